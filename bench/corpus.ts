@@ -1,0 +1,97 @@
+/** Real files from npm and Debian packages, fetched once into .cache/corpus or $SUFFLATE_CORPUS. */
+
+import { existsSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+
+export interface Sample {
+  name: string;
+  path: string;
+  bytes: Uint8Array<ArrayBuffer>;
+}
+
+export const projectPath = (path: string): string => fileURLToPath(new URL(`../${path}`, import.meta.url));
+
+const directory = Deno.env.get("SUFFLATE_CORPUS") ?? projectPath(".cache/corpus");
+
+/** Shell commands that print each file, from within a scratch directory. */
+const npm = (name: string, file: string) => `tar -xzOf "$(npm pack --silent ${name})" package/${file}`;
+const debian = (name: string, command: string) =>
+  `apt-get download -qq ${name} >&2 && dpkg -x ${name}_*.deb . && cd usr/share && ${command}`;
+const bases = (files: string) =>
+  debian("ragout-examples", `zcat doc/ragout/examples/${files}.fasta.gz | grep -v '^>' | tr -d '\\n'`);
+const typescript = (version: string) => npm(`typescript@${version}`, "lib/typescript.js");
+
+const RECIPES: Record<"web" | "large", Record<string, string | (() => Uint8Array)>> = {
+  web: {
+    "bootstrap.css": npm("bootstrap@5.3.3", "dist/css/bootstrap.min.css"),
+    "countries.json": npm("world-atlas@2.0.2", "countries-50m.json"),
+    "jquery.js": npm("jquery@3.7.1", "dist/jquery.min.js"),
+    "manual.html": debian("debian-reference-en", "cat debian-reference/ch09.en.html"),
+    "mime.json": npm("mime-db@1.52.0", "db.json"),
+    "react-dom.js": npm("react-dom@18.3.1", "umd/react-dom.production.min.js"),
+    "sqlite.wasm": npm("sql.js@1.10.3", "dist/sql-wasm.wasm"),
+    "three.js": npm("three@0.161.0", "build/three.module.min.js"),
+  },
+  large: {
+    english: debian("dict-gcide", "zcat dictd/gcide.dict.dz"),
+    source: typescript("5.5.4"),
+    binary: npm("@esbuild/linux-x64@0.21.5", "bin/esbuild"),
+    dna: bases("E.Coli/references/MG1655-K12"),
+    proteins: debian("mmseqs2-examples", "zcat doc/mmseqs2/example-data/DB.fasta.gz"),
+    genomes: bases("{S.Aureus,V.Cholerae}/references/*"),
+    versions: ["5.0.4", "5.1.6", "5.2.2", "5.3.3", "5.4.5", "5.5.4"].map(typescript).join(" && "),
+    fibonacci: () => fibonacci(14_930_352),
+  },
+};
+
+export function fibonacci(length: number): Uint8Array<ArrayBuffer> {
+  const word = new Uint8Array(length);
+  word.set([97, 98]);
+  for (let [shorter, longer] = [1, 2]; longer < length; [shorter, longer] = [longer, longer + shorter]) {
+    word.copyWithin(longer, 0, shorter);
+  }
+  return word;
+}
+
+function fetchFile(command: string): Uint8Array {
+  const cwd = Deno.makeTempDirSync();
+  try {
+    const { success, stdout, stderr } = new Deno.Command("bash", { args: ["-eo", "pipefail", "-c", command], cwd })
+      .outputSync();
+    if (success) return stdout;
+    throw new Error(`The corpus needs npm, and apt-get after an update.\n${new TextDecoder().decode(stderr)}`);
+  } finally {
+    Deno.removeSync(cwd, { recursive: true });
+  }
+}
+
+export function corpus(set: keyof typeof RECIPES): Sample[] {
+  Deno.mkdirSync(`${directory}/${set}`, { recursive: true });
+  return Object.entries(RECIPES[set]).map(([name, recipe]) => {
+    const path = `${directory}/${set}/${name}`;
+    if (!existsSync(path)) {
+      console.error(`Fetching ${set}/${name}...`);
+      Deno.writeFileSync(`${path}.part`, typeof recipe === "string" ? fetchFile(recipe) : recipe());
+      Deno.renameSync(`${path}.part`, path);
+    }
+    return { name, path, bytes: Deno.readFileSync(path) };
+  });
+}
+
+/** The first bytes of the installed tools, end to end: source code, headers and executables. */
+export function toolchainBytes(length: number): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(length);
+  let filled = 0;
+  const pending = ["@oven", "@deno", "@zigc"].map((scope) => projectPath(`node_modules/${scope}`));
+  for (let path = pending.pop(); path !== undefined && filled < length; path = pending.pop()) {
+    if (Deno.statSync(path).isDirectory) {
+      pending.push(...[...Deno.readDirSync(path)].map(({ name }) => `${path}/${name}`).sort());
+      continue;
+    }
+    const part = Deno.readFileSync(path).subarray(0, length - filled);
+    bytes.set(part, filled);
+    filled += part.length;
+  }
+  if (filled < length) throw new Error(`node_modules holds only ${filled} bytes; run npm install`);
+  return bytes;
+}

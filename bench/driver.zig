@@ -1,0 +1,10 @@
+//! Calls a peer's find function once for each position, so that it pays for no trips through FFI.
+
+const Match = extern struct { length: i32, offset: i32 };
+
+export fn count_matches(find: *const fn (*anyopaque, [*]Match) callconv(.c) [*]Match, finder: *anyopaque, positions: usize) f64 {
+    var matches: [64]Match = undefined;
+    var total: usize = 0;
+    for (0..positions) |_| total += find(finder, &matches) - &matches;
+    return @floatFromInt(total);
+}

@@ -1,0 +1,115 @@
+/** The suffix sorter, the LCP array and the match finder against the fastest C libraries. */
+
+import { lcpArray, MatchFinder, suffixArray } from "../mod.ts";
+import * as edge from "../src/edge.ts";
+import { corpus } from "./corpus.ts";
+import { race, requireSame, tableWithMeans } from "./measure.ts";
+import { divsufsort, esaMatchFinder, libsais } from "./peers.ts";
+import { countMatches, longestMatchShare } from "./matches.ts";
+
+type Row = [string, ...number[]];
+type Words = Uint32Array<ArrayBuffer>;
+
+/** Compares a result, then frees it, so that the next entrant does not meet the garbage collector. */
+const equalTo = (expected: Words) => (result: Words) => {
+  requireSame(result, expected);
+  result.buffer.transfer(0);
+};
+
+export async function suffixSorting(): Promise<string> {
+  const rows: Row[] = [];
+  for (const { name, bytes } of corpus("large")) {
+    const sa = suffixArray(bytes);
+    // This also proves that `sa` is right, should every peer be absent.
+    const lcp = lcpArray(bytes, sa);
+    const { one, sais, divsuf, two, saisTwo, wasm } = await race({
+      one: () => suffixArray(bytes, { threads: 1 }),
+      sais: libsais && (() => libsais!.suffixArray(bytes, 1)),
+      divsuf: divsufsort && (() => divsufsort!(bytes)),
+      two: () => suffixArray(bytes, { threads: 2 }),
+      saisTwo: libsais && (() => libsais!.suffixArray(bytes, 2)),
+      wasm: () => edge.suffixArray(bytes),
+    }, { check: equalTo(sa) });
+    const prefixes = await race({
+      ours: () => lcpArray(bytes, sa, { threads: 1 }),
+      sais: libsais && (() => libsais!.lcpArray(bytes, sa)),
+    }, { check: equalTo(lcp) });
+    rows.push([
+      name,
+      bytes.length / one.seconds / 1e6,
+      divsuf.seconds / one.seconds,
+      sais.seconds / one.seconds,
+      saisTwo.seconds / two.seconds,
+      one.seconds / wasm.seconds,
+      bytes.length / prefixes.ours.seconds / 1e6,
+      prefixes.sais.seconds / prefixes.ours.seconds,
+    ]);
+  }
+  const head = [
+    "MB/s",
+    "/ libdivsufsort",
+    "/ libsais",
+    "2 threads each",
+    "wasm / native",
+    "`lcpArray` MB/s",
+    "/ libsais",
+  ];
+  return tableWithMeans(["`suffixArray`", ...head], rows);
+}
+
+/** The peer cannot report matches that start at position 0, so it may be a few short. */
+const near = (expected: number) => (matches: number) => {
+  if (matches > expected || matches < expected - 1000) throw new Error(`${matches} matches, not ${expected}`);
+};
+
+export async function matchFinding(): Promise<string> {
+  const rows: Row[] = [];
+  for (const { name, bytes } of corpus("large")) {
+    const ours = (Finder: typeof MatchFinder, threads: number) => () => {
+      using finder = new Finder(bytes, { threads });
+      return countMatches(finder, bytes.length);
+    };
+    const theirs = (threads: number) =>
+      esaMatchFinder && (() => {
+        using finder = esaMatchFinder!(bytes.length, threads);
+        return finder.countMatches(bytes);
+      });
+    const { share, matches } = longestMatchShare(bytes);
+    const { one, esa, two, esaTwo, wasm } = await race({
+      one: ours(MatchFinder, 1),
+      esa: theirs(1),
+      two: ours(MatchFinder, 2),
+      esaTwo: theirs(2),
+      wasm: ours(edge.MatchFinder, 1),
+    }, { check: near(matches) });
+    const speed = bytes.length / one.seconds / 1e6;
+    rows.push([
+      name,
+      speed,
+      esa.seconds / one.seconds,
+      esaTwo.seconds / two.seconds,
+      one.seconds / wasm.seconds,
+      100 * share,
+    ]);
+  }
+  return tableWithMeans(
+    ["`MatchFinder`", "MB/s", "/ esa-matchfinder", "2 threads each", "wasm / native", "optimal, %"],
+    rows,
+  );
+}
+
+export async function matchFindingReused(): Promise<string> {
+  const files = corpus("web");
+  using finder = new MatchFinder("", { threads: 1 });
+  using peer = esaMatchFinder?.(Math.max(...files.map(({ bytes }) => bytes.length)), 1);
+  const rows: Row[] = [];
+  for (const { name, bytes } of files) {
+    const { share, matches } = longestMatchShare(bytes);
+    const { ours, esa } = await race({
+      ours: () => (finder.reset(bytes), countMatches(finder, bytes.length)),
+      esa: peer && (() => peer.countMatches(bytes)),
+    }, { check: near(matches), rounds: 20 });
+    rows.push([name, bytes.length / ours.seconds / 1e6, esa.seconds / ours.seconds, 100 * share]);
+  }
+  return tableWithMeans(["`MatchFinder`, reused", "MB/s", "/ esa-matchfinder", "optimal, %"], rows);
+}

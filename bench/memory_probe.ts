@@ -1,0 +1,19 @@
+/** Prints how far one kernel raises this process's peak memory, once its input is loaded. */
+
+import { lcpArray, MatchFinder, suffixArray } from "../mod.ts";
+import { peakBytes } from "./memory.ts";
+
+const [kernel, path] = Deno.args;
+const text = Deno.readFileSync(path);
+const sa = kernel === "lcpArray" ? suffixArray(text) : new Uint32Array();
+const kernels: Record<string, () => unknown> = {
+  suffixArray: () => suffixArray(text),
+  lcpArray: () => lcpArray(text, sa),
+  MatchFinder: () => new MatchFinder(text).advance(text.length),
+};
+
+// This resets the peak to what is resident now.
+Deno.writeTextFileSync("/proc/self/clear_refs", "5");
+const before = peakBytes("self");
+kernels[kernel]();
+console.log(String(peakBytes("self") - before));

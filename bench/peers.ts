@@ -1,0 +1,127 @@
+/** The C libraries that we measure against, loaded in-process. Each is undefined if it is absent. */
+
+import { locate, runQuietly } from "../scripts/tools.mjs";
+import { projectPath } from "./corpus.ts";
+
+type Bytes = Uint8Array<ArrayBuffer>;
+
+/** What to do about each peer that is missing. */
+export const absent: string[] = [];
+
+function load<const Symbols extends Deno.ForeignLibraryInterface>(
+  path: string | undefined,
+  remedy: string,
+  symbols: Symbols,
+): Deno.DynamicLibrary<Symbols>["symbols"] | undefined {
+  try {
+    return Deno.dlopen(path!, symbols).symbols;
+  } catch {
+    absent.push(remedy);
+  }
+}
+
+function succeeded(status: number): void {
+  if (status !== 0) throw new Error(`A peer failed with status ${status}`);
+}
+
+const deflate = load("libdeflate.so.0", "libdeflate: install libdeflate0", {
+  libdeflate_alloc_compressor: { parameters: ["i32"], result: "pointer" },
+  libdeflate_free_compressor: { parameters: ["pointer"], result: "void" },
+  libdeflate_gzip_compress: { parameters: ["pointer", "buffer", "usize", "buffer", "usize"], result: "usize" },
+  libdeflate_alloc_decompressor: { parameters: [], result: "pointer" },
+  libdeflate_free_decompressor: { parameters: ["pointer"], result: "void" },
+  libdeflate_gzip_decompress: {
+    parameters: ["pointer", "buffer", "usize", "buffer", "usize", "pointer"],
+    result: "i32",
+  },
+});
+
+export const libdeflate = deflate && {
+  compress(text: Bytes, level: number): Bytes {
+    const compressor = deflate.libdeflate_alloc_compressor(level);
+    const out = new Uint8Array(text.length + (text.length >> 8) + 1000);
+    const size = deflate.libdeflate_gzip_compress(compressor, text, BigInt(text.length), out, BigInt(out.length));
+    deflate.libdeflate_free_compressor(compressor);
+    return out.subarray(0, Number(size));
+  },
+  decompress(packed: Bytes, length: number): Bytes {
+    const decompressor = deflate.libdeflate_alloc_decompressor();
+    const out = new Uint8Array(length);
+    succeeded(
+      deflate.libdeflate_gzip_decompress(decompressor, packed, BigInt(packed.length), out, BigInt(length), null),
+    );
+    deflate.libdeflate_free_decompressor(decompressor);
+    return out;
+  },
+};
+
+const zop = load("libzopfli.so.1", "zopfli: install libzopfli1", {
+  ZopfliInitOptions: { parameters: ["buffer"], result: "void" },
+  ZopfliCompress: { parameters: ["buffer", "i32", "buffer", "usize", "buffer", "buffer"], result: "void" },
+});
+
+/** With its default of 15 iterations. Its small output buffer is never freed. */
+export const zopfli = zop && ((text: Bytes): Bytes => {
+  const [options, out, size] = [new Uint8Array(64), new BigUint64Array(1), new BigUint64Array(1)];
+  zop.ZopfliInitOptions(options);
+  zop.ZopfliCompress(options, 0, text, BigInt(text.length), out, size);
+  return new Uint8Array(Deno.UnsafePointerView.getArrayBuffer(Deno.UnsafePointer.create(out[0])!, Number(size[0])));
+});
+
+const divsuf = load("libdivsufsort.so.3", "libdivsufsort: install libdivsufsort3", {
+  divsufsort: { parameters: ["buffer", "buffer", "i32"], result: "i32" },
+});
+
+export const divsufsort = divsuf && ((text: Bytes): Uint32Array<ArrayBuffer> => {
+  const sa = new Uint32Array(text.length);
+  succeeded(divsuf.divsufsort(text, sa, text.length));
+  return sa;
+});
+
+const sais = load(Deno.env.get("SUFFLATE_LIBSAIS"), "libsais: set SUFFLATE_LIBSAIS to a library with OpenMP", {
+  libsais_omp: { parameters: ["buffer", "buffer", "i32", "i32", "pointer", "i32"], result: "i32" },
+  libsais_plcp: { parameters: ["buffer", "buffer", "buffer", "i32"], result: "i32" },
+  libsais_lcp: { parameters: ["buffer", "buffer", "buffer", "i32"], result: "i32" },
+});
+
+export const libsais = sais && {
+  suffixArray(text: Bytes, threads: number): Uint32Array<ArrayBuffer> {
+    const sa = new Uint32Array(text.length);
+    succeeded(sais.libsais_omp(text, sa, text.length, 0, null, threads));
+    return sa;
+  },
+  lcpArray(text: Bytes, sa: Uint32Array<ArrayBuffer>): Uint32Array<ArrayBuffer> {
+    const [plcp, lcp] = [new Uint32Array(text.length), new Uint32Array(text.length)];
+    succeeded(sais.libsais_plcp(text, sa, plcp, text.length));
+    succeeded(sais.libsais_lcp(plcp, sa, lcp, text.length));
+    return lcp;
+  },
+};
+
+const finder = load(Deno.env.get("SUFFLATE_ESA"), "esa-matchfinder: set SUFFLATE_ESA to a library with OpenMP", {
+  esa_matchfinder_create_omp: { parameters: ["i32", "i32", "i32", "i32"], result: "pointer" },
+  esa_matchfinder_parse: { parameters: ["pointer", "buffer", "i32"], result: "i32" },
+  esa_matchfinder_destroy: { parameters: ["pointer"], result: "void" },
+  esa_matchfinder_find_all_matches: { type: "pointer" },
+});
+
+function loadDriver() {
+  const path = projectPath(".cache/driver.so");
+  const flags = ["-dynamic", "-OReleaseFast", "--cache-dir", ".cache/zig", `-femit-bin=${path}`];
+  runQuietly(locate("zig"), ["build-lib", "bench/driver.zig", ...flags]);
+  return Deno.dlopen(path, { count_matches: { parameters: ["pointer", "pointer", "usize"], result: "f64" } }).symbols;
+}
+
+const driver = finder && loadDriver();
+
+/** Opens a finder for lengths 2 to 64. */
+export const esaMatchFinder = finder && driver && ((capacity: number, threads: number) => {
+  const handle = finder.esa_matchfinder_create_omp(capacity, 2, 64, threads);
+  return {
+    countMatches(text: Bytes): number {
+      succeeded(finder.esa_matchfinder_parse(handle, text, text.length));
+      return driver.count_matches(finder.esa_matchfinder_find_all_matches, handle, BigInt(text.length));
+    },
+    [Symbol.dispose]: () => finder.esa_matchfinder_destroy(handle),
+  };
+});

@@ -1,0 +1,237 @@
+/**
+ * Suffix-array compression and text indexing. This entry point uses the native kernels where it may,
+ * and WebAssembly otherwise; `./edge` has the same API on WebAssembly alone.
+ *
+ * ```ts
+ * import { compress, decompress } from "@sufflate/sufflate";
+ *
+ * const packed = compress("to be or not to be", "gzip");
+ * console.log(new TextDecoder().decode(decompress(packed)));
+ * ```
+ *
+ * @module
+ */
+
+import { selectBackend } from "./src/backend/select.ts";
+import * as oneShot from "./src/codec/one_shot.ts";
+import { CompressStreamBase, DecompressStreamBase } from "./src/codec/streams.ts";
+import type { Engine } from "./src/engine.ts";
+import { MatchFinderBase } from "./src/match/finder.ts";
+import * as arrays from "./src/suffix/arrays.ts";
+import type {
+  AsyncOptions,
+  BackendInfo,
+  CompressOptions,
+  DecompressOptions,
+  Format,
+  Input,
+  MatchFinderOptions,
+  ThreadOptions,
+} from "./src/types.ts";
+
+export * from "./src/types.ts";
+
+const engine: Engine = { backend: await selectBackend(), maxMemory: 2 ** 30, maxOutputSize: 2 ** 30 };
+
+/**
+ * Says which backend is in use and, if not the native one, why.
+ *
+ * ```ts
+ * import { backend } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const { name, reason } = backend();
+ * assert.equal(name === "native", reason === undefined);
+ * ```
+ */
+export function backend(): BackendInfo {
+  return { ...engine.backend.info };
+}
+
+/**
+ * Compresses `data`. The same data and options give the same bytes on every backend and machine.
+ *
+ * ```ts
+ * import { compress } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * assert.ok(compress("ha".repeat(1000), "gzip", { level: 9 }).length < 40);
+ * ```
+ */
+export function compress(data: Input, format: Format, options?: CompressOptions): Uint8Array<ArrayBuffer> {
+  return oneShot.compress(engine, data, format, options);
+}
+
+/**
+ * Decompresses `data` and verifies it. Throws a `SufflateError` if it is damaged or cut short.
+ *
+ * ```ts
+ * import { compress, decompress } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const packed = compress(new Uint8Array(5000), "deflate");
+ * assert.equal(decompress(packed).length, 5000);
+ * assert.throws(() => decompress(packed, { maxOutputSize: 4999 }), { code: "LIMIT_EXCEEDED" });
+ * ```
+ */
+export function decompress(data: Input, options?: DecompressOptions): Uint8Array<ArrayBuffer> {
+  return oneShot.decompress(engine, data, options);
+}
+
+/**
+ * Like {@linkcode compress}, but leaves the event loop free. `data` must stay unchanged until the
+ * promise settles.
+ *
+ * ```ts
+ * import { compress, compressAsync } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const onProgress = (done: number, total: number) => console.log(`${done} of ${total} bytes`);
+ * assert.deepEqual(await compressAsync("hello", "gzip", { onProgress }), compress("hello", "gzip"));
+ * ```
+ */
+export function compressAsync(
+  data: Input,
+  format: Format,
+  options?: CompressOptions & AsyncOptions,
+): Promise<Uint8Array<ArrayBuffer>> {
+  return oneShot.compressAsync(engine, data, format, options);
+}
+
+/**
+ * Like {@linkcode decompress}, but leaves the event loop free. `data` must stay unchanged until the
+ * promise settles.
+ *
+ * ```ts
+ * import { compress, decompressAsync } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const signal = AbortSignal.abort();
+ * await assert.rejects(decompressAsync(compress("hello", "gzip"), { signal }), { name: "AbortError" });
+ * ```
+ */
+export function decompressAsync(
+  data: Input,
+  options?: DecompressOptions & AsyncOptions,
+): Promise<Uint8Array<ArrayBuffer>> {
+  return oneShot.decompressAsync(engine, data, options);
+}
+
+/**
+ * Compresses a stream of any length in bounded memory. Unless it is flushed, the bytes are those of
+ * {@linkcode compress}.
+ *
+ * ```ts
+ * import { compress, CompressStream } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const body = new Blob(["hel", "lo"]).stream().pipeThrough(new CompressStream("gzip"));
+ * assert.deepEqual(await new Response(body).bytes(), compress("hello", "gzip"));
+ * ```
+ */
+export class CompressStream extends CompressStreamBase {
+  /** Opens a stream. Its memory is freed when it ends, fails or is cancelled. */
+  constructor(format: Format, options?: CompressOptions) {
+    super(engine, format, options);
+  }
+}
+
+/**
+ * Decompresses a stream of any length in bounded memory.
+ *
+ * ```ts
+ * import { compress, DecompressStream } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const body = new Blob([compress("hello", "gzip")]).stream().pipeThrough(new DecompressStream());
+ * assert.equal(await new Response(body).text(), "hello");
+ * ```
+ */
+export class DecompressStream extends DecompressStreamBase {
+  /** Opens a stream. Its memory is freed when it ends, fails or is cancelled. */
+  constructor(options?: DecompressOptions) {
+    super(engine, options);
+  }
+}
+
+/**
+ * The positions of all suffixes of `text`, in order. A suffix sorts before a longer one that starts
+ * with it. Takes linear time.
+ *
+ * ```ts
+ * import { suffixArray } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * assert.deepEqual([...suffixArray("banana")], [5, 3, 1, 0, 4, 2]);
+ * ```
+ */
+export function suffixArray(text: Input, options?: ThreadOptions): Uint32Array<ArrayBuffer> {
+  return arrays.suffixArray(engine, text, options);
+}
+
+/**
+ * The suffix array of a text of wider symbols, such as token ids. They may have any values.
+ *
+ * ```ts
+ * import { suffixArrayOfSymbols } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * assert.deepEqual([...suffixArrayOfSymbols(Uint32Array.of(70000, 5, 70000))], [1, 2, 0]);
+ * ```
+ */
+export function suffixArrayOfSymbols(
+  symbols: Uint16Array | Uint32Array,
+  options?: ThreadOptions,
+): Uint32Array<ArrayBuffer> {
+  return arrays.suffixArrayOfSymbols(engine, symbols, options);
+}
+
+/**
+ * For each `i`, the length of the common prefix of the suffixes `sa[i - 1]` and `sa[i]`; 0 for the
+ * first. Throws `CORRUPT_DATA` unless `sa` is the suffix array of `text`.
+ *
+ * ```ts
+ * import { lcpArray, suffixArray } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * assert.deepEqual([...lcpArray("banana", suffixArray("banana"))], [0, 1, 3, 0, 0, 2]);
+ * ```
+ */
+export function lcpArray(text: Input, sa: Uint32Array, options?: ThreadOptions): Uint32Array<ArrayBuffer> {
+  return arrays.commonPrefixes(engine, "lcp_array", text, sa, options);
+}
+
+/**
+ * The values of {@linkcode lcpArray} in text order: `plcp[sa[i]]` is `lcp[i]`.
+ *
+ * ```ts
+ * import { permutedLcpArray, suffixArray } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * assert.deepEqual([...permutedLcpArray("banana", suffixArray("banana"))], [0, 3, 2, 1, 0, 0]);
+ * ```
+ */
+export function permutedLcpArray(text: Input, sa: Uint32Array, options?: ThreadOptions): Uint32Array<ArrayBuffer> {
+  return arrays.commonPrefixes(engine, "permuted_lcp_array", text, sa, options);
+}
+
+/**
+ * Finds, at each position of a block and for each length, the nearest earlier match. It is exact:
+ * there is no search depth. It takes 12 bytes of memory for each byte of the block, which can be
+ * 512 MiB long at the default lengths and 128 MiB at lengths 2 to 258.
+ *
+ * ```ts
+ * import { MatchFinder } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * using finder = new MatchFinder("abcd ab abcd");
+ * finder.advance(8);
+ * assert.deepEqual(finder.findAll(), [{ length: 4, distance: 8 }, { length: 2, distance: 3 }]);
+ * ```
+ */
+export class MatchFinder extends MatchFinderBase {
+  /** Builds the finder. `block` is not read again afterwards. */
+  constructor(block: Input, options?: MatchFinderOptions) {
+    super(engine, block, options);
+  }
+}

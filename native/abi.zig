@@ -1,0 +1,221 @@
+//! The C ABI, as src/backend/abi.ts describes it. That side validates the arguments.
+//!
+//! An array is a pointer and a count of elements; other arguments are pointer-sized integers, or
+//! doubles where they may exceed 32 bits. Every function returns a count or a handle, or a negative
+//! status. Names start with the variant, so that one library can hold the kernels for several CPUs.
+
+const std = @import("std");
+const builtin = @import("builtin");
+const Session = @import("codec/session.zig");
+const stream = @import("codec/stream.zig");
+const Wrapper = @import("deflate/wrapper.zig").Wrapper;
+const Finder = @import("match/finder.zig");
+const lcp = @import("suffix/lcp.zig");
+const sort = @import("suffix/sort.zig");
+const symbols = @import("suffix/symbols.zig");
+const cpu = @import("support/cpu.zig");
+const heap = @import("support/heap.zig");
+const pages = @import("support/pages.zig");
+const simd = @import("support/simd.zig");
+
+pub const panic = std.debug.no_panic;
+/// The host owns the process's signals.
+pub const std_options: std.Options = .{ .signal_stack_size = null };
+
+const allocator = if (simd.is_wasm) heap.Heap(growMemory).allocator else pages.allocator;
+
+comptime {
+    _ = @import("support/memset.zig");
+    const prefix = if (simd.has_avx2) "sufflate_avx2_" else "sufflate_";
+    for (@typeInfo(functions).@"struct".decls) |declaration| @export(&@field(functions, declaration.name), .{ .name = prefix ++ declaration.name });
+    if (simd.is_wasm) for (.{ "allocate", "release" }) |name| @export(&@field(@This(), name), .{ .name = prefix ++ name });
+}
+
+/// The statuses, from -1 down.
+const faults = [_]Fault{ error.OutOfMemory, error.LimitExceeded, error.CorruptData, error.Truncated, error.UnknownFormat, error.DictionaryMismatch, error.NotASuffixArray, error.Cancelled, error.Running };
+const Fault = stream.Error || lcp.Error || error{Running};
+
+fn status(result: anytype) i64 {
+    const value = result catch |fault| return -1 - @as(i64, @intCast(std.mem.findScalar(Fault, &faults, fault).?));
+    return switch (@TypeOf(value)) {
+        void => 0,
+        usize => @intCast(value),
+        stream.Progress => 2 * @as(i64, @intCast(value.ready)) + @intFromBool(value.has_more),
+        else => @intCast(@intFromPtr(value)),
+    };
+}
+
+/// Hosts pass null for an empty array.
+fn slice(pointer: anytype, count: usize) @TypeOf(pointer.?[0..count]) {
+    return if (count == 0) &.{} else pointer.?[0..count];
+}
+
+/// An array that is about to be filled for the first time.
+fn fresh(pointer: anytype, count: usize) @TypeOf(pointer.?[0..count]) {
+    if (!simd.is_wasm) pages.preferHuge(slice(pointer, count));
+    return slice(pointer, count);
+}
+
+/// Moves a value to the heap, where its address is its handle.
+fn boxed(result: anytype) Fault!*@typeInfo(@TypeOf(result)).error_union.payload {
+    var value = try result;
+    errdefer value.deinit(allocator);
+    const box = try allocator.create(@TypeOf(value));
+    box.* = value;
+    return box;
+}
+
+fn close(box: anytype) i64 {
+    box.deinit(allocator);
+    allocator.destroy(box);
+    return 0;
+}
+
+const Bytes = ?[*]const u8;
+const Words = ?[*]const u32;
+
+const functions = struct {
+    pub fn has_avx2() callconv(.c) i64 {
+        return @intFromBool(cpu.hasAvx2Set());
+    }
+
+    pub fn core_count() callconv(.c) i64 {
+        return if (builtin.single_threaded) 1 else @intCast(std.Thread.getCpuCount() catch 1);
+    }
+
+    pub fn suffix_array(text: Bytes, length: usize, sa: ?[*]u32, _: usize, threads: usize) callconv(.c) i64 {
+        return status(sort.sortBytes(allocator, slice(text, length), fresh(sa, length), threads));
+    }
+
+    pub fn suffix_array_16(text: ?[*]const u16, length: usize, sa: ?[*]u32, _: usize, threads: usize) callconv(.c) i64 {
+        return status(symbols.sortSymbols(u16, allocator, slice(text, length), fresh(sa, length), threads));
+    }
+
+    pub fn suffix_array_32(text: Words, length: usize, sa: ?[*]u32, _: usize, threads: usize) callconv(.c) i64 {
+        return status(symbols.sortSymbols(u32, allocator, slice(text, length), fresh(sa, length), threads));
+    }
+
+    pub fn lcp_array(text: Bytes, length: usize, sa: Words, _: usize, out: ?[*]u32, _: usize, threads: usize) callconv(.c) i64 {
+        return status(lcp.lcpArray(allocator, slice(text, length), slice(sa, length), fresh(out, length), threads));
+    }
+
+    pub fn permuted_lcp_array(text: Bytes, length: usize, sa: Words, _: usize, out: ?[*]u32, _: usize, threads: usize) callconv(.c) i64 {
+        return status(lcp.permutedLcpArray(allocator, slice(text, length), slice(sa, length), fresh(out, length), threads));
+    }
+
+    pub fn finder_open(min_length: usize, max_length: usize, window: usize) callconv(.c) i64 {
+        return status(boxed(Finder.init(allocator, .{ .min_length = @intCast(min_length), .max_length = @intCast(max_length), .window = @intCast(window) })));
+    }
+
+    pub fn finder_block_limit(finder: *Finder) callconv(.c) i64 {
+        return @intCast(finder.tree.layout.maxBlockLength());
+    }
+
+    pub fn finder_reset(finder: *Finder, block: Bytes, length: usize, threads: usize) callconv(.c) i64 {
+        return status(finder.reset(allocator, slice(block, length), threads));
+    }
+
+    pub fn finder_seek(finder: *Finder, position: usize) callconv(.c) i64 {
+        finder.seek(position);
+        return 0;
+    }
+
+    pub fn finder_find(finder: *Finder, starts: [*]u32, count: usize) callconv(.c) i64 {
+        return status(finder.findAndHold(allocator, starts[0..count]));
+    }
+
+    pub fn finder_take(finder: *Finder, lengths: ?[*]u16, count: usize, distances: ?[*]u32, _: usize) callconv(.c) i64 {
+        finder.takeHeld(allocator, fresh(lengths, count), fresh(distances, count));
+        return 0;
+    }
+
+    pub fn finder_close(finder: *Finder) callconv(.c) i64 {
+        return close(finder);
+    }
+
+    pub fn compressor_open(format: usize, level: usize, window: usize, max_memory: f64, threads: usize, dictionary: Bytes, length: usize) callconv(.c) i64 {
+        return status(boxed(Session.compressing(allocator, .{
+            .wrapper = @enumFromInt(format),
+            .level = level,
+            .window = @intCast(window),
+            .max_memory = std.math.lossyCast(u64, max_memory),
+            .threads = threads,
+        }, slice(dictionary, length))));
+    }
+
+    /// A `format` beyond the known ones is detected.
+    pub fn decompressor_open(format: usize, max_output: f64, dictionary: Bytes, length: usize) callconv(.c) i64 {
+        return status(boxed(Session.decompressing(allocator, std.enums.fromInt(Wrapper, format), std.math.lossyCast(u64, max_output), slice(dictionary, length))));
+    }
+
+    pub fn compress_bound(session: *Session, length: usize) callconv(.c) i64 {
+        return @intCast(session.codec.compressor.encoder.bound(length));
+    }
+
+    pub fn compress_whole(session: *Session, input: Bytes, length: usize, output: [*]u8, room: usize) callconv(.c) i64 {
+        return status(session.codec.compressor.encoder.encode(allocator, slice(input, length), 0, true, output[0..room], &session.cancel));
+    }
+
+    pub fn decompress_whole(session: *Session, input: Bytes, length: usize, output: ?[*]u8, room: usize) callconv(.c) i64 {
+        return status(session.codec.decompressor.runWhole(slice(input, length), fresh(output, room)));
+    }
+
+    pub fn session_write(session: *Session, input: Bytes, length: usize) callconv(.c) i64 {
+        return status(session.write(slice(input, length)));
+    }
+
+    pub fn session_run(session: *Session, mode: usize) callconv(.c) i64 {
+        return status(session.run(@enumFromInt(mode)));
+    }
+
+    pub fn session_start(session: *Session, mode: usize) callconv(.c) i64 {
+        session.start(@enumFromInt(mode));
+        return 0;
+    }
+
+    pub fn session_poll(session: *Session) callconv(.c) i64 {
+        return status(session.poll());
+    }
+
+    pub fn session_cancel(session: *Session) callconv(.c) i64 {
+        session.cancel.request();
+        return 0;
+    }
+
+    pub fn session_read(session: *Session, output: ?[*]u8, length: usize) callconv(.c) i64 {
+        @memcpy(slice(output, length), session.output[0..length]);
+        return 0;
+    }
+
+    pub fn session_fault_offset(session: *Session) callconv(.c) i64 {
+        return @intCast(session.codec.decompressor.offset());
+    }
+
+    pub fn session_fault_reason(session: *Session, output: [*]u8, room: usize) callconv(.c) i64 {
+        const reason = session.codec.decompressor.decoder.fault.reason;
+        const length = @min(room, reason.len);
+        @memcpy(output[0..length], reason[0..length]);
+        return @intCast(length);
+    }
+
+    pub fn session_close(session: *Session) callconv(.c) i64 {
+        return close(session);
+    }
+};
+
+// The wasm host copies arrays in and out of memory that it gets here.
+
+fn allocate(size: usize) callconv(.c) ?[*]u8 {
+    return (allocator.alloc(u8, size) catch return null).ptr;
+}
+
+fn release(block: [*]u8, size: usize) callconv(.c) void {
+    allocator.free(block[0..size]);
+}
+
+fn growMemory(count: usize) ?usize {
+    // The last page stays out, so that the end of every block has an address.
+    if (@wasmMemorySize(0) + count >= (1 << 32) / heap.page_bytes) return null;
+    const before = @wasmMemoryGrow(0, count);
+    return if (before < 0) null else @as(usize, @intCast(before)) * heap.page_bytes;
+}

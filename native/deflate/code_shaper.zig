@@ -1,0 +1,143 @@
+//! Proposes code lengths that are short for the data and the header together.
+//!
+//! A Huffman code ignores what its own description costs: runs of equal lengths, and lengths that
+//! are common, are cheaper to describe. The joint problem is hard only because the code space is
+//! shared. With a rent on code space, it becomes a shortest path over the symbols; the rent is then
+//! bisected until the code just fits, and any space left over is handed out.
+
+const std = @import("std");
+const histogram = @import("../entropy/histogram.zig");
+const huffman = @import("../entropy/huffman.zig");
+const format = @import("format.zig");
+const precode = format.precode;
+
+const Shaper = @This();
+
+counts: []const u32,
+/// What each precode symbol costs, extra bits included.
+prices: [precode.symbols]u32,
+low_rent: u32,
+high_rent: u32,
+steps_left: usize = 8,
+
+/// Costs are in 1/16 of a bit.
+const unit = 16;
+const impossible = 1 << 30;
+const whole_space = 1 << huffman.max_length;
+/// A cost for each code length, 0 included.
+const ByLength = @Vector(huffman.max_length + 1, u32);
+const all_lengths = std.simd.iota(u32, huffman.max_length + 1);
+
+pub fn init(counts: []const u32, precode_lengths: *const [precode.symbols]u8) Shaper {
+    // For an ideal code, the rent is the total divided by ln 2.
+    const rent = histogram.total(counts) * unit / 9 * 13;
+    var shaper: Shaper = .{ .counts = std.mem.trimEnd(u32, counts, &.{0}), .prices = undefined, .low_rent = rent / 2, .high_rent = rent / 2 * 3 };
+    for (&shaper.prices, precode_lengths) |*price, length| price.* = unit * @as(u32, if (length == 0) precode.max_length + 1 else length);
+    for (shaper.prices[precode.repeat_previous..], precode.runs) |*price, span| price.* += unit * span.extra_bits;
+    if (shaper.counts.len - std.mem.countScalar(u32, shaper.counts, 0) < 2) shaper.steps_left = 0;
+    return shaper;
+}
+
+/// Writes the next complete code to `lengths`, or returns false.
+pub fn next(shaper: *Shaper, lengths: []u8) bool {
+    while (shaper.steps_left > 0) {
+        shaper.steps_left -= 1;
+        const rent = (shaper.low_rent + shaper.high_rent) / 2;
+        @memset(lengths, 0);
+        shaper.cheapestAt(rent, lengths);
+        var space: usize = 0;
+        for (lengths) |length| space += spaceOf(length);
+        if (space > whole_space) {
+            shaper.low_rent = rent;
+            continue;
+        }
+        shaper.high_rent = rent;
+        shaper.handOut(whole_space - space, lengths[0..shaper.counts.len]);
+        return true;
+    }
+    return false;
+}
+
+fn spaceOf(length: u8) usize {
+    return if (length == 0) 0 else @as(usize, whole_space) >> @intCast(length);
+}
+
+/// The cheapest ways to give lengths to the symbols before one, by the last of those lengths.
+const State = struct {
+    costs: ByLength,
+    cheapest: u32,
+    /// How many symbols the last precode symbol covers.
+    runs: ByLength,
+    /// The last length comes from a run of zeros, which may follow any length.
+    in_zero_run: bool = false,
+};
+
+fn cheapestAt(shaper: *const Shaper, rent: u32, lengths: []u8) void {
+    const prices = &shaper.prices;
+    const repeat = precode.runs[0];
+    var states: [format.main_symbols + 1]State = undefined;
+    var own_costs: [format.main_symbols]ByLength = undefined;
+    states[0] = .{ .costs = splat(impossible), .cheapest = 0, .runs = splat(1) };
+    var zeros: usize = 0;
+    for (shaper.counts, 1..) |count, end| {
+        var own = splat(count * unit) * all_lengths + (splat(rent) >> @intCast(all_lengths));
+        own[0] = if (count == 0) 0 else impossible / 8;
+        own_costs[end - 1] = own;
+        var state: State = .{ .costs = splat(states[end - 1].cheapest) + own + prices[0 .. huffman.max_length + 1].*, .cheapest = undefined, .runs = splat(1) };
+
+        var covered = splat(prices[precode.repeat_previous]);
+        for (1..@min(end, repeat.base + 3) + 1) |run| {
+            covered += own_costs[end - run];
+            if (run < repeat.base) continue;
+            const costs = states[end - run].costs + covered;
+            state.runs = @select(u32, costs < state.costs, splat(@intCast(run)), state.runs);
+            state.costs = @min(costs, state.costs);
+        }
+
+        zeros = if (count == 0) zeros + 1 else 0;
+        for (precode.runs[1..], prices[precode.repeat_previous + 1 ..]) |span, price| {
+            const run = @min(zeros, span.base + (@as(usize, 1) << @intCast(span.extra_bits)) - 1);
+            if (run < span.base or states[end - run].cheapest + price >= state.costs[0]) continue;
+            state.costs[0] = states[end - run].cheapest + price;
+            state.runs[0] = @intCast(run);
+            state.in_zero_run = true;
+        }
+        state.cheapest = @reduce(.Min, state.costs);
+        states[end] = state;
+    }
+
+    var end = shaper.counts.len;
+    var repeated: ?u8 = null;
+    while (end > 0) {
+        const state = &states[end];
+        const length = repeated orelse std.simd.firstIndexOfValue(state.costs, state.cheapest).?;
+        const run = @as([huffman.max_length + 1]u32, state.runs)[length];
+        @memset(lengths[end - run .. end], length);
+        repeated = if (run > 1 and !(length == 0 and state.in_zero_run)) length else null;
+        end -= run;
+    }
+}
+
+/// Shortens codes until the space is used up, the frequent first and those inside runs last.
+fn handOut(shaper: *const Shaper, spare_space: usize, lengths: []u8) void {
+    var spare = spare_space;
+    while (spare > 0) {
+        var best: usize = undefined;
+        var best_gain: i64 = std.math.minInt(i64);
+        for (lengths, shaper.counts, 0..) |length, count, symbol| {
+            if (length < 2 or spaceOf(length) > spare) continue;
+            var gain = @as(i64, count) * unit + shaper.prices[length] - shaper.prices[length - 1];
+            if (symbol > 0 and lengths[symbol - 1] == length) gain -= 2 * unit;
+            if (symbol + 1 < lengths.len and lengths[symbol + 1] == length) gain -= 2 * unit;
+            if (gain <= best_gain) continue;
+            best = symbol;
+            best_gain = gain;
+        }
+        spare -= spaceOf(lengths[best]);
+        lengths[best] -= 1;
+    }
+}
+
+inline fn splat(value: u32) ByLength {
+    return @splat(value);
+}

@@ -1,0 +1,61 @@
+//! What each symbol is expected to cost, from an earlier parse or from a block's codes.
+
+const histogram = @import("../entropy/histogram.zig");
+const information = @import("../entropy/information.zig");
+const optimal = @import("../parse/optimal.zig");
+const Plan = @import("block.zig").Plan;
+const format = @import("format.zig");
+
+pub const Prices = optimal.Prices(format);
+pub const one_bit = 1 << optimal.price_fraction_bits;
+
+/// Each symbol's information content. Fractions of a bit let the next parse drift towards a better
+/// code, where whole code lengths would hold it in place.
+pub fn ofCounts(counts: *const format.Counts) Prices {
+    var main: [format.main_symbols]u32 = undefined;
+    var slots: [format.slots]u32 = undefined;
+    informationOf(counts.main(), &main);
+    informationOf(counts.bySlot(), &slots);
+    return withExtraBits(&main, &slots);
+}
+
+fn informationOf(counts: []const u32, prices: []u32) void {
+    const whole = information.log2(@max(histogram.total(counts), @as(u32, @intCast(counts.len))));
+    for (prices, counts) |*price, count| {
+        // No code word is shorter than a bit, and a rare symbol lengthens the header too.
+        price.* = @max(one_bit, (whole - information.log2(count)) >> information.fraction_bits - optimal.price_fraction_bits);
+        price.* += one_bit / (count + 1);
+    }
+}
+
+pub fn ofPlan(plan: *const Plan) Prices {
+    var main: [format.main_symbols]u32 = undefined;
+    var slots: [format.slots]u32 = undefined;
+    for (&main, plan.main_lengths[0..main.len]) |*price, length| price.* = one_bit * @as(u32, if (length == 0) 16 else length);
+    for (&slots, plan.slot_lengths[0..slots.len]) |*price, length| price.* = one_bit * @as(u32, if (length == 0) 16 else length);
+    return withExtraBits(&main, &slots);
+}
+
+/// For a first parse: literals by their frequency in `bytes`, and every match symbol alike.
+pub fn guess(bytes: []const u8) Prices {
+    const match_symbol_price = 5 * one_bit;
+    var main: [format.main_symbols]u32 = @splat(match_symbol_price);
+    informationOf(&histogram.ofBytes(bytes), main[0..256]);
+    // Literals share their code with lengths.
+    for (main[0..256]) |*price| price.* += one_bit;
+    return withExtraBits(&main, &@splat(match_symbol_price));
+}
+
+fn withExtraBits(main: *const [format.main_symbols]u32, slots: *const [format.slots]u32) Prices {
+    var prices: Prices = .{ .literals = main[0..256].*, .lengths = undefined, .slots = undefined };
+    for (format.min_length..format.max_length + 1) |length| {
+        const symbol = format.symbol_of[format.Token.valueOf(length)];
+        prices.lengths[length] = main[symbol] + one_bit * @as(u32, format.length_spans[symbol - format.first_length_symbol].extra_bits);
+    }
+    for (&prices.slots, slots, format.slot_spans) |*price, symbol_price, span| price.* = @min(optimal.max_price, symbol_price + one_bit * @as(u32, span.extra_bits));
+    return prices;
+}
+
+pub inline fn ofToken(prices: *const Prices, token: format.Token) u32 {
+    return if (token.slot == format.Token.no_slot) prices.literals[token.value] else prices.lengths[token.matchLength()] + prices.slots[token.slot];
+}

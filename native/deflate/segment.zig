@@ -1,0 +1,106 @@
+//! Compresses one segment: a stretch of input that needs nothing of the others but the window of
+//! text before it, and that ends on a byte boundary. Segments are what threads work on.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const BitWriter = @import("../entropy/bit_writer.zig");
+const Cancel = @import("../support/cancel.zig");
+const block = @import("block.zig");
+const format = @import("format.zig");
+const hash_chains = @import("hash_chains.zig");
+const iterate = @import("iterate.zig");
+const splitter = @import("splitter.zig");
+const Token = format.Token;
+
+pub const Error = Allocator.Error || Cancel.Error;
+
+pub const Level = struct {
+    parser: union(enum) { fast: hash_chains.Effort, optimal: iterate.Effort },
+    /// Blocks are made of at most this many pieces, of at least `min_piece` tokens.
+    pieces: usize,
+    min_piece: usize,
+    codes: block.Search,
+
+    pub fn of(number: usize) Level {
+        return levels[number - 1];
+    }
+};
+
+const levels = [9]Level{
+    .{ .parser = .{ .fast = .{ .depth = 1 } }, .pieces = 16, .min_piece = 8192, .codes = .quick },
+    .{ .parser = .{ .fast = .{ .depth = 4 } }, .pieces = 24, .min_piece = 4096, .codes = .quick },
+    .{ .parser = .{ .fast = .{ .depth = 32, .lazy_below = 64 } }, .pieces = 48, .min_piece = 2048, .codes = .quick },
+    .{ .parser = .{ .optimal = .{ .passes = 0 } }, .pieces = 48, .min_piece = 1024, .codes = .quick },
+    .{ .parser = .{ .optimal = .{ .passes = 1 } }, .pieces = 64, .min_piece = 512, .codes = .thorough },
+    .{ .parser = .{ .optimal = .{ .passes = 1, .polishes = 1 } }, .pieces = 128, .min_piece = 512, .codes = .thorough },
+    .{ .parser = .{ .optimal = .{ .passes = 3, .polishes = 2 } }, .pieces = 192, .min_piece = 256, .codes = .thorough },
+    .{ .parser = .{ .optimal = .{ .explorations = 1, .passes = 4, .polishes = 2 } }, .pieces = 256, .min_piece = 128, .codes = .thorough },
+    .{ .parser = .{ .optimal = .{ .explorations = 2, .passes = 4, .polishes = 4, .restarts = true } }, .pieces = 256, .min_piece = 64, .codes = .thorough },
+};
+
+/// The memory that `encode` takes for a segment of `bytes`.
+pub fn workingBytes(level: Level, bytes: usize) usize {
+    const shared = bytes * @sizeOf(Token) + level.pieces * @sizeOf(splitter.Block);
+    return shared + if (level.parser == .fast) @sizeOf(hash_chains.Tables) else iterate.workingBytes(bytes, format.max_distance);
+}
+
+/// The room that `encode` needs for a segment of `bytes`.
+pub fn bound(bytes: usize) usize {
+    return (block.storedBits(bytes) + block.storedBits(0)) / 8 + 1 + BitWriter.slack;
+}
+
+pub const Segment = struct {
+    /// The window before the segment, then the segment from `start` on.
+    text: []const u8,
+    start: usize,
+    window: u32,
+    is_last: bool,
+};
+
+/// Returns how much of `out` it filled.
+pub fn encode(allocator: Allocator, segment: Segment, level: Level, out: []u8, cancel: *const Cancel) Error!usize {
+    try cancel.check();
+    const bytes = segment.text[segment.start..];
+    const token_space = try allocator.alloc(Token, bytes.len);
+    defer allocator.free(token_space);
+    const block_space = try allocator.alloc(splitter.Block, std.math.clamp(bytes.len / level.min_piece, 1, level.pieces));
+    defer allocator.free(block_space);
+
+    const tokens, const blocks = switch (if (bytes.len == 0) levels[0].parser else level.parser) {
+        .fast => |effort| fast: {
+            const tables = try allocator.create(hash_chains.Tables);
+            defer allocator.destroy(tables);
+            const tokens = hash_chains.parse(tables, segment.text, segment.start, segment.window, effort, token_space);
+            break :fast .{ tokens, splitter.split(tokens, level.min_piece, block_space, .fair) };
+        },
+        .optimal => |effort| try iterate.parse(allocator, segment.text, segment.start, segment.window, effort, .{
+            .tokens = token_space,
+            .blocks = block_space,
+            .min_piece = level.min_piece,
+        }, cancel),
+    };
+
+    var writer: BitWriter = .{ .next = out.ptr };
+    if (!writeBlocks(&writer, tokens, blocks, bytes, level.codes, segment.is_last)) {
+        writer = .{ .next = out.ptr };
+        block.writeStored(&writer, bytes, segment.is_last);
+    }
+    if (segment.is_last) writer.padToByte() else block.writeStored(&writer, &.{}, false);
+    return writer.next - out.ptr;
+}
+
+/// Returns false as soon as the blocks would be larger than the bytes stored as they are.
+fn writeBlocks(writer: *BitWriter, all_tokens: []const Token, blocks: []const splitter.Block, all_bytes: []const u8, codes: block.Search, is_last: bool) bool {
+    var tokens = all_tokens;
+    var bytes = all_bytes;
+    var bits: usize = 0;
+    for (blocks, 1..) |*each, number| {
+        const plan: block.Plan = .init(&each.counts, codes);
+        bits += plan.bits;
+        if (bits > block.storedBits(all_bytes.len)) return false;
+        plan.write(writer, tokens[0..each.tokens], bytes[0..each.counts.bytes], is_last and number == blocks.len);
+        tokens = tokens[each.tokens..];
+        bytes = bytes[each.counts.bytes..];
+    }
+    return true;
+}

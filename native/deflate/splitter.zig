@@ -1,0 +1,170 @@
+//! Cuts a parse into blocks, so that each gets codes that suit it.
+//!
+//! The tokens are counted in equal pieces, and a shortest path over the pieces' edges picks the cuts
+//! with the least estimated size. `refine` then slides each cut to the best token nearby.
+
+const std = @import("std");
+const information = @import("../entropy/information.zig");
+const Plan = @import("block.zig").Plan;
+const format = @import("format.zig");
+const prices = @import("prices.zig");
+const Counts = format.Counts;
+const Token = format.Token;
+
+pub const Block = struct { counts: Counts, tokens: usize };
+pub const max_pieces = 256;
+
+/// How much of a header's size counts against a cut, in eighths.
+pub const Cutting = enum(u8) { fair = 7, eager = 3 };
+
+/// Fills the front of `space` with blocks and returns it. There are as many pieces as it has room
+/// for, but none shorter than `min_piece` tokens.
+pub fn split(tokens: []const Token, min_piece: usize, space: []Block, cutting: Cutting) []Block {
+    const pieces = space[0..std.math.clamp(tokens.len / min_piece, 1, space.len)];
+    var taken: usize = 0;
+    for (pieces, 0..) |*piece, i| {
+        const size = (tokens.len - taken) / (pieces.len - i);
+        piece.* = .{ .counts = .ofTokens(tokens[taken..][0..size]), .tokens = size };
+        taken += size;
+    }
+    return if (pieces.len == 1) pieces else join(pieces, Estimator.init(pieces, cutting));
+}
+
+/// Joins neighbours so that the total of `estimator.size` is least.
+fn join(pieces: []Block, estimator: anytype) []Block {
+    var remaining: [max_pieces + 1]u64 = undefined;
+    var next_cut: [max_pieces]usize = undefined;
+    remaining[pieces.len] = 0;
+    var first = pieces.len;
+    while (first > 0) {
+        first -= 1;
+        remaining[first] = std.math.maxInt(u64);
+        var counts: Counts = .{};
+        for (pieces[first..], first + 1..) |*piece, end| {
+            counts.add(&piece.counts);
+            const total = estimator.size(&counts) + remaining[end];
+            // Merging never gains more than a header, so a block this far behind cannot catch up.
+            if (total > remaining[first] +| estimator.max_header) break;
+            if (total > remaining[first]) continue;
+            remaining[first] = total;
+            next_cut[first] = end;
+        }
+    }
+
+    var count: usize = 0;
+    while (first < pieces.len) : (first = next_cut[first]) {
+        pieces[count] = pieces[first];
+        for (pieces[first + 1 .. next_cut[first]]) |*piece| absorb(&pieces[count], piece);
+        count += 1;
+    }
+    return pieces[0..count];
+}
+
+fn absorb(block: *Block, next: *const Block) void {
+    block.counts.add(&next.counts);
+    block.tokens += next.tokens;
+}
+
+/// The size of a block without its extra bits, which no cut changes: entropy plus a typical header.
+const Estimator = struct {
+    /// The symbols that occur at all: main ones, then slots.
+    symbols: [format.main_symbols + format.slots]u16,
+    main_count: usize,
+    count: usize,
+    cutting: Cutting,
+    max_header: u64,
+
+    fn header(estimator: *const Estimator, used_symbols: u64) u64 {
+        return ((100 + 3 * used_symbols) << information.fraction_bits) / 8 * @intFromEnum(estimator.cutting);
+    }
+
+    fn init(pieces: []const Block, cutting: Cutting) Estimator {
+        var all: Counts = .{};
+        for (pieces) |*piece| all.add(&piece.counts);
+        var estimator: Estimator = .{ .symbols = undefined, .main_count = 0, .count = 0, .cutting = cutting, .max_header = undefined };
+        for (all.of, 0..) |count, symbol| {
+            if (count == 0) continue;
+            estimator.symbols[estimator.count] = @intCast(symbol);
+            estimator.count += 1;
+            estimator.main_count += @intFromBool(symbol < Counts.first_slot);
+        }
+        estimator.max_header = estimator.header(estimator.count);
+        return estimator;
+    }
+
+    fn size(estimator: *const Estimator, counts: *const Counts) u64 {
+        var bits: u64 = 0;
+        var used: u32 = 0;
+        for ([_][]const u16{ estimator.symbols[0..estimator.main_count], estimator.symbols[estimator.main_count..estimator.count] }) |alphabet| {
+            var total: u32 = 0;
+            for (alphabet) |symbol| {
+                const count = counts.of[symbol];
+                total += count;
+                used += @intFromBool(count != 0);
+                bits -%= information.weight(count);
+            }
+            bits +%= information.weight(total);
+        }
+        return bits +% estimator.header(used);
+    }
+};
+
+/// Joins neighbours wherever that makes the real total smaller.
+pub fn joinExactly(blocks: []Block) []Block {
+    const Exact = struct {
+        max_header: u64 = 1000,
+
+        fn size(_: @This(), counts: *const Counts) u64 {
+            return Plan.init(counts, .quick).bits;
+        }
+    };
+    return join(blocks, Exact{});
+}
+
+/// Slides each cut to where the two blocks' own prices say it belongs, while that makes them smaller.
+pub fn refine(tokens: []const Token, blocks: []Block) void {
+    var start: usize = 0;
+    for (0..blocks.len - 1) |left| {
+        const pair = blocks[left..][0..2];
+        var bits = exactBits(&pair[0]) + exactBits(&pair[1]);
+        for (0..3) |_| {
+            const moved = slide(tokens[start..][0 .. pair[0].tokens + pair[1].tokens], pair);
+            const moved_bits = exactBits(&moved[0]) + exactBits(&moved[1]);
+            if (moved_bits >= bits) break;
+            pair.* = moved;
+            bits = moved_bits;
+        }
+        start += pair[0].tokens;
+    }
+}
+
+fn exactBits(block: *const Block) usize {
+    return Plan.init(&block.counts, .quick).bits;
+}
+
+/// How far a cut may move at a time, in tokens.
+const max_slide = 4096;
+
+fn slide(tokens: []const Token, pair: *const [2]Block) [2]Block {
+    const left = prices.ofCounts(&pair[0].counts);
+    const right = prices.ofCounts(&pair[1].counts);
+    const old_cut = pair[0].tokens;
+    const first = @max(1, old_cut -| max_slide);
+    var cut = first;
+    var balance: i64 = 0;
+    var least: i64 = 0;
+    for (tokens[first..@min(tokens.len - 1, old_cut + max_slide)], first + 1..) |token, after| {
+        balance += @as(i64, prices.ofToken(&left, token)) - prices.ofToken(&right, token);
+        if (balance >= least) continue;
+        least = balance;
+        cut = after;
+    }
+
+    var moved = pair.*;
+    const crossing: Counts = .ofTokens(tokens[@min(cut, old_cut)..@max(cut, old_cut)]);
+    moved[@intFromBool(cut < old_cut)].counts.add(&crossing);
+    moved[@intFromBool(cut >= old_cut)].counts.subtract(&crossing);
+    moved[0].tokens = cut;
+    moved[1].tokens = tokens.len - cut;
+    return moved;
+}

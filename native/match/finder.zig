@@ -1,0 +1,130 @@
+//! Finds every distance-optimal match at every position of a block: for each length, the nearest
+//! earlier position that shares so many bytes.
+//!
+//! The method is Eric Biggers's, as in Ilya Grebnov's esa-matchfinder. Each node of the interval
+//! tree remembers the last position that visited it. A position walks from its leaf to the root,
+//! reads each node's last visitor as the nearest match of that length, and leaves its own stamp.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const simd = @import("../support/simd.zig");
+const node = @import("node.zig");
+const Tree = @import("tree.zig").Tree;
+const Walk = @import("walk.zig");
+
+const Finder = @This();
+
+tree: Tree,
+walk: Walk,
+memory: []node.Node = &.{},
+window: u32,
+position: usize = 0,
+/// What `findAndHold` found last.
+held: std.MultiArrayList(struct { length: u16, distance: u32 }) = .empty,
+
+pub const Options = struct { min_length: u32, max_length: u32, window: u32 };
+pub const max_match_length = std.math.maxInt(u16);
+pub const Matches = Walk.Matches;
+
+pub fn init(allocator: Allocator, options: Options) Allocator.Error!Finder {
+    std.debug.assert(1 <= options.min_length and options.min_length <= options.max_length and options.max_length <= max_match_length);
+    const walk: Walk = try .init(allocator, options.max_length - options.min_length + 1);
+    return .{ .tree = .init(options.min_length, options.max_length), .walk = walk, .window = options.window };
+}
+
+pub fn deinit(finder: *Finder, allocator: Allocator) void {
+    finder.held.deinit(allocator);
+    finder.walk.deinit(allocator);
+    allocator.free(finder.memory);
+}
+
+/// Starts over on `block`, which is not read again afterwards. On failure the block is empty.
+pub fn reset(finder: *Finder, allocator: Allocator, block: []const u8, threads: usize) Allocator.Error!void {
+    std.debug.assert(block.len <= finder.tree.layout.maxBlockLength());
+    finder.position = 0;
+    const wanted = Tree.wantedNodes(block.len);
+    if (finder.memory.len < wanted) {
+        try finder.tree.build(allocator, &.{}, finder.memory, 1);
+        allocator.free(finder.memory);
+        finder.memory = &.{};
+        finder.memory = try allocator.alloc(node.Node, wanted);
+    }
+    try finder.tree.build(allocator, block, finder.memory, threads);
+}
+
+pub fn blockLength(finder: *const Finder) usize {
+    return finder.tree.leaves.len;
+}
+
+/// The most matches that one position can have.
+pub fn maxMatches(finder: *const Finder) usize {
+    return finder.tree.max_length - finder.tree.min_length + 1;
+}
+
+/// Moves to any position, as if all before it had been visited in order.
+pub fn seek(finder: *Finder, position: usize) void {
+    std.debug.assert(position <= finder.blockLength());
+    if (position < finder.position) {
+        finder.tree.clearStamps();
+        finder.position = 0;
+    }
+    // Backwards, a walk can stop at the first node that a later position has stamped.
+    const layout = finder.tree.layout;
+    const nodes = finder.tree.nodes;
+    const leaves = finder.tree.leaves;
+    const first = @max(finder.position, position -| finder.window);
+    var visitor = position;
+    while (visitor > first) : (visitor -= 1) {
+        simd.prefetch(nodes.ptr, leaves[visitor -| 32]);
+        var index = leaves[visitor - 1];
+        while (index != node.root and layout.stamp(nodes[index]) <= first) : (index = layout.parent(nodes[index])) {
+            nodes[index] = layout.stamped(nodes[index], @intCast(visitor));
+        }
+    }
+    finder.position = position;
+}
+
+/// Finds the matches of the next `out.starts.len - 1` positions, or of as many as surely fit, and
+/// returns how many positions that was. Matches are written from index `out.starts[0]` on.
+pub fn find(finder: *Finder, out: Matches) usize {
+    const wanted = out.starts.len - 1;
+    std.debug.assert(finder.position + wanted <= finder.blockLength());
+    var done: usize = 0;
+    while (done < wanted) {
+        const room = (out.lengths.len - out.starts[done] -| Walk.slack) / finder.maxMatches();
+        const count = @min(finder.walk.maxPositions(), wanted - done, room);
+        if (count == 0) break;
+        const batch: Matches = .{ .starts = out.starts[done..][0 .. count + 1], .lengths = out.lengths, .distances = out.distances };
+        finder.walk.run(&finder.tree, @intCast(finder.position), finder.window, batch);
+        finder.position += count;
+        done += count;
+    }
+    return done;
+}
+
+/// Finds the matches of the next `starts.len - 1` positions into `held`, and returns how many there
+/// are. On failure, the position is where it was.
+pub fn findAndHold(finder: *Finder, allocator: Allocator, starts: []u32) (Allocator.Error || error{LimitExceeded})!usize {
+    const first = finder.position;
+    errdefer finder.seek(first);
+    const held = &finder.held;
+    held.len = 0;
+    starts[0] = 0;
+    while (finder.position - first + 1 < starts.len) {
+        const rest = starts[finder.position - first ..];
+        const wanted = @as(u64, rest[0]) + finder.walk.maxPositions() * finder.maxMatches() + Walk.slack;
+        if (wanted > std.math.maxInt(i32) / 2) return error.LimitExceeded;
+        held.len = rest[0];
+        try held.ensureTotalCapacity(allocator, @intCast(wanted));
+        held.len = @min(held.capacity, std.math.maxInt(i32));
+        _ = finder.find(.{ .starts = rest, .lengths = held.items(.length), .distances = held.items(.distance) });
+    }
+    return starts[starts.len - 1];
+}
+
+/// Copies out the held matches. Their room is kept for the next batch, unless it is large.
+pub fn takeHeld(finder: *Finder, allocator: Allocator, lengths: []u16, distances: []u32) void {
+    @memcpy(lengths, finder.held.items(.length)[0..lengths.len]);
+    @memcpy(distances, finder.held.items(.distance)[0..distances.len]);
+    if (lengths.len > 1 << 22) finder.held.clearAndFree(allocator);
+}

@@ -1,0 +1,75 @@
+const std = @import("std");
+const allocator = std.testing.allocator;
+const samples = @import("../support/samples.zig");
+const Finder = @import("finder.zig");
+
+const Match = struct { length: usize, distance: usize };
+
+/// The definition: going back from `position`, each match that is longer than all nearer ones.
+fn naiveMatches(text: []const u8, position: usize, options: Finder.Options, out: []Match) []Match {
+    var count: usize = 0;
+    var longest = options.min_length - 1;
+    for (1..@min(position, options.window) + 1) |distance| {
+        var length: u32 = 0;
+        while (length < options.max_length and position + length < text.len and text[position + length] == text[position + length - distance]) length += 1;
+        if (length <= longest) continue;
+        longest = length;
+        out[count] = .{ .length = length, .distance = distance };
+        count += 1;
+    }
+    std.mem.reverse(Match, out[0..count]);
+    return out[0..count];
+}
+
+fn checkNext(finder: *Finder, text: []const u8, options: Finder.Options, count: usize) !void {
+    var starts: [301]u32 = undefined;
+    var lengths: [1 << 15]u16 = undefined;
+    var distances: [1 << 15]u32 = undefined;
+    var buffer: [400]Match = undefined;
+    const end = finder.position + count;
+    while (finder.position < end) {
+        const first = finder.position;
+        starts[0] = 0;
+        const done = finder.find(.{ .starts = starts[0 .. @min(300, end - first) + 1], .lengths = &lengths, .distances = &distances });
+        for (0..done) |k| {
+            const expected = naiveMatches(text, first + k, options, &buffer);
+            try std.testing.expectEqual(expected.len, starts[k + 1] - starts[k]);
+            for (expected, starts[k]..) |match, i| try std.testing.expectEqual(match, Match{ .length = lengths[i], .distance = distances[i] });
+        }
+    }
+}
+
+test "all matches in all short words" {
+    const Case = struct {
+        fn check(word: []const u8) !void {
+            const options: Finder.Options = .{ .min_length = 1, .max_length = 4, .window = 6 };
+            var finder: Finder = try .init(allocator, options);
+            defer finder.deinit(allocator);
+            try finder.reset(allocator, word, 1);
+            try checkNext(&finder, word, options, word.len);
+        }
+    };
+    try samples.forEachWord(2, 10, Case.check);
+}
+
+test "all matches in every shape, read in order and after seeking both ways" {
+    const Case = struct {
+        fn check(text: []const u8, random: std.Random) !void {
+            const ranges = [_][2]u32{ .{ 2, 64 }, .{ 1, 64 }, .{ 3, 258 }, .{ 5, 5 }, .{ 40, 400 } };
+            for (ranges) |range| {
+                const window = if (random.boolean()) std.math.maxInt(u32) else random.intRangeAtMost(u32, 1, 300);
+                const options: Finder.Options = .{ .min_length = range[0], .max_length = range[1], .window = window };
+                var finder: Finder = try .init(allocator, options);
+                defer finder.deinit(allocator);
+                try finder.reset(allocator, text[0 .. text.len / 2], 1);
+                try finder.reset(allocator, text, random.intRangeAtMost(usize, 1, 3));
+                try checkNext(&finder, text, options, text.len);
+                for (0..8) |_| {
+                    finder.seek(random.uintAtMost(usize, text.len));
+                    try checkNext(&finder, text, options, @min(40, text.len - finder.position));
+                }
+            }
+        }
+    };
+    try samples.forEach(&.{ 1, 70, 300, 1700 }, Case.check);
+}

@@ -1,0 +1,191 @@
+//! The cheapest parse of a block under fixed prices: a shortest path, with a node for each position
+//! and an edge for each literal and for each length of each match.
+//!
+//! A match is up to `max_length` edges. An arrival packs its price above the length of its last
+//! step, so one vector minimum relaxes eight of them, way back included.
+
+const std = @import("std");
+const simd = @import("../support/simd.zig");
+const MatchTable = @import("match_table.zig").MatchTable;
+
+/// Prices are in 1/32 of a bit.
+pub const price_fraction_bits = 5;
+/// No literal, length or slot may cost more.
+pub const max_price = 32 << price_fraction_bits;
+
+const lanes = simd.vector_bytes / 4;
+const Lanes = @Vector(lanes, u32);
+
+pub fn Prices(comptime Format: type) type {
+    return struct {
+        literals: [256]u32,
+        /// By length; those below `min_length` are not read.
+        lengths: [Format.max_length + 1]u32,
+        slots: [Format.slots]u32,
+    };
+}
+
+pub fn Parser(comptime Format: type) type {
+    return struct {
+        const Self = @This();
+        const Token = Format.Token;
+        const max_length = Format.max_length;
+
+        const step_bits = std.math.log2_int_ceil(usize, max_length + 1);
+        const step_mask = (1 << step_bits) - 1;
+        const unreached = 1 << 30;
+        /// Prices are counted from the start of a stretch this long, so that they fit their bits.
+        const stretch_positions = 1024;
+        /// The vectors just ahead of a position, which all its matches relax together in registers.
+        const near_vectors = 16 / lanes;
+        /// Arrivals ahead of a position that it can touch.
+        const reach = std.mem.alignForward(usize, max_length + lanes, lanes);
+
+        comptime {
+            std.debug.assert((stretch_positions + 2 * reach) * max_price << step_bits < unreached);
+        }
+
+        table: MatchTable(Format),
+        /// The bytes that the table's positions refer to.
+        bytes: []const u8,
+        /// Scratch, one longer than `bytes`: the length of the last step to each position.
+        steps: []u16,
+
+        /// Parses `start..end` into the end of `out`, and returns the tokens.
+        pub fn parse(self: Self, start: usize, end: usize, prices: *const Prices(Format), out: []Token) []Token {
+            const edges: Edges = .init(prices);
+            var arrivals: [stretch_positions + reach]u32 align(simd.vector_bytes) = undefined;
+            @memset(arrivals[stretch_positions..], unreached);
+            arrivals[stretch_positions] = 0;
+            var position = start;
+            while (position < end) : (position += stretch_positions) {
+                moveOn(&arrivals);
+                const count = @min(stretch_positions, end - position);
+                self.relax(position, count, &edges, &arrivals);
+                self.steps[position + count] = @intCast(arrivals[count] & step_mask);
+            }
+            return self.traceBack(start, end, prices, out);
+        }
+
+        /// Brings the arrivals beyond one stretch to the front of the next.
+        fn moveOn(arrivals: *[stretch_positions + reach]u32) void {
+            const live = arrivals[stretch_positions..];
+            const least = std.mem.min(u32, live) & ~@as(u32, step_mask);
+            for (arrivals[0..reach], live) |*moved, arrival| moved.* = if (arrival < unreached) arrival - least else unreached;
+            for (0..stretch_positions / lanes) |i| arrivals[reach + i * lanes ..][0..lanes].* = splat(unreached);
+        }
+
+        /// Prices in the form of arrivals.
+        const Edges = struct {
+            literals: [256]u32,
+            slots: [Format.slots]u32,
+            /// By length plus `lanes`, so that a vector may start before the position.
+            lengths: [reach + 2 * lanes]u32,
+
+            fn init(prices: *const Prices(Format)) Edges {
+                var edges: Edges = .{ .literals = undefined, .slots = undefined, .lengths = @splat(unreached) };
+                for (&edges.literals, prices.literals) |*edge, price| edge.* = price << step_bits | 1;
+                for (&edges.slots, prices.slots) |*edge, price| edge.* = price << step_bits;
+                for (Format.min_length..max_length + 1) |length| edges.lengths[lanes + length] = prices.lengths[length] << step_bits | @as(u32, @intCast(length));
+                return edges;
+            }
+        };
+
+        /// Vectors of arrivals are always aligned, so that each load meets one whole earlier store.
+        noinline fn relax(self: Self, first: usize, count: usize, edges: *const Edges, arrivals: [*]u32) void {
+            const starts = self.table.starts[first..].ptr;
+            const matches = self.table.matches.ptr;
+            var by_literal = arrivals[0];
+            var longest_before: usize = 0;
+            for (self.bytes[first..][0..count], self.steps[first..][0..count], 0..) |byte, *step, offset| {
+                const arrival = @min(by_literal, arrivals[offset]);
+                const price = arrival & ~@as(u32, step_mask);
+                step.* = @intCast(arrival & step_mask);
+                by_literal = price + edges.literals[byte];
+
+                const here = matches[starts[offset]..starts[offset + 1]];
+                if (here.len == 0) continue;
+                const near = (offset + Format.min_length) / lanes * lanes;
+                relaxNear(here, price, edges, arrivals + near, lanes + near - offset);
+
+                const longest = here[0].matchLength();
+                const far = near + near_vectors * lanes - offset;
+                if (longest >= far) {
+                    // Inside a long repeat, the first position has already tried every length.
+                    if (@min(longest, longest_before) == max_length) {
+                        const target = &arrivals[offset + max_length];
+                        target.* = @min(target.*, price + edges.slots[here[0].slot] + edges.lengths[lanes + max_length]);
+                    } else relaxFar(here, price, edges, arrivals + offset, far);
+                }
+                longest_before = longest;
+            }
+            arrivals[count] = @min(by_literal, arrivals[count]);
+        }
+
+        /// `targets[0]` is reached by the length `index - lanes`.
+        inline fn relaxNear(matches: []const Token, price: u32, edges: *const Edges, targets: [*]u32, index: usize) void {
+            var cheapest: [near_vectors]Lanes = @splat(splat(unreached));
+            for (matches) |match| {
+                const slot_price = splat(edges.slots[match.slot]);
+                const last = @as(i32, @intCast(match.matchLength() + lanes)) - @as(i32, @intCast(index));
+                inline for (&cheapest, 0..) |*best, i| best.* = @min(best.*, slot_price | beyond(last, i * lanes));
+                // Unrolling would add a branch on the count, which is as unpredictable as the loop's.
+                simd.keepRolled();
+            }
+            inline for (cheapest, 0..) |slot_prices, i| lower(targets + i * lanes, slot_prices + splat(price) + edges.lengths[index + i * lanes ..][0..lanes].*);
+        }
+
+        /// Relaxes the lengths from `shortest` on, each with the cheapest slot that reaches it.
+        inline fn relaxFar(matches: []const Token, price: u32, edges: *const Edges, from_here: [*]u32, shortest: usize) void {
+            var slot_price: u32 = unreached;
+            for (matches, 1..) |match, next| {
+                const longest = match.matchLength();
+                if (longest < shortest) return;
+                slot_price = @min(slot_price, edges.slots[match.slot]);
+                const base = splat(price + slot_price);
+                const covered = if (next < matches.len) @max(matches[next].matchLength() + 1, shortest) else shortest;
+                var length = covered - (covered - shortest) % lanes;
+                while (length <= longest) : (length += lanes) {
+                    const offers = base + edges.lengths[lanes + length ..][0..lanes].*;
+                    lower(from_here + length, offers | beyond(@intCast(longest - length), 0));
+                }
+            }
+        }
+
+        /// All ones in the lanes that, numbered from `first`, come after `last`.
+        inline fn beyond(last: i32, comptime first: i32) Lanes {
+            const Signed = @Vector(lanes, i32);
+            const numbers = std.simd.iota(i32, lanes) + @as(Signed, @splat(first));
+            return @select(u32, numbers > @as(Signed, @splat(last)), splat(std.math.maxInt(u32)), splat(0));
+        }
+
+        inline fn lower(targets: [*]u32, offers: Lanes) void {
+            targets[0..lanes].* = @min(@as(Lanes, targets[0..lanes].*), offers);
+        }
+
+        fn traceBack(self: Self, start: usize, end: usize, prices: *const Prices(Format), out: []Token) []Token {
+            var first = out.len;
+            var position = end;
+            while (position > start) {
+                const length = self.steps[position];
+                position -= length;
+                first -= 1;
+                out[first] = if (length == 1) .literal(self.bytes[position]) else cheapestMatch(self.table.at(position), length, prices);
+            }
+            return out[first..];
+        }
+
+        inline fn cheapestMatch(matches: []const Token, length: usize, prices: *const Prices(Format)) Token {
+            var best = matches[0];
+            for (matches[1..]) |match| {
+                if (match.matchLength() < length) break;
+                best = simd.select(prices.slots[match.slot] <= prices.slots[best.slot], match, best);
+            }
+            return best.shortened(length);
+        }
+    };
+}
+
+inline fn splat(value: u32) Lanes {
+    return @splat(value);
+}

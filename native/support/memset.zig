@@ -1,0 +1,27 @@
+//! Zig 0.16 links its own `memset`, a byte at a time, in preference to libc's. Importing this file
+//! replaces it with one that stores whole vectors. WebAssembly has an instruction for it.
+
+const simd = @import("simd.zig");
+
+comptime {
+    // A library has one for both variants, so it must be the one that every CPU can run.
+    if (!simd.is_wasm and !simd.has_avx2) @export(&memset, .{ .name = "memset", .visibility = .hidden });
+}
+
+fn memset(destination: [*]u8, value: c_int, size: usize) callconv(.c) [*]u8 {
+    @disableIntrinsics();
+    const byte: u8 = @truncate(@as(c_uint, @bitCast(value)));
+    const width = simd.vector_bytes;
+    if (size < width) {
+        for (destination[0..size]) |*target| target.* = byte;
+        return destination;
+    }
+    var offset: usize = 0;
+    while (offset + width < size) : (offset += width) storeVector(destination + offset, byte);
+    storeVector(destination + size - width, byte);
+    return destination;
+}
+
+inline fn storeVector(target: [*]u8, byte: u8) void {
+    @as(*align(1) volatile simd.Bytes, @ptrCast(target)).* = @splat(byte);
+}

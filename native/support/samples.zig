@@ -1,0 +1,89 @@
+//! Seeded inputs for the tests: the shapes of text that break string algorithms.
+
+const std = @import("std");
+
+pub const Shape = enum { random, binary, dna, equal, periodic, fibonacci, thue_morse, runs, words, copies, zigzag };
+
+pub fn fill(text: []u8, shape: Shape, random: std.Random) void {
+    const period = random.intRangeAtMost(usize, 2, 40);
+    switch (shape) {
+        .random => random.bytes(text),
+        .binary => for (text) |*byte| {
+            byte.* = if (random.boolean()) 0 else 255;
+        },
+        .dna => for (text) |*byte| {
+            byte.* = "ACGT"[random.int(u2)];
+        },
+        .equal => @memset(text, random.int(u8)),
+        .periodic => for (text, 0..) |*byte, i| {
+            byte.* = if (i < period) random.int(u2) else text[i - period];
+        },
+        .fibonacci => fillFibonacci(text),
+        .thue_morse => for (text, 0..) |*byte, i| {
+            byte.* = @popCount(i) & 1;
+        },
+        .runs => for (text, 0..) |*byte, i| {
+            byte.* = if (i == 0 or random.uintLessThan(usize, period * period) == 0) random.int(u2) else text[i - 1];
+        },
+        .words => fillCopies(text, random, 12, 'a', 'z'),
+        .copies => fillCopies(text, random, 600, 0, 255),
+        // Every second position starts an LMS substring, which leaves the suffix sorter no room.
+        .zigzag => for (text, 0..) |*byte, i| {
+            byte.* = random.uintLessThan(u8, @intCast(period)) + @as(u8, if (i % 2 == 0) 128 else 0);
+        },
+    }
+}
+
+fn fillFibonacci(text: []u8) void {
+    var previous: usize = 1;
+    var current: usize = 2;
+    for (text, 0..) |*byte, i| {
+        if (i == previous + current) {
+            previous = current;
+            current = i;
+        }
+        byte.* = if (i < 2) "ab"[i] else text[i - current];
+    }
+}
+
+/// New bytes of `low..high` mixed with copies of earlier text.
+fn fillCopies(text: []u8, random: std.Random, max_copy: usize, low: u8, high: u8) void {
+    var i: usize = 0;
+    while (i < text.len) {
+        const end = @min(text.len, i + random.intRangeAtMost(usize, 1, max_copy));
+        const distance = if (i > 0 and random.int(u2) != 0) random.intRangeAtMost(usize, 1, i) else 0;
+        while (i < end) : (i += 1) {
+            text[i] = if (distance > 0) text[i - distance] else random.intRangeAtMost(u8, low, high);
+        }
+    }
+}
+
+/// Calls `check(text, random)` on a text of every shape in each of `sizes`.
+pub fn forEach(sizes: []const usize, comptime check: fn ([]const u8, std.Random) anyerror!void) !void {
+    var generator: std.Random.DefaultPrng = .init(0x5fff1a7e);
+    for (sizes) |size| {
+        const text = try std.testing.allocator.alloc(u8, size);
+        defer std.testing.allocator.free(text);
+        for (std.enums.values(Shape)) |shape| {
+            fill(text, shape, generator.random());
+            errdefer std.debug.print("on {d} bytes of shape {t}\n", .{ size, shape });
+            try check(text, generator.random());
+        }
+    }
+}
+
+/// Calls `check(word)` on every word of up to `max_length` letters over the first `letters` bytes.
+pub fn forEachWord(letters: u8, max_length: usize, comptime check: fn ([]const u8) anyerror!void) !void {
+    var word: [32]u8 = undefined;
+    for (0..max_length + 1) |length| {
+        for (0..std.math.pow(usize, letters, length)) |number| {
+            var rest = number;
+            for (word[0..length]) |*letter| {
+                letter.* = @intCast(rest % letters);
+                rest /= letters;
+            }
+            errdefer std.debug.print("on the word {any}\n", .{word[0..length]});
+            try check(word[0..length]);
+        }
+    }
+}

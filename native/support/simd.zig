@@ -1,0 +1,128 @@
+//! Small vector idioms that several kernels share. Zig 0.16 does not vectorize loops by itself.
+
+const std = @import("std");
+const builtin = @import("builtin");
+
+pub const is_x86 = builtin.cpu.arch == .x86_64;
+pub const is_wasm = builtin.cpu.arch.isWasm();
+pub const has_avx2 = is_x86 and builtin.cpu.has(.x86, .avx2);
+
+/// The width of the target's registers.
+pub const vector_bytes = if (has_avx2) 32 else 16;
+pub const Bytes = @Vector(vector_bytes, u8);
+const ByteMask = std.meta.Int(.unsigned, vector_bytes);
+
+pub inline fn load(comptime Int: type, bytes: [*]const u8) Int {
+    return std.mem.readInt(Int, bytes[0..@sizeOf(Int)], .little);
+}
+
+pub inline fn store(comptime Int: type, bytes: [*]u8, value: Int) void {
+    std.mem.writeInt(Int, bytes[0..@sizeOf(Int)], value, .little);
+}
+
+/// Hints that `pointer[index]` is needed soon. The index may be out of bounds.
+pub inline fn prefetch(pointer: anytype, index: usize) void {
+    if (is_wasm) return;
+    const Item = std.meta.Elem(@TypeOf(pointer));
+    const address: [*]allowzero const u8 = @ptrFromInt(@intFromPtr(pointer) +% index *% @sizeOf(Item));
+    @prefetch(address, .{});
+}
+
+/// `if`, for a condition that cannot be predicted.
+pub inline fn select(condition: bool, yes: anytype, no: @TypeOf(yes)) @TypeOf(yes) {
+    if (condition) {
+        @branchHint(.unpredictable);
+        return yes;
+    }
+    return no;
+}
+
+/// Stops the compiler from unrolling the loop that calls it.
+pub inline fn keepRolled() void {
+    if (is_x86) asm volatile ("");
+}
+
+/// Four words: the widest vector that every target can shuffle freely.
+pub const Quad = @Vector(4, u32);
+
+pub inline fn quad(value: u32) Quad {
+    return @splat(value);
+}
+
+/// Moves the lanes whose bits are set in `keep` to the front. The others become anything.
+pub inline fn compress(words: Quad, keep: u4) Quad {
+    return @bitCast(pickBytes(@bitCast(words), (comptime compressions(4))[keep]));
+}
+
+/// The same, keeping only the low half of each word.
+pub inline fn compressToHalves(words: Quad, keep: u4) @Vector(4, u16) {
+    const halves: @Vector(8, u16) = @bitCast(pickBytes(@bitCast(words), (comptime compressions(2))[keep]));
+    return std.simd.extract(halves, 0, 4);
+}
+
+const Sixteen = @Vector(16, u8);
+
+fn compressions(comptime lane_bytes: usize) *const [16]Sixteen {
+    var table: [16][16]u8 = @splat(@splat(0));
+    for (&table, 0..) |*indexes, keep| {
+        var kept: usize = 0;
+        for (0..4 * lane_bytes) |byte| {
+            if (keep >> byte / lane_bytes & 1 == 0) continue;
+            indexes[kept] = byte / lane_bytes * 4 + byte % lane_bytes;
+            kept += 1;
+        }
+    }
+    var vectors: [16]Sixteen = undefined;
+    for (&vectors, table) |*vector, indexes| vector.* = indexes;
+    const final = vectors;
+    return &final;
+}
+
+extern fn @"llvm.x86.ssse3.pshuf.b.128"(Sixteen, Sixteen) Sixteen;
+extern fn @"llvm.aarch64.neon.tbl1.v16i8"(Sixteen, Sixteen) Sixteen;
+extern fn @"llvm.wasm.swizzle"(Sixteen, Sixteen) Sixteen;
+
+/// `bytes[indexes[i]]` in each lane. Indexes are below 16.
+inline fn pickBytes(bytes: Sixteen, indexes: Sixteen) Sixteen {
+    if (has_avx2) return @"llvm.x86.ssse3.pshuf.b.128"(bytes, indexes);
+    if (builtin.cpu.arch == .aarch64) return @"llvm.aarch64.neon.tbl1.v16i8"(bytes, indexes);
+    if (is_wasm) return @"llvm.wasm.swizzle"(bytes, indexes);
+    const table: [16]u8 = bytes;
+    var picked: [16]u8 = indexes;
+    for (&picked) |*byte| byte.* = table[byte.*];
+    return picked;
+}
+
+/// Clears the bits of `mask` in every word.
+pub fn clearBits(words: []u32, mask: u32) void {
+    const whole = words.len / 8 * 8;
+    for (std.mem.bytesAsSlice([8]u32, std.mem.sliceAsBytes(words[0..whole]))) |*eight| {
+        eight.* = @as(@Vector(8, u32), eight.*) & @as(@Vector(8, u32), @splat(~mask));
+    }
+    for (words[whole..]) |*word| word.* &= ~mask;
+}
+
+/// A bit for each of the next `vector_bytes` bytes, set where `a` and `b` differ.
+pub inline fn differences(a: [*]const u8, b: [*]const u8) ByteMask {
+    return @bitCast(@as(Bytes, a[0..vector_bytes].*) != @as(Bytes, b[0..vector_bytes].*));
+}
+
+/// The length of the common prefix of `a` and `b`, reading at most `limit` bytes of each.
+pub inline fn commonPrefix(a: [*]const u8, b: [*]const u8, limit: usize) usize {
+    var length: usize = 0;
+    while (length + vector_bytes <= limit) : (length += vector_bytes) {
+        const mask = differences(a + length, b + length);
+        if (mask != 0) return length + @ctz(mask);
+    }
+    while (length < limit and a[length] == b[length]) length += 1;
+    return length;
+}
+
+test "commonPrefix stops at the first difference or at the limit" {
+    const a: [100]u8 = @splat(7);
+    for (0..100) |difference| {
+        var b = a;
+        b[difference] = 8;
+        for (0..101) |limit| try std.testing.expectEqual(@min(limit, difference), commonPrefix(&a, &b, limit));
+    }
+}

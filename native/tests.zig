@@ -1,0 +1,18 @@
+//! The root of the Zig tests.
+
+test {
+    _ = @import("checksum/adler32.zig");
+    _ = @import("checksum/crc32.zig");
+    _ = @import("deflate/format.zig");
+    _ = @import("deflate/tests.zig");
+    _ = @import("entropy/huffman.zig");
+    _ = @import("entropy/information.zig");
+    _ = @import("match/tests.zig");
+    _ = @import("suffix/tests.zig");
+    _ = @import("support/heap.zig");
+    _ = @import("support/memset.zig");
+    _ = @import("support/pages.zig");
+    _ = @import("support/parallel.zig");
+    _ = @import("support/radix.zig");
+    _ = @import("support/simd.zig");
+}

@@ -1,0 +1,45 @@
+// @ts-check
+/** The tasks behind `npm` and `deno task`. Plain JavaScript, as it must start with nothing installed. */
+
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { join } from "node:path";
+import process from "node:process";
+import { build } from "./build.mjs";
+import { test } from "./test.mjs";
+import { locate, root } from "./tools.mjs";
+
+/**
+ * Runs a module in Deno, in the directory where the user typed the command.
+ * @param {string} module
+ * @param {string[]} args
+ * @returns {Promise<number>}
+ */
+async function runInDeno(module, args) {
+  const options = ["run", "--allow-all", "--config", join(root, "deno.json"), join(root, module)];
+  const child = spawn(locate("deno"), [...options, ...args], { cwd: process.env.INIT_CWD, stdio: "inherit" });
+  if (process.platform !== "win32") {
+    for (const signal of /** @type {const} */ (["SIGINT", "SIGTERM", "SIGHUP"])) {
+      process.on(signal, () => child.kill(signal));
+    }
+  }
+  const [status] = await once(child, "exit");
+  return status ?? 1;
+}
+
+/** @type {Record<string, (args: string[]) => number | Promise<number>>} */
+const tasks = {
+  build: () => 0,
+  cli: (args) => runInDeno("src/cli/main.ts", args),
+  bench: (args) => runInDeno("bench/main.ts", args),
+  test,
+};
+
+const [task, ...args] = process.argv.slice(2);
+try {
+  build({ allPlatforms: task === "build" && args.includes("--all") });
+  process.exit(await tasks[task](args));
+} catch (error) {
+  console.error(error instanceof Error ? error.message : error);
+  process.exit(1);
+}

@@ -1,0 +1,73 @@
+/** The C ABI of native/abi.zig. Every backend binds from this table, and knows no function by name. */
+
+/** An array crosses as a pointer and a count of elements. */
+export interface ParameterTypes {
+  /** A handle, or an integer below 2^32. */
+  word: number;
+  /** A number that may be larger. */
+  double: number;
+  /** An array that the kernel reads. */
+  in: Uint8Array | Uint16Array | Uint32Array;
+  /** An array that the kernel fills. Only where memory is shared does it see what was there. */
+  out: Uint8Array | Uint16Array | Uint32Array;
+}
+
+export type Parameter = keyof ParameterTypes;
+
+export const abi = {
+  has_avx2: [],
+  core_count: [],
+
+  suffix_array: ["in", "out", "word"],
+  suffix_array_16: ["in", "out", "word"],
+  suffix_array_32: ["in", "out", "word"],
+  lcp_array: ["in", "in", "out", "word"],
+  permuted_lcp_array: ["in", "in", "out", "word"],
+
+  finder_open: ["word", "word", "word"],
+  finder_block_limit: ["word"],
+  finder_reset: ["word", "in", "word"],
+  finder_seek: ["word", "word"],
+  finder_find: ["word", "out"],
+  finder_take: ["word", "out", "out"],
+  finder_close: ["word"],
+
+  compressor_open: ["word", "word", "word", "double", "word", "in"],
+  decompressor_open: ["word", "double", "in"],
+  compress_bound: ["word", "word"],
+  compress_whole: ["word", "in", "out"],
+  decompress_whole: ["word", "in", "out"],
+  session_write: ["word", "in"],
+  session_run: ["word", "word"],
+  session_start: ["word", "word"],
+  session_poll: ["word"],
+  session_cancel: ["word"],
+  session_read: ["word", "out"],
+  session_fault_offset: ["word"],
+  session_fault_reason: ["word", "out"],
+  session_close: ["word"],
+} as const satisfies Record<string, readonly Parameter[]>;
+
+/** A function returns a count or a handle, or one of these. */
+export const Status = {
+  outOfMemory: -1,
+  limitExceeded: -2,
+  corruptData: -3,
+  truncated: -4,
+  unknownFormat: -5,
+  dictionaryMismatch: -6,
+  notASuffixArray: -7,
+  cancelled: -8,
+  running: -9,
+} as const;
+
+export type Argument = ParameterTypes[Parameter];
+type Arguments<List extends readonly Parameter[]> = { -readonly [Index in keyof List]: ParameterTypes[List[Index]] };
+export type Kernels = { readonly [Name in keyof typeof abi]: (...args: Arguments<(typeof abi)[Name]>) => number };
+
+/** Makes every function of the table with `bind`. */
+export function bindAll(
+  bind: (name: string, parameters: readonly Parameter[]) => (...args: Argument[]) => number,
+): Kernels {
+  return Object.fromEntries(Object.entries(abi).map(([name, list]) => [name, bind(name, list)])) as unknown as Kernels;
+}

@@ -1,0 +1,63 @@
+/** The kernels as WebAssembly. Arrays are copied in and out, so no result ever views its memory. */
+
+import { type Argument, bindAll, type Parameter, Status } from "./abi.ts";
+import { type Backend, decodeBase64 } from "./backend.ts";
+import { base64 } from "./built/wasm.ts";
+
+interface Exports {
+  memory: WebAssembly.Memory;
+  sufflate_allocate(size: number): number;
+  sufflate_release(address: number, size: number): void;
+  [name: string]: unknown;
+}
+
+export function compileBundled(): WebAssembly.Module {
+  return new WebAssembly.Module(decodeBase64(base64));
+}
+
+export function wasmBackend(module: WebAssembly.Module, reason: string): Backend {
+  const exports = new WebAssembly.Instance(module).exports as Exports;
+  return {
+    info: { name: "wasm", target: "wasm32 (simd128)", reason },
+    kernels: bindAll((name, parameters) => {
+      const kernel = exports[`sufflate_${name}`] as (...args: number[]) => bigint;
+      if (!kernel) throw new TypeError(`The wasm module is not this version's: it lacks sufflate_${name}`);
+      return (...args) => call(exports, kernel, parameters, args);
+    }),
+    memoryBytes: 2 ** 32 - 2 ** 26,
+  };
+}
+
+function call(
+  exports: Exports,
+  kernel: (...args: number[]) => bigint,
+  parameters: readonly Parameter[],
+  args: Argument[],
+): number {
+  const flat: number[] = [];
+  const copies: { address: number; bytes: Uint8Array; isResult: boolean }[] = [];
+  // Growing the memory detaches its buffer, so views are made as they are needed.
+  const view = (address: number, size: number) => new Uint8Array(exports.memory.buffer, address, size);
+  try {
+    for (const [index, argument] of args.entries()) {
+      if (typeof argument === "number") {
+        flat.push(argument);
+        continue;
+      }
+      const bytes = new Uint8Array(argument.buffer, argument.byteOffset, argument.byteLength);
+      const address = bytes.length < 2 ** 32 ? exports.sufflate_allocate(bytes.length) >>> 0 : 0;
+      if (address === 0) return Status.outOfMemory;
+      flat.push(address, argument.length);
+      if (bytes.length === 0) continue;
+      copies.push({ address, bytes, isResult: parameters[index] === "out" });
+      if (parameters[index] === "in") view(address, bytes.length).set(bytes);
+    }
+    const result = Number(kernel(...flat));
+    for (const { address, bytes, isResult } of copies) {
+      if (isResult && result >= 0) bytes.set(view(address, bytes.length));
+    }
+    return result;
+  } finally {
+    for (const { address, bytes } of copies) exports.sufflate_release(address, bytes.length);
+  }
+}

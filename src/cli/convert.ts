@@ -1,0 +1,144 @@
+/** The commands `compress`, `decompress` and `test`. */
+
+import { stat, unlink } from "node:fs/promises";
+import { availableParallelism } from "node:os";
+import process from "node:process";
+import { backend, CompressStream, type Format } from "../../mod.ts";
+import { type Request, UsageError } from "./arguments.ts";
+import { decompressedName, EXTENSIONS, formatOfName, looksCompressed } from "./names.ts";
+import { decoderFor, pipe } from "./pipe.ts";
+import { codeOf, formatSize, type Reporter } from "./report.ts";
+import { fileSink, nowhere, type Sink, standardOutput } from "./sinks.ts";
+import { listSources, type Source } from "./sources.ts";
+
+/** A file of this size for each thread keeps them all busy by itself. Smaller ones run side by side. */
+const BYTES_PER_THREAD = 2 << 20;
+/** About the most that a thread needs, at any level. */
+const MEMORY_PER_THREAD = 48 << 20;
+
+interface Job {
+  request: Request;
+  reporter: Reporter;
+  dictionary: Uint8Array | undefined;
+  /** One for each output of a source. When decompressing, it may be left to detection. */
+  formats: (Format | undefined)[];
+}
+
+export function writesToStdout({ command, files, output, toStdout }: Request): boolean {
+  const readsStdin = files.length === 0 || files.includes("-");
+  return (command === "compress" || command === "decompress") && (toStdout || (readsStdin && output === undefined));
+}
+
+export async function convert(request: Request, reporter: Reporter, dictionary?: Uint8Array): Promise<void> {
+  const job: Job = { request, reporter, dictionary, formats: chooseFormats(request) };
+  const listed = await listSources(request.files, request.recursive, (path, error) => reporter.failure(path, error));
+  const sources = listed.filter((source) => !source.isFound || isWanted(request, source.path));
+  rejectMisuse(job, sources);
+  if (sources.every(({ stats }) => stats)) {
+    reporter.totalBytes = job.formats.length * sources.reduce((total, { stats }) => total + stats!.size, 0);
+  }
+
+  const threads = backend().name === "wasm" ? 1 : request.threads ?? availableParallelism();
+  const isSmall = ({ stats }: Source) =>
+    sources.length > 1 && !writesToStdout(request) && stats !== undefined && stats.size < threads * BYTES_PER_THREAD;
+  for (const source of sources) if (!isSmall(source)) await convertSource(job, source, threads);
+
+  const queue = sources.filter(isSmall).values();
+  const workers = Math.max(1, Math.min(threads, Math.floor((request.maxMemory ?? 2 ** 30) / MEMORY_PER_THREAD)));
+  await Promise.all(Array.from({ length: workers }, async () => {
+    for (const source of queue) await convertSource(job, source, 1);
+  }));
+}
+
+function chooseFormats({ command, formats, output }: Request): (Format | undefined)[] {
+  if (formats.length > 0) return formats;
+  return [command === "compress" ? formatOfName(output ?? "") ?? "gzip" : undefined];
+}
+
+function isWanted({ command }: Request, foundPath: string): boolean {
+  return command === "compress" ? !looksCompressed(foundPath) : formatOfName(foundPath) !== undefined;
+}
+
+function rejectMisuse({ request, formats, dictionary }: Job, sources: Source[]): void {
+  if (request.command !== "compress") {
+    if (request.force || !sources.some(({ path }) => path === "-") || !process.stdin.isTTY) return;
+    throw new UsageError("compressed data is not read from a terminal; name a file");
+  }
+  if (dictionary && formats.includes("gzip")) {
+    throw new UsageError("gzip cannot have a dictionary; use --format deflate");
+  }
+  if (!writesToStdout(request)) return;
+  if (process.stdout.isTTY && !request.force) {
+    throw new UsageError("compressed data is not written to a terminal; redirect it, or use -f");
+  }
+  if (request.toStdout && sources.length > 1 && formats[0] !== "gzip") {
+    throw new UsageError(`${formats[0]} streams cannot be joined; with -c, give one file`);
+  }
+}
+
+async function convertSource(job: Job, source: Source, threads: number): Promise<void> {
+  try {
+    for (const format of job.formats) await convertOnce(job, source, format, threads);
+    if (job.request.remove && source.stats) await removeIfUnchanged(source);
+  } catch (error) {
+    if (codeOf(error) === "EPIPE") throw error;
+    job.reporter.failure(source.path, error);
+  }
+}
+
+async function convertOnce(job: Job, source: Source, format: Format | undefined, threads: number): Promise<void> {
+  const { request, reporter, dictionary } = job;
+  const file = source.path;
+  const output = outputName(request, source, format);
+  if (output !== undefined && await isUpToDate(request, source, output)) {
+    reporter.advance(source.stats!.size);
+    return reporter.note({ file, output, skipped: true }, undefined);
+  }
+
+  const sink = await openSink(request, source, output);
+  try {
+    const codec = request.command === "compress"
+      ? new CompressStream(format!, { level: request.level, maxMemory: request.maxMemory, dictionary, threads })
+      : decoderFor(source, format, dictionary);
+    const totals = await pipe(source, codec, sink, (chunk) => reporter.advance(chunk.length));
+    await sink.finish();
+    const sizes = `${formatSize(totals.inputBytes)} -> ${formatSize(totals.outputBytes)}`;
+    const text = output === undefined ? `${file}: OK (${sizes})` : `${file} -> ${output} (${sizes})`;
+    reporter.note({ file, output, format, ...totals }, output === "-" ? undefined : text);
+  } finally {
+    await sink.close();
+  }
+}
+
+/** `-` for standard output, and nothing for no output. */
+function outputName(request: Request, { path }: Source, format: Format | undefined): string | undefined {
+  if (request.command === "test") return undefined;
+  if (request.output !== undefined) return request.output;
+  if (request.toStdout || path === "-") return "-";
+  if (request.command === "decompress") return decompressedName(path);
+  if (formatOfName(path) === format && !request.force) {
+    throw new Error("it is compressed already; use -f to do it again");
+  }
+  return path + EXTENSIONS[format!];
+}
+
+/** An output takes its source's time, so equal times mean that an earlier run made it. */
+async function isUpToDate(request: Request, { isFound, stats }: Source, output: string): Promise<boolean> {
+  if (!isFound || !stats || output === "-" || request.force || request.remove) return false;
+  const existing = await stat(output).catch(() => undefined);
+  return existing !== undefined && Math.abs(existing.mtimeMs - stats.mtimeMs) < 2;
+}
+
+async function openSink(request: Request, source: Source, output: string | undefined): Promise<Sink> {
+  if (output === undefined) return nowhere;
+  if (output === "-") return standardOutput;
+  return await fileSink(output, { source: source.stats, overwrite: request.force, durable: request.remove });
+}
+
+async function removeIfUnchanged({ path, stats }: Source): Promise<void> {
+  const now = await stat(path);
+  if (now.size !== stats!.size || now.mtimeMs !== stats!.mtimeMs) {
+    throw new Error("it changed meanwhile, so it is kept");
+  }
+  await unlink(path);
+}

@@ -1,0 +1,57 @@
+/**
+ * The `sufflate` command. Run it with `--help`.
+ *
+ * @module
+ */
+
+import { readFile } from "node:fs/promises";
+import process from "node:process";
+import { parseCommandLine, UsageError } from "./arguments.ts";
+import { convert, writesToStdout } from "./convert.ts";
+import { info } from "./info.ts";
+import { codeOf, explain, printable, Reporter } from "./report.ts";
+import { removeUnfinishedFiles } from "./sinks.ts";
+
+const Exit = { success: 0, failure: 1, usage: 2 } as const;
+const SIGNALS = process.platform === "win32" ? { SIGINT: 2 } : { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
+
+async function main(args: string[]): Promise<number> {
+  const request = parseCommandLine(args);
+  if (typeof request === "string") {
+    process.stdout.write(`${request}\n`);
+    return Exit.success;
+  }
+  const reporter = new Reporter({ ...request, dataOnStdout: writesToStdout(request) });
+  for (const [signal, number] of Object.entries(SIGNALS)) {
+    process.on(signal, () => {
+      reporter.clearBar();
+      removeUnfinishedFiles();
+      process.exit(128 + number);
+    });
+  }
+  const dictionary = request.dictionary === undefined
+    ? undefined
+    : await readFile(request.dictionary).catch((cause) => {
+      throw new Error(`cannot read the dictionary ${request.dictionary}`, { cause });
+    });
+  try {
+    await (request.command === "info" ? info : convert)(request, reporter, dictionary);
+  } finally {
+    reporter.clearBar();
+  }
+  return reporter.hasFailures ? Exit.failure : Exit.success;
+}
+
+function abandon(error: unknown): number {
+  removeUnfinishedFiles();
+  // A reader that has had enough, such as `head`, needs no comment.
+  if (codeOf(error) !== "EPIPE") process.stderr.write(`sufflate: ${printable(explain(error))}\n`);
+  if (!(error instanceof UsageError)) return Exit.failure;
+  process.stderr.write("Try sufflate --help.\n");
+  return Exit.usage;
+}
+
+process.stdout.on("error", (error) => process.exit(abandon(error)));
+const status = await main(process.argv.slice(2)).catch(abandon);
+// Standard input may still be open, and would keep the process alive.
+process.stdout.write("", () => process.exit(status));

@@ -1,0 +1,92 @@
+/** What the user is told: results, errors and progress. */
+
+import process from "node:process";
+import { messageOf } from "../errors.ts";
+
+const SYSTEM_ERRORS: Record<string, string> = {
+  EACCES: "permission denied",
+  EDQUOT: "the disk quota is used up",
+  ENOENT: "no such file or directory",
+  ENOSPC: "no space is left on the device",
+  EROFS: "the file system is read-only",
+};
+
+/** Work shorter than this shows no progress bar. */
+const BAR_DELAY_MILLISECONDS = 500;
+const BAR_INTERVAL_MILLISECONDS = 100;
+const BAR_WIDTH = 30;
+
+export function codeOf(error: unknown): string | undefined {
+  return (error as { code?: string } | null)?.code;
+}
+
+export function explain(error: unknown): string {
+  const cause = error instanceof Error && codeOf(error.cause) ? `: ${explain(error.cause)}` : "";
+  return (SYSTEM_ERRORS[codeOf(error) ?? ""] ?? messageOf(error)) + cause;
+}
+
+export function formatSize(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
+  return power === 0 ? `${bytes} B` : `${(bytes / 1000 ** power).toFixed(1)} ${"kMGT"[power - 1]}B`;
+}
+
+/** A file's name may hold control characters, which a terminal would obey. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`);
+}
+
+export class Reporter {
+  hasFailures = false;
+  /** The input bytes to expect, if that is known. */
+  totalBytes: number | undefined;
+  readonly #quiet: boolean;
+  readonly #json: NodeJS.WritableStream | undefined;
+  #doneBytes = 0;
+  #nextBarTime = performance.now() + BAR_DELAY_MILLISECONDS;
+  #isBarShown = false;
+
+  /** JSON goes to standard output, unless the data does. */
+  constructor({ quiet, json, dataOnStdout }: { quiet: boolean; json: boolean; dataOnStdout: boolean }) {
+    this.#quiet = quiet;
+    this.#json = json ? process[dataOnStdout ? "stderr" : "stdout"] : undefined;
+  }
+
+  /** A remark on work that was done: as text on standard error, or as JSON. */
+  note(record: object, text: string | undefined): void {
+    if (this.#json) this.#print(this.#json, JSON.stringify(record));
+    else if (text && !this.#quiet) this.#print(process.stderr, printable(text));
+  }
+
+  /** What the command was asked for. */
+  answer(record: object, text: string): void {
+    this.#print(process.stdout, this.#json ? JSON.stringify(record) : printable(text));
+  }
+
+  failure(file: string, error: unknown): void {
+    this.hasFailures = true;
+    if (this.#json) this.#print(this.#json, JSON.stringify({ file, error: explain(error), code: codeOf(error) }));
+    this.#print(process.stderr, printable(`sufflate: ${file === "-" ? "standard input" : file}: ${explain(error)}`));
+  }
+
+  advance(bytes: number): void {
+    this.#doneBytes += bytes;
+    if (this.#quiet || !process.stderr.isTTY || performance.now() < this.#nextBarTime) return;
+    this.#nextBarTime = performance.now() + BAR_INTERVAL_MILLISECONDS;
+    const share = this.totalBytes ? Math.min(1, this.#doneBytes / this.totalBytes) : undefined;
+    const bar = share === undefined
+      ? ""
+      : `[${"#".repeat(Math.floor(share * BAR_WIDTH)).padEnd(BAR_WIDTH, ".")}] ${Math.floor(100 * share)}% `;
+    process.stderr.write(`\r${bar}${formatSize(this.#doneBytes)}\x1b[K`);
+    this.#isBarShown = true;
+  }
+
+  clearBar(): void {
+    if (this.#isBarShown) process.stderr.write("\r\x1b[K");
+    this.#isBarShown = false;
+  }
+
+  #print(stream: NodeJS.WritableStream, line: string): void {
+    this.clearBar();
+    stream.write(`${line}\n`);
+  }
+}

@@ -1,0 +1,99 @@
+/** Where output goes. A file gets its name only once it is whole. */
+
+import { rmSync, type Stats } from "node:fs";
+import { type FileHandle, link, lstat, open, rename, stat } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import process from "node:process";
+
+export interface Sink {
+  write(bytes: Uint8Array): Promise<void>;
+  /** Called after the last write, if all went well. */
+  finish(): Promise<void>;
+  /** Called in any case. */
+  close(): Promise<void>;
+}
+
+export interface FileOptions {
+  /** The file whose mode and times the output takes. */
+  source: Stats | undefined;
+  overwrite: boolean;
+  /** The source is about to be removed, so the output must be on the disk. */
+  durable: boolean;
+}
+
+const nothing = () => Promise.resolve();
+
+export const nowhere: Sink = { write: nothing, finish: nothing, close: nothing };
+
+export const standardOutput: Sink = {
+  ...nowhere,
+  write: (bytes) => new Promise((done, fail) => process.stdout.write(bytes, (error) => error ? fail(error) : done())),
+};
+
+const unfinished = new Set<string>();
+
+/** For when the process must end at once. */
+export function removeUnfinishedFiles(): void {
+  for (const path of unfinished) rmSync(path, { force: true });
+}
+
+export async function fileSink(path: string, { source, overwrite, durable }: FileOptions): Promise<Sink> {
+  const existing = await stat(path).catch(() => undefined);
+  if (existing?.isDirectory()) throw new Error(`${path} is a directory`);
+  if (existing && !existing.isFile()) return deviceSink(path, durable);
+  if (source && existing?.ino === source.ino && existing.dev === source.dev) throw new Error(`${path} is the input`);
+  if (!overwrite) await requireAbsent(path);
+
+  const temporary = join(dirname(path), `.sufflate-${crypto.randomUUID()}.tmp`);
+  unfinished.add(temporary);
+  const file = await open(temporary, "wx", source ? 0o600 : 0o666).catch((cause) => {
+    unfinished.delete(temporary);
+    throw new Error(`cannot create ${path}`, { cause });
+  });
+  return {
+    write: (bytes) => writeAll(file, bytes),
+    async finish() {
+      if (source) await copyAttributes(source, file);
+      if (durable) await file.sync();
+      await file.close();
+      await (overwrite ? rename(temporary, path) : renameIfAbsent(temporary, path));
+    },
+    async close() {
+      await file.close().catch(nothing);
+      rmSync(temporary, { force: true });
+      unfinished.delete(temporary);
+    },
+  };
+}
+
+/** Such as /dev/null or a named pipe, which must be written to and not replaced. */
+async function deviceSink(path: string, durable: boolean): Promise<Sink> {
+  if (durable) throw new Error(`--rm needs a regular output file, which ${path} is not`);
+  const file = await open(path, "w");
+  return { write: (bytes) => writeAll(file, bytes), finish: nothing, close: () => file.close() };
+}
+
+async function writeAll(file: FileHandle, bytes: Uint8Array): Promise<void> {
+  let done = 0;
+  while (done < bytes.length) done += (await file.write(bytes, done, bytes.length - done)).bytesWritten;
+}
+
+/** Some file systems have no modes or times, which is no reason to lose the work. */
+async function copyAttributes(source: Stats, file: FileHandle): Promise<void> {
+  await file.chmod(source.mode & 0o777).catch(nothing);
+  await file.utimes(source.atimeMs / 1000, source.mtimeMs / 1000).catch(nothing);
+}
+
+async function requireAbsent(path: string): Promise<void> {
+  if (await lstat(path).catch(() => undefined)) throw new Error(`${path} already exists; use -f to overwrite it`);
+}
+
+/** Unlike a rename, a link fails if the name has been taken meanwhile. Not every file system has links. */
+async function renameIfAbsent(from: string, to: string): Promise<void> {
+  try {
+    await link(from, to);
+  } catch {
+    await requireAbsent(to);
+    await rename(from, to);
+  }
+}

@@ -1,0 +1,58 @@
+/** The inputs that a command line names, and their bytes. */
+
+import type { Stats } from "node:fs";
+import { open, readdir, stat } from "node:fs/promises";
+import { join } from "node:path";
+import process from "node:process";
+
+export interface Source {
+  /** `-` for standard input. */
+  path: string;
+  /** Only a regular file has them. */
+  stats?: Stats;
+  /** It was found in a directory, not named. */
+  isFound: boolean;
+}
+
+const CHUNK_BYTES = 1 << 20;
+
+/** Lists the files in order. Symbolic links are followed where they are named, but not inside directories. */
+export async function listSources(
+  paths: string[],
+  recursive: boolean,
+  onError: (path: string, error: unknown) => void,
+): Promise<Source[]> {
+  const sources = new Map<string, Source>();
+  async function add(path: string, isFound: boolean): Promise<void> {
+    try {
+      const stats = path === "-" ? undefined : await stat(path);
+      if (!stats?.isDirectory()) {
+        return void sources.set(path, { path, stats: stats?.isFile() ? stats : undefined, isFound });
+      }
+      if (!recursive) throw new Error("it is a directory; use -r");
+      const entries = await readdir(path, { withFileTypes: true });
+      const names = entries.filter((entry) => entry.isFile() || entry.isDirectory()).map((entry) => entry.name);
+      for (const name of names.sort()) await add(join(path, name), true);
+    } catch (error) {
+      onError(path, error);
+    }
+  }
+  for (const path of paths.length > 0 ? paths : ["-"]) await add(path, false);
+  return [...sources.values()];
+}
+
+/** A chunk is valid until the next is asked for. */
+export async function* readChunks({ path, stats }: Source): AsyncGenerator<Uint8Array> {
+  if (path === "-") return yield* process.stdin;
+  const file = await open(path);
+  try {
+    const buffer = new Uint8Array(Math.min(CHUNK_BYTES, stats?.size || CHUNK_BYTES));
+    while (true) {
+      const { bytesRead } = await file.read(buffer, 0, buffer.length, null);
+      if (bytesRead === 0) return;
+      yield buffer.subarray(0, bytesRead);
+    }
+  } finally {
+    await file.close();
+  }
+}

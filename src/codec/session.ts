@@ -1,0 +1,167 @@
+/** A compressor or decompressor in kernel memory, and the ways to run it: at once, or in turns. */
+
+import { Status } from "../backend/abi.ts";
+import { isNative } from "../backend/backend.ts";
+import { allocate, type Engine, succeed } from "../engine.ts";
+import { SufflateError, type SufflateErrorCode } from "../errors.ts";
+import { Handle } from "../handle.ts";
+import { type CompressSettings, type DecompressSettings, FORMATS } from "./options.ts";
+
+/** What follows the input at hand: more, more after a flush, or nothing. */
+export const Mode = { proceed: 0, flush: 1, finish: 2 } as const;
+export type Mode = (typeof Mode)[keyof typeof Mode];
+
+/** A run's output, and how much of the input it had been given. */
+export interface Piece {
+  bytes: Uint8Array<ArrayBuffer>;
+  done: number;
+}
+
+/** The most that is handed over in a call; wasm copies all of it, whether the kernel takes it or not. */
+const WRITE_BYTES = 1 << 16;
+/** Work is counted in nanoseconds, roughly. Clocks stand still in some edge runtimes. */
+const TURN_NANOSECONDS = 8e6;
+
+const DATA_FAULTS: Record<number, SufflateErrorCode | undefined> = {
+  [Status.corruptData]: "CORRUPT_DATA",
+  [Status.truncated]: "TRUNCATED",
+  [Status.unknownFormat]: "UNKNOWN_FORMAT",
+  [Status.dictionaryMismatch]: "DICTIONARY_MISMATCH",
+};
+
+export class Session {
+  readonly #engine: Engine;
+  readonly #handle: Handle;
+  readonly #settings: CompressSettings | DecompressSettings;
+  readonly action: string;
+  /** Input written since the last run. */
+  #waiting = 0;
+  #workThisTurn = 0;
+
+  constructor(engine: Engine, settings: CompressSettings | DecompressSettings) {
+    const { kernels } = engine.backend;
+    const format = settings.format === undefined ? FORMATS.length : FORMATS.indexOf(settings.format);
+    this.#engine = engine;
+    this.#settings = settings;
+    this.action = "level" in settings ? "compress" : "decompress";
+    const address = "level" in settings
+      ? kernels.compressor_open(
+        format,
+        settings.level,
+        settings.windowSize,
+        settings.maxMemory,
+        settings.threads,
+        settings.dictionary,
+      )
+      : kernels.decompressor_open(format, settings.maxOutputSize, settings.dictionary);
+    this.#handle = new Handle("the stream", this.check(address), kernels.session_close);
+  }
+
+  get address(): number {
+    return this.#handle.address;
+  }
+
+  close(): void {
+    this.#handle.close();
+  }
+
+  /** Feeds it `input`, and yields what comes out. */
+  *pieces(input: Uint8Array, last: Mode): Generator<Piece> {
+    for (const { mode, done } of this.#feed(input, last)) {
+      let progress;
+      do {
+        progress = this.#engine.backend.kernels.session_run(this.address, mode);
+        yield { bytes: this.#read(progress), done };
+      } while (progress % 2 === 1);
+    }
+  }
+
+  /** The same, leaving the event loop free. */
+  async *piecesAsync(input: Uint8Array, last: Mode, signal?: AbortSignal): AsyncGenerator<Piece> {
+    for (const { mode, done } of this.#feed(input, last)) {
+      let progress;
+      do {
+        signal?.throwIfAborted();
+        progress = await this.#runAsync(mode, signal);
+        yield { bytes: this.#read(progress), done };
+      } while (progress % 2 === 1);
+    }
+  }
+
+  /** Writes `input`, and pauses wherever the kernel must run. */
+  *#feed(input: Uint8Array, last: Mode): Generator<{ mode: Mode; done: number }> {
+    const total = input.length;
+    let done = 0;
+    while (done < total) {
+      if (input.length !== total) throw new TypeError(`Cannot ${this.action}: the input was transferred or resized`);
+      const offered = input.subarray(done, done + WRITE_BYTES);
+      const taken = this.check(this.#engine.backend.kernels.session_write(this.address, offered));
+      const isFull = taken < offered.length;
+      done += taken;
+      this.#waiting += taken;
+      if (isFull || this.action === "decompress") yield { mode: Mode.proceed, done };
+    }
+    if (last !== Mode.proceed) yield { mode: last, done };
+  }
+
+  /** Long runs go to a native thread. Others run here, and the event loop gets a turn every so often. */
+  async #runAsync(mode: Mode, signal?: AbortSignal): Promise<number> {
+    const { backend } = this.#engine;
+    const level = "level" in this.#settings ? this.#settings.level : 0;
+    const work = level > 3 ? TURN_NANOSECONDS : this.#waiting * (level === 0 ? 2 : 20);
+    this.#waiting = 0;
+    if (work >= TURN_NANOSECONDS && isNative(backend)) return await this.#runInBackground(mode, signal);
+
+    this.#workThisTurn += work;
+    if (this.#workThisTurn >= TURN_NANOSECONDS) {
+      this.#workThisTurn = 0;
+      await sleep(0);
+      signal?.throwIfAborted();
+    }
+    const progress = backend.kernels.session_run(this.address, mode);
+    this.#workThisTurn += Math.max(progress, 0) / 2;
+    return progress;
+  }
+
+  /** Polling works alike on Deno and on Bun, whose FFI has no calls that do not block. */
+  async #runInBackground(mode: Mode, signal?: AbortSignal): Promise<number> {
+    const { kernels } = this.#engine.backend;
+    kernels.session_start(this.address, mode);
+    for (let polls = 0;; polls++) {
+      await sleep(Math.min(polls >> 5, 4));
+      if (signal?.aborted) kernels.session_cancel(this.address);
+      const progress = kernels.session_poll(this.address);
+      if (progress === Status.running) continue;
+      signal?.throwIfAborted();
+      return progress;
+    }
+  }
+
+  /** A run returns twice the bytes that are ready, plus 1 if it must run again. */
+  #read(progress: number): Uint8Array<ArrayBuffer> {
+    const bytes = allocate(this.action, Uint8Array, Math.floor(this.check(progress) / 2));
+    this.check(this.#engine.backend.kernels.session_read(this.address, bytes));
+    return bytes;
+  }
+
+  /** Passes on the result of a call on this session, or throws what its status means. */
+  check(result: number): number {
+    if (result === Status.limitExceeded) {
+      const problem = "level" in this.#settings
+        ? `maxMemory is ${this.#settings.maxMemory} bytes, too little for level ${this.#settings.level}; allow 8 MiB`
+        : `the output is over ${this.#settings.maxOutputSize} bytes; raise maxOutputSize or use a stream`;
+      throw new SufflateError("LIMIT_EXCEEDED", `Cannot ${this.action}: ${problem}`);
+    }
+    const code = DATA_FAULTS[result];
+    if (!code) return succeed(this.action, result);
+    const { kernels } = this.#engine.backend;
+    const words = new Uint8Array(256);
+    const reason = new TextDecoder().decode(words.subarray(0, kernels.session_fault_reason(this.address, words)));
+    const offset = kernels.session_fault_offset(this.address);
+    throw new SufflateError(code, `Cannot decompress at byte ${offset}: ${reason}`);
+  }
+}
+
+function sleep(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}

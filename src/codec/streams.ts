@@ -1,0 +1,151 @@
+/**
+ * The streams. A `TransformStream` would not do: it cannot hold back within a chunk, and one small
+ * chunk can decompress to gigabytes.
+ */
+
+import { type Input, viewBytes } from "../arguments.ts";
+import type { Engine } from "../engine.ts";
+import {
+  type CompressOptions,
+  compressSettings,
+  type DecompressOptions,
+  decompressSettings,
+  type Format,
+} from "./options.ts";
+import { Mode, Session } from "./session.ts";
+
+/** Output that may wait unread before the stream stops working. */
+const QUEUE_BYTES = 1 << 16;
+
+/** Drives a session from a writable to a readable, one job at a time. */
+class Pump {
+  readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
+  readonly writable: WritableStream<Input>;
+  readonly #session: Session;
+  readonly #stop = new AbortController();
+  #output!: ReadableStreamDefaultController<Uint8Array<ArrayBuffer>>;
+  #input!: WritableStreamDefaultController;
+  #wake = () => {};
+  #lastJob: Promise<unknown> = Promise.resolve();
+  #hasEnded = false;
+  /** Chunks that the writable has accepted, and those it has handed on. */
+  #accepted = 0;
+  #begun = 0;
+  #flushes: { after: number; resolve: (job: Promise<void>) => void }[] = [];
+
+  constructor(session: Session) {
+    this.#session = session;
+    this.readable = new ReadableStream({
+      start: (controller) => void (this.#output = controller),
+      pull: () => this.#wake(),
+      cancel: (reason) => this.#fail(reason),
+    }, { highWaterMark: QUEUE_BYTES, size: (chunk) => chunk.length });
+    this.writable = new WritableStream({
+      start: (controller) => {
+        this.#input = controller;
+        // `abort` itself waits for the write in progress, which may be waiting for a reader.
+        controller.signal?.addEventListener("abort", () => this.#fail(controller.signal.reason));
+      },
+      write: (chunk) => {
+        const job = this.#schedule(chunk, Mode.proceed);
+        this.#begun++;
+        this.#startFlushes();
+        return job;
+      },
+      close: () => this.#schedule("", Mode.finish),
+      abort: (reason) => this.#fail(reason),
+    }, { highWaterMark: 1, size: () => (this.#accepted++, 1) });
+  }
+
+  /** Takes its place behind the chunks that are still in the writable's queue. */
+  flush(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#flushes.push({ after: this.#accepted, resolve });
+      this.#startFlushes();
+    });
+  }
+
+  #startFlushes(): void {
+    while (this.#flushes.length > 0 && (this.#flushes[0].after <= this.#begun || this.#stop.signal.aborted)) {
+      this.#flushes.shift()!.resolve(this.#schedule("", Mode.flush));
+    }
+  }
+
+  #schedule(chunk: Input, mode: Mode): Promise<void> {
+    const job = this.#lastJob.then(() => this.#run(chunk, mode));
+    this.#lastJob = job.catch((error) => void this.#fail(error));
+    return job;
+  }
+
+  async #run(chunk: Input, mode: Mode): Promise<void> {
+    const { signal } = this.#stop;
+    signal.throwIfAborted();
+    if (this.#hasEnded) return;
+    for await (const { bytes } of this.#session.piecesAsync(viewBytes(chunk, "A chunk"), mode, signal)) {
+      if (bytes.length === 0) continue;
+      while (!signal.aborted && this.#output.desiredSize! <= 0) await new Promise<void>((wake) => this.#wake = wake);
+      signal.throwIfAborted();
+      this.#output.enqueue(bytes);
+    }
+    if (mode !== Mode.finish) return;
+    signal.throwIfAborted();
+    this.#hasEnded = true;
+    this.#session.close();
+    this.#output.close();
+  }
+
+  /** Ends both sides, and resolves once the kernel's memory is free. */
+  async #fail(reason: unknown): Promise<void> {
+    if (!this.#stop.signal.aborted) {
+      this.#stop.abort(reason);
+      this.#output.error(reason);
+      this.#input.error(reason);
+      this.#wake();
+      this.#startFlushes();
+    }
+    await this.#lastJob;
+    this.#session.close();
+  }
+}
+
+/** The members of `CompressStream`, which each entry point binds to its backend. */
+export class CompressStreamBase {
+  /** The compressed bytes. */
+  readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
+  /** Takes the bytes to compress. A chunk must stay unchanged until its write resolves. */
+  readonly writable: WritableStream<Input>;
+  readonly #pump: Pump;
+
+  /** Opens the stream on `engine`. */
+  constructor(engine: Engine, format: Format, options?: CompressOptions) {
+    this.#pump = new Pump(new Session(engine, compressSettings(engine, format, options)));
+    this.readable = this.#pump.readable;
+    this.writable = this.#pump.writable;
+  }
+
+  /** Puts out all that has been written so far, so that the other end can decode it at once. */
+  flush(): Promise<void> {
+    return this.#pump.flush();
+  }
+}
+
+/** The members of `DecompressStream`, which each entry point binds to its backend. */
+export class DecompressStreamBase {
+  /** The decompressed bytes, as soon as they can be decoded. They are verified only at the end. */
+  readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
+  /** Takes the compressed bytes. A chunk must stay unchanged until its write resolves. */
+  readonly writable: WritableStream<Input>;
+  readonly #pump: Pump;
+
+  /** Opens the stream on `engine`. */
+  constructor(engine: Engine, options?: DecompressOptions) {
+    this.#pump = new Pump(new Session(engine, decompressSettings(Infinity, options)));
+    this.readable = this.#pump.readable;
+    this.writable = this.#pump.writable;
+  }
+
+  /** Resolves once all that has been written so far is decoded and put out. */
+  flush(): Promise<void> {
+    return this.#pump.flush();
+  }
+}

@@ -1,0 +1,96 @@
+/**
+ * The API of the main entry point, on WebAssembly alone and with smaller default limits. It needs no
+ * file system, no permissions and no `node:` modules.
+ *
+ * ```ts
+ * import { backend, compress, decompress } from "@sufflate/sufflate/edge";
+ *
+ * console.log(backend().name, decompress(compress("hello", "gzip", { level: 3 })));
+ * ```
+ *
+ * @module
+ */
+
+import type * as main from "../mod.ts";
+import type { Backend } from "./backend/backend.ts";
+import { compileBundled, wasmBackend } from "./backend/wasm.ts";
+import * as oneShot from "./codec/one_shot.ts";
+import { CompressStreamBase, DecompressStreamBase } from "./codec/streams.ts";
+import type { Engine } from "./engine.ts";
+import { MatchFinderBase } from "./match/finder.ts";
+import * as arrays from "./suffix/arrays.ts";
+import type { CompressOptions, DecompressOptions, Format, Input, MatchFinderOptions } from "./types.ts";
+
+export * from "./types.ts";
+
+const REASON = "the edge entry point is wasm only";
+let loaded: Backend | undefined;
+let refusal: unknown;
+try {
+  // Now, because workerd compiles from bytes only at start-up.
+  loaded = wasmBackend(compileBundled(), REASON);
+} catch (error) {
+  refusal = error;
+}
+
+const engine: Engine = {
+  get backend() {
+    if (loaded) return loaded;
+    throw new Error("Cannot compile WebAssembly here; import sufflate.wasm and call useWasmModule", { cause: refusal });
+  },
+  maxMemory: 48 * 2 ** 20,
+  maxOutputSize: 64 * 2 ** 20,
+};
+
+/**
+ * Supplies the kernels on a platform that can import WebAssembly but not compile it from bytes, such
+ * as Vercel Edge. Elsewhere they are loaded already, and this does nothing.
+ */
+export function useWasmModule(module: WebAssembly.Module): void {
+  loaded ??= wasmBackend(module, REASON);
+}
+
+/** Says which backend is in use: always wasm. */
+export const backend: typeof main.backend = () => ({ ...engine.backend.info });
+/** Compresses a buffer. */
+export const compress: typeof main.compress = oneShot.compress.bind(undefined, engine);
+/** Decompresses and verifies a buffer. */
+export const decompress: typeof main.decompress = oneShot.decompress.bind(undefined, engine);
+/** Compresses a buffer, and gives the event loop a turn between blocks. */
+export const compressAsync: typeof main.compressAsync = oneShot.compressAsync.bind(undefined, engine);
+/** Decompresses a buffer, and gives the event loop a turn between blocks. */
+export const decompressAsync: typeof main.decompressAsync = oneShot.decompressAsync.bind(undefined, engine);
+/** The positions of all suffixes of a text, in order. */
+export const suffixArray: typeof main.suffixArray = arrays.suffixArray.bind(undefined, engine);
+/** The suffix array of a text of 16-bit or 32-bit symbols. */
+export const suffixArrayOfSymbols: typeof main.suffixArrayOfSymbols = arrays.suffixArrayOfSymbols
+  .bind(undefined, engine);
+/** The common prefix of each suffix with the one before it, in suffix order. */
+export const lcpArray: typeof main.lcpArray = arrays.commonPrefixes.bind(undefined, engine, "lcp_array");
+/** The same in text order. */
+export const permutedLcpArray: typeof main.permutedLcpArray = arrays.commonPrefixes
+  .bind(undefined, engine, "permuted_lcp_array");
+
+/** Compresses a stream of any length in bounded memory. */
+export class CompressStream extends CompressStreamBase {
+  /** Opens a stream. Its memory is freed when it ends, fails or is cancelled. */
+  constructor(format: Format, options?: CompressOptions) {
+    super(engine, format, options);
+  }
+}
+
+/** Decompresses a stream of any length in bounded memory. */
+export class DecompressStream extends DecompressStreamBase {
+  /** Opens a stream. Its memory is freed when it ends, fails or is cancelled. */
+  constructor(options?: DecompressOptions) {
+    super(engine, options);
+  }
+}
+
+/** Finds, at each position of a block and for each length, the nearest earlier match. */
+export class MatchFinder extends MatchFinderBase {
+  /** Builds the finder. `block` is not read again afterwards. */
+  constructor(block: Input, options?: MatchFinderOptions) {
+    super(engine, block, options);
+  }
+}

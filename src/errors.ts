@@ -1,0 +1,29 @@
+/** What kind of bad data or limit a {@linkcode SufflateError} is about. */
+export type SufflateErrorCode =
+  | "CORRUPT_DATA"
+  | "TRUNCATED"
+  | "UNKNOWN_FORMAT"
+  | "UNSUPPORTED_VERSION"
+  | "DICTIONARY_MISMATCH"
+  | "NOT_A_BWT"
+  | "LIMIT_EXCEEDED"
+  | "OUT_OF_MEMORY";
+
+/** Bad data, or a limit reached. A wrong argument is a `TypeError` or a `RangeError` instead. */
+export class SufflateError extends Error {
+  /** Always `"SufflateError"`. */
+  override readonly name = "SufflateError";
+  /** What went wrong, for programs. The message is for people, and may change. */
+  readonly code: SufflateErrorCode;
+
+  /** Makes an error with the given code. */
+  constructor(code: SufflateErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+/** The message of anything that was thrown. */
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,229 @@
+import { type Input, integerIn, optionsOf, type ThreadOptions, toBytes } from "../arguments.ts";
+import { Status } from "../backend/abi.ts";
+import { allocate, type Engine, requireFit, succeed, threadCount } from "../engine.ts";
+import { SufflateError } from "../errors.ts";
+import { Handle } from "../handle.ts";
+
+/** Options of a `MatchFinder`. */
+export interface MatchFinderOptions extends ThreadOptions {
+  /** The shortest match to report, from 1. Defaults to 2. */
+  minLength?: number;
+  /** Longer matches are reported with this length, up to 65535. Defaults to 64. */
+  maxLength?: number;
+  /** The greatest distance. Defaults to no limit. */
+  windowSize?: number;
+}
+
+/** The bytes at a position also stand `distance` bytes before it. The two may overlap. */
+export interface Match {
+  /** How many bytes, at most `maxLength`. */
+  length: number;
+  /** How far back, at least 1. */
+  distance: number;
+}
+
+/** The matches of consecutive positions. */
+export interface MatchBatch {
+  /** The matches of the `k`-th position are `starts[k]` up to `starts[k + 1]`, longest first. */
+  starts: Uint32Array<ArrayBuffer>;
+  /** Each match's length. */
+  lengths: Uint16Array<ArrayBuffer>;
+  /** Each match's distance. */
+  distances: Uint32Array<ArrayBuffer>;
+}
+
+const MIN_READ_AHEAD = 16;
+const MAX_READ_AHEAD = 4096;
+const NOTHING_AHEAD: MatchBatch = {
+  starts: new Uint32Array(1),
+  lengths: new Uint16Array(),
+  distances: new Uint32Array(),
+};
+
+/** The members of `MatchFinder`, which each entry point binds to its backend. */
+export class MatchFinderBase {
+  readonly #engine: Engine;
+  readonly #handle: Handle;
+  readonly #threads: number;
+  #blockLength = 0;
+  #position = 0;
+  /** Single positions are served from a batch that starts at `#aheadStart`. The kernel stands at its end. */
+  #ahead = NOTHING_AHEAD;
+  #aheadStart = 0;
+
+  /** Builds the finder for `block` on `engine`. */
+  constructor(engine: Engine, block: Input, options?: MatchFinderOptions) {
+    const { minLength = 2, maxLength = Math.max(64, minLength), windowSize = Infinity } = optionsOf(options);
+    integerIn(minLength, "minLength", 1, 65535);
+    integerIn(maxLength, "maxLength", minLength, 65535);
+    const window = Math.min(integerIn(windowSize, "windowSize", 1), 2 ** 31);
+    this.#engine = engine;
+    this.#threads = threadCount(engine, options);
+    const { kernels } = engine.backend;
+    const address = succeed("make a match finder", kernels.finder_open(minLength, maxLength, window));
+    this.#handle = new Handle("the match finder", address, kernels.finder_close);
+    try {
+      this.reset(block);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  /** The position whose matches come next. */
+  get position(): number {
+    return this.#position;
+  }
+
+  /** Starts over on another block, in the same memory if that is large enough. */
+  reset(block: Input): void {
+    const action = "find the matches in the block";
+    const { kernels } = this.#engine.backend;
+    const bytes = toBytes(block, "block");
+    requireFit(this.#engine, action, bytes.length, 13.5, kernels.finder_block_limit(this.#handle.address));
+    this.#blockLength = 0;
+    this.#standAt(0);
+    succeed(action, kernels.finder_reset(this.#handle.address, bytes, this.#threads));
+    this.#blockLength = bytes.length;
+  }
+
+  /** Skips `count` positions. Later matches can still start in them. */
+  advance(count: number): void {
+    this.rewind(this.#position + integerIn(count, "count", 0, this.#blockLength - this.#position));
+  }
+
+  /** Moves to any position, forwards or back. Going back takes time in proportion to the block. */
+  rewind(position: number): void {
+    const { address } = this.#handle;
+    integerIn(position, "position", 0, this.#blockLength);
+    if (position >= this.#aheadStart && position <= this.#aheadEnd) {
+      this.#position = position;
+      return;
+    }
+    this.#engine.backend.kernels.finder_seek(address, position);
+    this.#standAt(position);
+  }
+
+  /**
+   * For each length, the nearest match: longest first, so distances fall too. Moves on one byte.
+   * At the end of the block there are none, and the position stays.
+   */
+  findAll(): Match[] {
+    const matches: Match[] = [];
+    const index = this.#step();
+    if (index < 0) return matches;
+    const { starts, lengths, distances } = this.#ahead;
+    for (let i = starts[index]; i < starts[index + 1]; i++) {
+      matches.push({ length: lengths[i], distance: distances[i] });
+    }
+    return matches;
+  }
+
+  /** The first of what `findAll` would give, or null. Moves on one byte. */
+  findBest(): Match | null {
+    const index = this.#step();
+    const { starts, lengths, distances } = this.#ahead;
+    if (index < 0 || starts[index] === starts[index + 1]) return null;
+    return { length: lengths[starts[index]], distance: distances[starts[index]] };
+  }
+
+  /** The matches of the next `count` positions, or of all that are left. This is the fast way. */
+  findBatch(count: number): MatchBatch {
+    this.#handle.requireOpen();
+    const end = Math.min(this.#position + integerIn(count, "count", 0), this.#blockLength);
+    if (this.#position === this.#aheadEnd) {
+      const batch = this.#fetch(end - this.#position);
+      this.#standAt(end);
+      return batch;
+    }
+    const held = slice(
+      this.#ahead,
+      this.#position - this.#aheadStart,
+      Math.min(end, this.#aheadEnd) - this.#aheadStart,
+    );
+    if (end <= this.#aheadEnd) {
+      this.#position = end;
+      return held;
+    }
+    const rest = this.#fetch(end - this.#aheadEnd);
+    this.#standAt(end);
+    return concatenate(held, rest);
+  }
+
+  /** Frees the finder's memory. Any further use throws. */
+  close(): void {
+    this.#handle.close();
+  }
+
+  /** The same as `close`, for `using`. */
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  get #aheadEnd(): number {
+    return this.#aheadStart + this.#ahead.starts.length - 1;
+  }
+
+  #standAt(position: number): void {
+    this.#position = this.#aheadStart = position;
+    this.#ahead = NOTHING_AHEAD;
+  }
+
+  /** Moves on one byte, and returns the index in `#ahead` of the position it left; -1 at the end. */
+  #step(): number {
+    this.#handle.requireOpen();
+    if (this.#position === this.#blockLength) return -1;
+    if (this.#position === this.#aheadEnd) {
+      // Reading ahead doubles while the caller goes on in order, so one who jumps about wastes little.
+      const count = Math.min(Math.max(2 * (this.#aheadEnd - this.#aheadStart), MIN_READ_AHEAD), MAX_READ_AHEAD);
+      this.#ahead = this.#fetch(Math.min(count, this.#blockLength - this.#position));
+      this.#aheadStart = this.#position;
+    }
+    return this.#position++ - this.#aheadStart;
+  }
+
+  /** The next `count` positions from where the kernel stands. If that fails, it stands there still. */
+  #fetch(count: number): MatchBatch {
+    const action = `find the matches of ${count} positions`;
+    const { kernels } = this.#engine.backend;
+    const { address } = this.#handle;
+    try {
+      const starts = allocate(action, Uint32Array, count + 1);
+      const found = kernels.finder_find(address, starts);
+      if (found === Status.limitExceeded) {
+        throw new SufflateError("LIMIT_EXCEEDED", `Cannot ${action}: there are over 2^30; ask for fewer at a time`);
+      }
+      const lengths = allocate(action, Uint16Array, succeed(action, found));
+      const distances = allocate(action, Uint32Array, found);
+      succeed(action, kernels.finder_take(address, lengths, distances));
+      return { starts, lengths, distances };
+    } catch (error) {
+      kernels.finder_seek(address, this.#aheadEnd);
+      throw error;
+    }
+  }
+}
+
+function slice({ starts, lengths, distances }: MatchBatch, from: number, to: number): MatchBatch {
+  return {
+    starts: starts.slice(from, to + 1).map((start) => start - starts[from]),
+    lengths: lengths.slice(starts[from], starts[to]),
+    distances: distances.slice(starts[from], starts[to]),
+  };
+}
+
+function concatenate(first: MatchBatch, second: MatchBatch): MatchBatch {
+  const matches = first.lengths.length;
+  const joined = {
+    starts: new Uint32Array(first.starts.length + second.starts.length - 1),
+    lengths: new Uint16Array(matches + second.lengths.length),
+    distances: new Uint32Array(matches + second.lengths.length),
+  };
+  joined.starts.set(first.starts);
+  joined.starts.set(second.starts.map((start) => start + matches), first.starts.length - 1);
+  for (const field of ["lengths", "distances"] as const) {
+    joined[field].set(first[field]);
+    joined[field].set(second[field], matches);
+  }
+  return joined;
+}

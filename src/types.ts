@@ -1,0 +1,7 @@
+/** What both entry points export unchanged. */
+
+export type { Input, ThreadOptions } from "./arguments.ts";
+export type { BackendInfo } from "./backend/backend.ts";
+export type { AsyncOptions, CompressOptions, DecompressOptions, Format } from "./codec/options.ts";
+export { SufflateError, type SufflateErrorCode } from "./errors.ts";
+export type { Match, MatchBatch, MatchFinderOptions } from "./match/finder.ts";
