@@ -53,6 +53,29 @@ export function fibonacci(length: number): Uint8Array<ArrayBuffer> {
   return word;
 }
 
+/** Returns a function that gives seeded 32-bit numbers. */
+export function generator(): () => number {
+  let state = 1;
+  return () => {
+    state ^= state << 13;
+    state ^= state >>> 17;
+    return (state ^= state << 5) >>> 0;
+  };
+}
+
+/** Copies of `base` up to `length`, in which one byte in 10,000 is replaced by another of its bytes. */
+export function mutatedCopies(base: Uint8Array, length: number): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(length);
+  for (let start = 0; start < length; start += base.length) bytes.set(base.subarray(0, length - start), start);
+  const random = generator();
+  for (let changed = 0; changed < length / 10_000;) {
+    const [position, byte] = [Math.floor(random() / 2 ** 32 * length), base[random() % base.length]];
+    if (bytes[position] !== byte) changed++;
+    bytes[position] = byte;
+  }
+  return bytes;
+}
+
 function fetchFile(command: string): Uint8Array {
   const cwd = Deno.makeTempDirSync();
   try {

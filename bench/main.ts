@@ -1,9 +1,10 @@
 /**
- * `deno task bench [--write] [SECTION...]` runs the sections named, or all but `limits`, and prints
+ * `deno task bench [--write] [SECTION...]` runs the sections named, or all but the limits, and prints
  * their tables. With `--write`, it also puts them into docs/benchmarks.md.
  */
 
 import { backend } from "../mod.ts";
+import { nice, transform, transformLimit, transformMemory } from "./bwt.ts";
 import { projectPath } from "./corpus.ts";
 import { gunzip, gzipLarge, gzipWeb } from "./gzip.ts";
 import { matchFinding, matchFindingReused, suffixSorting } from "./kernels.ts";
@@ -26,7 +27,11 @@ const sections: Record<string, () => string | Promise<string>> = {
   "finder-reused": matchFindingReused,
   "memory": memory,
   "scaling": scaling,
+  "bwt": transform,
+  "bwt-memory": transformMemory,
+  "nice": nice,
   "limits": limits,
+  "limits-bwt": transformLimit,
 };
 
 const named = Deno.args.filter((argument) => argument !== "--write");
@@ -37,7 +42,7 @@ if (!named.every((name) => Object.hasOwn(sections, name))) {
 
 console.log(`Deno ${Deno.version.deno}, ${backend().name} backend, ${backend().target}`);
 for (const remedy of absent) console.log(`Absent peer: ${remedy}`);
-for (const name of named.length > 0 ? named : Object.keys(sections).filter((name) => name !== "limits")) {
+for (const name of named.length > 0 ? named : Object.keys(sections).filter((name) => !name.startsWith("limits"))) {
   const tables = await sections[name]();
   console.log(`\n## ${name}\n\n${tables}`);
   if (!writes) continue;

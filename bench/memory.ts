@@ -8,12 +8,15 @@ export function peakBytes(pid: number | "self"): number {
 }
 
 function deno(module: string, args: string[]): Deno.ChildProcess {
-  const command = {
-    args: ["run", "--allow-all", projectPath(module), ...args],
-    stdin: "piped",
-    stdout: "piped",
-  } as const;
-  return new Deno.Command(Deno.execPath(), { ...command, args: [...command.args] }).spawn();
+  const all = ["run", "--allow-all", projectPath(module), ...args];
+  return new Deno.Command(Deno.execPath(), { args: all, stdin: "piped", stdout: "piped" }).spawn();
+}
+
+/** How far a kernel of memory_probe.ts raises the peak, on the file at `path`. */
+export async function peakOf(kernel: string, path: string): Promise<number> {
+  const { success, stdout } = await deno("bench/memory_probe.ts", [kernel, path]).output();
+  if (!success) throw new Error(`Cannot measure ${kernel}`);
+  return Number(new TextDecoder().decode(stdout));
 }
 
 export async function memory(): Promise<string> {
@@ -21,9 +24,7 @@ export async function memory(): Promise<string> {
   for (const { name, path, bytes } of corpus("large")) {
     const row = [name];
     for (const kernel of ["suffixArray", "lcpArray", "MatchFinder"]) {
-      const { success, stdout } = await deno("bench/memory_probe.ts", [kernel, path]).output();
-      if (!success) throw new Error(`Cannot measure ${kernel}`);
-      row.push(decimal((Number(new TextDecoder().decode(stdout)) - 4e6) / bytes.length));
+      row.push(decimal((await peakOf(kernel, path) - 4e6) / bytes.length));
     }
     rows.push(row);
   }

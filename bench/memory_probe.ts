@@ -1,6 +1,6 @@
 /** Prints how far one kernel raises this process's peak memory, once its input is loaded. */
 
-import { lcpArray, MatchFinder, suffixArray } from "../mod.ts";
+import { bwt, lcpArray, MatchFinder, runLengthBwt, suffixArray } from "../mod.ts";
 import { peakBytes } from "./memory.ts";
 
 const [kernel, path] = Deno.args;
@@ -10,6 +10,9 @@ const kernels: Record<string, () => unknown> = {
   suffixArray: () => suffixArray(text),
   lcpArray: () => lcpArray(text, sa),
   MatchFinder: () => new MatchFinder(text).advance(text.length),
+  bwt: () => bwt(text),
+  lowMemory: () => bwt(text, { lowMemory: true }),
+  runLengthBwt: () => runLengthBwt(text),
 };
 
 // This resets the peak to what is resident now.

@@ -80,6 +80,13 @@ export const divsufsort = divsuf && ((text: Bytes): Uint32Array<ArrayBuffer> => 
 
 const sais = load(Deno.env.get("SUFFLATE_LIBSAIS"), "libsais: set SUFFLATE_LIBSAIS to a library with OpenMP", {
   libsais_omp: { parameters: ["buffer", "buffer", "i32", "i32", "pointer", "i32"], result: "i32" },
+  libsais_bwt: { parameters: ["buffer", "buffer", "buffer", "i32", "i32", "pointer"], result: "i32" },
+  libsais_bwt_aux: {
+    parameters: ["buffer", "buffer", "buffer", "i32", "i32", "pointer", "i32", "buffer"],
+    result: "i32",
+  },
+  libsais_unbwt: { parameters: ["buffer", "buffer", "buffer", "i32", "pointer", "i32"], result: "i32" },
+  libsais_unbwt_aux: { parameters: ["buffer", "buffer", "buffer", "i32", "pointer", "i32", "buffer"], result: "i32" },
   libsais_plcp: { parameters: ["buffer", "buffer", "buffer", "i32"], result: "i32" },
   libsais_lcp: { parameters: ["buffer", "buffer", "buffer", "i32"], result: "i32" },
 });
@@ -95,6 +102,30 @@ export const libsais = sais && {
     succeeded(sais.libsais_plcp(text, sa, plcp, text.length));
     succeeded(sais.libsais_lcp(plcp, sa, lcp, text.length));
     return lcp;
+  },
+  bwt(text: Bytes): { bytes: Bytes; sentinel: number } {
+    const bytes = new Uint8Array(text.length);
+    return { bytes, sentinel: sais.libsais_bwt(text, bytes, new Uint32Array(text.length), text.length, 0, null) };
+  },
+  inverseBwt({ bytes, sentinel }: { bytes: Bytes; sentinel: number }): Bytes {
+    const text = new Uint8Array(bytes.length);
+    succeeded(sais.libsais_unbwt(bytes, text, new Uint32Array(bytes.length + 1), bytes.length, null, sentinel));
+    return text;
+  },
+  /** Transforms `text` with 8 to 16 samples, and returns the inverse that uses them. */
+  sampledInverse(text: Bytes): () => Bytes {
+    const { length } = text;
+    const [bytes, rate, samples] = [
+      new Uint8Array(length),
+      2 ** Math.floor(Math.log2(length / 8)),
+      new Uint32Array(17),
+    ];
+    succeeded(sais.libsais_bwt_aux(text, bytes, new Uint32Array(length), length, 0, null, rate, samples));
+    return () => {
+      const restored = new Uint8Array(length);
+      succeeded(sais.libsais_unbwt_aux(bytes, restored, new Uint32Array(length + 1), length, null, rate, samples));
+      return restored;
+    };
   },
 };
 

@@ -1,7 +1,7 @@
 /** Whether time stays linear: on long texts, and on those that break other sorters. */
 
 import { lcpArray, MatchFinder, suffixArray } from "../mod.ts";
-import { fibonacci, toolchainBytes } from "./corpus.ts";
+import { fibonacci, generator, toolchainBytes } from "./corpus.ts";
 import { countMatches } from "./matches.ts";
 import { decimal, race, sum, table } from "./measure.ts";
 
@@ -15,12 +15,8 @@ function generate(length: number, byteAt: (index: number, bytes: Uint8Array) => 
 }
 
 function noise(length: number): Uint8Array {
-  let state = 1;
-  return generate(length, () => {
-    state ^= state << 13;
-    state ^= state >>> 17;
-    return (state ^= state << 5) >>> 24;
-  });
+  const random = generator();
+  return generate(length, () => random() >>> 24);
 }
 
 /** Nanoseconds a byte for `suffixArray`, and for `MatchFinder` with all matches read. */

@@ -6,6 +6,10 @@
 
 const std = @import("std");
 const builtin = @import("builtin");
+const inverse = @import("bwt/inverse.zig");
+const RunBuilder = @import("bwt/low_memory.zig");
+const nice = @import("bwt/nice.zig");
+const transform = @import("bwt/transform.zig");
 const Session = @import("codec/session.zig");
 const stream = @import("codec/stream.zig");
 const Wrapper = @import("deflate/wrapper.zig").Wrapper;
@@ -23,6 +27,8 @@ pub const panic = std.debug.no_panic;
 pub const std_options: std.Options = .{ .signal_stack_size = null };
 
 const allocator = if (simd.is_wasm) heap.Heap(growMemory).allocator else pages.allocator;
+/// For kernels that save memory: it keeps nothing back, and takes no huge pages.
+const lean_allocator = if (simd.is_wasm) allocator else std.heap.page_allocator;
 
 comptime {
     _ = @import("support/memset.zig");
@@ -32,13 +38,14 @@ comptime {
 }
 
 /// The statuses, from -1 down.
-const faults = [_]Fault{ error.OutOfMemory, error.LimitExceeded, error.CorruptData, error.Truncated, error.UnknownFormat, error.DictionaryMismatch, error.NotASuffixArray, error.Cancelled, error.Running };
-const Fault = stream.Error || lcp.Error || error{Running};
+const faults = [_]Fault{ error.OutOfMemory, error.LimitExceeded, error.CorruptData, error.Truncated, error.UnknownFormat, error.DictionaryMismatch, error.NotASuffixArray, error.Cancelled, error.Running, error.NotABwt };
+const Fault = stream.Error || lcp.Error || inverse.Error || error{Running};
 
 fn status(result: anytype) i64 {
     const value = result catch |fault| return -1 - @as(i64, @intCast(std.mem.findScalar(Fault, &faults, fault).?));
     return switch (@TypeOf(value)) {
         void => 0,
+        bool => @intFromBool(value),
         usize => @intCast(value),
         stream.Progress => 2 * @as(i64, @intCast(value.ready)) + @intFromBool(value.has_more),
         else => @intCast(@intFromPtr(value)),
@@ -131,6 +138,70 @@ const functions = struct {
 
     pub fn finder_close(finder: *Finder) callconv(.c) i64 {
         return close(finder);
+    }
+
+    pub fn bwt(text: Bytes, length: usize, bytes: ?[*]u8, _: usize, threads: usize) callconv(.c) i64 {
+        return status(transform.withSentinel(allocator, slice(text, length), fresh(bytes, length), threads));
+    }
+
+    pub fn cyclic_bwt(text: Bytes, length: usize, bytes: ?[*]u8, _: usize, threads: usize) callconv(.c) i64 {
+        return status(transform.cyclic(allocator, slice(text, length), fresh(bytes, length), threads));
+    }
+
+    pub fn inverse_bwt(bytes: Bytes, length: usize, sentinel: usize, text: ?[*]u8, _: usize, threads: usize) callconv(.c) i64 {
+        return status(inverse.withSentinel(allocator, slice(bytes, length), sentinel, fresh(text, length), threads));
+    }
+
+    pub fn inverse_cyclic_bwt(bytes: Bytes, length: usize, row: usize, text: ?[*]u8, _: usize, threads: usize) callconv(.c) i64 {
+        return status(inverse.cyclic(allocator, slice(bytes, length), row, fresh(text, length), threads));
+    }
+
+    pub fn is_bwt_image(word: Bytes, length: usize, threads: usize) callconv(.c) i64 {
+        return status(inverse.isImage(allocator, slice(word, length), threads));
+    }
+
+    pub fn standard_permutation(word: Bytes, length: usize, ranks: ?[*]u32, _: usize) callconv(.c) i64 {
+        nice.standardPermutation(slice(word, length), 0, fresh(ranks, length));
+        return 0;
+    }
+
+    pub fn nice_positions(word: Bytes, length: usize, positions: [*]u32, room: usize) callconv(.c) i64 {
+        return status(nice.positions(allocator, slice(word, length), positions[0..room]));
+    }
+
+    pub fn why_not_nice(word: Bytes, length: usize, position: usize, members: ?[*]u32, _: usize) callconv(.c) i64 {
+        return status(nice.witness(allocator, slice(word, length), position, slice(members, length)));
+    }
+
+    pub fn runs_open(text: Bytes, length: usize) callconv(.c) i64 {
+        return status(RunBuilder.create(lean_allocator, slice(text, length)));
+    }
+
+    pub fn runs_count(builder: *RunBuilder) callconv(.c) i64 {
+        return @intCast(builder.runCount());
+    }
+
+    /// This and the next return the sentinel's position.
+    pub fn runs_take(builder: *RunBuilder, run_symbols: ?[*]u8, count: usize, lengths: ?[*]u32, _: usize) callconv(.c) i64 {
+        builder.takeRuns(slice(run_symbols, count), slice(lengths, count));
+        return @intCast(builder.sentinel);
+    }
+
+    pub fn runs_take_bytes(builder: *RunBuilder, bytes: ?[*]u8, length: usize) callconv(.c) i64 {
+        builder.takeBytes(slice(bytes, length));
+        return @intCast(builder.sentinel);
+    }
+
+    /// Writes three words for each stage, and returns how many words that is.
+    pub fn runs_stages(builder: *RunBuilder, out: [*]u32, room: usize) callconv(.c) i64 {
+        const words: []const u32 = @ptrCast(builder.stages[0..@min(builder.stage_count, room / 3)]);
+        @memcpy(out, words);
+        return @intCast(words.len);
+    }
+
+    pub fn runs_close(builder: *RunBuilder) callconv(.c) i64 {
+        builder.destroy();
+        return 0;
     }
 
     pub fn compressor_open(format: usize, level: usize, window: usize, max_memory: f64, threads: usize, dictionary: Bytes, length: usize) callconv(.c) i64 {

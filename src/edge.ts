@@ -14,6 +14,8 @@
 import type * as main from "../mod.ts";
 import type { Backend } from "./backend/backend.ts";
 import { compileBundled, wasmBackend } from "./backend/wasm.ts";
+import * as nice from "./bwt/nice.ts";
+import * as transform from "./bwt/transform.ts";
 import * as oneShot from "./codec/one_shot.ts";
 import { CompressStreamBase, DecompressStreamBase } from "./codec/streams.ts";
 import type { Engine } from "./engine.ts";
@@ -70,6 +72,24 @@ export const lcpArray: typeof main.lcpArray = arrays.commonPrefixes.bind(undefin
 /** The same in text order. */
 export const permutedLcpArray: typeof main.permutedLcpArray = arrays.commonPrefixes
   .bind(undefined, engine, "permuted_lcp_array");
+/** The Burrows-Wheeler transform of a text and a sentinel. */
+export const bwt: typeof main.bwt = transform.bwt.bind(undefined, engine);
+/** The text whose transform this is. */
+export const inverseBwt: typeof main.inverseBwt = transform.inverseBwt.bind(undefined, engine);
+/** The runs of the transform, built in little memory. */
+export const runLengthBwt: typeof main.runLengthBwt = transform.runLengthBwt.bind(undefined, engine);
+/** The transform of a text's rotations. */
+export const cyclicBwt: typeof main.cyclicBwt = transform.cyclicBwt.bind(undefined, engine);
+/** The rotation in a row of a cyclic transform. */
+export const inverseCyclicBwt: typeof main.inverseCyclicBwt = transform.inverseCyclicBwt.bind(undefined, engine);
+/** Each byte's rank in a stable sort of a word. */
+export const standardPermutation: typeof main.standardPermutation = nice.standardPermutation.bind(undefined, engine);
+/** Whether a word is the cyclic transform of some text. */
+export const isBwtImage: typeof main.isBwtImage = nice.isBwtImage.bind(undefined, engine);
+/** Every sentinel position with which a word can be inverted. */
+export const nicePositions: typeof main.nicePositions = nice.nicePositions.bind(undefined, engine);
+/** A proof that a position is not nice, or null if it is. */
+export const whyNotNice: typeof main.whyNotNice = nice.whyNotNice.bind(undefined, engine);
 
 /** Compresses a stream of any length in bounded memory. */
 export class CompressStream extends CompressStreamBase {

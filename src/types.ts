@@ -2,6 +2,8 @@
 
 export type { Input, ThreadOptions } from "./arguments.ts";
 export type { BackendInfo } from "./backend/backend.ts";
+export type { PseudoCycle } from "./bwt/nice.ts";
+export type { Bwt, BwtOptions, BwtStage, CyclicBwt, RunLengthBwt, RunLengthBwtOptions } from "./bwt/transform.ts";
 export type { AsyncOptions, CompressOptions, DecompressOptions, Format } from "./codec/options.ts";
 export { SufflateError, type SufflateErrorCode } from "./errors.ts";
 export type { Match, MatchBatch, MatchFinderOptions } from "./match/finder.ts";

@@ -1,41 +1,14 @@
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
-import { join } from "node:path";
 import process from "node:process";
-import { test } from "node:test";
 import zlib from "node:zlib";
 import { compress } from "../mod.ts";
-import { assertSameBytes, inTemporaryDirectory, pause, runModule, runtimeArguments } from "./support/helpers.ts";
+import { cliTest } from "./support/cli.ts";
+import { assertSameBytes, pause } from "./support/helpers.ts";
 import { concat, noise, prose } from "./support/samples.ts";
 
-const MAIN = "src/cli/main.ts";
 const text = prose(20_000);
-
-/** A test in a directory that holds `files`. */
-function cliTest(name, files, work, options = {}) {
-  test(name, options, () =>
-    inTemporaryDirectory(async (cwd) => {
-      const path = (name) => join(cwd, name);
-      for (const [name, bytes] of Object.entries(files)) {
-        fs.mkdirSync(join(path(name), ".."), { recursive: true });
-        fs.writeFileSync(path(name), bytes);
-      }
-      await work({
-        path,
-        read: (name) => fs.readFileSync(path(name)),
-        list: () => fs.readdirSync(cwd, { recursive: true }).sort(),
-        start: (line) => spawn(process.execPath, [...runtimeArguments(MAIN), ...line.split(" ")], { cwd }),
-        run(line, { status = 0, input = "" } = {}) {
-          const result = runModule(MAIN, line.split(" ").filter(Boolean), { cwd, input });
-          assert.equal(result.status, status, `${line}: ${result.stderr}`);
-          assert.doesNotMatch(result.stderr, /\n\s+at /);
-          return result;
-        },
-      });
-    }));
-}
 
 cliTest("a round trip keeps the source, its mode and its time", { a: text }, ({ run, read, list, path }) => {
   fs.chmodSync(path("a"), 0o640);

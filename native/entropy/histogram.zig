@@ -1,5 +1,6 @@
 //! Symbol counts.
 
+const parallel = @import("../support/parallel.zig");
 const simd = @import("../support/simd.zig");
 
 pub fn ofBytes(bytes: []const u8) [256]u32 {
@@ -23,6 +24,20 @@ pub fn toStarts(counts: []u32) void {
         count.* = start;
         start += size;
     }
+}
+
+/// The most parts that threads cut a counting sort into.
+pub const max_parts = @min(parallel.max_threads, 16);
+
+/// Turns each part's count of `byte` into where its share of the bucket at `start` begins, and
+/// returns the bucket's end.
+pub fn shareBucket(parts: [][256]u32, byte: usize, start: u32) u32 {
+    var end = start;
+    for (parts) |*counts| {
+        end += counts[byte];
+        counts[byte] = end - counts[byte];
+    }
+    return end;
 }
 
 /// Adds `other` to `counts`, or subtracts it.

@@ -111,7 +111,7 @@ const Job = struct {
             links[count - 1] = 0;
             neighbours.compareUpTo(job.text, rows[start..], links[0..compared], tree.max_length);
             @memcpy(positions[0..count], rows[start..][0..count]);
-            for (positions[0..count]) |position| simd.prefetch(leaves.ptr, position);
+            for (positions[0..count]) |position| simd.preload(leaves, position);
             stack.link(links[0..count], stack.spare + start + count);
             for (positions[0..count], links[0..count]) |position, leaf| leaves[position] = leaf;
         }
@@ -183,12 +183,25 @@ const Stack = struct {
     /// Turns lengths into depths, and flags those that no later one in the batch closes.
     fn toDepths(stack: Stack, links: []u32) void {
         var shallowest: u32 = std.math.maxInt(u32);
-        var i = links.len;
-        while (i > 0) {
-            i -= 1;
-            const depth = links[i] + 1 -| stack.min_length;
-            links[i] = depth | @as(u32, @intFromBool(depth <= shallowest)) << 31;
-            shallowest = @min(shallowest, depth);
+        var end = links.len;
+        while (end > 0) {
+            const count = (end - 1) % 8 + 1;
+            end -= count;
+            if (count == 8) {
+                const Eight = @Vector(8, u32);
+                const skipped: Eight = @splat(stack.min_length - 1);
+                const depths = @max(@as(Eight, links[end..][0..8].*), skipped) - skipped;
+                if (@reduce(.And, depths > @as(Eight, @splat(shallowest)))) {
+                    links[end..][0..8].* = depths;
+                    continue;
+                }
+            }
+            for (0..count) |back| {
+                const each = &links[end + count - 1 - back];
+                const depth = each.* + 1 -| stack.min_length;
+                each.* = depth | @as(u32, @intFromBool(depth <= shallowest)) << 31;
+                shallowest = @min(shallowest, depth);
+            }
         }
     }
 

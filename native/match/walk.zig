@@ -70,7 +70,6 @@ noinline fn trace(walk: Walk, tree: *const Tree, first: usize, steps: []u32) voi
     const layout = tree.layout;
     const nodes = tree.nodes.ptr;
     const leaves = tree.leaves;
-    for (leaves[first..][0..steps.len]) |leaf| simd.prefetch(nodes, leaf);
 
     // The paths that have not reached the root: a row's first cell above a byte for its lane.
     var climbing: [max_lanes]u32 = undefined;
@@ -92,6 +91,7 @@ noinline fn trace(walk: Walk, tree: *const Tree, first: usize, steps: []u32) voi
     while (active > 0) : (step += 1) {
         const column = walk.paths.ptr + step;
         const paths = climbing[0..active];
+        if (simd.is_wasm or step == 0) for (paths) |path| simd.preload(nodes, column[path >> 8]);
         active = 0;
         for (paths) |path| {
             const cell = column + (path >> 8);
@@ -128,10 +128,11 @@ noinline fn swapStamps(tree: *const Tree, first: u32, cells: [*]const u32, piece
         const stamp = first + piece.lane + 1;
         // Padding then reads the position's own stamp, which is never a match.
         nodes[node.root] = layout.stamped(0, stamp);
-        inline for (cells[piece.cell..][0..4], 0..) |index, i| {
+        inline for (cells[piece.cell..][0..4], old) |index, *copy| {
             const was = nodes[index];
             nodes[index] = layout.stamped(was, stamp);
-            @as(*volatile node.Node, &old[i]).* = was;
+            // Volatile, or the compiler gathers the four into a vector, slowly.
+            @as(*volatile node.Node, copy).* = was;
         }
     }
 }

@@ -4,6 +4,7 @@
 //! batch of look-ups settles those in loops without a branch, and lists the rest for a slower path.
 
 const std = @import("std");
+const fingerprint = @import("../support/fingerprint.zig");
 const simd = @import("../support/simd.zig");
 const Substring = @import("substrings.zig").Substring;
 
@@ -22,10 +23,8 @@ slot_space: []u32,
 pub const words_per_entry = Substring.words + 2;
 pub const max_batch = 512;
 
-const max_exact_length = 7;
 /// A longer probe means that the text was made to collide. Giving up keeps the time linear.
 const max_probes = 200;
-const multiplier = 0x9e37_79b9_7f4a_7c15;
 
 pub fn init(text: []const u8, entries: []Substring, slot_space: []u32) error{Full}!Dictionary {
     std.debug.assert(slot_space.len >= 2 * entries.len);
@@ -44,33 +43,29 @@ pub fn intern(self: *Dictionary, bounds: []const u32, ids: []u32) error{Full}!vo
     var keys: [max_batch]u64 = undefined;
     var listed: [max_batch]u16 = undefined;
     var count: usize = 0;
-    const near_end = bounds[ids.len] + 8 > table.text.len;
     for (keys[0..ids.len], bounds[0..ids.len], bounds[1..], 0..) |*key, start, last, i| {
         const length = last - start + 1;
-        const word = if (near_end) std.mem.readVarInt(u64, table.text[start..][0..@min(length, 8)], .little) else simd.load(u64, table.text.ptr + start);
-        key.* = word << @truncate(0 -% 8 *% length) | length;
+        key.* = fingerprint.exact(table.text, start, length);
         listed[count] = @intCast(i);
-        count += @intFromBool(length > max_exact_length);
+        count += @intFromBool(length > fingerprint.max_exact_length);
     }
-    for (listed[0..count]) |i| keys[i] = hash(table.text[bounds[i] .. bounds[i + 1] + 1]);
+    for (listed[0..count]) |i| keys[i] = fingerprint.hash(table.text[bounds[i] .. bounds[i + 1] + 1]);
 
     for (keys[0..ids.len], ids) |key, *slot| {
         slot.* = @intCast(table.home(key));
         simd.prefetch(table.slots.ptr, slot.*);
     }
-    for (ids) |*id| {
-        id.* = table.slots[id.*];
-        simd.prefetch(table.entries.ptr, id.*);
-    }
+    for (ids) |*id| id.* = table.slots[id.*];
+    for (ids) |id| simd.preload(table.entries, id);
     count = 0;
     for (keys[0..ids.len], ids, 0..) |key, id, i| {
         listed[count] = @intCast(i);
-        count += @intFromBool(table.entries[id].key != key) | @intFromBool(isHash(key));
+        count += @intFromBool(table.entries[id].key != key) | @intFromBool(fingerprint.isHash(key));
     }
 
     for (listed[0..count]) |i| {
-        simd.prefetch(table.entries.ptr, table.slots[table.after(table.home(keys[i]))]);
-        simd.prefetch(table.text.ptr, if (isHash(keys[i])) table.entries[ids[i]].start else 0);
+        simd.preload(table.entries, table.slots[table.after(table.home(keys[i]))]);
+        simd.preload(table.text, if (fingerprint.isHash(keys[i])) table.entries[ids[i]].start else 0);
     }
     for (listed[0..count]) |i| ids[i] = try self.findOrAdd(keys[i], bounds[i], bounds[i + 1] - bounds[i] + 1);
 }
@@ -93,7 +88,7 @@ inline fn findOrAdd(self: *Dictionary, key: u64, start: u32, length: u32) error{
             return self.slots[slot];
         }
         const entry = &self.entries[id];
-        if (entry.key == key and (!isHash(key) or (entry.length == length and sameBytes(self.text.ptr + entry.start, self.text.ptr + start, length)))) return id;
+        if (entry.key == key and (!fingerprint.isHash(key) or (entry.length == length and fingerprint.sameBytes(self.text.ptr + entry.start, self.text.ptr + start, length)))) return id;
         slot = self.after(slot);
     }
     return error.Full;
@@ -112,41 +107,9 @@ fn grow(self: *Dictionary) void {
 }
 
 inline fn home(self: *const Dictionary, key: u64) usize {
-    return @intCast((((key ^ key >> 29) *% multiplier) >> 32) * self.slots.len >> 32);
+    return fingerprint.slotOf(fingerprint.scramble(key), self.slots.len);
 }
 
 inline fn after(self: *const Dictionary, slot: usize) usize {
     return if (slot + 1 == self.slots.len) 0 else slot + 1;
-}
-
-/// The low byte of an exact fingerprint is a length; that of a hash has this bit set.
-const hash_tag = 0x80;
-
-inline fn isHash(key: u64) bool {
-    return key & hash_tag != 0;
-}
-
-// Both of these cover 8 to 24 bytes with three overlapping words, so as not to branch on the size.
-
-inline fn hash(bytes: []const u8) u64 {
-    var sum: u64 = bytes.len;
-    var offset: usize = 0;
-    while (offset < bytes.len) : (offset += 24) {
-        inline for (0..3) |word| {
-            sum = (simd.load(u64, bytes.ptr + @min(offset + 8 * word, bytes.len - 8)) ^ std.math.rotl(u64, sum, 27)) *% multiplier;
-        }
-    }
-    return sum | hash_tag;
-}
-
-inline fn sameBytes(a: [*]const u8, b: [*]const u8, size: usize) bool {
-    var differing: u64 = 0;
-    var offset: usize = 0;
-    while (offset < size) : (offset += 24) {
-        inline for (0..3) |word| {
-            const at = @min(offset + 8 * word, size - 8);
-            differing |= simd.load(u64, a + at) ^ simd.load(u64, b + at);
-        }
-    }
-    return differing == 0;
 }

@@ -6,6 +6,7 @@
 //! has just read its first symbol, and so has the one before in cache: it records in the top bit
 //! which pass the entry will serve, and the other pass skips it without touching the text.
 
+const std = @import("std");
 const simd = @import("../support/simd.zig");
 
 /// The suffix before this entry's is of type S. An entry of 0 is vacant or has no suffix before it.
@@ -55,7 +56,7 @@ pub fn begin(comptime pass: Pass, text: anytype, sa: []u32, starts: []const u32,
 }
 
 /// Places the suffix before that of `sa[index]`, if this is its pass.
-pub inline fn step(comptime pass: Pass, comptime keep: Keep, text: anytype, sa: []u32, cursors: []u32, index: usize) void {
+inline fn step(comptime pass: Pass, comptime keep: Keep, text: anytype, sa: []u32, cursors: []u32, index: usize) void {
     const entry = sa[index];
     if (!pass.serves(entry)) return;
     const suffix = entry & ~follows_s;
@@ -63,10 +64,27 @@ pub inline fn step(comptime pass: Pass, comptime keep: Keep, text: anytype, sa: 
     sa[pass.claim(&cursors[text[suffix - 1]])] = pass.entryFor(text, suffix - 1);
 }
 
-/// Prefetches both symbols that `entryFor` reads, which may lie in different cache lines.
-pub inline fn prefetchText(text: anytype, position: usize) void {
-    simd.prefetch(text.ptr, position -% 1);
-    simd.prefetch(text.ptr, position);
+/// Brings in both symbols that `entryFor` reads, which may lie in different cache lines.
+pub inline fn preloadText(text: anytype, position: u32) void {
+    simd.preload(text, position -| 1);
+    if (!simd.is_wasm) simd.preload(text, position);
+}
+
+/// The lanes of four entries that serve the pass.
+pub inline fn serving(comptime pass: Pass, entries: simd.Quad) u4 {
+    const signed: @Vector(4, i32) = @bitCast(entries);
+    const zero: @Vector(4, i32) = @splat(0);
+    return @bitCast(if (pass == .l) signed > zero else signed < zero);
+}
+
+/// Four entries from `index` on, in the order of the pass.
+pub inline fn fourAt(comptime pass: Pass, sa: []const u32, index: usize) simd.Quad {
+    return if (pass == .l) sa[index..][0..4].* else std.simd.reverseOrder(@as(simd.Quad, sa[index - 3 ..][0..4].*));
+}
+
+/// The positions of the suffixes before those of four entries.
+pub inline fn positionsBefore(entries: simd.Quad) simd.Quad {
+    return (entries & simd.quad(~follows_s)) -% simd.quad(1);
 }
 
 /// Enough to keep memory busy, and few enough that the pass seldom writes into the block it is in.
@@ -81,7 +99,7 @@ pub fn run(comptime pass: Pass, comptime keep: Keep, comptime Symbol: type, text
     var done: usize = 0;
     while (done < sa.len) {
         const end = @min(done + block_entries, sa.len);
-        if (end + block_entries <= sa.len) done += runBlock(pass, keep, text, sa, cursors, pass.ahead(first, done));
+        if (end - done == block_entries) done += runBlock(pass, keep, text, sa, cursors, pass.ahead(first, done));
         for (done..end) |steps| step(pass, keep, text, sa, cursors, pass.ahead(first, steps));
         done = end;
     }
@@ -89,24 +107,28 @@ pub fn run(comptime pass: Pass, comptime keep: Keep, comptime Symbol: type, text
 
 /// Scans the block from `first` on, and returns how many entries it did: all, unless it wrote into
 /// the block itself.
-inline fn runBlock(comptime pass: Pass, comptime keep: Keep, text: anytype, sa: []u32, cursors: []u32, first: usize) usize {
-    var offsets: [block_entries]u8 = undefined;
+noinline fn runBlock(comptime pass: Pass, comptime keep: Keep, text: anytype, sa: []u32, cursors: []u32, first: usize) usize {
+    var offsets: [block_entries]u32 = undefined;
+    var entries: [block_entries]u32 = undefined;
     var count: usize = 0;
-    for (0..block_entries) |offset| {
-        prefetchText(text, positionBefore(pass, sa[pass.ahead(first, offset + block_entries)]));
-        offsets[count] = @intCast(offset);
-        count += @intFromBool(pass.serves(sa[pass.ahead(first, offset)]));
+    var offset_quad = std.simd.iota(u32, 4);
+    for (0..block_entries / 4) |i| {
+        const four = fourAt(pass, sa, pass.ahead(first, 4 * i));
+        const kept = serving(pass, four);
+        offsets[count..][0..4].* = simd.compress(offset_quad, kept);
+        entries[count..][0..4].* = simd.compress(positionsBefore(four), kept);
+        count += @popCount(kept);
+        offset_quad += simd.quad(4);
     }
+    for (entries[0..count]) |position| preloadText(text, position);
 
     var symbols: [block_entries]u32 = undefined;
-    var entries: [block_entries]u32 = undefined;
-    for (offsets[0..count], symbols[0..count], entries[0..count]) |offset, *symbol, *entry| {
-        const position = (sa[pass.ahead(first, offset)] & ~follows_s) - 1;
-        symbol.* = text[position];
-        entry.* = pass.entryFor(text, position);
+    for (symbols[0..count], entries[0..count]) |*symbol, *entry| {
+        symbol.* = text[entry.*];
+        entry.* = pass.entryFor(text, entry.*);
         simd.prefetch(cursors.ptr, symbol.*);
     }
-    if (!simd.is_wasm and sa.len > 1 << 18) for (symbols[0..count]) |symbol| simd.prefetch(sa.ptr, cursors[symbol]);
+    if (sa.len > 1 << 18) for (symbols[0..count]) |symbol| simd.preload(sa, cursors[symbol] - @intFromBool(pass == .s));
 
     const last = pass.ahead(first, block_entries - 1);
     for (offsets[0..count], symbols[0..count], entries[0..count]) |offset, symbol, entry| {
@@ -120,10 +142,4 @@ inline fn runBlock(comptime pass: Pass, comptime keep: Keep, text: anytype, sa: 
 
 inline fn retire(comptime pass: Pass, comptime keep: Keep, entry: *u32) void {
     if (keep == .lms) entry.* = 0 else if (pass == .s) entry.* &= ~follows_s;
-}
-
-/// The position that `entry` will make the pass read; 0, which stays in cache, if none.
-inline fn positionBefore(comptime pass: Pass, entry: u32) usize {
-    const signed: i32 = @bitCast(if (pass == .l) entry else entry ^ follows_s);
-    return @intCast(@max(signed, 1) - 1);
 }

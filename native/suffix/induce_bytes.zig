@@ -12,17 +12,20 @@ const induce = @import("induce.zig");
 const Pass = induce.Pass;
 
 /// Entries filtered at a time by one thread. The buffers should stay in the first-level cache.
-const block_entries = 4096;
+const block_entries = if (simd.is_wasm) 768 else 4096;
+/// How far ahead text is prefetched. Without hints, all of a block's is loaded first instead.
+const lookahead = if (simd.is_wasm) 0 else 64;
 /// Entries per thread between two barriers.
 const round_entries = 1 << 15;
 /// A shorter stretch is stepped through one entry at a time.
 const min_stretch = 32;
-const lookahead = 64;
 const max_threads = @min(parallel.max_threads, 16);
 
-pub fn run(comptime pass: Pass, text: []const u8, sa: []u32, starts: []const u32, threads: usize) void {
-    var job: Job(pass) = .{ .text = text, .sa = sa };
+/// With `preceding`, it also writes there the byte before each suffix that it places.
+pub fn run(comptime pass: Pass, text: []const u8, sa: []u32, preceding: ?[*]u8, starts: []const u32, threads: usize) void {
+    var job: Job(pass) = .{ .out = .{ .text = text, .sa = sa, .preceding = preceding } };
     induce.begin(pass, text, sa, starts, &job.front.cursors);
+    if (pass == .l) job.out.note(starts[text[text.len - 1]], job.out.before(@intCast(text.len - 1)));
     const crew = parallel.worthwhile(@min(threads, max_threads), sa.len, 1 << 20);
     if (crew > 1) parallel.run(crew, &job, Job(pass).share) else job.runAlone(std.math.maxInt(usize));
 }
@@ -47,46 +50,80 @@ fn Front(comptime pass: Pass) type {
     };
 }
 
+const Output = struct {
+    text: []const u8,
+    sa: []u32,
+    preceding: ?[*]u8,
+
+    inline fn before(out: Output, position: u32) u8 {
+        return out.text[position -| 1];
+    }
+
+    inline fn note(out: Output, slot: u32, byte: u8) void {
+        if (out.preceding) |bytes| bytes[slot] = byte;
+    }
+
+    inline fn place(out: Output, comptime pass: Pass, cursor: *u32, entry: u32, byte_before: u8) void {
+        const slot = pass.claim(cursor);
+        simd.prefetch(out.sa.ptr, if (pass == .l) slot +% 32 else slot -% 32);
+        out.sa[slot] = entry;
+        out.note(slot, byte_before);
+    }
+
+    inline fn placeSuffix(out: Output, comptime pass: Pass, cursors: *[256]u32, position: u32) void {
+        out.place(pass, &cursors[out.text[position]], pass.entryFor(out.text, position), out.before(position));
+    }
+};
+
 fn Job(comptime pass: Pass) type {
     return struct {
         const Self = @This();
-        const min_shared_stretch = if (@import("builtin").is_test) 64 else block_entries;
+        const min_shared_stretch = if (@import("builtin").is_test) 64 else 4096;
 
-        text: []const u8,
-        sa: []u32,
+        out: Output,
         front: Front(pass) = .{},
         counts: [max_threads][256]u32 align(std.atomic.cache_line) = undefined,
 
         /// Works until the pass ends or a stretch of `stop_stretch` entries lies ahead.
         fn runAlone(self: *Self, stop_stretch: usize) void {
-            const text = self.text;
-            const sa = self.sa;
+            const out = self.out;
+            const sa = out.sa;
             var front = self.front;
             defer self.front = front;
-            var buffer: [block_entries + lookahead]u32 = undefined;
             while (front.done < sa.len) {
                 const stretch = front.stretch(sa.len);
                 if (stretch >= stop_stretch) return;
                 if (stretch < min_stretch) {
                     const end = @min(sa.len, front.done + 4 * min_stretch);
-                    for (front.done..end) |done| induce.step(pass, .all, text, sa, &front.cursors, if (pass == .l) done else sa.len - 1 - done);
+                    for (front.done..end) |done| {
+                        const entry = &sa[if (pass == .l) done else sa.len - 1 - done];
+                        if (!pass.serves(entry.*)) continue;
+                        entry.* &= ~induce.follows_s;
+                        out.placeSuffix(pass, &front.cursors, entry.* - 1);
+                    }
                     front.done = end;
                     continue;
                 }
                 const count = @min(stretch, block_entries);
-                for (self.filter(front.done, count, &buffer), 0..) |position, i| {
-                    induce.prefetchText(text, buffer[i + lookahead]);
-                    const slot = pass.claim(&front.cursors[text[position]]);
-                    simd.prefetch(sa.ptr, if (pass == .l) slot +% 32 else slot -% 32);
-                    sa[slot] = pass.entryFor(text, position);
-                }
+                self.runBlock(front.done, count, &front.cursors);
                 front.done += count;
             }
         }
 
+        noinline fn runBlock(self: *const Self, skipped: usize, count: usize, cursors: *[256]u32) void {
+            const out = self.out;
+            var buffer: [block_entries + lookahead]u32 = undefined;
+            for (self.filter(skipped, count, &buffer), 0..) |position, i| {
+                if (lookahead > 0) induce.preloadText(out.text, buffer[i + lookahead]);
+                out.placeSuffix(pass, cursors, position);
+            }
+        }
+
         fn share(self: *Self, member: parallel.Member) void {
-            const text = self.text;
-            const sa = self.sa;
+            const out = self.out;
+            const text = out.text;
+            const sa = out.sa;
+            var befores: [round_entries]u8 = undefined;
             var entries: [round_entries + lookahead]u32 = undefined;
             var symbols: [round_entries]u8 = undefined;
             while (true) {
@@ -98,23 +135,24 @@ fn Job(comptime pass: Pass) type {
                 while (stretch >= min_shared_stretch) : (stretch = front.stretch(sa.len)) {
                     const count = @min(stretch, round_entries * member.count);
                     const mine = member.share(count);
-                    const gathered = self.filter(front.done + mine.start, mine.end - mine.start, &entries);
                     var counts: [256]u32 = @splat(0);
-                    for (gathered, symbols[0..gathered.len], 0..) |*entry, *symbol, i| {
-                        induce.prefetchText(text, entries[i + lookahead]);
-                        symbol.* = text[entry.*];
-                        counts[symbol.*] += 1;
-                        entry.* = pass.entryFor(text, entry.*);
+                    var gathered: usize = 0;
+                    var start = mine.start;
+                    while (start < mine.end) : (start += block_entries) {
+                        for (self.filter(front.done + start, @min(block_entries, mine.end - start), entries[gathered..])) |*entry| {
+                            induce.preloadText(text, entries[gathered + lookahead]);
+                            symbols[gathered] = text[entry.*];
+                            befores[gathered] = out.before(entry.*);
+                            counts[symbols[gathered]] += 1;
+                            entry.* = pass.entryFor(text, entry.*);
+                            gathered += 1;
+                        }
                     }
                     self.counts[member.index] = counts;
                     member.sync();
 
                     var cursors = self.reserve(&front.cursors, member);
-                    for (gathered, symbols[0..gathered.len]) |entry, symbol| {
-                        const slot = pass.claim(&cursors[symbol]);
-                        simd.prefetch(sa.ptr, if (pass == .l) slot +% 32 else slot -% 32);
-                        sa[slot] = entry;
-                    }
+                    for (entries[0..gathered], symbols[0..gathered], befores[0..gathered]) |entry, symbol, before| out.place(pass, &cursors[symbol], entry, before);
                     front.done += count;
                     member.sync();
                 }
@@ -133,29 +171,25 @@ fn Job(comptime pass: Pass) type {
         }
 
         /// Lists the suffixes that `count` entries induce, `skipped` entries into the pass, and
-        /// starts to prefetch their text.
+        /// brings in their text.
         inline fn filter(self: *const Self, skipped: usize, count: usize, buffer: []u32) []u32 {
-            const entries = if (pass == .l) self.sa[skipped..][0..count] else self.sa[self.sa.len - skipped - count ..][0..count];
+            const sa = self.out.sa;
+            const first = if (pass == .l) skipped else sa.len - 1 - skipped;
             var kept: usize = 0;
-            var i: usize = 0;
-            while (i + 4 <= count) : (i += 4) {
-                const four = entries[if (pass == .l) i else count - 4 - i..][0..4];
-                const flagged: simd.Quad = if (pass == .l) four.* else std.simd.reverseOrder(@as(simd.Quad, four.*));
-                const signed: @Vector(4, i32) = @bitCast(flagged);
-                const zero: @Vector(4, i32) = @splat(0);
-                const serving: u4 = @bitCast(if (pass == .l) signed > zero else signed < zero);
-                if (pass == .s) four.* = four.* & simd.quad(~induce.follows_s);
-                buffer[kept..][0..4].* = simd.compress((flagged & simd.quad(~induce.follows_s)) -% simd.quad(1), serving);
+            for (0..count / 4) |i| {
+                const four = induce.fourAt(pass, sa, pass.ahead(first, 4 * i));
+                const serving = induce.serving(pass, four);
+                buffer[kept..][0..4].* = simd.compress(induce.positionsBefore(four), serving);
                 kept += @popCount(serving);
             }
-            while (i < count) : (i += 1) {
-                const entry = &entries[if (pass == .l) i else count - 1 - i];
-                buffer[kept] = (entry.* & ~induce.follows_s) -% 1;
-                kept += @intFromBool(pass.serves(entry.*));
-                if (pass == .s) entry.* &= ~induce.follows_s;
+            for (count / 4 * 4..count) |i| {
+                const entry = sa[pass.ahead(first, i)];
+                buffer[kept] = (entry & ~induce.follows_s) -% 1;
+                kept += @intFromBool(pass.serves(entry));
             }
+            if (pass == .s) simd.clearBits(sa[first + 1 - count .. first + 1], induce.follows_s);
             buffer[kept..][0..lookahead].* = @splat(0);
-            for (buffer[0..lookahead]) |position| induce.prefetchText(self.text, position);
+            for (buffer[0..if (simd.is_wasm) kept else lookahead]) |position| induce.preloadText(self.out.text, position);
             return buffer[0..kept];
         }
     };

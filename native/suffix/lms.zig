@@ -47,7 +47,7 @@ pub fn Scanner(comptime Symbol: type) type {
                 while (mask != 0) : (out += 8) {
                     inline for (0..8) |i| {
                         // Volatile, or the compiler packs the eight into a vector, slowly.
-                        @as(*volatile u32, &out[i]).* = base + @ctz(mask);
+                        @as(*volatile u32, &out[i]).* = base +% @ctz(mask);
                         mask &= mask -% 1;
                     }
                 }

@@ -15,8 +15,8 @@ pub const max_rows = 1024;
 pub inline fn compareFirstStep(text: []const u8, rows: []const u32, lengths: []u32, comptime and_before: bool) void {
     const last_whole = text.len -| step_bytes;
     for (rows[1..][0..lengths.len]) |position| {
-        simd.prefetch(text.ptr, position -| @intFromBool(and_before));
-        simd.prefetch(text.ptr, position + step_bytes - 1);
+        simd.preload(text, position -| @intFromBool(and_before));
+        preloadStep(text, position);
     }
     for (lengths, rows[0..lengths.len], rows[1..][0..lengths.len]) |*length, a, b| {
         length.* = if (@max(a, b) < last_whole) step(text.ptr + a, text.ptr + b) else compare(text, a, b, 0, step_bytes);
@@ -24,7 +24,7 @@ pub inline fn compareFirstStep(text: []const u8, rows: []const u32, lengths: []u
 }
 
 /// The same up to any `limit`.
-pub fn compareUpTo(text: []const u8, rows: []const u32, lengths: []u32, limit: u32) void {
+pub noinline fn compareUpTo(text: []const u8, rows: []const u32, lengths: []u32, limit: u32) void {
     // The rows are sorted, so what the first shares with the last, all share.
     if (lengths.len == 0 or compare(text, rows[0], rows[lengths.len], 0, limit) == limit) return @memset(lengths, limit);
     compareFirstStep(text, rows, lengths, false);
@@ -41,8 +41,8 @@ pub fn compareUpTo(text: []const u8, rows: []const u32, lengths: []u32, limit: u
     while (known < limit and count > 0) : (known += step_bytes) {
         const tied = undecided[0..count];
         for (tied) |i| {
-            simd.prefetch(text.ptr, rows[i] + known + step_bytes - 1);
-            simd.prefetch(text.ptr, rows[i + 1] + known + step_bytes - 1);
+            preloadStep(text, rows[i] + known);
+            preloadStep(text, rows[i + 1] + known);
         }
         count = 0;
         for (tied) |i| {
@@ -54,6 +54,11 @@ pub fn compareUpTo(text: []const u8, rows: []const u32, lengths: []u32, limit: u
             count += @intFromBool(more == step_bytes);
         }
     }
+}
+
+/// Brings in the end of the step that starts at `position`.
+inline fn preloadStep(text: []const u8, position: usize) void {
+    simd.preload(text, @min(position + step_bytes, text.len) - 1);
 }
 
 inline fn step(a: [*]const u8, b: [*]const u8) u32 {

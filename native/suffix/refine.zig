@@ -19,7 +19,8 @@ const lookahead = 24;
 
 const Member = extern struct { key: u32, position: u32 };
 
-/// Whether a text of `length` symbols, `alphabet` of them distinct, is better sorted here.
+/// Whether a text of `length` symbols, `alphabet` of them distinct, is better sorted here. The two
+/// ways take about the same time at 8 occurrences a symbol.
 pub fn suits(length: usize, alphabet: usize) bool {
     return alphabet >= length / 8;
 }

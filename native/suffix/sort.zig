@@ -36,8 +36,23 @@ pub fn sortBytes(allocator: Allocator, text: []const u8, space: []u32, threads: 
     return sortText(u8, allocator, text, 256, space, threads);
 }
 
+/// The same, and sets `preceding` to the byte before each suffix; to any for the whole text.
+pub fn sortBytesNoting(allocator: Allocator, text: []const u8, space: []u32, preceding: []u8, threads: usize) Allocator.Error!void {
+    return sortLevel(u8, allocator, text, 256, space, preceding.ptr, threads);
+}
+
 /// The same for a text of symbols below `alphabet`.
 pub fn sortText(comptime Symbol: type, allocator: Allocator, text: []const Symbol, alphabet: usize, space: []u32, threads: usize) Allocator.Error!void {
+    return sortLevel(Symbol, allocator, text, alphabet, space, null, threads);
+}
+
+/// The same for a text that it may overwrite, in which each symbol below `distinct` occurs, and the
+/// last one only once.
+pub fn sortNames(allocator: Allocator, names: []u32, distinct: usize, space: []u32) Allocator.Error!void {
+    if (names.len > 0) try Reduced.sort(.{ .names = names, .space = space, .distinct = distinct }, allocator, 1);
+}
+
+fn sortLevel(comptime Symbol: type, allocator: Allocator, text: []const Symbol, alphabet: usize, space: []u32, preceding: ?[*]u8, threads: usize) Allocator.Error!void {
     std.debug.assert(text.len <= max_length and text.len <= space.len);
     if (text.len == 0) return;
     const level: Level(Symbol) = .{
@@ -52,13 +67,13 @@ pub fn sortText(comptime Symbol: type, allocator: Allocator, text: []const Symbo
         const reduced = try level.name();
         try reduced.sort(allocator, threads);
     }
-    try level.induceFromOrder();
+    try level.induceFromOrder(preceding);
 }
 
 /// The text of names that one level hands to the next.
 const Reduced = struct {
-    /// The end of the level's space, and all before it.
     names: []u32,
+    /// Room for their suffix array, and any more as scratch.
     space: []u32,
     distinct: usize = 0,
     /// The names are not written yet. Instead, `space` starts with their groups.
@@ -122,7 +137,7 @@ fn Level(comptime Symbol: type) type {
         }
 
         /// Finishes the array, whose front holds the suffix array of the names.
-        noinline fn induceFromOrder(self: *const Self) Allocator.Error!void {
+        noinline fn induceFromOrder(self: *const Self, preceding: ?[*]u8) Allocator.Error!void {
             const text = self.text;
             const sa = self.space[0..text.len];
             const order = sa[0..self.census.total()];
@@ -135,7 +150,7 @@ fn Level(comptime Symbol: type) type {
             buckets.spread(Symbol, text, sa, positions);
             inline for (.{ .l, .s }) |pass| {
                 if (Symbol == u8) {
-                    induce_bytes.run(pass, text, sa, buckets.starts, self.threads);
+                    induce_bytes.run(pass, text, sa, preceding, buckets.starts, self.threads);
                 } else induce.run(pass, .all, Symbol, text, sa, buckets.starts, buckets.cursors);
             }
         }

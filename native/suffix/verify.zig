@@ -9,7 +9,7 @@ const parallel = @import("../support/parallel.zig");
 const simd = @import("../support/simd.zig");
 
 pub const Error = error{NotASuffixArray};
-const max_parts = @min(parallel.max_threads, 16);
+const max_parts = histogram.max_parts;
 
 /// Every entry must pass this before it is used as a position.
 pub fn inRange(entries: []const u32, text_length: usize) Error!void {
@@ -41,10 +41,7 @@ pub fn order(text: []const u8, sa: []const u32, preceding: []const u8, threads: 
             if (sa[row] != text.len - 1) return error.NotASuffixArray;
             row += 1;
         }
-        for (job.cursors[0..job.parts]) |*cursors| {
-            row += cursors[byte];
-            cursors[byte] = row - cursors[byte];
-        }
+        row = histogram.shareBucket(job.cursors[0..job.parts], byte, row);
     }
     parallel.forEach(job.parts, job.parts, &job, Job.checkPart);
     for (job.faults[0..job.parts]) |fault| if (fault != 0) return error.NotASuffixArray;

@@ -28,6 +28,16 @@ pub inline fn prefetch(pointer: anytype, index: usize) void {
     @prefetch(address, .{});
 }
 
+/// For a tight loop that brings in all that the next loop needs. WebAssembly has no hints, but in
+/// such a loop real loads overlap just as well. So here the index must be in bounds.
+pub inline fn preload(items: anytype, index: usize) void {
+    const first_byte: *const volatile u8 = @ptrCast(&items[index]);
+    if (is_wasm) @as(*volatile u8, &preloaded).* = first_byte.* else prefetch(@as([*]const u8, @ptrCast(@volatileCast(first_byte))), 0);
+}
+
+/// Engines drop a load whose value goes nowhere.
+var preloaded: u8 = 0;
+
 /// `if`, for a condition that cannot be predicted.
 pub inline fn select(condition: bool, yes: anytype, no: @TypeOf(yes)) @TypeOf(yes) {
     if (condition) {

@@ -32,6 +32,21 @@ export const abi = {
   finder_take: ["word", "out", "out"],
   finder_close: ["word"],
 
+  bwt: ["in", "out", "word"],
+  cyclic_bwt: ["in", "out", "word"],
+  inverse_bwt: ["in", "word", "out", "word"],
+  inverse_cyclic_bwt: ["in", "word", "out", "word"],
+  is_bwt_image: ["in", "word"],
+  standard_permutation: ["in", "out"],
+  nice_positions: ["in", "out"],
+  why_not_nice: ["in", "word", "out"],
+  runs_open: ["in"],
+  runs_count: ["word"],
+  runs_take: ["word", "out", "out"],
+  runs_take_bytes: ["word", "out"],
+  runs_stages: ["word", "out"],
+  runs_close: ["word"],
+
   compressor_open: ["word", "word", "word", "double", "word", "in"],
   decompressor_open: ["word", "double", "in"],
   compress_bound: ["word", "word"],
@@ -59,6 +74,7 @@ export const Status = {
   notASuffixArray: -7,
   cancelled: -8,
   running: -9,
+  notABwt: -10,
 } as const;
 
 export type Argument = ParameterTypes[Parameter];

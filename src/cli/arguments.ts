@@ -11,15 +11,22 @@ export class UsageError extends Error {}
 const FLAGS = {
   format: { value: "NAMES", help: "gzip, deflate or deflate-raw; compress takes several, with commas" },
   level: { value: "N", help: "1 (fast) to 9 (small), also as -1 to -9; the default is 6" },
-  output: { short: "o", value: "FILE", help: "write to FILE; its extension sets the format" },
+  output: { short: "o", value: "FILE", help: "write to FILE; for compress, its extension sets the format" },
   stdout: { short: "c", help: "write to standard output" },
-  force: { short: "f", help: "overwrite files, and allow compressed data on a terminal" },
+  force: { short: "f", help: "overwrite files, and allow binary data on a terminal" },
   rm: { help: "remove each source once its output is safely written" },
   keep: { short: "k", help: "keep each source, which is the default" },
   recursive: { short: "r", help: "go through directories, skipping what needs no work" },
   dictionary: { short: "D", value: "FILE", help: "a preset dictionary, for deflate and deflate-raw" },
   threads: { short: "T", value: "N", help: "use N threads; 0, the default, is one for each core" },
   "max-memory": { value: "SIZE", help: "bound the working memory, such as 200M; the default is 1G" },
+  runs: { help: "store the transform as runs, built in little memory" },
+  "low-memory": { help: "build it without a suffix array" },
+  raw: { help: "the transform is bare bytes, with no header to hold its sentinel" },
+  sentinel: { value: "N", help: "where the sentinel of a bare transform belongs" },
+  recover: { help: "show how the text starts for each sentinel that is possible" },
+  limit: { value: "N", help: "show at most N of those; the default is 20, and 0 is all" },
+  why: { value: "N", help: "explain why position N is nice or not" },
   quiet: { short: "q", help: "print only errors" },
   json: { help: "report each file as a line of JSON" },
   help: { short: "h", help: "show this help" },
@@ -28,19 +35,32 @@ const FLAGS = {
 type FlagSpec = { short?: string; value?: string; help: string };
 type Flag = keyof typeof FLAGS;
 
-const WRITING: Flag[] = ["output", "stdout", "force", "rm", "keep"];
-const COMMON: Flag[] = ["recursive", "dictionary", "threads", "quiet", "json", "help"];
+const WRITING: Flag[] = ["output", "stdout", "force"];
+const REPORTING: Flag[] = ["quiet", "json", "help"];
+const CODEC: Flag[] = ["recursive", "dictionary", "threads", ...REPORTING];
 
 const COMMANDS = {
   compress: {
     help: "compress each FILE to FILE.gz",
-    flags: ["format", "level", ...WRITING, "max-memory", ...COMMON],
+    flags: ["format", "level", ...WRITING, "rm", "keep", "max-memory", ...CODEC],
   },
-  decompress: { help: "restore each compressed FILE", flags: ["format", ...WRITING, ...COMMON] },
-  test: { help: "verify each compressed FILE, and write nothing", flags: ["format", ...COMMON] },
+  decompress: { help: "restore each compressed FILE", flags: ["format", ...WRITING, "rm", "keep", ...CODEC] },
+  test: { help: "verify each compressed FILE, and write nothing", flags: ["format", ...CODEC] },
   info: {
     help: "say what each FILE is; with none, the version and the backend",
     flags: ["format", "dictionary", "json", "help"],
+  },
+  bwt: {
+    help: "write the Burrows-Wheeler transform of each FILE to FILE.bwt",
+    flags: ["runs", "low-memory", "raw", ...WRITING, "threads", ...REPORTING],
+  },
+  unbwt: {
+    help: "restore each FILE from its transform",
+    flags: ["sentinel", "recover", "limit", "raw", ...WRITING, "threads", ...REPORTING],
+  },
+  nice: {
+    help: "list where a sentinel makes each FILE a transform",
+    flags: ["why", "raw", ...REPORTING],
   },
 } satisfies Record<string, { help: string; flags: Flag[] }>;
 
@@ -59,6 +79,13 @@ export interface Request {
   dictionary: string | undefined;
   threads: number | undefined;
   maxMemory: number | undefined;
+  runs: boolean;
+  lowMemory: boolean;
+  raw: boolean;
+  sentinel: number | undefined;
+  recover: boolean;
+  limit: number;
+  why: number | undefined;
   quiet: boolean;
   json: boolean;
 }
@@ -85,6 +112,13 @@ export function parseCommandLine([command, ...args]: string[]): Request | string
     dictionary: texts.get("dictionary"),
     threads: parseNumber(texts, "threads", 0, 1024) || undefined,
     maxMemory: parseSize(texts.get("max-memory")),
+    runs: switches.has("runs"),
+    lowMemory: switches.has("low-memory"),
+    raw: switches.has("raw"),
+    sentinel: parseNumber(texts, "sentinel", 0, 2 ** 32 - 2),
+    recover: switches.has("recover"),
+    limit: (parseNumber(texts, "limit", 0, 2 ** 32 - 2) ?? 20) || Infinity,
+    why: parseNumber(texts, "why", 0, 2 ** 32 - 2),
     quiet: switches.has("quiet"),
     json: switches.has("json"),
   };
@@ -148,6 +182,12 @@ function rejectConflicts(request: Request, keep: boolean): void {
   const conflicts: [boolean, string][] = [
     [output !== undefined && toStdout, "-o and -c cannot both be given"],
     [output !== undefined && (files.length > 1 || recursive), "-o takes a single input; use -c to join several"],
+    [command === "bwt" && toStdout && files.length > 1, "transforms cannot be joined; with -c, give one file"],
+    [request.raw && request.runs, "--raw and --runs cannot both be given"],
+    [
+      request.recover && (output !== undefined || request.sentinel !== undefined),
+      "--recover only lists; then use --sentinel",
+    ],
     [remove && keep, "--rm and -k cannot both be given"],
     [remove && toStdout, "--rm needs an output file, not -c"],
     [recursive && files.length === 0, "-r needs a directory"],

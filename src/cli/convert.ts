@@ -6,9 +6,10 @@ import process from "node:process";
 import { backend, CompressStream, type Format } from "../../mod.ts";
 import { type Request, UsageError } from "./arguments.ts";
 import { decompressedName, EXTENSIONS, formatOfName, looksCompressed } from "./names.ts";
+import { openOutput, outputName, refuseTerminal, writesToStdout } from "./outputs.ts";
 import { decoderFor, pipe } from "./pipe.ts";
-import { codeOf, formatSize, type Reporter } from "./report.ts";
-import { fileSink, nowhere, type Sink, standardOutput } from "./sinks.ts";
+import { formatSize, type Reporter } from "./report.ts";
+import { nowhere } from "./sinks.ts";
 import { listSources, type Source } from "./sources.ts";
 
 /** A file of this size for each thread keeps them all busy by itself. Smaller ones run side by side. */
@@ -24,14 +25,9 @@ interface Job {
   formats: (Format | undefined)[];
 }
 
-export function writesToStdout({ command, files, output, toStdout }: Request): boolean {
-  const readsStdin = files.length === 0 || files.includes("-");
-  return (command === "compress" || command === "decompress") && (toStdout || (readsStdin && output === undefined));
-}
-
 export async function convert(request: Request, reporter: Reporter, dictionary?: Uint8Array): Promise<void> {
   const job: Job = { request, reporter, dictionary, formats: chooseFormats(request) };
-  const listed = await listSources(request.files, request.recursive, (path, error) => reporter.failure(path, error));
+  const listed = await listSources(request.files, request.recursive, reporter);
   const sources = listed.filter((source) => !source.isFound || isWanted(request, source.path));
   rejectMisuse(job, sources);
   if (sources.every(({ stats }) => stats)) {
@@ -67,10 +63,7 @@ function rejectMisuse({ request, formats, dictionary }: Job, sources: Source[]):
   if (dictionary && formats.includes("gzip")) {
     throw new UsageError("gzip cannot have a dictionary; use --format deflate");
   }
-  if (!writesToStdout(request)) return;
-  if (process.stdout.isTTY && !request.force) {
-    throw new UsageError("compressed data is not written to a terminal; redirect it, or use -f");
-  }
+  refuseTerminal(request);
   if (request.toStdout && sources.length > 1 && formats[0] !== "gzip") {
     throw new UsageError(`${formats[0]} streams cannot be joined; with -c, give one file`);
   }
@@ -81,7 +74,6 @@ async function convertSource(job: Job, source: Source, threads: number): Promise
     for (const format of job.formats) await convertOnce(job, source, format, threads);
     if (job.request.remove && source.stats) await removeIfUnchanged(source);
   } catch (error) {
-    if (codeOf(error) === "EPIPE") throw error;
     job.reporter.failure(source.path, error);
   }
 }
@@ -89,13 +81,15 @@ async function convertSource(job: Job, source: Source, threads: number): Promise
 async function convertOnce(job: Job, source: Source, format: Format | undefined, threads: number): Promise<void> {
   const { request, reporter, dictionary } = job;
   const file = source.path;
-  const output = outputName(request, source, format);
+  const output = request.command === "test"
+    ? undefined
+    : outputName(request, source, () => defaultName(request, file, format));
   if (output !== undefined && await isUpToDate(request, source, output)) {
     reporter.advance(source.stats!.size);
     return reporter.note({ file, output, skipped: true }, undefined);
   }
 
-  const sink = await openSink(request, source, output);
+  const sink = output === undefined ? nowhere : await openOutput(request, source, output);
   try {
     const codec = request.command === "compress"
       ? new CompressStream(format!, { level: request.level, maxMemory: request.maxMemory, dictionary, threads })
@@ -110,16 +104,10 @@ async function convertOnce(job: Job, source: Source, format: Format | undefined,
   }
 }
 
-/** `-` for standard output, and nothing for no output. */
-function outputName(request: Request, { path }: Source, format: Format | undefined): string | undefined {
-  if (request.command === "test") return undefined;
-  if (request.output !== undefined) return request.output;
-  if (request.toStdout || path === "-") return "-";
+function defaultName(request: Request, path: string, format: Format | undefined): string {
   if (request.command === "decompress") return decompressedName(path);
-  if (formatOfName(path) === format && !request.force) {
-    throw new Error("it is compressed already; use -f to do it again");
-  }
-  return path + EXTENSIONS[format!];
+  if (formatOfName(path) !== format || request.force) return path + EXTENSIONS[format!];
+  throw new Error("it is compressed already; use -f to do it again");
 }
 
 /** An output takes its source's time, so equal times mean that an earlier run made it. */
@@ -127,12 +115,6 @@ async function isUpToDate(request: Request, { isFound, stats }: Source, output: 
   if (!isFound || !stats || output === "-" || request.force || request.remove) return false;
   const existing = await stat(output).catch(() => undefined);
   return existing !== undefined && Math.abs(existing.mtimeMs - stats.mtimeMs) < 2;
-}
-
-async function openSink(request: Request, source: Source, output: string | undefined): Promise<Sink> {
-  if (output === undefined) return nowhere;
-  if (output === "-") return standardOutput;
-  return await fileSink(output, { source: source.stats, overwrite: request.force, durable: request.remove });
 }
 
 async function removeIfUnchanged({ path, stats }: Source): Promise<void> {

@@ -7,12 +7,23 @@
 import { readFile } from "node:fs/promises";
 import process from "node:process";
 import { parseCommandLine, UsageError } from "./arguments.ts";
-import { convert, writesToStdout } from "./convert.ts";
+import { invertFiles, listNicePositions, transformFiles } from "./bwt.ts";
+import { convert } from "./convert.ts";
 import { info } from "./info.ts";
+import { writesToStdout } from "./outputs.ts";
 import { codeOf, explain, printable, Reporter } from "./report.ts";
 import { removeUnfinishedFiles } from "./sinks.ts";
 
 const Exit = { success: 0, failure: 1, usage: 2 } as const;
+const COMMANDS = {
+  compress: convert,
+  decompress: convert,
+  test: convert,
+  info,
+  bwt: transformFiles,
+  unbwt: invertFiles,
+  nice: listNicePositions,
+};
 const SIGNALS = process.platform === "win32" ? { SIGINT: 2 } : { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
 
 async function main(args: string[]): Promise<number> {
@@ -35,7 +46,7 @@ async function main(args: string[]): Promise<number> {
       throw new Error(`cannot read the dictionary ${request.dictionary}`, { cause });
     });
   try {
-    await (request.command === "info" ? info : convert)(request, reporter, dictionary);
+    await COMMANDS[request.command](request, reporter, dictionary);
   } finally {
     reporter.clearBar();
   }

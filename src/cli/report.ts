@@ -58,11 +58,18 @@ export class Reporter {
   }
 
   /** What the command was asked for. */
-  answer(record: object, text: string): void {
-    this.#print(process.stdout, this.#json ? JSON.stringify(record) : printable(text));
+  answer(record: object, lines: string[]): void {
+    if (this.#json) this.#print(process.stdout, JSON.stringify(record));
+    else if (lines.length > 0) this.#print(process.stdout, lines.map(printable).join("\n"));
   }
 
+  warn(text: string): void {
+    if (!this.#quiet) this.#print(process.stderr, printable(`sufflate: ${text}`));
+  }
+
+  /** One file's failure does not stop the rest, but a closed pipe does. */
   failure(file: string, error: unknown): void {
+    if (codeOf(error) === "EPIPE") throw error;
     this.hasFailures = true;
     if (this.#json) this.#print(this.#json, JSON.stringify({ file, error: explain(error), code: codeOf(error) }));
     this.#print(process.stderr, printable(`sufflate: ${file === "-" ? "standard input" : file}: ${explain(error)}`));

@@ -21,13 +21,21 @@ export interface FileOptions {
   durable: boolean;
 }
 
+/** Runtimes refuse writes of 2 GiB, and some copy what they write. */
+const MAX_WRITE_BYTES = 1 << 20;
+
 const nothing = () => Promise.resolve();
 
 export const nowhere: Sink = { write: nothing, finish: nothing, close: nothing };
 
 export const standardOutput: Sink = {
   ...nowhere,
-  write: (bytes) => new Promise((done, fail) => process.stdout.write(bytes, (error) => error ? fail(error) : done())),
+  async write(bytes) {
+    for (let start = 0; start < bytes.length; start += MAX_WRITE_BYTES) {
+      const part = bytes.subarray(start, start + MAX_WRITE_BYTES);
+      await new Promise<void>((done, fail) => process.stdout.write(part, (error) => error ? fail(error) : done()));
+    }
+  },
 };
 
 const unfinished = new Set<string>();
@@ -75,7 +83,9 @@ async function deviceSink(path: string, durable: boolean): Promise<Sink> {
 
 async function writeAll(file: FileHandle, bytes: Uint8Array): Promise<void> {
   let done = 0;
-  while (done < bytes.length) done += (await file.write(bytes, done, bytes.length - done)).bytesWritten;
+  while (done < bytes.length) {
+    done += (await file.write(bytes, done, Math.min(bytes.length - done, MAX_WRITE_BYTES))).bytesWritten;
+  }
 }
 
 /** Some file systems have no modes or times, which is no reason to lose the work. */

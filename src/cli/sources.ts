@@ -4,6 +4,7 @@ import type { Stats } from "node:fs";
 import { open, readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import process from "node:process";
+import type { Reporter } from "./report.ts";
 
 export interface Source {
   /** `-` for standard input. */
@@ -20,7 +21,7 @@ const CHUNK_BYTES = 1 << 20;
 export async function listSources(
   paths: string[],
   recursive: boolean,
-  onError: (path: string, error: unknown) => void,
+  reporter: Reporter,
 ): Promise<Source[]> {
   const sources = new Map<string, Source>();
   async function add(path: string, isFound: boolean): Promise<void> {
@@ -34,7 +35,7 @@ export async function listSources(
       const names = entries.filter((entry) => entry.isFile() || entry.isDirectory()).map((entry) => entry.name);
       for (const name of names.sort()) await add(join(path, name), true);
     } catch (error) {
-      onError(path, error);
+      reporter.failure(path, error);
     }
   }
   for (const path of paths.length > 0 ? paths : ["-"]) await add(path, false);
@@ -55,4 +56,22 @@ export async function* readChunks({ path, stats }: Source): AsyncGenerator<Uint8
   } finally {
     await file.close();
   }
+}
+
+/** A regular file is read straight into one array of its size. A pipe has to be gathered first. */
+export async function readWhole(source: Source): Promise<Uint8Array<ArrayBuffer>> {
+  let size = source.stats?.size ?? 0;
+  let chunks: AsyncIterable<Uint8Array> | Uint8Array[] = readChunks(source);
+  if (size === 0) {
+    chunks = await Array.fromAsync(chunks, (chunk) => new Uint8Array(chunk));
+    size = chunks.reduce((total, chunk) => total + chunk.length, 0);
+  }
+  const whole = new Uint8Array(size);
+  let filled = 0;
+  for await (const chunk of chunks) {
+    if (filled + chunk.length <= size) whole.set(chunk, filled);
+    filled += chunk.length;
+  }
+  if (filled !== size) throw new Error("its size changed while it was read");
+  return whole;
 }

@@ -32,15 +32,13 @@ export function runtimeArguments(module, permissions = ["--allow-all"]) {
 }
 
 export function runModule(module, args, { permissions, env, ...options } = {}) {
-  // Through `env`, because Deno adds permissions to the arguments when it sees that it starts itself.
-  const command = [process.execPath, ...runtimeArguments(module, permissions), ...args];
-  const { status, stdout, stderr } = spawnSync("env", command, {
-    input: "",
-    maxBuffer: 1 << 28,
-    env: { ...process.env, NO_COLOR: "1", ...env },
-    ...options,
-  });
-  return { status, stdout, text: stdout.toString(), stderr: stderr.toString() };
+  const command = [...runtimeArguments(module, permissions), ...args];
+  const settings = { input: "", maxBuffer: 1 << 28, env: { ...process.env, NO_COLOR: "1", ...env }, ...options };
+  // Deno's `spawnSync` grants all permissions to a Deno that it starts.
+  const { code, status = code, stdout, stderr } = isDeno && permissions
+    ? new Deno.Command(process.execPath, { args: command, env: settings.env }).outputSync()
+    : spawnSync(process.execPath, command, settings);
+  return { status, stdout, text: Buffer.from(stdout).toString(), stderr: Buffer.from(stderr).toString() };
 }
 
 export const pause = (milliseconds = 0) => new Promise((resolve) => setTimeout(resolve, milliseconds));

@@ -26,3 +26,41 @@ export function naiveMatches(text, position, { minLength = 2, maxLength = 64, wi
   }
   return matches;
 }
+
+export function naiveBwt(text) {
+  const rows = [text.length, ...naiveSuffixArray(text)];
+  return { bytes: Uint8Array.from(rows.filter((row) => row > 0), (row) => text[row - 1]), sentinel: rows.indexOf(0) };
+}
+
+export function naiveCyclicBwt(text) {
+  const doubled = Uint8Array.of(...text, ...text);
+  const rotations = Array.from(text, (_, start) => start).sort((a, b) => {
+    const length = commonPrefix(doubled, a, b, text.length);
+    return length === text.length ? a - b : doubled[a + length] - doubled[b + length];
+  });
+  return { bytes: Uint8Array.from(rotations, (start) => text.at(start - 1)), row: Math.max(0, rotations.indexOf(0)) };
+}
+
+export function naiveRuns(bytes) {
+  const starts = [...bytes.keys()].filter((i) => bytes[i] !== bytes[i - 1]);
+  return {
+    symbols: Uint8Array.from(starts, (start) => bytes[start]),
+    lengths: Uint32Array.from(starts, (start, i) => (starts[i + 1] ?? bytes.length) - start),
+  };
+}
+
+export function naiveStandardPermutation(word) {
+  const ranks = new Uint32Array(word.length);
+  [...word.keys()].sort((a, b) => word[a] - word[b] || a - b).forEach((index, rank) => ranks[index] = rank);
+  return ranks;
+}
+
+/** Inserts the sentinel at each position in turn, and sees whether the permutation is one cycle. */
+export function naiveNicePositions(word) {
+  return [...word.keys(), word.length].filter((position) => {
+    const permutation = naiveStandardPermutation([...word].toSpliced(position, 0, -1));
+    let length = 1;
+    for (let element = permutation[0]; element !== 0; element = permutation[element]) length++;
+    return length === permutation.length;
+  });
+}

@@ -66,3 +66,9 @@ export function concat(...parts) {
   parts.reduce((offset, part) => (joined.set(part, offset), offset + part.length), 0);
   return joined;
 }
+
+export function* allWords(letters, length) {
+  for (let number = 0; number < letters.length ** length; number++) {
+    yield generate(length, (i) => letters[Math.floor(number / letters.length ** i) % letters.length]);
+  }
+}

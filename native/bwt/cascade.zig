@@ -1,0 +1,148 @@
+//! Cuts a text into LMS phrases, the text of their names into phrases again, and so on.
+//!
+//! A level can be parsed only once the phrases of the one below are all known and sorted, so it
+//! takes a pass of its own. On repetitive input the first texts of names are far larger than all
+//! the phrases. Those are not stored: a later pass makes them anew from the original text, a batch
+//! at a time, through the levels below.
+
+const std = @import("std");
+const builtin = @import("builtin");
+const Allocator = std.mem.Allocator;
+const lms = @import("../suffix/lms.zig");
+const Phrases = @import("phrases.zig");
+const runs = @import("runs.zig");
+
+const Cascade = @This();
+
+allocator: Allocator,
+pool: *runs.Pool,
+text: []const u8,
+/// Each level's text is at most half as long as the one below.
+levels: [33]Level = undefined,
+count: usize = 0,
+/// The ids of the top level's phrases in text order, if they were few enough to keep.
+ids: ?runs.Queue = null,
+/// How many those are, kept or not.
+length: usize = 0,
+may_drop_ids: bool = true,
+
+/// Symbols that a level gathers before it cuts them.
+const batch_symbols = if (builtin.is_test) 50 else 1 << 13;
+/// So many ids are always worth keeping.
+const few_ids = if (builtin.is_test) 0 else 1 << 16;
+
+const Level = struct {
+    phrases: Phrases,
+    /// In a pass: the symbols from the last LMS position on, and the same as they are spelled.
+    symbols: std.ArrayList(u32) = .empty,
+    spelled: std.ArrayList(u8) = .empty,
+    cut_at: usize = batch_symbols,
+    is_past_head: bool = false,
+};
+
+pub fn deinit(cascade: *Cascade) void {
+    for (cascade.levels[0..cascade.count]) |*level| {
+        level.phrases.deinit(cascade.allocator);
+        level.symbols.deinit(cascade.allocator);
+        level.spelled.deinit(cascade.allocator);
+    }
+}
+
+pub fn top(cascade: *Cascade) *Phrases {
+    return &cascade.levels[cascade.count - 1].phrases;
+}
+
+pub fn phraseBytes(cascade: *const Cascade) usize {
+    var bytes: usize = 0;
+    for (cascade.levels[0..cascade.count]) |*level| bytes += level.phrases.heldBytes();
+    return bytes;
+}
+
+/// Parses and names one more level.
+pub fn addLevel(cascade: *Cascade) Phrases.Error!void {
+    var source = cascade.ids;
+    cascade.levels[cascade.count] = .{ .phrases = .init(if (cascade.count == 0) 256 else cascade.top().count - 1) };
+    cascade.count += 1;
+    cascade.ids = .{ .pool = cascade.pool, .packing = .upTo(0) };
+    cascade.length = 0;
+    cascade.may_drop_ids = source == null;
+
+    if (source) |*ids| {
+        while (ids.pop()) |run| {
+            for (0..run.count) |_| try cascade.feed(cascade.count - 1, &.{run.value});
+        }
+        try cascade.cutGathered(cascade.count - 1, true);
+    } else {
+        _ = try cascade.cut(0, u8, cascade.text, cascade.text, true);
+        for (1..cascade.count) |index| try cascade.cutGathered(index, true);
+    }
+
+    if (cascade.ids != null) for (cascade.levels[0..cascade.count]) |*level| level.phrases.drop(cascade.allocator, "slots");
+    cascade.pool.trim();
+    try cascade.top().assignNames(cascade.allocator);
+}
+
+/// Passes on the phrases of a level's text that are whole, and returns where the rest starts.
+fn cut(cascade: *Cascade, index: usize, comptime Symbol: type, symbols: []const Symbol, spelled: []const u8, is_end: bool) Phrases.Error!usize {
+    const level = &cascade.levels[index];
+    const phrases = &level.phrases;
+    const is_new = index + 1 == cascade.count;
+    const width: usize = phrases.symbol_bytes;
+    var scanner: lms.Scanner(Symbol) = .whole(symbols);
+    var buffer: [Phrases.max_batch + 1]u32 = undefined;
+    var ids: [Phrases.max_batch]u32 = undefined;
+    buffer[0] = 0;
+    while (scanner.nextSome(buffer[1..])) |found| {
+        var bounds = buffer[0 .. found.len + 1];
+        if (!level.is_past_head) {
+            if (is_new) _ = try phrases.append(cascade.allocator, spelled[0 .. (bounds[1] + 1) * width], false);
+            level.is_past_head = true;
+            bounds = bounds[1..];
+        }
+        try phrases.intern(cascade.allocator, spelled, bounds, ids[0 .. bounds.len - 1]);
+        try cascade.feed(index + 1, ids[0 .. bounds.len - 1]);
+        buffer[0] = found[found.len - 1];
+    }
+    if (!is_end) return buffer[0];
+
+    if (is_new) _ = try phrases.append(cascade.allocator, spelled[buffer[0] * width ..], true);
+    if (level.is_past_head) try cascade.feed(index + 1, &.{@intCast(phrases.count - 1)});
+    level.is_past_head = false;
+    return symbols.len;
+}
+
+/// Hands a level the next ids of the one below.
+fn feed(cascade: *Cascade, index: usize, ids: []const u32) Phrases.Error!void {
+    if (index == cascade.count) return cascade.keep(ids);
+    const level = &cascade.levels[index];
+    const names = cascade.levels[index - 1].phrases.names;
+    const width = level.phrases.symbol_bytes;
+    try level.spelled.ensureUnusedCapacity(cascade.allocator, ids.len * width + 4);
+    const spelled = level.spelled.unusedCapacitySlice();
+    for (try level.symbols.addManyAsSlice(cascade.allocator, ids.len), ids, 0..) |*symbol, id, i| {
+        symbol.* = names[id];
+        std.mem.writeInt(u32, spelled[i * width ..][0..4], symbol.* << @intCast(32 - 8 * width), .big);
+    }
+    level.spelled.items.len += ids.len * width;
+    if (level.symbols.items.len >= level.cut_at) try cascade.cutGathered(index, false);
+}
+
+fn cutGathered(cascade: *Cascade, index: usize, is_end: bool) Phrases.Error!void {
+    const level = &cascade.levels[index];
+    const done = try cascade.cut(index, u32, level.symbols.items, level.spelled.items, is_end);
+    level.symbols.replaceRangeAssumeCapacity(0, done, &.{});
+    level.spelled.replaceRangeAssumeCapacity(0, done * level.phrases.symbol_bytes, &.{});
+    // A phrase longer than a batch is scanned again only once it has doubled.
+    level.cut_at = @max(batch_symbols, 2 * level.symbols.items.len);
+}
+
+fn keep(cascade: *Cascade, ids: []const u32) Allocator.Error!void {
+    cascade.length += ids.len;
+    const queue = if (cascade.ids) |*kept| kept else return;
+    try queue.widen(cascade.top().count);
+    for (ids) |id| try queue.push(.{ .value = id, .count = 1 });
+    const allowed_bytes = @max(cascade.text.len / 16, 2 * cascade.phraseBytes());
+    if (!cascade.may_drop_ids or queue.written <= @max(few_ids, allowed_bytes / queue.packing.bytes)) return;
+    while (queue.pop()) |_| {}
+    cascade.ids = null;
+}

@@ -1,0 +1,221 @@
+//! The distinct LMS substrings of one level's text, spelled out back to back.
+//!
+//! A symbol takes as few whole bytes as its alphabet allows, most significant first, so phrases
+//! hash and sort as strings of bytes. Each ends with the first symbol of the next in the text.
+//! Phrase 0 is the head, which comes before the first LMS position and has no name. The last one
+//! ends the text, with a placeholder for the sentinel. Those two occur once, and are not hashed.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const substrings = @import("../suffix/substrings.zig");
+const fingerprint = @import("../support/fingerprint.zig");
+const simd = @import("../support/simd.zig");
+const Substring = substrings.Substring;
+
+const Phrases = @This();
+
+alphabet: usize,
+symbol_bytes: u32,
+/// The first `starts[count]` are in use. A word can be read from any of those.
+bytes: []u8 = &.{},
+/// Where each phrase starts in `bytes`, and where the next will.
+starts: []u32 = &.{},
+count: usize = 0,
+/// An id, below some bits of its hash; 0 if vacant.
+slots: []u32 = &.{},
+/// By id: the phrase's rank among those after the head. Set by `assignNames`.
+names: []u32 = &.{},
+
+pub const Error = Allocator.Error || error{LimitExceeded};
+pub const max_batch = 256;
+
+pub fn init(alphabet: usize) Phrases {
+    return .{ .alphabet = alphabet, .symbol_bytes = std.math.log2_int(usize, alphabet - 1 | 1) / 8 + 1 };
+}
+
+pub fn deinit(phrases: *Phrases, allocator: Allocator) void {
+    inline for (.{ "bytes", "starts", "slots", "names" }) |field| phrases.drop(allocator, field);
+}
+
+pub fn drop(phrases: *Phrases, allocator: Allocator, comptime field: []const u8) void {
+    allocator.free(@field(phrases, field));
+    @field(phrases, field) = &.{};
+}
+
+pub fn heldBytes(phrases: *const Phrases) usize {
+    return phrases.bytes.len + 4 * phrases.starts.len;
+}
+
+/// Adds a phrase without looking it up, and returns its id.
+pub fn append(phrases: *Phrases, allocator: Allocator, spelling: []const u8, ends_text: bool) Error!u32 {
+    const start = if (phrases.count == 0) 0 else phrases.starts[phrases.count];
+    const end = @as(u64, start) + spelling.len + if (ends_text) phrases.symbol_bytes else 0;
+    if (end > @min(std.math.maxInt(u32), std.math.maxInt(usize) / 2)) return error.LimitExceeded;
+    try reserve(allocator, &phrases.bytes, @intCast(end + 8));
+    try reserve(allocator, &phrases.starts, phrases.count + 2);
+    @memcpy(phrases.bytes[start..][0..spelling.len], spelling);
+    phrases.starts[phrases.count..][0..2].* = .{ start, @intCast(end) };
+    phrases.count += 1;
+    return @intCast(phrases.count - 1);
+}
+
+/// Grows in small steps, which cost no copy where the allocator can remap.
+inline fn reserve(allocator: Allocator, items: anytype, needed: usize) Allocator.Error!void {
+    if (items.len < needed) items.* = try allocator.realloc(items.*, needed + @min(needed / 8, 1 << 26) + 64);
+}
+
+/// Sets `ids[i]` to the phrase from symbol `bounds[i]` to `bounds[i + 1]` of `text`, adding those
+/// that are new. A look-up misses the cache in the slots, the starts and the bytes; each has a loop.
+pub fn intern(phrases: *Phrases, allocator: Allocator, text: []const u8, bounds: []const u32, ids: []u32) Error!void {
+    if (4 * (phrases.count + max_batch) > 3 * phrases.slots.len) try phrases.rehash(allocator);
+    const width: usize = phrases.symbol_bytes;
+    var hashes: [max_batch]u64 = undefined;
+    for (hashes[0..ids.len], bounds[0..ids.len], bounds[1..]) |*hash, first, last| {
+        hash.* = fingerprint.scramble(fingerprint.of(text, first * width, (last - first + 1) * width));
+        simd.prefetch(phrases.slots.ptr, fingerprint.slotOf(hash.*, phrases.slots.len));
+    }
+    for (hashes[0..ids.len], ids) |hash, *id| {
+        id.* = phrases.slots[phrases.probe(hash, fingerprint.slotOf(hash, phrases.slots.len))] & phrases.idMask();
+        simd.prefetch(phrases.starts.ptr, id.*);
+    }
+    for (ids) |id| simd.preload(phrases.bytes, phrases.starts[id]);
+    for (hashes[0..ids.len], ids, bounds[0..ids.len], bounds[1..]) |hash, *id, first, last| {
+        const start = first * width;
+        const length = (last - first + 1) * width;
+        if (id.* == 0 or !phrases.spells(id.*, text, start, length)) id.* = try phrases.findOrAdd(allocator, hash, text, start, length);
+    }
+}
+
+fn findOrAdd(phrases: *Phrases, allocator: Allocator, hash: u64, text: []const u8, start: usize, length: usize) Error!u32 {
+    var slot = phrases.probe(hash, fingerprint.slotOf(hash, phrases.slots.len));
+    while (phrases.slots[slot] != 0) : (slot = phrases.probe(hash, phrases.after(slot))) {
+        const id = phrases.slots[slot] & phrases.idMask();
+        if (phrases.spells(id, text, start, length)) return id;
+    }
+    const id = try phrases.append(allocator, text[start..][0..length], false);
+    phrases.slots[slot] = phrases.tagOf(hash) | id;
+    return id;
+}
+
+inline fn spells(phrases: *const Phrases, id: u32, text: []const u8, start: usize, length: usize) bool {
+    const own = phrases.starts[id];
+    if (phrases.starts[id + 1] - own != length) return false;
+    if (length > fingerprint.max_exact_length) return fingerprint.sameBytes(phrases.bytes.ptr + own, text.ptr + start, length);
+    return fingerprint.exact(phrases.bytes, own, length) == fingerprint.exact(text, start, length);
+}
+
+/// The first slot from `first` on that is vacant or has the hash's tag.
+inline fn probe(phrases: *const Phrases, hash: u64, first: usize) usize {
+    var slot = first;
+    while (@min(phrases.slots[slot], phrases.slots[slot] & ~phrases.idMask() ^ phrases.tagOf(hash)) != 0) slot = phrases.after(slot);
+    return slot;
+}
+
+inline fn after(phrases: *const Phrases, slot: usize) usize {
+    return if (slot + 1 == phrases.slots.len) 0 else slot + 1;
+}
+
+inline fn idMask(phrases: *const Phrases) u32 {
+    return @as(u32, std.math.maxInt(u32)) >> @intCast(@clz(@as(u32, @intCast(phrases.slots.len))));
+}
+
+inline fn tagOf(phrases: *const Phrases, hash: u64) u32 {
+    return @as(u32, @truncate(hash)) & ~phrases.idMask();
+}
+
+/// The old table goes first, so that the two are never held at once. A small table is kept sparser.
+fn rehash(phrases: *Phrases, allocator: Allocator) Allocator.Error!void {
+    phrases.drop(allocator, "slots");
+    phrases.slots = try allocator.alloc(u32, 2 * (phrases.count + max_batch) + @min(4 * phrases.count, 1 << 19));
+    @memset(phrases.slots, 0);
+    // Once the phrases are named, the last is the text's end. Until then, that is not there yet.
+    const end = phrases.count - @intFromBool(phrases.names.len > 0);
+    var hashes: [max_batch]u64 = undefined;
+    var first: usize = 1;
+    while (first < end) : (first += max_batch) {
+        const batch = hashes[0..@min(max_batch, end - first)];
+        for (batch, first..) |*hash, id| {
+            hash.* = fingerprint.scramble(fingerprint.of(phrases.bytes, phrases.starts[id], phrases.starts[id + 1] - phrases.starts[id]));
+            simd.prefetch(phrases.slots.ptr, fingerprint.slotOf(hash.*, phrases.slots.len));
+        }
+        for (batch, first..) |hash, id| {
+            var slot = fingerprint.slotOf(hash, phrases.slots.len);
+            while (phrases.slots[slot] != 0) slot = phrases.after(slot);
+            phrases.slots[slot] = phrases.tagOf(hash) | @as(u32, @intCast(id));
+        }
+    }
+}
+
+/// Ranks the phrases. Sorting takes 20 bytes for each, so it is done a range of prefixes at a time.
+pub fn assignNames(phrases: *Phrases, allocator: Allocator) Allocator.Error!void {
+    phrases.names = try allocator.alloc(u32, phrases.count);
+    const sorter: substrings.Sorter(u8) = .init(phrases.bytes[0 .. phrases.starts[phrases.count] - phrases.symbol_bytes], 256);
+    const prefix_bits: u5 = @intCast(@min(16, std.math.log2_int(usize, phrases.count)));
+    const sizes = try allocator.alloc(u32, @as(usize, 1) << prefix_bits);
+    defer allocator.free(sizes);
+    @memset(sizes, 0);
+    for (1..phrases.count) |id| sizes[phrases.prefixOf(sorter, id, prefix_bits)] += 1;
+    const batch = try allocator.alloc(Substring, @max(std.mem.max(u32, sizes), phrases.count / 8));
+    defer allocator.free(batch);
+
+    var name: u32 = 0;
+    var end: usize = 0;
+    while (end < sizes.len) {
+        const first = end;
+        var size: u32 = 0;
+        while (end < sizes.len and size + sizes[end] <= batch.len) : (end += 1) size += sizes[end];
+        var filled: usize = 0;
+        for (1..phrases.count) |id| {
+            if (phrases.prefixOf(sorter, id, prefix_bits) -% first >= end - first) continue;
+            batch[filled] = phrases.keyed(sorter, id);
+            filled += 1;
+        }
+        sorter.sortBuckets(batch, 0, &.{size});
+        for (batch[0..size]) |sorted| {
+            phrases.names[sorted.id & ~Substring.opens_group] = name;
+            name += 1;
+        }
+    }
+}
+
+inline fn keyed(phrases: *const Phrases, sorter: substrings.Sorter(u8), id: usize) Substring {
+    const length = if (id + 1 == phrases.count) Substring.endless else phrases.starts[id + 1] - phrases.starts[id];
+    return sorter.keyed(phrases.starts[id], length, @intCast(id));
+}
+
+inline fn prefixOf(phrases: *const Phrases, sorter: substrings.Sorter(u8), id: usize, bits: u5) usize {
+    return @intCast(phrases.keyed(sorter, id).key >> 32 >> 32 - @as(u6, bits));
+}
+
+/// All that induction needs of the phrases.
+pub const Spellings = struct {
+    alphabet: usize,
+    symbol_bytes: u32,
+    bytes: []u8,
+    /// The index of each phrase's last symbol: by name, and then the head's.
+    ends: []u32,
+
+    pub fn deinit(spellings: Spellings, allocator: Allocator) void {
+        allocator.free(spellings.bytes);
+        allocator.free(spellings.ends);
+    }
+
+    pub inline fn at(spellings: Spellings, index: usize) u32 {
+        return std.mem.readInt(u32, spellings.bytes[index * spellings.symbol_bytes ..][0..4], .big) >> @intCast(32 - 8 * spellings.symbol_bytes);
+    }
+
+    pub inline fn preload(spellings: Spellings, index: usize) void {
+        simd.preload(spellings.bytes, index * spellings.symbol_bytes);
+    }
+};
+
+/// Leaves `phrases` empty.
+pub fn toSpellings(phrases: *Phrases, allocator: Allocator) Allocator.Error!Spellings {
+    const ends = try allocator.alloc(u32, phrases.count);
+    phrases.names[0] = @intCast(phrases.count - 1);
+    for (phrases.names, phrases.starts[1..][0..phrases.count]) |name, next| ends[name] = next / phrases.symbol_bytes - 1;
+    const spellings: Spellings = .{ .alphabet = phrases.alphabet, .symbol_bytes = phrases.symbol_bytes, .bytes = phrases.bytes, .ends = ends };
+    phrases.bytes = &.{};
+    phrases.deinit(allocator);
+    return spellings;
+}

@@ -1,0 +1,158 @@
+/** The Burrows-Wheeler transform and its inverse. mod.ts documents them. */
+
+import { describe, type Input, integerIn, optionsOf, type ThreadOptions, toBytes } from "../arguments.ts";
+import { Status } from "../backend/abi.ts";
+import { allocate, type Engine, requireFit, succeed, threadCount } from "../engine.ts";
+import { SufflateError } from "../errors.ts";
+
+/** The BWT of a text followed by a sentinel that sorts before every byte. */
+export interface Bwt {
+  /** The transform, with the sentinel left out. */
+  bytes: Uint8Array<ArrayBuffer>;
+  /** Where the sentinel would be inserted, from 0 to the length. */
+  sentinel: number;
+}
+
+/** A {@linkcode Bwt} whose bytes are given as their maximal runs. */
+export interface RunLengthBwt {
+  /** Each run's byte. */
+  symbols: Uint8Array<ArrayBuffer>;
+  /** Each run's length. */
+  lengths: Uint32Array<ArrayBuffer>;
+  /** Where the sentinel would be inserted, counted in bytes. It may be inside a run. */
+  sentinel: number;
+}
+
+/** The BWT of a text's rotations, with no sentinel. */
+export interface CyclicBwt {
+  /** The last byte of each rotation, in their order. */
+  bytes: Uint8Array<ArrayBuffer>;
+  /** The first row that is the text itself. */
+  row: number;
+}
+
+/** A step of the low-memory construction. */
+export interface BwtStage {
+  /** Cutting a text into phrases, sorting the last and shortest text, or inducing a text's BWT. */
+  name: "parse" | "sort" | "induce";
+  /** 0 for the text itself, 1 for the text of its phrases, and so on. */
+  level: number;
+  /** The most memory that was held during it, the text and the result aside. */
+  peakBytes: number;
+}
+
+/** Options of `runLengthBwt`. */
+export interface RunLengthBwtOptions {
+  /** Called for each step of the low-memory construction, once all are done. */
+  onStage?: (stage: BwtStage) => void;
+}
+
+/** Options of `bwt`. */
+export interface BwtOptions extends ThreadOptions, RunLengthBwtOptions {
+  /** Builds it without a suffix array, on one thread. The result is the same. */
+  lowMemory?: boolean;
+}
+
+/** Rows are numbered in 32 bits, and the sentinel has one. */
+export const MAX_BWT_LENGTH = 2 ** 32 - 2;
+const STAGE_NAMES = ["parse", "sort", "induce"] as const;
+const ACTION = "transform the text";
+
+export function bwt(engine: Engine, text: Input, options?: BwtOptions): Bwt {
+  const threads = threadCount(engine, options);
+  const input = toBytes(text, "text");
+  if (options?.lowMemory) {
+    return withRuns(engine, input, options, (builder) => {
+      const bytes = allocate(ACTION, Uint8Array, input.length);
+      return { bytes, sentinel: succeed(ACTION, engine.backend.kernels.runs_take_bytes(builder, bytes)) };
+    });
+  }
+  requireFit(engine, `${ACTION} without lowMemory`, input.length, 6.5);
+  const bytes = allocate(ACTION, Uint8Array, input.length);
+  return { bytes, sentinel: succeed(ACTION, engine.backend.kernels.bwt(input, bytes, threads)) };
+}
+
+export function runLengthBwt(engine: Engine, text: Input, options?: RunLengthBwtOptions): RunLengthBwt {
+  const { kernels } = engine.backend;
+  return withRuns(engine, toBytes(text, "text"), options, (builder) => {
+    const symbols = allocate(ACTION, Uint8Array, kernels.runs_count(builder));
+    const lengths = allocate(ACTION, Uint32Array, symbols.length);
+    return { symbols, lengths, sentinel: succeed(ACTION, kernels.runs_take(builder, symbols, lengths)) };
+  });
+}
+
+function withRuns<Result>(
+  engine: Engine,
+  text: Uint8Array,
+  options: RunLengthBwtOptions | undefined,
+  take: (builder: number) => Result,
+): Result {
+  const { onStage = () => {} } = optionsOf(options);
+  if (typeof onStage !== "function") throw new TypeError(`onStage must be a function, not ${describe(onStage)}`);
+  requireFit(engine, ACTION, text.length, 2, MAX_BWT_LENGTH);
+  const { kernels } = engine.backend;
+  const builder = kernels.runs_open(text);
+  if (builder === Status.limitExceeded) {
+    throw new SufflateError("LIMIT_EXCEEDED", `Cannot ${ACTION}: its distinct phrases take over 4 GiB; split it`);
+  }
+  succeed(ACTION, builder);
+  try {
+    const result = take(builder);
+    const words = new Uint32Array(256);
+    const count = kernels.runs_stages(builder, words);
+    for (let i = 0; i < count; i += 3) {
+      onStage({ name: STAGE_NAMES[words[i]], level: words[i + 1], peakBytes: 1024 * words[i + 2] });
+    }
+    return result;
+  } finally {
+    kernels.runs_close(builder);
+  }
+}
+
+export function cyclicBwt(engine: Engine, text: Input, options?: ThreadOptions): CyclicBwt {
+  const threads = threadCount(engine, options);
+  const input = toBytes(text, "text");
+  requireFit(engine, ACTION, input.length, 7.5);
+  const bytes = allocate(ACTION, Uint8Array, input.length);
+  return { bytes, row: succeed(ACTION, engine.backend.kernels.cyclic_bwt(input, bytes, threads)) };
+}
+
+export function inverseBwt(
+  engine: Engine,
+  transform: { bytes: Input; sentinel: number },
+  options?: ThreadOptions,
+): Uint8Array<ArrayBuffer> {
+  const bytes = toBytes(transform?.bytes, "bytes");
+  const sentinel = integerIn(transform.sentinel, "sentinel", 0, bytes.length);
+  const problem = `no text has it with the sentinel at ${sentinel}; nicePositions lists where that can be`;
+  return invert(engine, "inverse_bwt", bytes, sentinel, problem, options);
+}
+
+export function inverseCyclicBwt(
+  engine: Engine,
+  transform: { bytes: Input; row: number },
+  options?: ThreadOptions,
+): Uint8Array<ArrayBuffer> {
+  const bytes = toBytes(transform?.bytes, "bytes");
+  const row = integerIn(transform.row, "row", 0, Math.max(bytes.length - 1, 0));
+  const problem = "it is no text's cyclic BWT; if it had a sentinel, use inverseBwt";
+  return invert(engine, "inverse_cyclic_bwt", bytes, row, problem, options);
+}
+
+function invert(
+  engine: Engine,
+  kernel: "inverse_bwt" | "inverse_cyclic_bwt",
+  bytes: Uint8Array,
+  index: number,
+  problem: string,
+  options?: ThreadOptions,
+): Uint8Array<ArrayBuffer> {
+  const action = "invert the BWT";
+  const threads = threadCount(engine, options);
+  requireFit(engine, action, bytes.length, 7.5, MAX_BWT_LENGTH);
+  const text = allocate(action, Uint8Array, bytes.length);
+  const result = engine.backend.kernels[kernel](bytes, index, text, threads);
+  if (result === Status.notABwt) throw new SufflateError("NOT_A_BWT", `Cannot ${action}: ${problem}`);
+  succeed(action, result);
+  return text;
+}

@@ -1,0 +1,27 @@
+/** Which output a command line means for a source. */
+
+import process from "node:process";
+import { type Request, UsageError } from "./arguments.ts";
+import { fileSink, type Sink, standardOutput } from "./sinks.ts";
+import type { Source } from "./sources.ts";
+
+export function writesToStdout({ command, files, output, toStdout, recover }: Request): boolean {
+  const writes = ["compress", "decompress", "bwt", "unbwt"].includes(command) && !recover;
+  const readsStdin = files.length === 0 || files.includes("-");
+  return writes && (toStdout || (readsStdin && output === undefined));
+}
+
+export function refuseTerminal(request: Request): void {
+  if (!writesToStdout(request) || !process.stdout.isTTY || request.force) return;
+  throw new UsageError("binary data is not written to a terminal; redirect it, or use -f");
+}
+
+/** `-` for standard output. */
+export function outputName(request: Request, source: Source, defaultName: () => string): string {
+  return request.output ?? (request.toStdout || source.path === "-" ? "-" : defaultName());
+}
+
+export async function openOutput(request: Request, source: Source, name: string): Promise<Sink> {
+  if (name === "-") return standardOutput;
+  return await fileSink(name, { source: source.stats, overwrite: request.force, durable: request.remove });
+}

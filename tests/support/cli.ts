@@ -1,0 +1,33 @@
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import fs from "node:fs";
+import { join } from "node:path";
+import process from "node:process";
+import { test } from "node:test";
+import { inTemporaryDirectory, runModule, runtimeArguments } from "./helpers.ts";
+
+const MAIN = "src/cli/main.ts";
+
+/** A test in a directory that holds `files`. */
+export function cliTest(name, files, work, options = {}) {
+  test(name, options, () =>
+    inTemporaryDirectory(async (cwd) => {
+      const path = (name) => join(cwd, name);
+      for (const [name, bytes] of Object.entries(files)) {
+        fs.mkdirSync(join(path(name), ".."), { recursive: true });
+        fs.writeFileSync(path(name), bytes);
+      }
+      await work({
+        path,
+        read: (name) => fs.readFileSync(path(name)),
+        list: () => fs.readdirSync(cwd, { recursive: true }).sort(),
+        start: (line) => spawn(process.execPath, [...runtimeArguments(MAIN), ...line.split(" ")], { cwd }),
+        run(line, { status = 0, input = "" } = {}) {
+          const result = runModule(MAIN, line.split(" ").filter(Boolean), { cwd, input });
+          assert.equal(result.status, status, `${line}: ${result.stderr}`);
+          assert.doesNotMatch(result.stderr, /\n\s+at /);
+          return result;
+        },
+      });
+    }));
+}
