@@ -67,12 +67,17 @@ export async function transformMemory(): Promise<string> {
 
 export async function nice(): Promise<string> {
   const english = corpus("large")[0].bytes;
+  // Half of the positions in this text's BWT are nice, so no range of them can be ruled out.
+  const dense = (length: number) => new Uint8Array(length).fill(97).fill(98, -1);
   const rows: string[][] = [];
   let shorter = NaN;
-  for (const length of [1e6, 10e6]) {
-    const text = english.subarray(0, length);
+  for (const [name, length] of [["english", 1e6], ["english", 10e6], ["aa...ab", 1e6], ["aa...ab", 10e6]] as const) {
+    const text = name === "english" ? english.subarray(0, length) : dense(length);
     const { bytes, sentinel } = bwt(text);
-    const { sort } = await race({ sort: () => suffixArray(text, { threads: 1 }) }, { check: () => {}, rounds: 5 });
+    const { sort } = await race({ sort: () => suffixArray(english.subarray(0, length), { threads: 1 }) }, {
+      check: () => {},
+      rounds: 5,
+    });
     const { find } = await race({ find: () => nicePositions(bytes) }, {
       check(positions) {
         if (!positions.includes(sentinel) || whyNotNice(bytes, positions.at(-1)!)) {
@@ -82,9 +87,9 @@ export async function nice(): Promise<string> {
       },
       rounds: 5,
     });
-    const growth = Number.isNaN(shorter) ? "" : decimal(find.seconds / shorter);
+    const growth = length === 1e6 ? "" : decimal(find.seconds / shorter);
     rows.push([
-      `${length / 1e6} MB`,
+      `${length / 1e6} MB of ${name}`,
       count(find.summary!),
       decimal(1000 * find.seconds),
       decimal(find.seconds / sort.seconds),
@@ -92,10 +97,13 @@ export async function nice(): Promise<string> {
     ]);
     shorter = find.seconds;
   }
-  return table(["`nicePositions`, BWT of english", "found", "ms", "time / `suffixArray`'s", "time / 1 MB's"], rows);
+  return table(
+    ["`nicePositions`, on the BWT of", "found", "ms", "time / `suffixArray`'s on english", "time / 1 MB's"],
+    rows,
+  );
 }
 
-/** The longest text that the low-memory form takes. Needs 14 GB. */
+/** The longest text that the low-memory form takes. Needs 6 GB. */
 export function transformLimit(): string {
   const text = mutatedCopies(corpus("large")[0].bytes.subarray(0, 5e6), 2 ** 32 - 2);
   const start = performance.now();

@@ -2,10 +2,11 @@
 
 import { lcpArray, MatchFinder, suffixArray } from "../mod.ts";
 import * as edge from "../src/edge.ts";
-import { corpus } from "./corpus.ts";
-import { race, requireSame, tableWithMeans } from "./measure.ts";
+import { locate } from "../scripts/tools.mjs";
+import { corpus, projectPath } from "./corpus.ts";
+import { countMatches, race, requireSame, tableWithMeans } from "./measure.ts";
 import { divsufsort, esaMatchFinder, libsais } from "./peers.ts";
-import { countMatches, longestMatchShare } from "./matches.ts";
+import { longestMatchShare } from "./matches.ts";
 
 type Row = [string, ...number[]];
 type Words = Uint32Array<ArrayBuffer>;
@@ -112,4 +113,15 @@ export async function matchFindingReused(): Promise<string> {
     rows.push([name, bytes.length / ours.seconds / 1e6, esa.seconds / ours.seconds, 100 * share]);
   }
   return tableWithMeans(["`MatchFinder`, reused", "MB/s", "/ esa-matchfinder", "optimal, %"], rows);
+}
+
+export function wasmOnBun(): string {
+  return tableWithMeans(
+    ["wasm / native, on Bun", "`suffixArray`", "`MatchFinder`"],
+    corpus("large").map(({ name, path }): Row => {
+      const args = [projectPath("bench/wasm_probe.ts"), path];
+      const { stdout } = new Deno.Command(locate("bun"), { args, stderr: "inherit" }).outputSync();
+      return [name, ...JSON.parse(new TextDecoder().decode(stdout))];
+    }),
+  );
 }

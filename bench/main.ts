@@ -7,7 +7,7 @@ import { backend } from "../mod.ts";
 import { nice, transform, transformLimit, transformMemory } from "./bwt.ts";
 import { projectPath } from "./corpus.ts";
 import { gunzip, gzipLarge, gzipWeb } from "./gzip.ts";
-import { matchFinding, matchFindingReused, suffixSorting } from "./kernels.ts";
+import { matchFinding, matchFindingReused, suffixSorting, wasmOnBun } from "./kernels.ts";
 import { memory } from "./memory.ts";
 import { absent } from "./peers.ts";
 import { limits, scaling } from "./scaling.ts";
@@ -25,6 +25,7 @@ const sections: Record<string, () => string | Promise<string>> = {
   "suffix": suffixSorting,
   "finder": matchFinding,
   "finder-reused": matchFindingReused,
+  "wasm-bun": wasmOnBun,
   "memory": memory,
   "scaling": scaling,
   "bwt": transform,

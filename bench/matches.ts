@@ -1,16 +1,10 @@
-/** Reads all of a finder's matches, and checks them by a method that shares nothing with it. */
+/** Checks a finder's matches by a method that shares nothing with it. */
 
 import { MatchFinder, suffixArray } from "../mod.ts";
+import { BATCH_POSITIONS } from "./measure.ts";
 import { divsufsort } from "./peers.ts";
 
-const BATCH_POSITIONS = 4096;
 const [MIN_LENGTH, MAX_LENGTH] = [2, 64];
-
-export function countMatches(finder: MatchFinder, length: number): number {
-  let matches = 0;
-  while (finder.position < length) matches += finder.findBatch(BATCH_POSITIONS).lengths.length;
-  return matches;
-}
 
 function commonPrefix(text: Uint8Array, earlier: number, later: number): number {
   const limit = Math.min(MAX_LENGTH, text.length - later);

@@ -1,6 +1,7 @@
 /** Timing and tables. */
 
 import { Buffer } from "node:buffer";
+import type { MatchFinder } from "../mod.ts";
 
 export interface Timed<Summary> {
   seconds: number;
@@ -31,6 +32,14 @@ export async function race<Name extends string, Result, Summary>(
     }
   }
   return results;
+}
+
+export const BATCH_POSITIONS = 4096;
+
+export function countMatches(finder: MatchFinder, length: number): number {
+  let matches = 0;
+  while (finder.position < length) matches += finder.findBatch(BATCH_POSITIONS).lengths.length;
+  return matches;
 }
 
 export function requireSame(actual: ArrayBufferView, expected: ArrayBufferView): void {

@@ -2,8 +2,7 @@
 
 import { lcpArray, MatchFinder, suffixArray } from "../mod.ts";
 import { fibonacci, generator, toolchainBytes } from "./corpus.ts";
-import { countMatches } from "./matches.ts";
-import { decimal, race, sum, table } from "./measure.ts";
+import { countMatches, decimal, race, sum, table } from "./measure.ts";
 
 const SHORT = 40e6;
 const LONG = 400e6;
@@ -62,7 +61,7 @@ export async function scaling(): Promise<string> {
   );
 }
 
-/** The longest text that the sorter takes, and the longest block that the finder does. Needs 22 GB. */
+/** The longest text that the sorter takes, and the longest block that the finder does. Needs 12 GB. */
 export function limits(): string {
   const real = toolchainBytes(LONG);
   const text = new Uint8Array(2 ** 31 - 1);

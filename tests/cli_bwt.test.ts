@@ -29,7 +29,7 @@ cliTest("--json reports the runs and the memory by stage", { a: "mississippi" },
 
 cliTest(
   "a bare transform needs its sentinel, which --recover finds",
-  { lost: "annnaa", typed: "banana\n" },
+  { lost: "annnaa" },
   ({ run }) => {
     const { text, stderr } = run("bwt --raw", { input: "nanana" });
     assert.equal(text, "annnaa");
@@ -43,7 +43,7 @@ cliTest(
   },
 );
 
-cliTest("nice lists positions, and explains one", { word: "annnaa", none: "banana\n\n" }, ({ run }) => {
+cliTest("nice lists positions, and explains one", { word: "annnaa", none: "banana" }, ({ run }) => {
   assert.equal(run("nice word").text, "2\n6\n");
   assert.match(run("nice --why 2 word").text, /^2 is nice/);
   assert.deepEqual(JSON.parse(run("nice --why 0 --json word").text), {
@@ -54,7 +54,8 @@ cliTest("nice lists positions, and explains one", { word: "annnaa", none: "banan
     right: [0],
   });
   assert.match(run("nice --why 4 word").text, /^4 is not nice.*\nbefore it: \{.*\}\nafter it: \{.*\}\n$/);
-  assert.match(run("nice none").stderr, /newline/);
+  assert.match(run("nice none").stderr, /no position/);
+  assert.match(run("nice", { input: "annnaa\n" }).stderr, /newline/);
   assert.match(run("nice --why 7 word", { status: 1 }).stderr, /from 0 to 6/);
 });
 

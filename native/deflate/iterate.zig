@@ -17,9 +17,9 @@ const Table = match_table.MatchTable(format);
 const Parser = optimal.Parser(format);
 
 pub const Effort = struct {
-    /// Rounds that cut too many blocks on purpose and fit the parse to them. A parse made for one
-    /// long block hides what a cut would gain.
-    explorations: u8 = 0,
+    /// Whether a first round cuts too many blocks on purpose and fits the parse to them. A parse
+    /// made for one long block hides what a cut would gain.
+    explores: bool = false,
     /// Parses of each block in a round, each priced by the counts of the one before.
     passes: u8,
     /// Further parses in the last round, priced by the block's real codes.
@@ -48,15 +48,15 @@ pub fn parse(allocator: Allocator, text: []const u8, start: usize, window: u32, 
 
     var search: Search = .{ .parser = .{ .table = table, .bytes = bytes, .steps = steps }, .trial = trial, .cancel = cancel };
     var tokens = search.first(out.tokens);
-    for (0..effort.explorations) |round| {
+    if (effort.explores) {
         const blocks = splitter.split(tokens, out.min_piece, out.blocks, .eager);
         splitter.refine(tokens, blocks);
-        tokens = try search.improveAll(out.tokens, tokens, blocks, .{ .passes = effort.passes, .restarts = effort.restarts and round == 0 });
+        tokens = try search.improveAll(out.tokens, tokens, blocks, .{ .passes = effort.passes, .restarts = effort.restarts });
     }
-    var blocks = splitter.split(tokens, out.min_piece, out.blocks, if (effort.explorations > 0) .eager else .fair);
+    var blocks = splitter.split(tokens, out.min_piece, out.blocks, if (effort.explores) .eager else .fair);
     splitter.refine(tokens, blocks);
     blocks = splitter.joinExactly(blocks);
-    if (effort.explorations > 0) splitter.refine(tokens, blocks);
+    if (effort.explores) splitter.refine(tokens, blocks);
     if (effort.passes > 0) tokens = try search.improveAll(out.tokens, tokens, blocks, effort);
     return .{ tokens, blocks };
 }
@@ -76,13 +76,15 @@ const Search = struct {
         var end = bytes.len;
         var recent: format.Counts = .{};
         var current = prices.guess(bytes[end -| stretch_bytes..]);
-        current = prices.ofCounts(&.ofTokens(search.parser.parse(end -| stretch_bytes, end, &current, out)));
+        recent = .ofTokens(search.parser.parse(end -| stretch_bytes, end, &current, out));
+        current = prices.after(&recent, &.init(&recent, .quick));
+        recent = .{};
         while (end > 0) {
             const from = if (end < stretch_bytes + stretch_bytes / 2) 0 else end - stretch_bytes;
             const tokens = search.parser.parse(from, end, &current, out[0..start]);
             for (&recent.of) |*count| count.* -= count.* / 4;
             recent.add(&.ofTokens(tokens));
-            current = prices.ofCounts(&recent);
+            current = prices.after(&recent, &.init(&recent, .quick));
             start -= tokens.len;
             end = from;
         }
@@ -123,11 +125,14 @@ const Best = struct {
     /// Its final size. That takes long to find, so it decides only between close rivals at the end.
     shaped_bits: ?usize = null,
 
-    const close_bits = 48;
+    const close_bits = 16;
+    /// A pass that gains less than this share is the last.
+    const settled_ratio = 5000;
 
     fn improve(best: *Best, effort: Effort) Cancel.Error!void {
-        best.bits = block.Plan.init(&best.block.counts, .quick).bits;
-        try best.descend(prices.ofCounts(&best.block.counts), effort.passes);
+        const plan: block.Plan = .init(&best.block.counts, .quick);
+        best.bits = plan.bits;
+        try best.descend(prices.after(&best.block.counts, &plan), effort.passes);
         if (effort.restarts) try best.restart(effort.passes);
         if (effort.polishes == 0) return;
         if (effort.restarts) {
@@ -146,10 +151,10 @@ const Best = struct {
         var current = first_prices;
         var bits_before: usize = std.math.maxInt(usize);
         for (0..passes) |_| {
-            const counts, const bits = try best.attempt(&current);
-            if (bits >= bits_before) return;
-            bits_before = bits;
-            current = prices.ofCounts(&counts);
+            const counts, const plan = try best.attempt(&current);
+            if (plan.bits + plan.bits / settled_ratio >= bits_before) return;
+            bits_before = plan.bits;
+            current = prices.after(&counts, &plan);
         }
     }
 
@@ -164,30 +169,30 @@ const Best = struct {
         if (best.block.tokens < 2000) _ = try best.attempt(&prices.ofPlan(&.{ .kind = .fixed, .bits = undefined }));
     }
 
-    /// Tries prices from counts that are off at random. In a short segment, where the header is
-    /// much of the size and trials are quick, it tries more often.
+    /// Tries prices from counts that are off at random. That pays only in a short segment, where the
+    /// header is much of the size and trials are quick.
     fn shake(best: *Best) Cancel.Error!void {
         var random: std.Random.SplitMix64 = .init(0);
-        for (0..std.math.clamp((1 << 19) / best.search.parser.bytes.len, 2, 32)) |trial| {
+        for (0..@min((1 << 17) / best.search.parser.bytes.len, 16)) |trial| {
             var shaken = best.block.counts;
             for (&shaken.of) |*count| count.* = @intCast((count.* * (96 + random.next() % 321) + random.next() % 256) / 256);
-            const counts, _ = try best.attempt(&if (trial % 2 == 0) prices.ofCounts(&shaken) else prices.ofPlan(&.init(&shaken, .quick)));
-            _ = try best.attempt(&prices.ofPlan(&.init(&counts, .quick)));
+            _, const plan = try best.attempt(&if (trial % 2 == 0) prices.ofCounts(&shaken) else prices.ofPlan(&.init(&shaken, .quick)));
+            _ = try best.attempt(&prices.ofPlan(&plan));
         }
     }
 
-    /// Parses by `current` and keeps the result if it is smaller. Returns its counts and size.
-    fn attempt(best: *Best, current: *const prices.Prices) Cancel.Error!struct { format.Counts, usize } {
+    /// Parses by `current` and keeps the result if it is smaller. Returns its counts and codes.
+    fn attempt(best: *Best, current: *const prices.Prices) Cancel.Error!struct { format.Counts, block.Plan } {
         try best.search.cancel.check();
         const tokens = best.search.parser.parse(best.start, best.end, current, best.search.trial);
         const counts: format.Counts = .ofTokens(tokens);
-        const bits = block.Plan.init(&counts, .quick).bits;
-        if (best.isBeatenBy(&counts, bits)) {
-            best.bits = bits;
+        const plan: block.Plan = .init(&counts, .quick);
+        if (best.isBeatenBy(&counts, plan.bits)) {
+            best.bits = plan.bits;
             best.block.* = .{ .counts = counts, .tokens = tokens.len };
             @memcpy(best.space[best.space.len - tokens.len ..], tokens);
         }
-        return .{ counts, bits };
+        return .{ counts, plan };
     }
 
     fn isBeatenBy(best: *Best, counts: *const format.Counts, bits: usize) bool {

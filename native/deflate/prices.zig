@@ -1,6 +1,7 @@
 //! What each symbol is expected to cost, from an earlier parse or from a block's codes.
 
 const histogram = @import("../entropy/histogram.zig");
+const huffman = @import("../entropy/huffman.zig");
 const information = @import("../entropy/information.zig");
 const optimal = @import("../parse/optimal.zig");
 const Plan = @import("block.zig").Plan;
@@ -17,6 +18,15 @@ pub fn ofCounts(counts: *const format.Counts) Prices {
     informationOf(counts.main(), &main);
     informationOf(counts.bySlot(), &slots);
     return withExtraBits(&main, &slots);
+}
+
+/// The prices for the next parse. Where a few symbols dominate, as in DNA, whole code lengths are over
+/// 3% from the information content, and following that would lead the parse astray.
+pub fn after(counts: *const format.Counts, plan: *const Plan) Prices {
+    var ideal = information.weight(histogram.total(counts.main()));
+    for (counts.main()) |count| ideal -|= information.weight(count);
+    const real = @as(u64, huffman.encodedBits(counts.main(), plan.main_lengths[0..format.main_symbols])) << information.fraction_bits;
+    return if (plan.kind == .dynamic and real > ideal + ideal / 32) ofPlan(plan) else ofCounts(counts);
 }
 
 fn informationOf(counts: []const u32, prices: []u32) void {
@@ -42,7 +52,7 @@ pub fn guess(bytes: []const u8) Prices {
     var main: [format.main_symbols]u32 = @splat(match_symbol_price);
     informationOf(&histogram.ofBytes(bytes), main[0..256]);
     // Literals share their code with lengths.
-    for (main[0..256]) |*price| price.* += one_bit;
+    for (main[0..256]) |*price| price.* += one_bit * 3 / 4;
     return withExtraBits(&main, &@splat(match_symbol_price));
 }
 

@@ -34,8 +34,8 @@ const levels = [9]Level{
     .{ .parser = .{ .optimal = .{ .passes = 1 } }, .pieces = 64, .min_piece = 512, .codes = .thorough },
     .{ .parser = .{ .optimal = .{ .passes = 1, .polishes = 1 } }, .pieces = 128, .min_piece = 512, .codes = .thorough },
     .{ .parser = .{ .optimal = .{ .passes = 3, .polishes = 2 } }, .pieces = 192, .min_piece = 256, .codes = .thorough },
-    .{ .parser = .{ .optimal = .{ .explorations = 1, .passes = 4, .polishes = 2 } }, .pieces = 256, .min_piece = 128, .codes = .thorough },
-    .{ .parser = .{ .optimal = .{ .explorations = 2, .passes = 4, .polishes = 4, .restarts = true } }, .pieces = 256, .min_piece = 64, .codes = .thorough },
+    .{ .parser = .{ .optimal = .{ .explores = true, .passes = 3, .polishes = 2 } }, .pieces = 256, .min_piece = 128, .codes = .thorough },
+    .{ .parser = .{ .optimal = .{ .explores = true, .passes = 2, .polishes = 2, .restarts = true } }, .pieces = 256, .min_piece = 128, .codes = .thorough },
 };
 
 /// The memory that `encode` takes for a segment of `bytes`.

@@ -112,7 +112,8 @@ const Estimator = struct {
 /// Joins neighbours wherever that makes the real total smaller.
 pub fn joinExactly(blocks: []Block) []Block {
     const Exact = struct {
-        max_header: u64 = 1000,
+        /// In bits; few real headers are longer.
+        max_header: u64 = 800,
 
         fn size(_: @This(), counts: *const Counts) u64 {
             return Plan.init(counts, .quick).bits;

@@ -86,9 +86,9 @@ export const invertFiles = forEachSource((job) =>
 );
 
 async function recover({ request, reporter, source }: Job): Promise<void> {
-  const { bytes } = parse(request, await readWhole(source));
+  const bytes = await readWord({ request, reporter, source });
   const positions = nicePositions(bytes);
-  if (positions.length === 0) throw new Error(`it is no BWT, wherever the sentinel was${newlineHint(bytes)}`);
+  if (positions.length === 0) throw new Error("it is no BWT, wherever the sentinel was");
   const shown = positions.subarray(0, request.limit);
   for (const sentinel of shown) {
     const text = inverseBwt({ bytes, sentinel }, { threads: request.threads });
@@ -99,18 +99,22 @@ async function recover({ request, reporter, source }: Job): Promise<void> {
   if (shown.length < positions.length) reporter.warn(`there are ${positions.length} in all; --limit 0 shows every one`);
 }
 
-/** `echo` and editors add one unasked. */
-function newlineHint(word: Uint8Array): string {
-  return word.at(-1) === 10 ? "; its last byte is a newline, which counts as part of the word" : "";
+/** Reads a word to analyse. If it is a single line, `echo` or an editor has probably added the newline unasked. */
+async function readWord({ request, reporter, source }: Job): Promise<Uint8Array> {
+  const { bytes, sentinel } = parse(request, await readWhole(source));
+  if (sentinel === undefined && bytes.length > 0 && bytes.indexOf(10) === bytes.length - 1) {
+    reporter.warn(`${source.path}: the newline at its end counts as part of the word`);
+  }
+  return bytes;
 }
 
 export const listNicePositions = forEachSource(async ({ request, reporter, source }) => {
-  const { bytes } = parse(request, await readWhole(source));
+  const bytes = await readWord({ request, reporter, source });
   if (request.why !== undefined) return explain(reporter, source, bytes, request.why);
   const positions = [...nicePositions(bytes)];
   const prefix = request.files.length > 1 ? `${source.path}:` : "";
   reporter.answer({ file: source.path, positions }, positions.map((position) => `${prefix}${position}`));
-  if (positions.length === 0) reporter.warn(`${source.path}: no position is nice${newlineHint(bytes)}`);
+  if (positions.length === 0) reporter.warn(`${source.path}: no position is nice`);
 });
 
 function explain(reporter: Reporter, { path }: Source, word: Uint8Array, position: number): void {
