@@ -19,7 +19,7 @@ export function test(filters) {
     ["zig-format", [zig, "fmt", "--check", "native", "bench"]],
     ["lint", [deno, "lint"]],
     ["types", [deno, "check", "mod.ts", "src/", "scripts/", "bench/"]],
-    ["examples", [deno, "test", "--allow-all", "--doc", "mod.ts", "src/edge.ts", "README.md", "docs/api.md"]],
+    ["examples", [deno, "test", "--allow-all", "--doc", "mod.ts", "src/edge.ts", "README.md", "docs/"]],
     ["deno-native", suite, { SUFFLATE_BACKEND: "native" }],
     ["bun-native", [bun, "test", "--timeout", "120000", "./tests/"], { SUFFLATE_BACKEND: "native" }],
     ["deno-wasm", suite, { SUFFLATE_BACKEND: "wasm" }],
