@@ -18,6 +18,8 @@ import * as transform from "./src/bwt/transform.ts";
 import * as oneShot from "./src/codec/one_shot.ts";
 import { CompressStreamBase, DecompressStreamBase } from "./src/codec/streams.ts";
 import type { Engine } from "./src/engine.ts";
+import { buildIndex, openIndex, TextIndexBase } from "./src/index/text_index.ts";
+import * as lz77 from "./src/lz77/factors.ts";
 import { MatchFinderBase } from "./src/match/finder.ts";
 import * as arrays from "./src/suffix/arrays.ts";
 import type {
@@ -28,13 +30,16 @@ import type {
   CompressOptions,
   CyclicBwt,
   DecompressOptions,
+  Factors,
   Format,
+  IndexOptions,
   Input,
   MatchFinderOptions,
   PseudoCycle,
   RunLengthBwt,
   RunLengthBwtOptions,
   ThreadOptions,
+  UnfactorizeOptions,
 } from "./src/types.ts";
 
 export * from "./src/types.ts";
@@ -379,4 +384,76 @@ export function nicePositions(word: Input): Uint32Array<ArrayBuffer> {
  */
 export function whyNotNice(word: Input, position: number): PseudoCycle | null {
   return nice.whyNotNice(engine, word, position);
+}
+
+/**
+ * The LZ77 parse, with no window and no cap: each factor is the longest prefix of the rest that
+ * also starts earlier, or a new byte. `lowMemory` gives the same lengths, but maybe other sources.
+ *
+ * ```ts
+ * import { factorize } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * assert.deepEqual([...factorize("acaaacatat").lengths], [0, 0, 1, 2, 2, 0, 2]);
+ * ```
+ */
+export function factorize(text: Input, options?: IndexOptions): Factors {
+  return lz77.factorize(engine, text, options);
+}
+
+/**
+ * The text that `factors` spell. Throws `CORRUPT_DATA` if one has no valid source.
+ *
+ * ```ts
+ * import { factorize, unfactorize } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * assert.equal(new TextDecoder().decode(unfactorize(factorize("banana"))), "banana");
+ * ```
+ */
+export function unfactorize(
+  factors: { sources: Uint32Array; lengths: Uint32Array },
+  options?: UnfactorizeOptions,
+): Uint8Array<ArrayBuffer> {
+  return lz77.unfactorize(engine, factors, options);
+}
+
+/**
+ * For every position, the factor that {@linkcode factorize} would start there.
+ *
+ * ```ts
+ * import { longestPreviousFactors } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * assert.deepEqual([...longestPreviousFactors("acaaacatat").lengths], [0, 0, 1, 2, 3, 2, 1, 0, 2, 1]);
+ * ```
+ */
+export function longestPreviousFactors(text: Input, options?: ThreadOptions): Factors {
+  return lz77.longestPreviousFactors(engine, text, options);
+}
+
+/**
+ * A compressed full-text index, which replaces the text. Counting a pattern takes time in
+ * proportion to the pattern's length, whatever the text's.
+ *
+ * ```ts
+ * import { TextIndex } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * using built = TextIndex.build("abracadabra");
+ * using index = TextIndex.open(built.serialize());
+ * assert.deepEqual([...index.locate("abra")], [0, 7]);
+ * assert.equal(new TextDecoder().decode(index.extract(4, 7)), "cad");
+ * ```
+ */
+export class TextIndex extends TextIndexBase {
+  /** Indexes `text`, which is not needed afterwards. */
+  static build(text: Input, options?: IndexOptions): TextIndex {
+    return new TextIndex(engine, buildIndex(engine, text, options));
+  }
+
+  /** Opens what `serialize` gave, without rebuilding. Throws a `SufflateError` if it is damaged. */
+  static open(bytes: Input): TextIndex {
+    return new TextIndex(engine, openIndex(engine, bytes));
+  }
 }

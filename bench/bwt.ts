@@ -1,6 +1,6 @@
 /** The BWT against libsais, its low-memory form, and nice positions. */
 
-import { bwt, inverseBwt, nicePositions, runLengthBwt, suffixArray, whyNotNice } from "../mod.ts";
+import { bwt, inverseBwt, nicePositions, type RunLengthBwt, runLengthBwt, suffixArray, whyNotNice } from "../mod.ts";
 import { corpus, mutatedCopies } from "./corpus.ts";
 import { count, decimal, race, requireSame, table, tableWithMeans } from "./measure.ts";
 import { peakOf } from "./memory.ts";
@@ -103,43 +103,30 @@ export async function nice(): Promise<string> {
   );
 }
 
-/** The longest text that the low-memory form takes. Needs 6 GB. */
+/** Texts beyond what the suffix sorter takes. Needs 16 GB. */
 export function transformLimit(): string {
-  const text = mutatedCopies(corpus("large")[0].bytes.subarray(0, 5e6), 2 ** 32 - 2);
-  const start = performance.now();
-  const { symbols, lengths, sentinel } = runLengthBwt(text);
-  const seconds = (performance.now() - start) / 1000;
-  requireTransformOf(text, symbols, lengths, sentinel);
-  return table(["verified", "runs", "seconds"], [[
-    "`runLengthBwt` of 2^32 - 2 bytes, mutated copies",
-    count(symbols.length),
-    decimal(seconds),
-  ]]);
-}
-
-/** Walks the runs from the text's last byte to its first, which only its BWT allows. */
-function requireTransformOf(text: Uint8Array, symbols: Uint8Array, lengths: Uint32Array, sentinel: number): void {
-  const next = new Float64Array(257).fill(1, 0, 1);
-  symbols.forEach((symbol, run) => next[symbol + 1] += lengths[run]);
-  for (let byte = 1; byte < 256; byte++) next[byte] += next[byte - 1];
-  // For each run, where it ends and where its rows go; and for every 256th row, its run.
-  const [ends, shifts] = [new Float64Array(symbols.length), new Float64Array(symbols.length)];
-  const runAt = new Uint32Array(Math.ceil(text.length / 256));
-  let end = 0;
-  symbols.forEach((symbol, run) => {
-    shifts[run] = next[symbol] - end;
-    next[symbol] += lengths[run];
-    runAt.fill(run, Math.ceil(end / 256), Math.ceil((end += lengths[run]) / 256));
-    ends[run] = end;
-  });
-
-  let row = 0;
-  for (let position = text.length - 1; position >= 0; position--) {
-    const index = row > sentinel ? row - 1 : row;
-    let run = runAt[index >>> 8];
-    while (ends[run] <= index) run++;
-    if (row === sentinel || symbols[run] !== text[position]) throw new Error(`The BWT is wrong at byte ${position}`);
-    row = index + shifts[run];
+  const rows: string[][] = [];
+  function timed(name: string, text: Uint8Array<ArrayBuffer>): RunLengthBwt {
+    const start = performance.now();
+    const runs = runLengthBwt(text);
+    rows.push([name, count(runs.lengths.length), decimal((performance.now() - start) / 1000)]);
+    text.buffer.transfer(0);
+    return runs;
   }
-  if (row !== sentinel || end !== text.length) throw new Error("The BWT does not end at its sentinel");
+
+  const base = corpus("large")[0].bytes.subarray(0, 5e6);
+  const { symbols, lengths, sentinel } = timed("2.2 GB of mutated copies, inverted again", mutatedCopies(base, 2.2e9));
+  const bytes = new Uint8Array(2.2e9);
+  let filled = 0;
+  symbols.forEach((symbol, run) => bytes.fill(symbol, filled, filled += lengths[run]));
+  requireSame(inverseBwt({ bytes, sentinel }), mutatedCopies(base, 2.2e9));
+
+  // The BWT of (ab)^k is b^k, the sentinel, and a^k.
+  const half = 2 ** 31 - 1;
+  const periodic = timed("2^32 - 2 bytes of period 2", new Uint8Array(new Uint16Array(half).fill(0x6261).buffer));
+  requireSame(
+    Uint32Array.of(...periodic.symbols, ...periodic.lengths, periodic.sentinel),
+    Uint32Array.of(98, 97, half, half, half),
+  );
+  return table(["`runLengthBwt`, verified", "runs", "seconds"], rows);
 }

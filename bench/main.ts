@@ -8,6 +8,7 @@ import { nice, transform, transformLimit, transformMemory } from "./bwt.ts";
 import { projectPath } from "./corpus.ts";
 import { gunzip, gzipLarge, gzipWeb } from "./gzip.ts";
 import { matchFinding, matchFindingReused, suffixSorting, wasmOnBun } from "./kernels.ts";
+import { factorization, factorizationInLittleMemory, searching } from "./lz77.ts";
 import { memory } from "./memory.ts";
 import { absent } from "./peers.ts";
 import { limits, scaling } from "./scaling.ts";
@@ -31,6 +32,9 @@ const sections: Record<string, () => string | Promise<string>> = {
   "bwt": transform,
   "bwt-memory": transformMemory,
   "nice": nice,
+  "lz77": factorization,
+  "lz77-memory": factorizationInLittleMemory,
+  "index": searching,
   "limits": limits,
   "limits-bwt": transformLimit,
 };

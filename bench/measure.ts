@@ -42,9 +42,14 @@ export function countMatches(finder: MatchFinder, length: number): number {
   return matches;
 }
 
+/** In pieces, since a Buffer cannot be as long as a typed array. */
 export function requireSame(actual: ArrayBufferView, expected: ArrayBufferView): void {
-  const [a, b] = [actual, expected].map((view) => Buffer.from(view.buffer, view.byteOffset, view.byteLength));
-  if (!a.equals(b)) throw new Error("A result is wrong");
+  if (actual.byteLength !== expected.byteLength) throw new Error("A result has the wrong length");
+  for (let start = 0; start < actual.byteLength; start += 2 ** 30) {
+    const length = Math.min(2 ** 30, actual.byteLength - start);
+    const [a, b] = [actual, expected].map((view) => Buffer.from(view.buffer, view.byteOffset + start, length));
+    if (!a.equals(b)) throw new Error("A result is wrong");
+  }
 }
 
 export const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);

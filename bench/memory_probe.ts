@@ -1,11 +1,13 @@
 /** Prints how far one kernel raises this process's peak memory, once its input is loaded. */
 
-import { bwt, lcpArray, MatchFinder, runLengthBwt, suffixArray } from "../mod.ts";
+import { bwt, factorize, lcpArray, MatchFinder, runLengthBwt, suffixArray } from "../mod.ts";
 import { peakBytes } from "./memory.ts";
 
 const [kernel, path] = Deno.args;
 const text = Deno.readFileSync(path);
 const sa = kernel === "lcpArray" ? suffixArray(text) : new Uint32Array();
+/** What is not counted. */
+let resultBytes = 0;
 const kernels: Record<string, () => unknown> = {
   suffixArray: () => suffixArray(text),
   lcpArray: () => lcpArray(text, sa),
@@ -13,10 +15,12 @@ const kernels: Record<string, () => unknown> = {
   bwt: () => bwt(text),
   lowMemory: () => bwt(text, { lowMemory: true }),
   runLengthBwt: () => runLengthBwt(text),
+  factorize: () => resultBytes = 8 * factorize(text).lengths.length,
+  factorizeLowMemory: () => resultBytes = 8 * factorize(text, { lowMemory: true }).lengths.length,
 };
 
 // This resets the peak to what is resident now.
 Deno.writeTextFileSync("/proc/self/clear_refs", "5");
 const before = peakBytes("self");
 kernels[kernel]();
-console.log(String(peakBytes("self") - before));
+console.log(String(peakBytes("self") - before - resultBytes));

@@ -13,6 +13,12 @@ const transform = @import("bwt/transform.zig");
 const Session = @import("codec/session.zig");
 const stream = @import("codec/stream.zig");
 const Wrapper = @import("deflate/wrapper.zig").Wrapper;
+const construct = @import("index/construct.zig");
+const Index = @import("index/index.zig");
+const by_backward_search = @import("lz77/by_backward_search.zig");
+const by_neighbours = @import("lz77/by_neighbours.zig");
+const Factors = @import("lz77/factors.zig");
+const previous_factors = @import("lz77/previous_factors.zig");
 const Finder = @import("match/finder.zig");
 const lcp = @import("suffix/lcp.zig");
 const sort = @import("suffix/sort.zig");
@@ -38,8 +44,8 @@ comptime {
 }
 
 /// The statuses, from -1 down.
-const faults = [_]Fault{ error.OutOfMemory, error.LimitExceeded, error.CorruptData, error.Truncated, error.UnknownFormat, error.DictionaryMismatch, error.NotASuffixArray, error.Cancelled, error.Running, error.NotABwt };
-const Fault = stream.Error || lcp.Error || inverse.Error || error{Running};
+const faults = [_]Fault{ error.OutOfMemory, error.LimitExceeded, error.CorruptData, error.Truncated, error.UnknownFormat, error.DictionaryMismatch, error.NotASuffixArray, error.Cancelled, error.Running, error.NotABwt, error.UnsupportedVersion };
+const Fault = stream.Error || lcp.Error || inverse.Error || Index.OpenError || error{Running};
 
 fn status(result: anytype) i64 {
     const value = result catch |fault| return -1 - @as(i64, @intCast(std.mem.findScalar(Fault, &faults, fault).?));
@@ -76,6 +82,22 @@ fn close(box: anytype) i64 {
     box.deinit(allocator);
     allocator.destroy(box);
     return 0;
+}
+
+/// A value on the heap together with the allocator that it came from.
+fn Owned(comptime Value: type) type {
+    return struct {
+        value: Value,
+        from: std.mem.Allocator,
+
+        fn of(from: std.mem.Allocator, result: Fault!Value) Fault!@This() {
+            return .{ .value = try result, .from = from };
+        }
+
+        fn deinit(owned: *@This(), _: std.mem.Allocator) void {
+            owned.value.deinit(owned.from);
+        }
+    };
 }
 
 const Bytes = ?[*]const u8;
@@ -174,7 +196,7 @@ const functions = struct {
     }
 
     pub fn runs_open(text: Bytes, length: usize) callconv(.c) i64 {
-        return status(RunBuilder.create(lean_allocator, slice(text, length)));
+        return status(RunBuilder.create(lean_allocator, slice(text, length), .forwards));
     }
 
     pub fn runs_count(builder: *RunBuilder) callconv(.c) i64 {
@@ -202,6 +224,90 @@ const functions = struct {
     pub fn runs_close(builder: *RunBuilder) callconv(.c) i64 {
         builder.destroy();
         return 0;
+    }
+
+    pub fn previous_factors_find(text: Bytes, length: usize, sources: ?[*]u32, _: usize, lengths: ?[*]u32, _: usize, threads: usize) callconv(.c) i64 {
+        return status(previous_factors.find(allocator, slice(text, length), fresh(sources, length), fresh(lengths, length), threads));
+    }
+
+    pub fn factors_open(text: Bytes, length: usize, threads: usize) callconv(.c) i64 {
+        return status(boxed(Owned(Factors).of(allocator, by_neighbours.factorize(allocator, slice(text, length), threads))));
+    }
+
+    pub fn factors_open_lean(text: Bytes, length: usize, sample_rate: usize) callconv(.c) i64 {
+        return status(boxed(Owned(Factors).of(lean_allocator, by_backward_search.factorize(lean_allocator, slice(text, length), @intCast(sample_rate)))));
+    }
+
+    pub fn factors_count(factors: *Owned(Factors)) callconv(.c) i64 {
+        return @intCast(factors.value.count);
+    }
+
+    pub fn factors_take(factors: *Owned(Factors), sources: ?[*]u32, count: usize, lengths: ?[*]u32, _: usize) callconv(.c) i64 {
+        factors.value.write(fresh(sources, count), fresh(lengths, count));
+        return 0;
+    }
+
+    pub fn factors_close(factors: *Owned(Factors)) callconv(.c) i64 {
+        return close(factors);
+    }
+
+    pub fn factors_first_invalid(sources: Words, count: usize, lengths: Words, _: usize) callconv(.c) i64 {
+        return @intCast(Factors.firstInvalid(slice(sources, count), slice(lengths, count)));
+    }
+
+    pub fn factors_text_length(lengths: Words, count: usize) callconv(.c) i64 {
+        return @min(Factors.textLength(slice(lengths, count)), std.math.maxInt(i64));
+    }
+
+    pub fn factors_expand(sources: Words, count: usize, lengths: Words, _: usize, text: ?[*]u8, length: usize) callconv(.c) i64 {
+        Factors.expand(slice(sources, count), slice(lengths, count), fresh(text, length));
+        return 0;
+    }
+
+    pub fn index_build(text: Bytes, length: usize, sample_rate: usize, threads: usize) callconv(.c) i64 {
+        return status(boxed(Owned(Index).of(allocator, construct.bySorting(allocator, slice(text, length), @intCast(sample_rate), threads))));
+    }
+
+    pub fn index_build_lean(text: Bytes, length: usize, sample_rate: usize) callconv(.c) i64 {
+        return status(boxed(Owned(Index).of(lean_allocator, construct.inLittleMemory(lean_allocator, slice(text, length), .forwards, @intCast(sample_rate)))));
+    }
+
+    pub fn index_open(bytes: Bytes, length: usize) callconv(.c) i64 {
+        return status(boxed(Owned(Index).of(allocator, Index.open(allocator, slice(bytes, length)))));
+    }
+
+    pub fn index_text_length(index: *Owned(Index)) callconv(.c) i64 {
+        return index.value.layout.length;
+    }
+
+    pub fn index_size(index: *Owned(Index)) callconv(.c) i64 {
+        return @intCast(index.value.image.len);
+    }
+
+    pub fn index_serialize(index: *Owned(Index), bytes: [*]u8, length: usize) callconv(.c) i64 {
+        @memcpy(bytes[0..length], index.value.image);
+        return 0;
+    }
+
+    pub fn index_count(index: *Owned(Index), pattern: Bytes, length: usize) callconv(.c) i64 {
+        const rows = index.value.find(slice(pattern, length));
+        return rows.end - rows.start;
+    }
+
+    pub fn index_locate(index: *Owned(Index), pattern: Bytes, length: usize, positions: ?[*]u32, count: usize) callconv(.c) i64 {
+        return status(index.value.locate(slice(pattern, length), slice(positions, count)));
+    }
+
+    pub fn index_extract(index: *Owned(Index), start: usize, bytes: ?[*]u8, length: usize) callconv(.c) i64 {
+        return status(index.value.walkBack(start, start + length, .{ .bytes = slice(bytes, length) }));
+    }
+
+    pub fn index_newlines_before(index: *Owned(Index), position: usize) callconv(.c) i64 {
+        return status(index.value.newlinesBefore(position));
+    }
+
+    pub fn index_close(index: *Owned(Index)) callconv(.c) i64 {
+        return close(index);
     }
 
     pub fn compressor_open(format: usize, level: usize, window: usize, max_memory: f64, threads: usize, dictionary: Bytes, length: usize) callconv(.c) i64 {

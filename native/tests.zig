@@ -8,6 +8,8 @@ test {
     _ = @import("deflate/tests.zig");
     _ = @import("entropy/huffman.zig");
     _ = @import("entropy/information.zig");
+    _ = @import("index/tests.zig");
+    _ = @import("lz77/tests.zig");
     _ = @import("match/tests.zig");
     _ = @import("suffix/tests.zig");
     _ = @import("support/heap.zig");

@@ -19,9 +19,11 @@ import * as transform from "./bwt/transform.ts";
 import * as oneShot from "./codec/one_shot.ts";
 import { CompressStreamBase, DecompressStreamBase } from "./codec/streams.ts";
 import type { Engine } from "./engine.ts";
+import { buildIndex, openIndex, TextIndexBase } from "./index/text_index.ts";
+import * as lz77 from "./lz77/factors.ts";
 import { MatchFinderBase } from "./match/finder.ts";
 import * as arrays from "./suffix/arrays.ts";
-import type { CompressOptions, DecompressOptions, Format, Input, MatchFinderOptions } from "./types.ts";
+import type { CompressOptions, DecompressOptions, Format, IndexOptions, Input, MatchFinderOptions } from "./types.ts";
 
 export * from "./types.ts";
 
@@ -90,6 +92,15 @@ export const isBwtImage: typeof main.isBwtImage = nice.isBwtImage.bind(undefined
 export const nicePositions: typeof main.nicePositions = nice.nicePositions.bind(undefined, engine);
 /** A proof that a position is not nice, or null if it is. */
 export const whyNotNice: typeof main.whyNotNice = nice.whyNotNice.bind(undefined, engine);
+/** The LZ77 parse of a text. */
+export const factorize: typeof main.factorize = lz77.factorize.bind(undefined, engine);
+/** The text that factors spell. */
+export const unfactorize: typeof main.unfactorize = lz77.unfactorize.bind(undefined, engine);
+/** The longest previous factor at every position. */
+export const longestPreviousFactors: typeof main.longestPreviousFactors = lz77.longestPreviousFactors.bind(
+  undefined,
+  engine,
+);
 
 /** Compresses a stream of any length in bounded memory. */
 export class CompressStream extends CompressStreamBase {
@@ -112,5 +123,18 @@ export class MatchFinder extends MatchFinderBase {
   /** Builds the finder. `block` is not read again afterwards. */
   constructor(block: Input, options?: MatchFinderOptions) {
     super(engine, block, options);
+  }
+}
+
+/** A compressed full-text index, which replaces the text. */
+export class TextIndex extends TextIndexBase {
+  /** Indexes `text`, which is not needed afterwards. */
+  static build(text: Input, options?: IndexOptions): TextIndex {
+    return new TextIndex(engine, buildIndex(engine, text, options));
+  }
+
+  /** Opens what `serialize` gave, without rebuilding. Throws a `SufflateError` if it is damaged. */
+  static open(bytes: Input): TextIndex {
+    return new TextIndex(engine, openIndex(engine, bytes));
   }
 }

@@ -34,9 +34,12 @@ export function requireFit(
   throw new SufflateError("LIMIT_EXCEEDED", `Cannot ${action}: the length is ${length}, the limit is ${most}${wayOut}`);
 }
 
-/** Passes on a kernel's result, or throws for the failure that any kernel can have. */
+/** Passes on a kernel's result, or throws for the failures that any kernel can have. */
 export function succeed(action: string, result: number): number {
   if (result >= 0) return result;
+  if (result === Status.limitExceeded) {
+    throw new SufflateError("LIMIT_EXCEEDED", `Cannot ${action}: it needs a table of over 4 GiB; try less at a time`);
+  }
   throw result === Status.outOfMemory ? outOfMemory(action) : new Error(`Cannot ${action}: kernel status ${result}`);
 }
 

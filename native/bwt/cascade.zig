@@ -17,6 +17,7 @@ const Cascade = @This();
 allocator: Allocator,
 pool: *runs.Pool,
 text: []const u8,
+direction: Direction,
 /// Each level's text is at most half as long as the one below.
 levels: [33]Level = undefined,
 count: usize = 0,
@@ -25,6 +26,8 @@ ids: ?runs.Queue = null,
 /// How many those are, kept or not.
 length: usize = 0,
 may_drop_ids: bool = true,
+
+pub const Direction = enum { forwards, reversed };
 
 /// Symbols that a level gathers before it cuts them.
 const batch_symbols = if (builtin.is_test) 50 else 1 << 13;
@@ -73,7 +76,7 @@ pub fn addLevel(cascade: *Cascade) Phrases.Error!void {
         }
         try cascade.cutGathered(cascade.count - 1, true);
     } else {
-        _ = try cascade.cut(0, u8, cascade.text, cascade.text, true);
+        if (cascade.direction == .forwards) _ = try cascade.cut(0, u8, cascade.text, cascade.text, true) else try cascade.cutReversed();
         for (1..cascade.count) |index| try cascade.cutGathered(index, true);
     }
 
@@ -109,6 +112,19 @@ fn cut(cascade: *Cascade, index: usize, comptime Symbol: type, symbols: []const 
     if (level.is_past_head) try cascade.feed(index + 1, &.{@intCast(phrases.count - 1)});
     level.is_past_head = false;
     return symbols.len;
+}
+
+/// Turns the text around a piece at a time, each from the last LMS position on.
+fn cutReversed(cascade: *Cascade) Phrases.Error!void {
+    const piece = &cascade.levels[0].spelled;
+    var rest = cascade.text;
+    while (rest.len > 0) {
+        const count = @min(rest.len, @max(batch_symbols, piece.items.len));
+        try piece.appendSlice(cascade.allocator, rest[rest.len - count ..]);
+        std.mem.reverse(u8, piece.items[piece.items.len - count ..]);
+        rest.len -= count;
+        piece.replaceRangeAssumeCapacity(0, try cascade.cut(0, u8, piece.items, piece.items, rest.len == 0), &.{});
+    }
 }
 
 /// Hands a level the next ids of the one below.

@@ -30,13 +30,13 @@ pub const Error = Phrases.Error;
 pub const Stage = extern struct { kind: enum(u32) { parse, sort, induce }, level: u32, peak_kib: u32 };
 
 /// `allocator` should give freed memory straight back to the system.
-pub fn create(allocator: Allocator, text: []const u8) Error!*Builder {
+pub fn create(allocator: Allocator, text: []const u8, direction: Cascade.Direction) Error!*Builder {
     const builder = try allocator.create(Builder);
     builder.* = .{ .meter = .{ .child = allocator } };
     builder.pool = .{ .meter = &builder.meter };
     builder.result = .{ .pool = &builder.pool, .packing = .upTo(255) };
     errdefer builder.destroy();
-    if (text.len > 0) try builder.build(text);
+    if (text.len > 0) try builder.build(text, direction);
     return builder;
 }
 
@@ -69,14 +69,15 @@ pub fn takeBytes(builder: *Builder, bytes: []u8) void {
     }
 }
 
-inline fn nextRun(builder: *Builder, index: usize) runs.Run {
+/// Takes the run with this number, which must be the next.
+pub inline fn nextRun(builder: *Builder, index: usize) runs.Run {
     if (index % (1 << 16) == 0) builder.pool.trim();
     return builder.result.pop().?;
 }
 
-fn build(builder: *Builder, text: []const u8) Error!void {
+fn build(builder: *Builder, text: []const u8, direction: Cascade.Direction) Error!void {
     const allocator = builder.meter.allocator();
-    var cascade: Cascade = .{ .allocator = allocator, .pool = &builder.pool, .text = text };
+    var cascade: Cascade = .{ .allocator = allocator, .pool = &builder.pool, .text = text, .direction = direction };
     defer cascade.deinit();
     while (true) {
         try cascade.addLevel();

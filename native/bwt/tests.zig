@@ -38,7 +38,7 @@ fn checkSentinelForms(text: []const u8, expected: []const u8, sentinel: usize, t
     try std.testing.expectEqual(sentinel, try transform.withSentinel(allocator, text, bytes, threads));
     try std.testing.expectEqualSlices(u8, expected, bytes);
 
-    const builder = try Builder.create(allocator, text);
+    const builder = try Builder.create(allocator, text, .forwards);
     defer builder.destroy();
     builder.takeBytes(bytes);
     try std.testing.expectEqual(sentinel, builder.sentinel);
@@ -123,7 +123,7 @@ test "nice positions equal the quadratic method, and only those invert" {
 test "each failed allocation is an error, and leaks nothing" {
     const Case = struct {
         fn build(failing: std.mem.Allocator, text: []const u8) !void {
-            (try Builder.create(failing, text)).destroy();
+            (try Builder.create(failing, text, .reversed)).destroy();
         }
     };
     var text: [3000]u8 = undefined;

@@ -47,6 +47,28 @@ export const abi = {
   runs_stages: ["word", "out"],
   runs_close: ["word"],
 
+  previous_factors_find: ["in", "out", "out", "word"],
+  factors_open: ["in", "word"],
+  factors_open_lean: ["in", "word"],
+  factors_count: ["word"],
+  factors_take: ["word", "out", "out"],
+  factors_close: ["word"],
+  factors_first_invalid: ["in", "in"],
+  factors_text_length: ["in"],
+  factors_expand: ["in", "in", "out"],
+
+  index_build: ["in", "word", "word"],
+  index_build_lean: ["in", "word"],
+  index_open: ["in"],
+  index_text_length: ["word"],
+  index_size: ["word"],
+  index_serialize: ["word", "out"],
+  index_count: ["word", "in"],
+  index_locate: ["word", "in", "out"],
+  index_extract: ["word", "word", "out"],
+  index_newlines_before: ["word", "word"],
+  index_close: ["word"],
+
   compressor_open: ["word", "word", "word", "double", "word", "in"],
   decompressor_open: ["word", "double", "in"],
   compress_bound: ["word", "word"],
@@ -75,6 +97,7 @@ export const Status = {
   cancelled: -8,
   running: -9,
   notABwt: -10,
+  unsupportedVersion: -11,
 } as const;
 
 export type Argument = ParameterTypes[Parameter];

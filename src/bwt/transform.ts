@@ -91,11 +91,7 @@ function withRuns<Result>(
   if (typeof onStage !== "function") throw new TypeError(`onStage must be a function, not ${describe(onStage)}`);
   requireFit(engine, ACTION, text.length, 2, MAX_BWT_LENGTH);
   const { kernels } = engine.backend;
-  const builder = kernels.runs_open(text);
-  if (builder === Status.limitExceeded) {
-    throw new SufflateError("LIMIT_EXCEEDED", `Cannot ${ACTION}: its distinct phrases take over 4 GiB; split it`);
-  }
-  succeed(ACTION, builder);
+  const builder = succeed(ACTION, kernels.runs_open(text));
   try {
     const result = take(builder);
     const words = new Uint32Array(256);

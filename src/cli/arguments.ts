@@ -16,17 +16,22 @@ const FLAGS = {
   force: { short: "f", help: "overwrite files, and allow binary data on a terminal" },
   rm: { help: "remove each source once its output is safely written" },
   keep: { short: "k", help: "keep each source, which is the default" },
-  recursive: { short: "r", help: "go through directories, skipping what needs no work" },
+  recursive: { short: "r", help: "go through directories" },
   dictionary: { short: "D", value: "FILE", help: "a preset dictionary, for deflate and deflate-raw" },
   threads: { short: "T", value: "N", help: "use N threads; 0, the default, is one for each core" },
   "max-memory": { value: "SIZE", help: "bound the working memory, such as 200M; the default is 1G" },
   runs: { help: "store the transform as runs, built in little memory" },
-  "low-memory": { help: "build it without a suffix array" },
+  "low-memory": { help: "work without a suffix array, and take longer" },
   raw: { help: "the transform is bare bytes, with no header to hold its sentinel" },
   sentinel: { value: "N", help: "where the sentinel of a bare transform belongs" },
   recover: { help: "show how the text starts for each sentinel that is possible" },
   limit: { value: "N", help: "show at most N of those; the default is 20, and 0 is all" },
   why: { value: "N", help: "explain why position N is nice or not" },
+  factors: { help: "list the factors, separated by tabs or as lines of JSON" },
+  "sample-rate": { value: "N", help: "store one position in N; the default is 32" },
+  pattern: { short: "e", value: "TEXT", help: "search for TEXT; it may be given several times" },
+  file: { short: "f", value: "FILE", help: "search for each line of FILE that is not blank" },
+  count: { short: "c", help: "print only how many lines match" },
   quiet: { short: "q", help: "print only errors" },
   json: { help: "report each file as a line of JSON" },
   help: { short: "h", help: "show this help" },
@@ -62,6 +67,18 @@ const COMMANDS = {
     help: "list where a sentinel makes each FILE a transform",
     flags: ["why", "raw", ...REPORTING],
   },
+  lz: {
+    help: "tell how repetitive each FILE is",
+    flags: ["factors", "low-memory", "sample-rate", "threads", "json", "help"],
+  },
+  index: {
+    help: "write a searchable copy of each FILE to FILE.sfi",
+    flags: ["sample-rate", "low-memory", ...WRITING, "threads", ...REPORTING],
+  },
+  search: {
+    help: "print the lines that hold PATTERN, from plain files or their indexes",
+    flags: ["pattern", "file", "count", "recursive", ...REPORTING],
+  },
 } satisfies Record<string, { help: string; flags: Flag[] }>;
 
 export type Command = keyof typeof COMMANDS;
@@ -86,6 +103,11 @@ export interface Request {
   recover: boolean;
   limit: number;
   why: number | undefined;
+  factors: boolean;
+  sampleRate: number | undefined;
+  patterns: string[];
+  patternFiles: string[];
+  count: boolean;
   quiet: boolean;
   json: boolean;
 }
@@ -97,8 +119,15 @@ export function parseCommandLine([command, ...args]: string[]): Request | string
   if (command === "--version" || command === "-V") return parseCommandLine(["info"]);
   if (!isCommand(command)) throw new UsageError(`there is no command "${command}"`);
 
-  const { texts, switches, files } = parseFlags(command, args);
+  const { texts, switches, files, repeated } = parseFlags(command, args);
   if (switches.has("help")) return commandHelp(command);
+  const [patterns, patternFiles] = ["pattern", "file"].map((flag) =>
+    repeated.filter(([name]) => name === flag).map(([, value]) => value)
+  );
+  if (command === "search" && patterns.length + patternFiles.length === 0) {
+    if (files.length === 0) throw new UsageError("search needs a pattern");
+    patterns.push(files.shift()!);
+  }
   const request: Request = {
     command,
     files,
@@ -119,6 +148,11 @@ export function parseCommandLine([command, ...args]: string[]): Request | string
     recover: switches.has("recover"),
     limit: (parseNumber(texts, "limit", 0, 2 ** 32 - 2) ?? 20) || Infinity,
     why: parseNumber(texts, "why", 0, 2 ** 32 - 2),
+    factors: switches.has("factors"),
+    sampleRate: parseNumber(texts, "sample-rate", 1, 4096),
+    patterns,
+    patternFiles,
+    count: switches.has("count"),
     quiet: switches.has("quiet"),
     json: switches.has("json"),
   };
@@ -138,12 +172,18 @@ function parseFlags(command: Command, args: string[]) {
   }
   if (options.level) { for (const digit of "0123456789") options[digit] = { type: "boolean", short: digit }; }
 
-  const parsed = { texts: new Map<Flag, string>(), switches: new Set<Flag>(), files: [] as string[] };
+  const parsed = {
+    texts: new Map<Flag, string>(),
+    switches: new Set<Flag>(),
+    files: [] as string[],
+    repeated: [] as [string, string][],
+  };
   try {
     let lastDigitIndex = -1;
     for (const token of parseArgs({ args, options, allowPositionals: true, tokens: true }).tokens) {
       if (token.kind === "positional") parsed.files.push(token.value);
       if (token.kind !== "option") continue;
+      if (token.value !== undefined) parsed.repeated.push([token.name, token.value]);
       if (/^\d$/.test(token.name)) {
         // The digits of one argument are one number, so that -19 is refused and not taken for -9.
         parsed.texts.set("level", (token.index === lastDigitIndex ? parsed.texts.get("level") : "") + token.name);
@@ -182,7 +222,11 @@ function rejectConflicts(request: Request, keep: boolean): void {
   const conflicts: [boolean, string][] = [
     [output !== undefined && toStdout, "-o and -c cannot both be given"],
     [output !== undefined && (files.length > 1 || recursive), "-o takes a single input; use -c to join several"],
-    [command === "bwt" && toStdout && files.length > 1, "transforms cannot be joined; with -c, give one file"],
+    [
+      ["bwt", "index"].includes(command) && toStdout && files.length > 1,
+      "these outputs cannot be joined; with -c, give one file",
+    ],
+    [request.factors && files.length > 1, "--factors takes a single file"],
     [request.raw && request.runs, "--raw and --runs cannot both be given"],
     [
       request.recover && (output !== undefined || request.sentinel !== undefined),
@@ -202,7 +246,7 @@ function generalHelp(): string {
     "Usage: sufflate COMMAND [OPTION...] [FILE...]\n",
     ...Object.entries(COMMANDS).map(([name, { help }]) => `  ${name.padEnd(12)}${help}`),
     "\nRun sufflate COMMAND --help for its options.",
-    "Exit status: 0, 1 if anything failed, 2 for wrong usage.",
+    "Exit status: 0, 1 if anything failed, 2 for wrong usage; for search, as grep's.",
   ].join("\n");
 }
 
@@ -215,5 +259,9 @@ function commandHelp(command: Command): string {
   const input = command === "info"
     ? "The FILE - is standard input."
     : "With no FILE, or with -, it reads standard input.";
-  return [`Usage: sufflate ${command} [OPTION...] [FILE...]\n`, `It will ${help}.\n${input}\n`, ...rows].join("\n");
+  return [
+    `Usage: sufflate ${command} [OPTION...] ${command === "search" ? "PATTERN " : ""}[FILE...]\n`,
+    `It will ${help}.\n${input}\n`,
+    ...rows,
+  ].join("\n");
 }

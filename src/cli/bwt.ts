@@ -3,53 +3,21 @@
 import { bwt, type BwtStage, inverseBwt, nicePositions, runLengthBwt, whyNotNice } from "../../mod.ts";
 import type { Request } from "./arguments.ts";
 import { decodeBwtFile, encodeBwtFile, isBwtFile } from "./bwt_file.ts";
-import { openOutput, outputName, refuseTerminal } from "./outputs.ts";
-import { formatSize, type Reporter } from "./report.ts";
-import { listSources, readWhole, type Source } from "./sources.ts";
+import { refuseTerminal } from "./outputs.ts";
+import type { Reporter } from "./report.ts";
+import { readWhole, type Source } from "./sources.ts";
+import { forEachSource, type Job, produce } from "./whole_files.ts";
 
 const EXTENSION = ".bwt";
 const PREVIEW_BYTES = 100;
 const LISTED_MEMBERS = 20;
 
-interface Job {
-  request: Request;
-  reporter: Reporter;
-  source: Source;
+export function transformFiles(request: Request, reporter: Reporter): Promise<void> {
+  if (!request.raw) refuseTerminal(request);
+  return transformEach(request, reporter);
 }
 
-function forEachSource(work: (job: Job) => Promise<void>) {
-  return async (request: Request, reporter: Reporter): Promise<void> => {
-    if (request.command === "bwt" && !request.raw) refuseTerminal(request);
-    for (const source of await listSources(request.files, false, reporter)) {
-      await work({ request, reporter, source }).catch((error) => reporter.failure(source.path, error));
-    }
-  };
-}
-
-/** Opens the output first, so that a name that is taken does not waste the work. */
-async function produce(
-  { request, reporter, source }: Job,
-  defaultName: () => string,
-  make: (input: Uint8Array<ArrayBuffer>) => { parts: Uint8Array[]; record: object; remark?: string },
-): Promise<void> {
-  const output = outputName(request, source, defaultName);
-  const sink = await openOutput(request, source, output);
-  try {
-    const input = await readWhole(source);
-    const { parts, record, remark } = make(input);
-    for (const part of parts) await sink.write(part);
-    await sink.finish();
-    const outputBytes = parts.reduce((total, part) => total + part.length, 0);
-    const sizes = `${formatSize(input.length)} -> ${formatSize(outputBytes)}`;
-    const text = output === "-" ? undefined : `${source.path} -> ${output} (${sizes})`;
-    reporter.note({ file: source.path, output, inputBytes: input.length, outputBytes, ...record }, text);
-    if (remark) reporter.warn(remark);
-  } finally {
-    await sink.close();
-  }
-}
-
-export const transformFiles = forEachSource((job) =>
+const transformEach = forEachSource((job) =>
   produce(job, () => job.source.path + EXTENSION, (text) => {
     const { runs, raw, lowMemory, threads } = job.request;
     const stages: BwtStage[] = [];

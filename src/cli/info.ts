@@ -1,7 +1,7 @@
 /** The command `info`. */
 
 import manifest from "../../deno.json" with { type: "json" };
-import { backend, type Format } from "../../mod.ts";
+import { backend, type Format, TextIndex } from "../../mod.ts";
 import type { Request } from "./arguments.ts";
 import { decodeBwtFile, isBwtFile } from "./bwt_file.ts";
 import { formatOfName } from "./names.ts";
@@ -32,6 +32,11 @@ export async function info(request: Request, reporter: Reporter, dictionary?: Ui
 
 /** It decodes the whole file, since the size that gzip states covers one member and wraps at 4 GiB. */
 async function examine(source: Source, given: Format | undefined, reporter: Reporter, dictionary?: Uint8Array) {
+  if (source.path.endsWith(".sfi")) {
+    const file = await readWhole(source);
+    using index = TextIndex.open(file);
+    return { format: "sfi", inputBytes: file.length, outputBytes: index.length };
+  }
   if (source.path.endsWith(".bwt")) {
     const file = await readWhole(source);
     if (isBwtFile(file)) {

@@ -10,11 +10,14 @@ import { parseCommandLine, UsageError } from "./arguments.ts";
 import { invertFiles, listNicePositions, transformFiles } from "./bwt.ts";
 import { convert } from "./convert.ts";
 import { info } from "./info.ts";
+import { describeRepeats } from "./lz.ts";
 import { writesToStdout } from "./outputs.ts";
 import { codeOf, explain, printable, Reporter } from "./report.ts";
+import { indexFiles, searchFiles } from "./search.ts";
 import { removeUnfinishedFiles } from "./sinks.ts";
 
-const Exit = { success: 0, failure: 1, usage: 2 } as const;
+/** As in grep, a search that fails is set apart from one that finds nothing. */
+const Exit = { success: 0, nothingFound: 1, failure: process.argv[2] === "search" ? 2 : 1, usage: 2 };
 const COMMANDS = {
   compress: convert,
   decompress: convert,
@@ -23,6 +26,9 @@ const COMMANDS = {
   bwt: transformFiles,
   unbwt: invertFiles,
   nice: listNicePositions,
+  lz: describeRepeats,
+  index: indexFiles,
+  search: searchFiles,
 };
 const SIGNALS = process.platform === "win32" ? { SIGINT: 2 } : { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
 
@@ -46,11 +52,11 @@ async function main(args: string[]): Promise<number> {
       throw new Error(`cannot read the dictionary ${request.dictionary}`, { cause });
     });
   try {
-    await COMMANDS[request.command](request, reporter, dictionary);
+    const isFound = await COMMANDS[request.command](request, reporter, dictionary);
+    return reporter.hasFailures ? Exit.failure : isFound === false ? Exit.nothingFound : Exit.success;
   } finally {
     reporter.clearBar();
   }
-  return reporter.hasFailures ? Exit.failure : Exit.success;
 }
 
 function abandon(error: unknown): number {

@@ -6,7 +6,7 @@ import { fileSink, type Sink, standardOutput } from "./sinks.ts";
 import type { Source } from "./sources.ts";
 
 export function writesToStdout({ command, files, output, toStdout, recover }: Request): boolean {
-  const writes = ["compress", "decompress", "bwt", "unbwt"].includes(command) && !recover;
+  const writes = ["compress", "decompress", "bwt", "unbwt", "index"].includes(command) && !recover;
   const readsStdin = files.length === 0 || files.includes("-");
   return writes && (toStdout || (readsStdin && output === undefined));
 }

@@ -1,7 +1,5 @@
 import { type Input, integerIn, optionsOf, type ThreadOptions, toBytes } from "../arguments.ts";
-import { Status } from "../backend/abi.ts";
 import { allocate, type Engine, requireFit, succeed, threadCount } from "../engine.ts";
-import { SufflateError } from "../errors.ts";
 import { Handle } from "../handle.ts";
 
 /** Options of a `MatchFinder`. */
@@ -190,9 +188,6 @@ export class MatchFinderBase {
     try {
       const starts = allocate(action, Uint32Array, count + 1);
       const found = kernels.finder_find(address, starts);
-      if (found === Status.limitExceeded) {
-        throw new SufflateError("LIMIT_EXCEEDED", `Cannot ${action}: there are over 2^30; ask for fewer at a time`);
-      }
       const lengths = allocate(action, Uint16Array, succeed(action, found));
       const distances = allocate(action, Uint32Array, found);
       succeed(action, kernels.finder_take(address, lengths, distances));

@@ -64,3 +64,18 @@ export function naiveNicePositions(word) {
     return length === permutation.length;
   });
 }
+
+export function naivePreviousLengths(text) {
+  return Uint32Array.from(
+    text,
+    (_, position) => naiveMatches(text, position, { minLength: 1, maxLength: Infinity })[0]?.length ?? 0,
+  );
+}
+
+export function naivePositions(text, pattern) {
+  const positions = [];
+  for (let position = 0; position + pattern.length <= text.length; position++) {
+    if (pattern.every((byte, i) => text[position + i] === byte)) positions.push(position);
+  }
+  return Uint32Array.from(positions);
+}

@@ -1,0 +1,30 @@
+//! Numbers of a few bits each, back to back from the lowest bit up.
+
+const std = @import("std");
+const simd = @import("../support/simd.zig");
+
+const PackedInts = @This();
+
+bytes: []u8,
+bits: u6,
+
+pub fn bitsFor(largest: usize) u6 {
+    return @intCast(std.math.log2_int(usize, largest | 1) + @as(usize, 1));
+}
+
+/// With room to load a word from the last.
+pub fn byteCount(count: usize, bits: u6) u64 {
+    return @as(u64, count) * bits / 8 + 8;
+}
+
+pub inline fn get(ints: PackedInts, index: usize) u32 {
+    const bit = @as(u64, index) * ints.bits;
+    return @intCast(simd.load(u64, ints.bytes[@intCast(bit / 8)..][0..8]) >> @intCast(bit % 8) & (@as(u64, 1) << ints.bits) - 1);
+}
+
+/// The entry must be 0 so far.
+pub fn set(ints: PackedInts, index: usize, value: u32) void {
+    const bit = @as(u64, index) * ints.bits;
+    const word = ints.bytes[@intCast(bit / 8)..][0..8];
+    simd.store(u64, word, simd.load(u64, word) | @as(u64, value) << @intCast(bit % 8));
+}

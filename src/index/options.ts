@@ -1,0 +1,15 @@
+import { integerIn, optionsOf, type ThreadOptions } from "../arguments.ts";
+import { type Engine, threadCount } from "../engine.ts";
+
+/** Options of `TextIndex.build`, and of `factorize`, which builds an index when it has `lowMemory`. */
+export interface IndexOptions extends ThreadOptions {
+  /** Works without a suffix array, on one thread, and takes longer. */
+  lowMemory?: boolean;
+  /** One position in so many is stored, from 1 to 4096; the default is 32. More is smaller and slower. */
+  sampleRate?: number;
+}
+
+export function indexSettings(engine: Engine, options?: IndexOptions): Required<IndexOptions> {
+  const { lowMemory = false, sampleRate = 32 } = optionsOf(options);
+  return { lowMemory, sampleRate: integerIn(sampleRate, "sampleRate", 1, 4096), threads: threadCount(engine, options) };
+}
