@@ -103,7 +103,7 @@ export async function nice(): Promise<string> {
   );
 }
 
-/** Texts beyond what the suffix sorter takes. Needs 16 GB. */
+/** Texts beyond what the suffix sorter takes. Needs 20 GB. */
 export function transformLimit(): string {
   const rows: string[][] = [];
   function timed(name: string, text: Uint8Array<ArrayBuffer>): RunLengthBwt {

@@ -118,7 +118,7 @@ export async function matchFindingReused(): Promise<string> {
 export function wasmOnBun(): string {
   return tableWithMeans(
     ["wasm / native, on Bun", "`suffixArray`", "`MatchFinder`"],
-    corpus("large").map(({ name, path }): Row => {
+    corpus("large").filter(({ bytes }) => bytes.length < 12e6).map(({ name, path }): Row => {
       const args = [projectPath("bench/wasm_probe.ts"), path];
       const { stdout } = new Deno.Command(locate("bun"), { args, stderr: "inherit" }).outputSync();
       return [name, ...JSON.parse(new TextDecoder().decode(stdout))];

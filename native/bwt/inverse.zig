@@ -1,6 +1,6 @@
 //! Inverts a BWT by following its rows, each of which names the row of the next suffix.
 //!
-//! Followed from the start, every step waits for a cache miss. Instead, every 1024th row starts a
+//! Followed from the start, every step waits for a cache miss. Instead, every 1021st row starts a
 //! chain that ends at the next such row, and each thread advances many chains in step. Where a
 //! chain's text belongs is known only at the end, so it goes to a pool and is then put in order.
 
@@ -146,7 +146,9 @@ fn linkRows(bytes: []const u8, sentinel: ?usize, next_rows: []u32, threads: usiz
     return ends;
 }
 
-const chain_spacing = 1024;
+/// A prime. The rows of a text's `k` copies alternate, and a multiple of `k` would leave all but one
+/// of the copies to a single chain.
+const chain_spacing = 1021;
 /// Chains that a thread advances in step.
 const lanes = 64;
 /// A lane writes its chains one after another into slabs. The odd size spreads them over the cache.

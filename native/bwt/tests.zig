@@ -73,7 +73,7 @@ test "the same on every shape" {
             try checkAgainstNaive(text);
         }
     };
-    try samples.forEach(&.{ 60, 360, 1024, 2520 }, Case.check);
+    try samples.forEach(&.{ 60, 360, 1021, 2520 }, Case.check);
 }
 
 test "the two constructions agree on long texts, and invert on threads" {

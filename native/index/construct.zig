@@ -102,8 +102,8 @@ fn finish(index: *Index, text: []const u8, sampled: []const u32) void {
 }
 
 /// With no suffix array, positions come from walking the whole text. As in the inverse BWT, rows at
-/// this spacing start chains that are walked side by side: once to put them in order, and again.
-const chain_spacing = 512;
+/// a prime spacing start chains that are walked side by side: once to put them in order, and again.
+const chain_spacing = 509;
 
 const Chain = struct { steps: u32, next: ?u32, position: u32 };
 

@@ -45,7 +45,7 @@ test "both constructions give one image, whose answers equal a plain scan's" {
             try checkQueries(&opened, text, random);
         }
     };
-    try samples.forEach(&.{ 0, 1, 2, 64, 224, 479, 480, 512, 1024, 5000, 57_344, 70_000 }, Case.check);
+    try samples.forEach(&.{ 0, 1, 2, 64, 224, 479, 480, 509, 1024, 5000, 57_344, 70_000 }, Case.check);
 }
 
 test "a damaged image with a repaired checksum gives errors or answers, and never traps or hangs" {
