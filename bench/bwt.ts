@@ -67,13 +67,14 @@ export async function transformMemory(): Promise<string> {
 
 export async function nice(): Promise<string> {
   const english = corpus("large")[0].bytes;
-  // Half of the positions in this text's BWT are nice, so no range of them can be ruled out.
-  const dense = (length: number) => new Uint8Array(length).fill(97).fill(98, -1);
+  // Half of this word's positions are nice, so no range of them can be ruled out.
+  const dense = (length: number) => ({ bytes: new Uint8Array(length + 1).fill(97).fill(98, 1, 3), sentinel: 3 });
   const rows: string[][] = [];
   let shorter = NaN;
-  for (const [name, length] of [["english", 1e6], ["english", 10e6], ["aa...ab", 1e6], ["aa...ab", 10e6]] as const) {
-    const text = name === "english" ? english.subarray(0, length) : dense(length);
-    const { bytes, sentinel } = bwt(text);
+  for (
+    const [name, length] of [["english", 1e6], ["english", 10e6], ["abbaa...a", 1e6], ["abbaa...a", 10e6]] as const
+  ) {
+    const { bytes, sentinel } = name === "english" ? bwt(english.subarray(0, length)) : dense(length);
     const { sort } = await race({ sort: () => suffixArray(english.subarray(0, length), { threads: 1 }) }, {
       check: () => {},
       rounds: 5,
@@ -89,7 +90,7 @@ export async function nice(): Promise<string> {
     });
     const growth = length === 1e6 ? "" : decimal(find.seconds / shorter);
     rows.push([
-      `${length / 1e6} MB of ${name}`,
+      `${length / 1e6} MB: ${name === "english" ? "the BWT of english" : name}`,
       count(find.summary!),
       decimal(1000 * find.seconds),
       decimal(find.seconds / sort.seconds),
@@ -98,7 +99,7 @@ export async function nice(): Promise<string> {
     shorter = find.seconds;
   }
   return table(
-    ["`nicePositions`, on the BWT of", "found", "ms", "time / `suffixArray`'s on english", "time / 1 MB's"],
+    ["`nicePositions`", "found", "ms", "time / `suffixArray`'s on english", "time / 1 MB's"],
     rows,
   );
 }

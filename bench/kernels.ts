@@ -109,7 +109,7 @@ export async function matchFindingReused(): Promise<string> {
     const { ours, esa } = await race({
       ours: () => (finder.reset(bytes), countMatches(finder, bytes.length)),
       esa: peer && (() => peer.countMatches(bytes)),
-    }, { check: near(matches), rounds: 20 });
+    }, { check: near(matches), rounds: 100 });
     rows.push([name, bytes.length / ours.seconds / 1e6, esa.seconds / ours.seconds, 100 * share]);
   }
   return tableWithMeans(["`MatchFinder`, reused", "MB/s", "/ esa-matchfinder", "optimal, %"], rows);

@@ -92,6 +92,18 @@ test("results and finders outlive the growth of wasm memory", () => {
   assert.deepEqual(before, results());
 });
 
+test("where wasm cannot be compiled from bytes, edge takes a module", async () => {
+  const module = compileBundled();
+  const { Module } = WebAssembly;
+  WebAssembly.Module = function () {
+    throw new Error("code generation is disallowed");
+  };
+  const restricted = await import("../src/edge.ts?restricted").finally(() => WebAssembly.Module = Module);
+  assert.throws(() => restricted.suffixArray("ab"), /useWasmModule/);
+  restricted.useWasmModule(module);
+  assert.deepEqual([...restricted.suffixArray("ba")], [1, 0]);
+});
+
 test("every session is closed, however it ends", async () => {
   const backend = wasmBackend(compileBundled(), "test");
   let open = 0;

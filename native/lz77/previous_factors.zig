@@ -17,78 +17,90 @@ const simd = @import("../support/simd.zig");
 const none = std.math.maxInt(u32);
 const batch_edges = 256;
 
-const Best = struct { source: u32, length: u32 };
 const Edge = struct { later: u32, earlier: u32, length: u32 };
 
 /// A position with no previous factor gets the length 0, and its byte as source.
 pub fn find(allocator: Allocator, text: []const u8, sources: []u32, lengths: []u32, threads: usize) Allocator.Error!void {
     if (text.len == 0) return;
     const sa = lengths;
-    const predecessors = sources;
     try sort.sortBytes(allocator, text, sa, threads);
-    const best = try allocator.alloc(Best, text.len);
-    defer allocator.free(best);
-    @memset(std.mem.sliceAsBytes(best), 0xff);
-    // The first suffix is given the empty one, with which it shares nothing.
-    predecessors[sa[0]] = @intCast(text.len);
+    sources[sa[0]] = none;
     for (sa[0 .. sa.len - 1], sa[1..], 0..) |before, position, row| {
-        simd.prefetch(predecessors.ptr, sa[@min(row + 64, sa.len - 1)]);
-        predecessors[position] = before;
+        simd.prefetch(sources.ptr, sa[@min(row + 64, sa.len - 1)]);
+        sources[position] = before;
     }
+
+    const cells: Cells = .{ .sources = sources, .lengths = lengths };
+    var known: u32 = 0;
+    var position: usize = 0;
+    while (position < text.len) : (position += batch_edges) known = cells.measure(text, position, known);
 
     var edges: [batch_edges]Edge = undefined;
     var waiting: usize = 0;
-    var scan: Scan = .{ .text = text, .predecessors = predecessors };
-    while (waiting > 0 or scan.position < text.len) {
-        waiting += scan.fill(edges[waiting..]);
-        waiting = offer(best, edges[0..waiting]);
+    position = 0;
+    while (waiting > 0 or position < text.len) {
+        const count = @min(edges.len - waiting, text.len - position);
+        waiting += cells.takeForwardEdges(position, edges[waiting..][0..count]);
+        position += count;
+        waiting = cells.offer(edges[0..waiting]);
     }
 
-    for (best, text, sources, lengths) |found, byte, *source, *length| {
-        const is_new = found.length +% 1 <= 1;
-        source.* = if (is_new) byte else found.source;
-        length.* = if (is_new) 0 else found.length;
+    for (text, sources, lengths) |byte, *source, *length| {
+        if (source.* == none) length.* = 0;
+        source.* = simd.select(length.* == 0, @as(u32, byte), source.*);
     }
 }
 
-/// The permuted LCP scan: a common prefix is at most 1 shorter than the last position's.
-const Scan = struct {
-    text: []const u8,
-    predecessors: []const u32,
-    position: usize = 0,
-    known: u32 = 0,
+/// An edge for each position, in the result's own arrays. At first it leads to the position's
+/// neighbour in suffix order, which may be a later one; in the end, all lead back.
+const Cells = struct {
+    sources: []u32,
+    lengths: []u32,
 
-    noinline fn fill(scan: *Scan, edges: []Edge) usize {
-        const text = scan.text;
-        const batch = scan.predecessors[scan.position..][0..@min(edges.len, text.len - scan.position)];
-        var known = scan.known;
-        for (batch, 0..) |before, i| simd.preload(text, @min(before + (known -| i), text.len - 1));
-        var count: usize = 0;
-        for (batch, scan.position..) |before, position| {
-            const length = if (before == text.len) 0 else neighbours.compare(text, before, position, known, text.len);
-            edges[count] = .{ .later = @intCast(@max(before, position)), .earlier = @min(before, position), .length = length };
-            count += @intFromBool(before != text.len);
-            known = length -| 1;
+    /// The permuted LCP scan over a batch: a common prefix is at most 1 shorter than the one before.
+    /// Takes and returns what is known of the next.
+    noinline fn measure(cells: Cells, text: []const u8, first: usize, first_known: u32) u32 {
+        const batch = cells.sources[first..@min(first + batch_edges, text.len)];
+        var known = first_known;
+        for (batch, 0..) |other, i| simd.preload(text, @min(@as(u64, other) + (known -| i), text.len - 1));
+        for (batch, cells.lengths[first..][0..batch.len], first..) |other, *length, position| {
+            length.* = if (other == none) 0 else neighbours.compare(text, other, position, known, text.len);
+            known = length.* -| 1;
         }
-        scan.known = known;
-        scan.position += batch.len;
+        return known;
+    }
+
+    /// Takes the edges that lead forwards out of the next cells, and returns how many there were.
+    noinline fn takeForwardEdges(cells: Cells, first: usize, edges: []Edge) usize {
+        var count: usize = 0;
+        for (cells.sources[first..][0..edges.len], cells.lengths[first..][0..edges.len], first..) |*source, length, position| {
+            edges[count] = .{ .later = source.*, .earlier = @intCast(position), .length = length };
+            const leads_forwards = source.* +% 1 > position + 1;
+            count += @intFromBool(leads_forwards);
+            source.* |= 0 -% @as(u32, @intFromBool(leads_forwards));
+        }
+        return count;
+    }
+
+    /// Offers each edge once. Returns how many that gave rise to, which are left at the front.
+    noinline fn offer(cells: Cells, edges: []Edge) usize {
+        for (edges) |edge| {
+            simd.preload(cells.sources, edge.later);
+            simd.preload(cells.lengths, edge.later);
+        }
+        var count: usize = 0;
+        for (edges) |edge| {
+            const source = cells.sources[edge.later];
+            const length = cells.lengths[edge.later];
+            // A cell that is empty, or whose edge still leads forwards, gives way.
+            const competes = source < edge.later;
+            const stays = @intFromBool(competes) & @intFromBool(length >= edge.length) != 0;
+            cells.sources[edge.later] = simd.select(stays, source, edge.earlier);
+            cells.lengths[edge.later] = simd.select(stays, length, edge.length);
+            const other = simd.select(competes, edge.earlier, edge.later);
+            edges[count] = .{ .later = @max(source, other), .earlier = @min(source, other), .length = simd.select(competes, @min(length, edge.length), length) };
+            count += @intFromBool(source != none);
+        }
         return count;
     }
 };
-
-/// Offers each edge once. Returns how many that gave rise to, which are left at the front.
-noinline fn offer(best: []Best, edges: []Edge) usize {
-    for (edges) |edge| simd.preload(best, edge.later);
-    var count: usize = 0;
-    for (edges) |edge| {
-        const held: u64 = @as(u64, best[edge.later].length +% 1) << 32 | best[edge.later].source;
-        const offered: u64 = @as(u64, edge.length + 1) << 32 | edge.earlier;
-        const kept = @max(held, offered);
-        const other: u32 = @truncate(held);
-        const passed: Edge = .{ .later = @max(other, edge.earlier), .earlier = @min(other, edge.earlier), .length = @as(u32, @intCast(@min(held, offered) >> 32)) -% 1 };
-        best[edge.later] = .{ .source = @truncate(kept), .length = @intCast((kept >> 32) - 1) };
-        edges[count] = passed;
-        count += @intFromBool(other != none);
-    }
-    return count;
-}

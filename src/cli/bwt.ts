@@ -5,8 +5,8 @@ import type { Request } from "./arguments.ts";
 import { decodeBwtFile, encodeBwtFile, isBwtFile } from "./bwt_file.ts";
 import { refuseTerminal } from "./outputs.ts";
 import type { Reporter } from "./report.ts";
-import { readWhole, type Source } from "./sources.ts";
-import { forEachSource, type Job, produce } from "./whole_files.ts";
+import type { Source } from "./sources.ts";
+import { forEachSource, type Job, load, produce } from "./whole_files.ts";
 
 const EXTENSION = ".bwt";
 const PREVIEW_BYTES = 100;
@@ -69,7 +69,7 @@ async function recover({ request, reporter, source }: Job): Promise<void> {
 
 /** Reads a word to analyse. If it is a single line, `echo` or an editor has probably added the newline unasked. */
 async function readWord({ request, reporter, source }: Job): Promise<Uint8Array> {
-  const { bytes, sentinel } = parse(request, await readWhole(source));
+  const { bytes, sentinel } = parse(request, await load({ request, reporter, source }));
   if (sentinel === undefined && bytes.length > 0 && bytes.indexOf(10) === bytes.length - 1) {
     reporter.warn(`${source.path}: the newline at its end counts as part of the word`);
   }

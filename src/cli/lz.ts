@@ -2,13 +2,13 @@
 
 import { factorize, type Factors, runLengthBwt } from "../../mod.ts";
 import { LineWriter } from "./line_writer.ts";
-import { readWhole } from "./sources.ts";
-import { forEachSource } from "./whole_files.ts";
+import { forEachSource, load } from "./whole_files.ts";
 
 export const describeRepeats = forEachSource(async ({ request, reporter, source }) => {
-  const text = await readWhole(source);
+  const text = await load({ request, reporter, source });
   const { lowMemory, sampleRate, threads } = request;
   const factors = factorize(text, { lowMemory, sampleRate, threads });
+  reporter.clearBar();
   if (request.factors) return await list(factors, request.json);
 
   let longest: { position: number; length: number; source: number } | null = null;

@@ -14,7 +14,7 @@ import { describeRepeats } from "./lz.ts";
 import { writesToStdout } from "./outputs.ts";
 import { codeOf, explain, printable, Reporter } from "./report.ts";
 import { indexFiles, searchFiles } from "./search.ts";
-import { removeUnfinishedFiles } from "./sinks.ts";
+import { removeAllTemporaries } from "./temporaries.ts";
 
 /** As in grep, a search that fails is set apart from one that finds nothing. */
 const Exit = { success: 0, nothingFound: 1, failure: process.argv[2] === "search" ? 2 : 1, usage: 2 };
@@ -30,7 +30,6 @@ const COMMANDS = {
   index: indexFiles,
   search: searchFiles,
 };
-const SIGNALS = process.platform === "win32" ? { SIGINT: 2 } : { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
 
 async function main(args: string[]): Promise<number> {
   const request = parseCommandLine(args);
@@ -39,13 +38,6 @@ async function main(args: string[]): Promise<number> {
     return Exit.success;
   }
   const reporter = new Reporter({ ...request, dataOnStdout: writesToStdout(request) });
-  for (const [signal, number] of Object.entries(SIGNALS)) {
-    process.on(signal, () => {
-      reporter.clearBar();
-      removeUnfinishedFiles();
-      process.exit(128 + number);
-    });
-  }
   const dictionary = request.dictionary === undefined
     ? undefined
     : await readFile(request.dictionary).catch((cause) => {
@@ -60,7 +52,7 @@ async function main(args: string[]): Promise<number> {
 }
 
 function abandon(error: unknown): number {
-  removeUnfinishedFiles();
+  removeAllTemporaries();
   // A reader that has had enough, such as `head`, needs no comment.
   if (codeOf(error) !== "EPIPE") process.stderr.write(`sufflate: ${printable(explain(error))}\n`);
   if (!(error instanceof UsageError)) return Exit.failure;

@@ -2,7 +2,7 @@
 
 import process from "node:process";
 import { type Request, UsageError } from "./arguments.ts";
-import { fileSink, type Sink, standardOutput } from "./sinks.ts";
+import { checkTarget, type FileOptions, fileSink, type Sink, standardOutput } from "./sinks.ts";
 import type { Source } from "./sources.ts";
 
 export function writesToStdout({ command, files, output, toStdout, recover }: Request): boolean {
@@ -21,7 +21,15 @@ export function outputName(request: Request, source: Source, defaultName: () => 
   return request.output ?? (request.toStdout || source.path === "-" ? "-" : defaultName());
 }
 
+function fileOptions(request: Request, source: Source): FileOptions {
+  return { source: source.stats, overwrite: request.force, durable: request.remove };
+}
+
+/** Throws where `openOutput` would refuse, but creates nothing. */
+export async function checkOutput(request: Request, source: Source, name: string): Promise<void> {
+  if (name !== "-") await checkTarget(name, fileOptions(request, source));
+}
+
 export async function openOutput(request: Request, source: Source, name: string): Promise<Sink> {
-  if (name === "-") return standardOutput;
-  return await fileSink(name, { source: source.stats, overwrite: request.force, durable: request.remove });
+  return name === "-" ? standardOutput : await fileSink(name, fileOptions(request, source));
 }

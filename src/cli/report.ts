@@ -77,13 +77,19 @@ export class Reporter {
 
   advance(bytes: number): void {
     this.#doneBytes += bytes;
-    if (this.#quiet || !process.stderr.isTTY || performance.now() < this.#nextBarTime) return;
+    if (performance.now() < this.#nextBarTime) return;
     this.#nextBarTime = performance.now() + BAR_INTERVAL_MILLISECONDS;
     const share = this.totalBytes ? Math.min(1, this.#doneBytes / this.totalBytes) : undefined;
     const bar = share === undefined
       ? ""
       : `[${"#".repeat(Math.floor(share * BAR_WIDTH)).padEnd(BAR_WIDTH, ".")}] ${Math.floor(100 * share)}% `;
-    process.stderr.write(`\r${bar}${formatSize(this.#doneBytes)}\x1b[K`);
+    this.showStatus(bar + formatSize(this.#doneBytes));
+  }
+
+  /** Shows a line on a terminal until the next is printed. */
+  showStatus(text: string): void {
+    if (this.#quiet || !process.stderr.isTTY) return;
+    process.stderr.write(`\r${printable(text)}\x1b[K`);
     this.#isBarShown = true;
   }
 

@@ -1,9 +1,9 @@
 /** Where output goes. A file gets its name only once it is whole. */
 
-import { rmSync, type Stats } from "node:fs";
+import type { Stats } from "node:fs";
 import { type FileHandle, link, lstat, open, rename, stat } from "node:fs/promises";
-import { dirname, join } from "node:path";
 import process from "node:process";
+import { removeTemporary, temporaryBeside } from "./temporaries.ts";
 
 export interface Sink {
   write(bytes: Uint8Array): Promise<void>;
@@ -38,24 +38,23 @@ export const standardOutput: Sink = {
   },
 };
 
-const unfinished = new Set<string>();
-
-/** For when the process must end at once. */
-export function removeUnfinishedFiles(): void {
-  for (const path of unfinished) rmSync(path, { force: true });
-}
-
-export async function fileSink(path: string, { source, overwrite, durable }: FileOptions): Promise<Sink> {
+/** Throws if `path` may not be written. Returns whether it is a device or a pipe. */
+export async function checkTarget(path: string, { source, overwrite }: FileOptions): Promise<boolean> {
   const existing = await stat(path).catch(() => undefined);
   if (existing?.isDirectory()) throw new Error(`${path} is a directory`);
-  if (existing && !existing.isFile()) return deviceSink(path, durable);
+  if (existing && !existing.isFile()) return true;
   if (source && existing?.ino === source.ino && existing.dev === source.dev) throw new Error(`${path} is the input`);
   if (!overwrite) await requireAbsent(path);
+  return false;
+}
 
-  const temporary = join(dirname(path), `.sufflate-${crypto.randomUUID()}.tmp`);
-  unfinished.add(temporary);
+export async function fileSink(path: string, options: FileOptions): Promise<Sink> {
+  const { source, overwrite, durable } = options;
+  if (await checkTarget(path, options)) return deviceSink(path, durable);
+
+  const temporary = temporaryBeside(path);
   const file = await open(temporary, "wx", source ? 0o600 : 0o666).catch((cause) => {
-    unfinished.delete(temporary);
+    removeTemporary(temporary);
     throw new Error(`cannot create ${path}`, { cause });
   });
   return {
@@ -68,8 +67,7 @@ export async function fileSink(path: string, { source, overwrite, durable }: Fil
     },
     async close() {
       await file.close().catch(nothing);
-      rmSync(temporary, { force: true });
-      unfinished.delete(temporary);
+      removeTemporary(temporary);
     },
   };
 }

@@ -1,9 +1,11 @@
 /** What the commands share that hold a file in memory. */
 
 import type { Request } from "./arguments.ts";
-import { openOutput, outputName } from "./outputs.ts";
+import { checkOutput, openOutput, outputName } from "./outputs.ts";
 import { formatSize, type Reporter } from "./report.ts";
 import { listSources, readWhole, type Source } from "./sources.ts";
+
+const LONG_WORK_BYTES = 10e6;
 
 export interface Job {
   request: Request;
@@ -22,25 +24,35 @@ export function forEachSource(
   };
 }
 
-/** Opens the output first, so that a name that is taken does not waste the work. */
+/** Checks the output first, so that a name that is taken does not waste the work. */
 export async function produce(
   { request, reporter, source }: Job,
   defaultName: () => string,
   make: (input: Uint8Array<ArrayBuffer>) => { parts: Uint8Array[]; record: object; remark?: string },
 ): Promise<void> {
   const output = outputName(request, source, defaultName);
+  await checkOutput(request, source, output);
+  const input = await load({ request, reporter, source });
+  const { parts, record, remark } = make(input);
   const sink = await openOutput(request, source, output);
   try {
-    const input = await readWhole(source);
-    const { parts, record, remark } = make(input);
     for (const part of parts) await sink.write(part);
     await sink.finish();
-    const outputBytes = parts.reduce((total, part) => total + part.length, 0);
-    const sizes = `${formatSize(input.length)} -> ${formatSize(outputBytes)}`;
-    const text = output === "-" ? undefined : `${source.path} -> ${output} (${sizes})`;
-    reporter.note({ file: source.path, output, inputBytes: input.length, outputBytes, ...record }, text);
-    if (remark) reporter.warn(remark);
   } finally {
     await sink.close();
   }
+  const outputBytes = parts.reduce((total, part) => total + part.length, 0);
+  const text = `${source.path} -> ${output} (${formatSize(input.length)} -> ${formatSize(outputBytes)})`;
+  reporter.note(
+    { file: source.path, output, inputBytes: input.length, outputBytes, ...record },
+    output === "-" ? undefined : text,
+  );
+  if (remark) reporter.warn(remark);
+}
+
+/** Reads the source. A kernel cannot report its progress, so a long one is announced. */
+export async function load({ reporter, source }: Job): Promise<Uint8Array<ArrayBuffer>> {
+  const bytes = await readWhole(source);
+  if (bytes.length > LONG_WORK_BYTES) reporter.showStatus(`working on ${source.path} (${formatSize(bytes.length)})...`);
+  return bytes;
 }

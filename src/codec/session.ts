@@ -2,7 +2,7 @@
 
 import { Status } from "../backend/abi.ts";
 import { isNative } from "../backend/backend.ts";
-import { allocate, type Engine, succeed } from "../engine.ts";
+import { type Engine, succeed } from "../engine.ts";
 import { SufflateError, type SufflateErrorCode } from "../errors.ts";
 import { Handle } from "../handle.ts";
 import { type CompressSettings, type DecompressSettings, FORMATS } from "./options.ts";
@@ -10,6 +10,9 @@ import { type CompressSettings, type DecompressSettings, FORMATS } from "./optio
 /** What follows the input at hand: more, more after a flush, or nothing. */
 export const Mode = { proceed: 0, flush: 1, finish: 2 } as const;
 export type Mode = (typeof Mode)[keyof typeof Mode];
+
+/** Gives the array, of the length asked for, that a run's output goes into. */
+export type Room = (length: number) => Uint8Array<ArrayBuffer>;
 
 /** A run's output, and how much of the input it had been given. */
 export interface Piece {
@@ -65,25 +68,25 @@ export class Session {
     this.#handle.close();
   }
 
-  /** Feeds it `input`, and yields what comes out. */
-  *pieces(input: Uint8Array, last: Mode): Generator<Piece> {
-    for (const { mode, done } of this.#feed(input, last)) {
+  /** Feeds it all of its input. */
+  runAll(input: Uint8Array, room: Room): void {
+    for (const { mode } of this.#feed(input, Mode.finish)) {
       let progress;
       do {
         progress = this.#engine.backend.kernels.session_run(this.address, mode);
-        yield { bytes: this.#read(progress), done };
+        this.#read(progress, room);
       } while (progress % 2 === 1);
     }
   }
 
-  /** The same, leaving the event loop free. */
-  async *piecesAsync(input: Uint8Array, last: Mode, signal?: AbortSignal): AsyncGenerator<Piece> {
+  /** Feeds it `input` and yields what comes out, leaving the event loop free. */
+  async *piecesAsync(input: Uint8Array, last: Mode, room: Room, signal?: AbortSignal): AsyncGenerator<Piece> {
     for (const { mode, done } of this.#feed(input, last)) {
       let progress;
       do {
         signal?.throwIfAborted();
         progress = await this.#runAsync(mode, signal);
-        yield { bytes: this.#read(progress), done };
+        yield { bytes: this.#read(progress, room), done };
       } while (progress % 2 === 1);
     }
   }
@@ -138,8 +141,8 @@ export class Session {
   }
 
   /** A run returns twice the bytes that are ready, plus 1 if it must run again. */
-  #read(progress: number): Uint8Array<ArrayBuffer> {
-    const bytes = allocate(this.action, Uint8Array, Math.floor(this.check(progress) / 2));
+  #read(progress: number, room: Room): Uint8Array<ArrayBuffer> {
+    const bytes = room(Math.floor(this.check(progress) / 2));
     this.check(this.#engine.backend.kernels.session_read(this.address, bytes));
     return bytes;
   }

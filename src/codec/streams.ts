@@ -4,7 +4,7 @@
  */
 
 import { type Input, viewBytes } from "../arguments.ts";
-import type { Engine } from "../engine.ts";
+import { allocate, type Engine } from "../engine.ts";
 import {
   type CompressOptions,
   compressSettings,
@@ -81,7 +81,8 @@ class Pump {
     const { signal } = this.#stop;
     signal.throwIfAborted();
     if (this.#hasEnded) return;
-    for await (const { bytes } of this.#session.piecesAsync(viewBytes(chunk, "A chunk"), mode, signal)) {
+    const room = (length: number) => allocate(this.#session.action, Uint8Array, length);
+    for await (const { bytes } of this.#session.piecesAsync(viewBytes(chunk, "A chunk"), mode, room, signal)) {
       if (bytes.length === 0) continue;
       while (!signal.aborted && this.#output.desiredSize! <= 0) await new Promise<void>((wake) => this.#wake = wake);
       signal.throwIfAborted();

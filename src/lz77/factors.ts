@@ -55,7 +55,7 @@ export function longestPreviousFactors(engine: Engine, text: Input, options?: Th
   const action = "find the longest previous factors";
   const threads = threadCount(engine, options);
   const bytes = toBytes(text, "text");
-  requireFit(engine, action, bytes.length, 17.5);
+  requireFit(engine, action, bytes.length, 9.5);
   const factors = blankFactors(action, bytes.length);
   succeed(action, engine.backend.kernels.previous_factors_find(bytes, factors.sources, factors.lengths, threads));
   return factors;

@@ -1,7 +1,7 @@
 /** Run as a program, it prints the backend that it gets and a digest of what that computes. */
 
 import { createHash } from "node:crypto";
-import { backend, bwt, compress, decompress, lcpArray, MatchFinder, suffixArray } from "../../mod.ts";
+import { backend, bwt, compress, decompress, lcpArray, MatchFinder, suffixArray, TextIndex } from "../../mod.ts";
 import { shapes } from "./samples.ts";
 
 const hash = createHash("sha256");
@@ -10,6 +10,7 @@ for (const [, text] of shapes(20_000)) {
   hash.update(decompress(compress(text, "deflate", { level: 2 })));
   hash.update(lcpArray(text, suffixArray(text)));
   for (const lowMemory of [false, true]) hash.update(bwt(text, { lowMemory }).bytes);
+  hash.update(TextIndex.build(text).serialize());
   hash.update(new MatchFinder(text).findBatch(text.length).distances);
 }
 console.log(JSON.stringify({ ...backend(), digest: hash.digest("hex") }));
