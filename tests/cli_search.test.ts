@@ -40,6 +40,7 @@ cliTest("files as people save them give the same lines", saved, ({ run }) => {
   assert.equal(run("search -r -f patterns dir").text, inAll("dir/marked", "dir/wide"));
   run("index dir/marked dir/wide");
   assert.equal(run("search -f patterns dir/marked.sfi dir/wide.sfi").text, inAll("dir/marked.sfi", "dir/wide.sfi"));
+  assert.equal(run("search -c café", { input: "cafe\u0301\ncafé\ncafe" }).text, "-:2\n");
   assert.match(run("search café legacy", { status: 1 }).stderr, /not UTF-8/);
 });
 

@@ -56,7 +56,16 @@ async function patternsOf({ patterns, patternFiles }: Request): Promise<Uint8Arr
     });
     for (const { bytes } of linesOfText(asUtf8(file), [new Uint8Array()])) if (bytes.length > 0) all.push(bytes);
   }
-  return all;
+  return all.flatMap(withNormalForms);
+}
+
+/** An accent may be saved within its letter or after it, as macOS does. */
+function withNormalForms(pattern: Uint8Array): Uint8Array[] {
+  if (isAscii(pattern) || !isUtf8(pattern)) return [pattern];
+  const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(pattern);
+  return [...new Set([text, text.normalize("NFC"), text.normalize("NFD")])].map((form) =>
+    new TextEncoder().encode(form)
+  );
 }
 
 async function print({ request, source: { path: file } }: Job, lines: Iterable<Line>): Promise<number> {
