@@ -61,10 +61,20 @@ const Cells = struct {
     /// Takes and returns what is known of the next.
     noinline fn measure(cells: Cells, text: []const u8, first: usize, first_known: u32) u32 {
         const batch = cells.sources[first..@min(first + batch_edges, text.len)];
+        const lengths = cells.lengths[first..][0..batch.len];
+        // Most are settled by one step from the start, which need not wait for the one before.
+        for (batch) |other| {
+            simd.preload(text, @min(other, text.len - 1));
+            neighbours.preloadStep(text, @min(other, text.len - 1));
+        }
+        for (batch, lengths, first..) |other, *length, position| length.* = neighbours.stepAt(text, @min(other, text.len), position);
+
         var known = first_known;
-        for (batch, 0..) |other, i| simd.preload(text, @min(@as(u64, other) + (known -| i), text.len - 1));
-        for (batch, cells.lengths[first..][0..batch.len], first..) |other, *length, position| {
-            length.* = if (other == none) 0 else neighbours.compare(text, other, position, known, text.len);
+        for (batch, lengths, first..) |other, *length, position| {
+            if (length.* == neighbours.step_bytes) {
+                const continues = known > 0 and cells.sources[position - 1] + 1 == other;
+                length.* = if (continues) known else neighbours.compare(text, other, position, @max(known, length.*), text.len);
+            }
             known = length.* -| 1;
         }
         return known;

@@ -48,7 +48,7 @@ pub noinline fn compareUpTo(text: []const u8, rows: []const u32, lengths: []u32,
         for (tied) |i| {
             const a = rows[i] + known;
             const b = rows[i + 1] + known;
-            const more = if (@max(a, b) + step_bytes <= text.len) step(text.ptr + a, text.ptr + b) else compare(text, a, b, 0, step_bytes);
+            const more = stepAt(text, a, b);
             lengths[i] = @intCast(@min(known + more, limit));
             undecided[count] = i;
             count += @intFromBool(more == step_bytes);
@@ -57,8 +57,13 @@ pub noinline fn compareUpTo(text: []const u8, rows: []const u32, lengths: []u32,
 }
 
 /// Brings in the end of the step that starts at `position`.
-inline fn preloadStep(text: []const u8, position: usize) void {
+pub inline fn preloadStep(text: []const u8, position: usize) void {
     simd.preload(text, @min(position + step_bytes, text.len) - 1);
+}
+
+/// The common prefix of two suffixes, up to `step_bytes`.
+pub inline fn stepAt(text: []const u8, a: usize, b: usize) u32 {
+    return if (@max(a, b) + step_bytes <= text.len) step(text.ptr + a, text.ptr + b) else compare(text, a, b, 0, step_bytes);
 }
 
 inline fn step(a: [*]const u8, b: [*]const u8) u32 {
