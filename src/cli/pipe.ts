@@ -35,7 +35,10 @@ export async function pipe(
 }
 
 /** Formats are told by their content, but raw deflate has only its name to go by. */
-export function decoderFor(source: Source, format: Format | undefined, dictionary?: Uint8Array): DecompressStream {
-  const isRaw = formatOfName(source.path) === "deflate-raw";
-  return new DecompressStream({ format: format ?? (isRaw ? "deflate-raw" : undefined), dictionary });
+export function knownFormat(source: Source, given: Format | undefined): Format | undefined {
+  return given ?? (formatOfName(source.path) === "deflate-raw" ? "deflate-raw" : undefined);
+}
+
+export function decoderFor(source: Source, given: Format | undefined, dictionary?: Uint8Array): DecompressStream {
+  return new DecompressStream({ format: knownFormat(source, given), dictionary });
 }
