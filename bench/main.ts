@@ -12,6 +12,7 @@ import { factorization, factorizationInLittleMemory, searching } from "./lz77.ts
 import { memory } from "./memory.ts";
 import { absent } from "./peers.ts";
 import { limits, scaling } from "./scaling.ts";
+import { words } from "./words.ts";
 
 const writes = Deno.args.includes("--write");
 
@@ -35,6 +36,7 @@ const sections: Record<string, () => string | Promise<string>> = {
   "lz77": factorization,
   "lz77-memory": factorizationInLittleMemory,
   "index": searching,
+  "words": words,
   "limits": limits,
   "limits-bwt": transformLimit,
 };

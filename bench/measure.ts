@@ -34,6 +34,13 @@ export async function race<Name extends string, Result, Summary>(
   return results;
 }
 
+/** Runs a peer that is a program, and returns what it prints. */
+export function shell(command: string): string {
+  const { success, stdout, stderr } = new Deno.Command("sh", { args: ["-c", command] }).outputSync();
+  if (!success) throw new Error(`${command} failed: ${new TextDecoder().decode(stderr)}`);
+  return new TextDecoder().decode(stdout);
+}
+
 export const BATCH_POSITIONS = 4096;
 
 export function countMatches(finder: MatchFinder, length: number): number {

@@ -27,6 +27,11 @@ const cpu = @import("support/cpu.zig");
 const heap = @import("support/heap.zig");
 const pages = @import("support/pages.zig");
 const simd = @import("support/simd.zig");
+const Archive = @import("words/archive.zig");
+const in_archive = @import("words/in_archive.zig");
+const in_text = @import("words/in_text.zig");
+const letters = @import("words/letters.zig");
+const queries = @import("words/query.zig");
 
 pub const panic = std.debug.no_panic;
 /// The host owns the process's signals.
@@ -102,6 +107,10 @@ fn Owned(comptime Value: type) type {
 
 const Bytes = ?[*]const u8;
 const Words = ?[*]const u32;
+
+fn queryOf(rename: usize, patterns: []const u8, ends: []const u32, fixed: []const u8) queries.Query {
+    return .{ .rename = @enumFromInt(rename), .bytes = patterns, .ends = ends, .fixed = fixed };
+}
 
 const functions = struct {
     pub fn has_avx2() callconv(.c) i64 {
@@ -310,9 +319,68 @@ const functions = struct {
         return close(index);
     }
 
+    pub fn archive_build(text: Bytes, length: usize) callconv(.c) i64 {
+        return status(boxed(Archive.build(allocator, slice(text, length))));
+    }
+
+    pub fn archive_open(bytes: Bytes, length: usize) callconv(.c) i64 {
+        return status(boxed(Archive.open(allocator, slice(bytes, length))));
+    }
+
+    pub fn archive_text_length(archive: *Archive) callconv(.c) i64 {
+        return archive.header.length;
+    }
+
+    pub fn archive_size(archive: *Archive) callconv(.c) i64 {
+        return @intCast(archive.header.fileBytes());
+    }
+
+    pub fn archive_serialize(archive: *Archive, bytes: [*]u8, length: usize) callconv(.c) i64 {
+        archive.serialize(bytes[0..length]);
+        return 0;
+    }
+
+    pub fn archive_extract(archive: *Archive, start: usize, bytes: ?[*]u8, length: usize) callconv(.c) i64 {
+        archive.extract(start, fresh(bytes, length));
+        return 0;
+    }
+
+    pub fn archive_newlines_before(archive: *Archive, offset: usize) callconv(.c) i64 {
+        return @intCast(archive.newlinesBefore(offset));
+    }
+
+    pub fn archive_close(archive: *Archive) callconv(.c) i64 {
+        return close(archive);
+    }
+
+    pub fn hits_in_archive(archive: *Archive, rename: usize, patterns: Bytes, size: usize, ends: Words, count: usize, fixed: Bytes, fixed_size: usize) callconv(.c) i64 {
+        return status(boxed(in_archive.find(allocator, archive, queryOf(rename, slice(patterns, size), slice(ends, count), slice(fixed, fixed_size)))));
+    }
+
+    pub fn hits_in_text(text: Bytes, length: usize, rename: usize, patterns: Bytes, size: usize, ends: Words, count: usize, fixed: Bytes, fixed_size: usize) callconv(.c) i64 {
+        return status(boxed(in_text.find(allocator, slice(text, length), queryOf(rename, slice(patterns, size), slice(ends, count), slice(fixed, fixed_size)))));
+    }
+
+    pub fn hits_count(hits: *queries.Hits) callconv(.c) i64 {
+        return @intCast(hits.items.len);
+    }
+
+    pub fn hits_take(hits: *queries.Hits, triples: ?[*][3]u32, _: usize) callconv(.c) i64 {
+        for (slice(triples, hits.items.len), hits.items) |*triple, hit| triple.* = .{ hit.pattern(), hit.offset(), hit.length };
+        return 0;
+    }
+
+    pub fn hits_close(hits: *queries.Hits) callconv(.c) i64 {
+        return close(hits);
+    }
+
+    pub fn prev_encode(text: Bytes, length: usize, fixed: Bytes, fixed_size: usize, out: ?[*]u32, _: usize) callconv(.c) i64 {
+        return status(letters.prevEncode(allocator, slice(text, length), slice(fixed, fixed_size), slice(out, length)));
+    }
+
     pub fn compressor_open(format: usize, level: usize, window: usize, max_memory: f64, threads: usize, dictionary: Bytes, length: usize) callconv(.c) i64 {
         return status(boxed(Session.compressing(allocator, .{
-            .wrapper = @enumFromInt(format),
+            .format = @enumFromInt(format),
             .level = level,
             .window = @intCast(window),
             .max_memory = std.math.lossyCast(u64, max_memory),

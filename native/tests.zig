@@ -18,4 +18,5 @@ test {
     _ = @import("support/parallel.zig");
     _ = @import("support/radix.zig");
     _ = @import("support/simd.zig");
+    _ = @import("words/tests.zig");
 }

@@ -24,6 +24,8 @@ import * as lz77 from "./lz77/factors.ts";
 import { MatchFinderBase } from "./match/finder.ts";
 import * as arrays from "./suffix/arrays.ts";
 import type { CompressOptions, DecompressOptions, Format, IndexOptions, Input, MatchFinderOptions } from "./types.ts";
+import { buildArchive, openArchive, WordArchiveBase } from "./words/archive.ts";
+import * as plain from "./words/plain.ts";
 
 export * from "./types.ts";
 
@@ -101,6 +103,10 @@ export const longestPreviousFactors: typeof main.longestPreviousFactors = lz77.l
   undefined,
   engine,
 );
+/** Finds the places that a renaming makes equal to a pattern. */
+export const findParameterized: typeof main.findParameterized = plain.findParameterized.bind(undefined, engine);
+/** Replaces each character by the distance to its last occurrence. */
+export const prevEncode: typeof main.prevEncode = plain.prevEncode.bind(undefined, engine);
 
 /** Compresses a stream of any length in bounded memory. */
 export class CompressStream extends CompressStreamBase {
@@ -136,5 +142,18 @@ export class TextIndex extends TextIndexBase {
   /** Opens what `serialize` gave, without rebuilding. Throws a `SufflateError` if it is damaged. */
   static open(bytes: Input): TextIndex {
     return new TextIndex(engine, openIndex(engine, bytes));
+  }
+}
+
+/** A text compressed word by word, which is searched without being decompressed. */
+export class WordArchive extends WordArchiveBase {
+  /** Archives `text`, which is not needed afterwards. */
+  static build(text: Input): WordArchive {
+    return new WordArchive(engine, buildArchive(engine, text));
+  }
+
+  /** Opens what `serialize` gave. Throws a `SufflateError` if it is damaged. */
+  static open(bytes: Input): WordArchive {
+    return new WordArchive(engine, openArchive(engine, bytes));
   }
 }

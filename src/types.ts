@@ -10,3 +10,4 @@ export type { IndexOptions } from "./index/options.ts";
 export type { LocateOptions } from "./index/text_index.ts";
 export type { Factors, UnfactorizeOptions } from "./lz77/factors.ts";
 export type { Match, MatchBatch, MatchFinderOptions } from "./match/finder.ts";
+export type { FixedOptions, Hit, Patterns, RenameOptions } from "./words/query.ts";

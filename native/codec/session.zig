@@ -4,7 +4,7 @@
 const std = @import("std");
 const builtin = @import("builtin");
 const Allocator = std.mem.Allocator;
-const Encoder = @import("../deflate/encoder.zig");
+const Settings = @import("settings.zig").Settings;
 const Wrapper = @import("../deflate/wrapper.zig").Wrapper;
 const Cancel = @import("../support/cancel.zig");
 const parallel = @import("../support/parallel.zig");
@@ -21,7 +21,7 @@ is_running: std.atomic.Value(bool) = .init(false),
 /// Of the latest run, once that has ended.
 result: stream.Error!stream.Progress = .{ .ready = 0, .has_more = false },
 
-pub fn compressing(allocator: Allocator, options: Encoder.Options, dictionary: []const u8) stream.Error!Session {
+pub fn compressing(allocator: Allocator, options: Settings, dictionary: []const u8) stream.Error!Session {
     return .{ .allocator = allocator, .codec = .{ .compressor = try .init(allocator, options, dictionary) } };
 }
 

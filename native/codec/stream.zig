@@ -6,6 +6,7 @@ const Allocator = std.mem.Allocator;
 const Decoder = @import("../deflate/decoder.zig");
 const Encoder = @import("../deflate/encoder.zig");
 const Cancel = @import("../support/cancel.zig");
+const Settings = @import("settings.zig").Settings;
 const codec = @import("transfer.zig");
 
 pub const Error = codec.Error || Allocator.Error || Cancel.Error;
@@ -32,7 +33,7 @@ pub const Compressor = struct {
     start: usize = 0,
     output: []u8 = &.{},
 
-    pub fn init(allocator: Allocator, options: Encoder.Options, dictionary: []const u8) Error!Compressor {
+    pub fn init(allocator: Allocator, options: Settings, dictionary: []const u8) Error!Compressor {
         var self: Compressor = .{ .encoder = try .init(options, dictionary) };
         try self.text.appendSlice(allocator, dictionary[dictionary.len -| Encoder.history_bytes..]);
         self.start = self.text.items.len;

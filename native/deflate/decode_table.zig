@@ -3,7 +3,6 @@
 //! The first bits of the input index the table. Codes longer than that share an entry, which points
 //! to a second-level table for their remaining bits.
 
-const std = @import("std");
 const huffman = @import("../entropy/huffman.zig");
 const format = @import("format.zig");
 

@@ -5,6 +5,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const Settings = @import("../codec/settings.zig").Settings;
 const Cancel = @import("../support/cancel.zig");
 const parallel = @import("../support/parallel.zig");
 const format = @import("format.zig");
@@ -13,14 +14,15 @@ const wrapper = @import("wrapper.zig");
 
 const Encoder = @This();
 
-options: Options,
+kind: wrapper.Wrapper,
+level: usize,
+window: u32,
 dictionary_id: ?u32,
 segment_bytes: usize,
 threads: usize,
 digest: wrapper.Digest,
 started: bool = false,
 
-pub const Options = struct { wrapper: wrapper.Wrapper, level: usize, window: u32, max_memory: u64, threads: usize };
 pub const history_bytes = format.max_distance;
 
 /// A segment's end costs about 10 bytes and a block. At this size that is below 0.01%.
@@ -29,17 +31,19 @@ const min_segment_bytes = 1 << 16;
 /// What the suffix sorter and the rounding of allocations may add.
 const spare_bytes = 2 << 20;
 
-pub fn init(options: Options, dictionary: []const u8) error{LimitExceeded}!Encoder {
+pub fn init(options: Settings, dictionary: []const u8) error{LimitExceeded}!Encoder {
     var segment_bytes: usize = max_segment_bytes;
     while (bytesPerThread(options.level, segment_bytes) > options.max_memory) : (segment_bytes /= 2) {
         if (segment_bytes == min_segment_bytes) return error.LimitExceeded;
     }
     return .{
-        .options = options,
+        .kind = .of(options.format),
+        .level = options.level,
+        .window = options.window orelse format.max_distance,
         .dictionary_id = wrapper.dictionaryId(dictionary),
         .segment_bytes = segment_bytes,
         .threads = @min(options.threads, parallel.max_threads, options.max_memory / bytesPerThread(options.level, segment_bytes)),
-        .digest = .init(options.wrapper),
+        .digest = .init(.of(options.format)),
     };
 }
 
@@ -62,8 +66,7 @@ pub fn bound(encoder: *const Encoder, bytes: usize) usize {
 /// Compresses `text[start..]`, which follows `text[0..start]` in the stream, so that all of it can
 /// be decoded. Returns how much of `out` it filled.
 pub fn encode(encoder: *Encoder, allocator: Allocator, text: []const u8, start: usize, is_last: bool, out: []u8, cancel: *const Cancel) segment.Error!usize {
-    const options = encoder.options;
-    var filled = if (encoder.started) 0 else options.wrapper.writeHeader(options.level, options.window, encoder.dictionary_id, out);
+    var filled = if (encoder.started) 0 else encoder.kind.writeHeader(encoder.level, encoder.window, encoder.dictionary_id, out);
     encoder.started = true;
 
     const count = @max(std.math.divCeil(usize, text.len - start, encoder.segment_bytes) catch unreachable, @intFromBool(is_last));
@@ -102,21 +105,21 @@ const Batch = struct {
     const Result = struct { bytes: segment.Error![]u8, digest: wrapper.Digest };
 
     fn encodeSegment(batch: *const Batch, index: usize, _: usize) void {
-        const options = batch.encoder.options;
-        const size = batch.encoder.segment_bytes;
+        const encoder = batch.encoder;
+        const size = encoder.segment_bytes;
         const start = batch.start + index * size;
         const end = start + @min(size, batch.text.len - start);
-        const history: usize = @min(start, options.window);
+        const history: usize = @min(start, encoder.window);
         const out = batch.out[index * segment.bound(size) ..];
         const result = &batch.results[index];
-        result.digest = .init(options.wrapper);
+        result.digest = .init(encoder.kind);
         result.digest.update(batch.text[start..end]);
         const filled = segment.encode(batch.allocator, .{
             .text = batch.text[start - history .. end],
             .start = history,
-            .window = options.window,
+            .window = encoder.window,
             .is_last = batch.is_last and index + 1 == batch.results.len,
-        }, .of(options.level), out, batch.cancel);
+        }, .of(encoder.level), out, batch.cancel);
         result.bytes = if (filled) |length| out[0..length] else |fault| fault;
     }
 };

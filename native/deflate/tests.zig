@@ -30,7 +30,7 @@ fn drain(using: std.mem.Allocator, opened: anyerror!Session, input: []const u8, 
 }
 
 fn compress(using: std.mem.Allocator, text: []const u8, wrapper: Wrapper, level: usize) ![]u8 {
-    const session = Session.compressing(using, .{ .wrapper = wrapper, .level = level, .window = 32768, .max_memory = 6 << 20, .threads = 1 }, "");
+    const session = Session.compressing(using, .{ .format = @enumFromInt(@intFromEnum(wrapper)), .level = level, .window = 32768, .max_memory = 6 << 20, .threads = 1 }, "");
     return drain(using, session, text, 50_000);
 }
 

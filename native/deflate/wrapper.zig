@@ -3,6 +3,7 @@
 const std = @import("std");
 const adler32 = @import("../checksum/adler32.zig");
 const crc32 = @import("../checksum/crc32.zig");
+const Format = @import("../codec/settings.zig").Format;
 
 pub const gzip_magic = [_]u8{ 0x1f, 0x8b };
 /// The compression method, in both headers.
@@ -15,6 +16,14 @@ pub const Wrapper = enum {
     gzip,
     zlib,
     none,
+
+    pub fn of(format: Format) Wrapper {
+        return switch (format) {
+            .gzip => .gzip,
+            .deflate => .zlib,
+            .deflate_raw => .none,
+        };
+    }
 
     /// The header has no name and no time, so that equal inputs give equal bytes.
     pub fn writeHeader(wrapper: Wrapper, level: usize, window: u32, dictionary_id: ?u32, out: []u8) usize {

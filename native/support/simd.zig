@@ -12,12 +12,25 @@ pub const vector_bytes = if (has_avx2) 32 else 16;
 pub const Bytes = @Vector(vector_bytes, u8);
 const ByteMask = std.meta.Int(.unsigned, vector_bytes);
 
-pub inline fn load(comptime Int: type, bytes: [*]const u8) Int {
-    return std.mem.readInt(Int, bytes[0..@sizeOf(Int)], .little);
+pub inline fn bytes(value: u8) Bytes {
+    return @splat(value);
 }
 
-pub inline fn store(comptime Int: type, bytes: [*]u8, value: Int) void {
-    std.mem.writeInt(Int, bytes[0..@sizeOf(Int)], value, .little);
+/// All ones in the lanes where `condition` holds.
+pub inline fn ones(condition: @Vector(vector_bytes, bool)) Bytes {
+    return @select(u8, condition, bytes(0xff), bytes(0));
+}
+
+pub inline fn topBits(vector: Bytes) ByteMask {
+    return @bitCast(vector >= bytes(0x80));
+}
+
+pub inline fn load(comptime Int: type, from: [*]const u8) Int {
+    return std.mem.readInt(Int, from[0..@sizeOf(Int)], .little);
+}
+
+pub inline fn store(comptime Int: type, to: [*]u8, value: Int) void {
+    std.mem.writeInt(Int, to[0..@sizeOf(Int)], value, .little);
 }
 
 /// Hints that `pointer[index]` is needed soon. The index may be out of bounds.
@@ -88,16 +101,21 @@ fn compressions(comptime lane_bytes: usize) *const [16]Sixteen {
     return &final;
 }
 
+extern fn @"llvm.x86.avx2.pshuf.b"(Bytes, Bytes) Bytes;
 extern fn @"llvm.x86.ssse3.pshuf.b.128"(Sixteen, Sixteen) Sixteen;
 extern fn @"llvm.aarch64.neon.tbl1.v16i8"(Sixteen, Sixteen) Sixteen;
 extern fn @"llvm.wasm.swizzle"(Sixteen, Sixteen) Sixteen;
 
-/// `bytes[indexes[i]]` in each lane. Indexes are below 16.
-inline fn pickBytes(bytes: Sixteen, indexes: Sixteen) Sixteen {
-    if (has_avx2) return @"llvm.x86.ssse3.pshuf.b.128"(bytes, indexes);
-    if (builtin.cpu.arch == .aarch64) return @"llvm.aarch64.neon.tbl1.v16i8"(bytes, indexes);
-    if (is_wasm) return @"llvm.wasm.swizzle"(bytes, indexes);
-    const table: [16]u8 = bytes;
+/// `table[indexes[i]]` in each lane. Indexes are below 16.
+pub inline fn lookUp(table: [16]u8, indexes: Bytes) Bytes {
+    return if (has_avx2) @"llvm.x86.avx2.pshuf.b"(table ++ table, indexes) else pickBytes(table, indexes);
+}
+
+inline fn pickBytes(source: Sixteen, indexes: Sixteen) Sixteen {
+    if (has_avx2) return @"llvm.x86.ssse3.pshuf.b.128"(source, indexes);
+    if (builtin.cpu.arch == .aarch64) return @"llvm.aarch64.neon.tbl1.v16i8"(source, indexes);
+    if (is_wasm) return @"llvm.wasm.swizzle"(source, indexes);
+    const table: [16]u8 = source;
     var picked: [16]u8 = indexes;
     for (&picked) |*byte| byte.* = table[byte.*];
     return picked;

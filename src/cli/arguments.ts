@@ -31,6 +31,9 @@ const FLAGS = {
   "sample-rate": { value: "N", help: "store one position in N; the default is 32" },
   pattern: { short: "e", value: "TEXT", help: "search for TEXT; it may be given several times" },
   file: { short: "f", value: "FILE", help: "search for each line of FILE that is not blank" },
+  words: { short: "w", help: "go by whole words; an index is then FILE.sfw" },
+  rename: { value: "WHAT", help: "also match with the letters or the words renamed one to one" },
+  fixed: { value: "WORDS", help: "never rename these: a list, a file, or js, ts, c, python or java" },
   count: { short: "c", help: "print only how many lines match" },
   quiet: { short: "q", help: "print only errors" },
   json: { help: "report each file as a line of JSON" },
@@ -73,11 +76,11 @@ const COMMANDS = {
   },
   index: {
     help: "write a searchable copy of each FILE to FILE.sfi",
-    flags: ["sample-rate", "low-memory", ...WRITING, "threads", ...REPORTING],
+    flags: ["words", "sample-rate", "low-memory", ...WRITING, "threads", ...REPORTING],
   },
   search: {
     help: "print the lines that hold PATTERN, from plain files or their indexes",
-    flags: ["pattern", "file", "count", "recursive", ...REPORTING],
+    flags: ["pattern", "file", "words", "rename", "fixed", "count", "recursive", ...REPORTING],
   },
 } satisfies Record<string, { help: string; flags: Flag[] }>;
 
@@ -107,6 +110,9 @@ export interface Request {
   sampleRate: number | undefined;
   patterns: string[];
   patternFiles: string[];
+  words: boolean;
+  rename: "letters" | "words" | undefined;
+  fixed: string | undefined;
   count: boolean;
   quiet: boolean;
   json: boolean;
@@ -152,6 +158,9 @@ export function parseCommandLine([command, ...args]: string[]): Request | string
     sampleRate: parseNumber(texts, "sample-rate", 1, 4096),
     patterns,
     patternFiles,
+    words: switches.has("words"),
+    rename: parseRename(texts.get("rename")),
+    fixed: texts.get("fixed"),
     count: switches.has("count"),
     quiet: switches.has("quiet"),
     json: switches.has("json"),
@@ -202,6 +211,11 @@ function parseFormat(name: string): Format {
   throw new UsageError(`there is no format "${name}"; choose from ${Object.keys(EXTENSIONS).join(", ")}`);
 }
 
+function parseRename(text: string | undefined): Request["rename"] {
+  if (text === undefined || text === "letters" || text === "words") return text;
+  throw new UsageError(`--rename takes letters or words, not "${text}"`);
+}
+
 function parseNumber(texts: Map<Flag, string>, flag: Flag, least: number, most: number): number | undefined {
   const text = texts.get(flag);
   if (text === undefined) return undefined;
@@ -227,6 +241,9 @@ function rejectConflicts(request: Request, keep: boolean): void {
       "these outputs cannot be joined; with -c, give one file",
     ],
     [request.factors && files.length > 1, "--factors takes a single file"],
+    [request.fixed !== undefined && !request.rename, "--fixed needs --rename"],
+    [request.words && request.rename === "letters", "-w and --rename letters cannot both be given"],
+    [request.words && (request.lowMemory || request.sampleRate !== undefined), "--words has no options of its own"],
     [request.raw && request.runs, "--raw and --runs cannot both be given"],
     [
       request.recover && (output !== undefined || request.sentinel !== undefined),

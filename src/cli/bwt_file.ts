@@ -2,8 +2,8 @@
 
 import { crc32 } from "node:zlib";
 import { type Bwt, type RunLengthBwt, SufflateError } from "../../mod.ts";
+import { MAGICS, startsWith } from "./magic.ts";
 
-const MAGIC = [0x89, 0x53, 0x46, 0x42];
 const VERSION = 1;
 const Kind = { bytes: 0, runs: 1 } as const;
 const Offset = { version: 4, kind: 6, length: 8, sentinel: 12, count: 16, checksum: 20 } as const;
@@ -12,7 +12,7 @@ const HEADER_BYTES = 24;
 type Bytes = Uint8Array<ArrayBuffer>;
 
 export function isBwtFile(bytes: Uint8Array): boolean {
-  return MAGIC.every((byte, i) => bytes[i] === byte);
+  return startsWith(bytes, MAGICS.bwt);
 }
 
 function checksum(header: Uint8Array, body: Uint8Array[]): number {
@@ -30,7 +30,7 @@ export function encodeBwtFile(transform: Bwt | RunLengthBwt, length: number): Ui
   const body = "bytes" in transform ? [transform.bytes] : [new Uint8Array(transform.lengths.buffer), transform.symbols];
   const header = new Uint8Array(HEADER_BYTES);
   const fields = new DataView(header.buffer);
-  header.set(MAGIC);
+  header.set(MAGICS.bwt);
   fields.setUint16(Offset.version, VERSION, true);
   fields.setUint16(Offset.kind, "bytes" in transform ? Kind.bytes : Kind.runs, true);
   fields.setUint32(Offset.length, length, true);

@@ -5,7 +5,7 @@ import { availableParallelism } from "node:os";
 import process from "node:process";
 import { backend, CompressStream, type Format } from "../../mod.ts";
 import { type Request, UsageError } from "./arguments.ts";
-import { decompressedName, EXTENSIONS, formatOfName, looksCompressed } from "./names.ts";
+import { decompressedName, EXTENSIONS, formatOfName, isRestorable, looksCompressed } from "./names.ts";
 import { openOutput, outputName, refuseTerminal, writesToStdout } from "./outputs.ts";
 import { decoderFor, pipe } from "./pipe.ts";
 import { formatSize, type Reporter } from "./report.ts";
@@ -52,7 +52,7 @@ function chooseFormats({ command, formats, output }: Request): (Format | undefin
 }
 
 function isWanted({ command }: Request, foundPath: string): boolean {
-  return command === "compress" ? !looksCompressed(foundPath) : formatOfName(foundPath) !== undefined;
+  return command === "compress" ? !looksCompressed(foundPath) : isRestorable(foundPath);
 }
 
 function rejectMisuse({ request, formats, dictionary }: Job, sources: Source[]): void {
@@ -91,9 +91,10 @@ async function convertOnce(job: Job, source: Source, format: Format | undefined,
 
   const sink = output === undefined ? nowhere : await openOutput(request, source, output);
   try {
-    const codec = request.command === "compress"
-      ? new CompressStream(format!, { level: request.level, maxMemory: request.maxMemory, dictionary, threads })
-      : decoderFor(source, format, dictionary);
+    const codec = (head: Uint8Array) =>
+      request.command === "compress"
+        ? new CompressStream(format!, { level: request.level, maxMemory: request.maxMemory, dictionary, threads })
+        : decoderFor(source, head, format, dictionary);
     const totals = await pipe(source, codec, sink, (chunk) => reporter.advance(chunk.length));
     await sink.finish();
     const sizes = `${formatSize(totals.inputBytes)} -> ${formatSize(totals.outputBytes)}`;

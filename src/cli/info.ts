@@ -3,11 +3,12 @@
 import manifest from "../../deno.json" with { type: "json" };
 import { backend, type Format, TextIndex } from "../../mod.ts";
 import type { Request } from "./arguments.ts";
-import { decodeBwtFile, isBwtFile } from "./bwt_file.ts";
-import { decoderFor, knownFormat, pipe } from "./pipe.ts";
+import { decodeBwtFile } from "./bwt_file.ts";
+import { formatOfBytes } from "./magic.ts";
+import { decoderFor, knownFormat, pipe, wholeFile } from "./pipe.ts";
 import type { Reporter } from "./report.ts";
 import { nowhere } from "./sinks.ts";
-import { readWhole, type Source } from "./sources.ts";
+import type { Source } from "./sources.ts";
 import { forEachSource } from "./whole_files.ts";
 
 export async function info(request: Request, reporter: Reporter, dictionary?: Uint8Array): Promise<void> {
@@ -26,23 +27,29 @@ export async function info(request: Request, reporter: Reporter, dictionary?: Ui
   })(request, reporter);
 }
 
+/** The length of the text that each kind of file stands for. */
+const LENGTHS: Record<string, ((file: Uint8Array) => number) | undefined> = {
+  sfi(file) {
+    using index = TextIndex.open(file);
+    return index.length;
+  },
+  bwt: (file) => decodeBwtFile(new Uint8Array(file)).bytes.length,
+};
+
 /** It decodes the whole file, since the size that gzip states covers one member and wraps at 4 GiB. */
 async function examine(source: Source, given: Format | undefined, reporter: Reporter, dictionary?: Uint8Array) {
-  if (source.path.endsWith(".sfi")) {
-    const file = await readWhole(source);
-    using index = TextIndex.open(file);
-    return { format: "sfi", inputBytes: file.length, outputBytes: index.length };
-  }
-  if (source.path.endsWith(".bwt")) {
-    const file = await readWhole(source);
-    if (isBwtFile(file)) {
-      return { format: "bwt", inputBytes: file.length, outputBytes: decodeBwtFile(file).bytes.length };
-    }
-  }
-  let format = knownFormat(source, given);
-  const totals = await pipe(source, decoderFor(source, given, dictionary), nowhere, (chunk) => {
-    format ??= chunk[0] === 0x1f ? "gzip" : "deflate";
-    reporter.advance(chunk.length);
-  });
-  return { format, ...totals };
+  let format = "";
+  let length: number | undefined;
+  const totals = await pipe(
+    source,
+    (head) => {
+      format = knownFormat(source, given) ?? formatOfBytes(head) ?? "deflate";
+      const lengthOf = LENGTHS[format];
+      if (!lengthOf) return decoderFor(source, head, given, dictionary);
+      return wholeFile((file) => (length = lengthOf(file), new Uint8Array()));
+    },
+    nowhere,
+    (chunk) => reporter.advance(chunk.length),
+  );
+  return { format, inputBytes: totals.inputBytes, outputBytes: length ?? totals.outputBytes };
 }

@@ -23,11 +23,15 @@ export function formatOfName(path: string): Format | undefined {
   return (Object.keys(EXTENSIONS) as Format[]).find((format) => EXTENSIONS[format] === extensionOf(path));
 }
 
+export function isRestorable(path: string): boolean {
+  return formatOfName(path) !== undefined || extensionOf(path) === ".sfw";
+}
+
 export function looksCompressed(path: string): boolean {
-  return formatOfName(path) !== undefined || COMPRESSED.has(extensionOf(path));
+  return isRestorable(path) || COMPRESSED.has(extensionOf(path));
 }
 
 export function decompressedName(path: string): string {
-  if (!formatOfName(path)) throw new Error("its extension suggests no name for the output; use -o or -c");
+  if (!isRestorable(path)) throw new Error("its extension suggests no name for the output; use -o or -c");
   return path.slice(0, -extname(path).length) + (ABBREVIATIONS.get(extensionOf(path)) ?? "");
 }

@@ -1,4 +1,6 @@
-import { DecompressStream, type Format } from "../../mod.ts";
+import { Buffer } from "node:buffer";
+import { DecompressStream, type Format, WordArchive } from "../../mod.ts";
+import { formatOfBytes, MAGIC_BYTES } from "./magic.ts";
 import { formatOfName } from "./names.ts";
 import type { Sink } from "./sinks.ts";
 import { readChunks, type Source } from "./sources.ts";
@@ -8,25 +10,32 @@ export interface Totals {
   outputBytes: number;
 }
 
-/** Streams a source through a codec into a sink. The first failure on any side stops all. */
+export type Codec = ReadableWritablePair<Uint8Array, Uint8Array>;
+
+/** Streams a source through the codec for its first bytes, into a sink. The first failure on any side stops all. */
 export async function pipe(
   source: Source,
-  codec: Pick<DecompressStream, "readable" | "writable">,
+  codecFor: (head: Uint8Array) => Codec,
   sink: Sink,
   onChunk: (chunk: Uint8Array) => void,
 ): Promise<Totals> {
   const totals = { inputBytes: 0, outputBytes: 0 };
+  const chunks = readChunks(source);
+  const head = await headOf(chunks);
+  const codec = codecFor(head);
   const writer = codec.writable.getWriter();
+  function write(chunk: Uint8Array): Promise<void> {
+    totals.inputBytes += chunk.length;
+    onChunk(chunk);
+    return writer.write(chunk);
+  }
   async function feed(): Promise<void> {
-    for await (const chunk of readChunks(source)) {
-      totals.inputBytes += chunk.length;
-      onChunk(chunk);
-      await writer.write(chunk);
-    }
+    await write(head);
+    for await (const chunk of chunks) await write(chunk);
     await writer.close();
   }
   // Whatever goes wrong in there comes out of the readable.
-  feed().catch((error) => writer.abort(error)).catch(() => {});
+  feed().catch((error) => writer.abort(error)).finally(() => chunks.return(undefined)).catch(() => {});
   for await (const bytes of codec.readable) {
     totals.outputBytes += bytes.length;
     await sink.write(bytes);
@@ -34,11 +43,37 @@ export async function pipe(
   return totals;
 }
 
+async function headOf(chunks: AsyncIterator<Uint8Array>): Promise<Uint8Array> {
+  let head = Buffer.alloc(0);
+  while (head.length < MAGIC_BYTES) {
+    const { done, value } = await chunks.next();
+    if (done) break;
+    head = Buffer.concat([head, value]);
+  }
+  return head;
+}
+
 /** Formats are told by their content, but raw deflate has only its name to go by. */
 export function knownFormat(source: Source, given: Format | undefined): Format | undefined {
   return given ?? (formatOfName(source.path) === "deflate-raw" ? "deflate-raw" : undefined);
 }
 
-export function decoderFor(source: Source, given: Format | undefined, dictionary?: Uint8Array): DecompressStream {
-  return new DecompressStream({ format: knownFormat(source, given), dictionary });
+export function decoderFor(source: Source, head: Uint8Array, given?: Format, dictionary?: Uint8Array): Codec {
+  const format = knownFormat(source, given);
+  if (!format && formatOfBytes(head) === "sfw") return wholeFile(unarchive);
+  return new DecompressStream({ format, dictionary });
+}
+
+function unarchive(file: Uint8Array): Uint8Array {
+  using archive = WordArchive.open(file);
+  return archive.extract();
+}
+
+/** A codec for a format that is read all at once. */
+export function wholeFile(convert: (file: Uint8Array) => Uint8Array): Codec {
+  const chunks: Uint8Array[] = [];
+  return new TransformStream({
+    transform: (chunk) => void chunks.push(new Uint8Array(chunk)),
+    flush: (controller) => controller.enqueue(convert(Buffer.concat(chunks.splice(0)))),
+  });
 }

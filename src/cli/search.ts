@@ -2,80 +2,96 @@
 
 import { isAscii, isUtf8 } from "node:buffer";
 import process from "node:process";
-import { TextIndex } from "../../mod.ts";
+import { findParameterized, type Hit, TextIndex, WordArchive } from "../../mod.ts";
 import type { Request } from "./arguments.ts";
 import { LineWriter } from "./line_writer.ts";
-import { asUtf8, type Line, linesOfIndex, linesOfText } from "./lines.ts";
+import { type Line, linesAt, linesOfIndex, linesOfText, PlainText, type Readable } from "./lines.ts";
+import { formatOfBytes } from "./magic.ts";
 import { refuseTerminal } from "./outputs.ts";
+import { fixedOf, patternsOf } from "./patterns.ts";
+import { linesOfCopies } from "./renaming.ts";
 import { printable, type Reporter } from "./report.ts";
 import { readWhole } from "./sources.ts";
+import { asUtf8, composed, textOf, utf16Of } from "./text.ts";
 import { forEachSource, type Job, produce } from "./whole_files.ts";
-
-const MAGIC = [0x89, 0x53, 0x46, 0x49];
-
-function isIndexFile(path: string, bytes: Uint8Array): boolean {
-  return path.endsWith(".sfi") || MAGIC.every((byte, i) => bytes[i] === byte);
-}
 
 export function indexFiles(request: Request, reporter: Reporter): Promise<void> {
   refuseTerminal(request);
-  const { lowMemory, sampleRate, threads } = request;
+  const { lowMemory, sampleRate, threads, words } = request;
   return forEachSource((job) =>
-    produce(job, () => `${job.source.path}.sfi`, (text) => {
-      using index = TextIndex.build(text, { lowMemory, sampleRate, threads });
-      return { parts: [index.serialize()], record: {} };
+    produce(job, () => job.source.path + (words ? ".sfw" : ".sfi"), (text) => {
+      using index = words ? WordArchive.build(text) : TextIndex.build(text, { lowMemory, sampleRate, threads });
+      if (!words || isUtf8(text) || utf16Of(text)) return { parts: [index.serialize()], record: {} };
+      const remark = `${job.source.path}: it is not UTF-8, so a word with other than ASCII will not be found`;
+      return { parts: [index.serialize()], record: {}, remark };
     })
   )(request, reporter);
 }
 
+/** A search of one file. */
+interface Search extends Job {
+  patterns: Uint8Array[];
+  fixed: string;
+}
+
 /** Returns whether any line was found. */
 export async function searchFiles(request: Request, reporter: Reporter): Promise<boolean> {
-  const patterns = await patternsOf(request);
+  const patterns = await patternsOf(request, reporter);
+  const fixedFor = await fixedOf(request, reporter);
+  // A pattern that cannot be used is refused once, not for each file.
+  if (request.rename) findParameterized("", patterns, { rename: request.rename });
   let isFound = false;
   await forEachSource(async (job) => {
-    const { path } = job.source;
-    const file = await readWhole(job.source);
-    using index = isIndexFile(path, file) ? TextIndex.open(file) : undefined;
-    const text = index ? undefined : asUtf8(file);
-    if (text && !patterns.every(isAscii) && !isUtf8(text)) {
-      reporter.warn(`${path}: it is not UTF-8, so a pattern with other than ASCII may be missed; convert it first`);
-    }
-    if (await print(job, index ? linesOfIndex(index, patterns) : linesOfText(text!, patterns)) > 0) isFound = true;
+    const lines = linesOfFile({ ...job, patterns, fixed: fixedFor(job.source.path) }, await readWhole(job.source));
+    if (await print(job, lines) > 0) isFound = true;
   })(request, reporter);
   return isFound;
 }
 
-/** As in grep, each line of a pattern is a pattern. But a pattern file's blank lines are none. */
-async function patternsOf({ patterns, patternFiles }: Request): Promise<Uint8Array[]> {
-  const all = patterns.flatMap((pattern) => pattern.split("\n")).map((line): Uint8Array =>
-    new TextEncoder().encode(line)
-  );
-  for (const path of patternFiles) {
-    const file = await readWhole({ path, isFound: false }).catch((cause) => {
-      throw new Error(`cannot read the patterns in ${path}`, { cause });
-    });
-    for (const { bytes } of linesOfText(asUtf8(file), [new Uint8Array()])) if (bytes.length > 0) all.push(bytes);
+function* linesOfFile(search: Search, file: Uint8Array): Generator<Line> {
+  const { request: { rename, words }, source: { path }, patterns, fixed } = search;
+  const format = formatOfBytes(file) ?? /\.(sf[iw])$/.exec(path)?.[1];
+  using stored = format === "sfi" ? TextIndex.open(file) : format === "sfw" ? WordArchive.open(file) : undefined;
+  const isUtf16 = stored && utf16Of(stored.extract(0, Math.min(2, stored.length)));
+  if (stored instanceof WordArchive && !isUtf16) return yield* linesOfArchive(search, stored);
+  if (stored instanceof TextIndex && !isUtf16 && !rename && !words) return yield* linesOfIndex(stored, patterns);
+
+  const text = asUtf8(stored?.extract() ?? file);
+  if ((rename || words || !patterns.every(isAscii)) && !isUtf8(text)) {
+    search.reporter.warn(`${path}: it is not UTF-8, so a match with other than ASCII may be missed; convert it first`);
   }
-  return all.flatMap(withNormalForms);
+  if (rename) {
+    const normal = composed(text);
+    yield* linesOfHits(search, new PlainText(normal), findParameterized(normal, patterns, { rename, fixed }));
+  } else if (words || format === "sfw") {
+    using archive = WordArchive.build(text);
+    yield* linesOfArchive(search, archive);
+  } else yield* linesOfText(text, patterns);
 }
 
-/** An accent may be saved within its letter or after it, as macOS does. */
-function withNormalForms(pattern: Uint8Array): Uint8Array[] {
-  if (isAscii(pattern) || !isUtf8(pattern)) return [pattern];
-  const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(pattern);
-  return [...new Set([text, text.normalize("NFC"), text.normalize("NFD")])].map((form) =>
-    new TextEncoder().encode(form)
-  );
+function linesOfArchive(search: Search, archive: WordArchive): Iterable<Line> {
+  const { request: { rename }, patterns, fixed } = search;
+  const hits = rename ? archive.findParameterized(patterns, { rename, fixed }) : archive.find(patterns);
+  return linesOfHits(search, archive, hits);
+}
+
+function linesOfHits({ request, patterns }: Search, text: Readable, hits: Hit[]): Iterable<Line> {
+  if (request.rename === "words") return linesOfCopies(text, patterns, hits);
+  return linesAt(text, hits.map(({ offset }) => offset));
 }
 
 async function print({ request, source: { path: file } }: Job, lines: Iterable<Line>): Promise<number> {
   const out = new LineWriter();
-  const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
   const { isTTY } = process.stdout;
   const name = isTTY ? printable(file) : file;
-  const format = ({ number, bytes }: Line) => {
-    if (request.json) return [JSON.stringify({ file, line: number, text: decoder.decode(bytes) })];
-    return [`${name}:${number}:`, isTTY ? decoder.decode(bytes).split("\t").map(printable).join("\t") : bytes];
+  const format = ({ number, bytes, renaming }: Line) => {
+    if (request.json) {
+      const names = renaming && Object.fromEntries(renaming);
+      return [JSON.stringify({ file, line: number, text: textOf(bytes), renaming: names })];
+    }
+    const changes = renaming && ([...renaming].map((pair) => pair.join(" -> ")).join(", ") || "nothing renamed");
+    const text = isTTY ? textOf(bytes).split("\t").map(printable).join("\t") : bytes;
+    return [`${name}:${number}:`, text, changes ? `  [${changes}]` : ""];
   };
   let count = 0;
   for (const line of lines) {

@@ -1,0 +1,203 @@
+//! A text as the codes of its words and separators, any part of which decodes alone.
+//!
+//! Opening reads every code once. That proves the stream sound, so that nothing later needs a check,
+//! and it samples the offsets, so that the file need not hold them.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const Token = @import("characters.zig").Token;
+const Codes = @import("codes.zig");
+const construct = @import("construct.zig");
+const file = @import("file.zig");
+const Vocabulary = @import("vocabulary.zig");
+
+const Archive = @This();
+
+header: file.Header,
+/// The file up to its codes.
+head: []u8,
+vocabulary: Vocabulary,
+codes: Codes,
+/// For each stretch of positions, the offset of the first code that starts in it or later.
+offsets: []u32,
+/// The newlines before that offset, for every `stretches_per_count`-th stretch.
+newlines: []u32,
+
+pub const Error = file.Error || Allocator.Error;
+
+/// About 20 codes, half of which are decoded to place a hit.
+const stretch_pairs = 128;
+const stretches_per_count = 8;
+
+pub fn build(allocator: Allocator, text: []const u8) Error!Archive {
+    const bytes = try construct.makeFile(allocator, text);
+    defer allocator.free(bytes);
+    return open(allocator, bytes);
+}
+
+pub fn open(allocator: Allocator, bytes: []const u8) Error!Archive {
+    const header: file.Header = try .read(bytes);
+    if (header.pairs > std.math.maxInt(usize) / 2) return error.OutOfMemory;
+    const head = try allocator.dupe(u8, bytes[0..@intCast(header.headBytes())]);
+    errdefer allocator.free(head);
+    const vocabulary: Vocabulary = try .read(allocator, header, head[@sizeOf(file.Header)..]);
+    errdefer vocabulary.deinit(allocator);
+    const codes: Codes = try .read(allocator, bytes[head.len..], @intCast(header.pairs));
+    errdefer codes.deinit(allocator);
+    const offsets = try allocator.alloc(u32, codes.end / stretch_pairs + 1);
+    errdefer allocator.free(offsets);
+    const newlines = try allocator.alloc(u32, offsets.len / stretches_per_count + 1);
+    errdefer allocator.free(newlines);
+    const archive: Archive = .{ .header = header, .head = head, .vocabulary = vocabulary, .codes = codes, .offsets = offsets, .newlines = newlines };
+    try archive.survey();
+    return archive;
+}
+
+pub fn deinit(archive: *Archive, allocator: Allocator) void {
+    allocator.free(archive.head);
+    archive.vocabulary.deinit(allocator);
+    archive.codes.deinit(allocator);
+    allocator.free(archive.offsets);
+    allocator.free(archive.newlines);
+}
+
+pub fn serialize(archive: *const Archive, out: []u8) void {
+    @memcpy(out[0..archive.head.len], archive.head);
+    archive.codes.write(out[archive.head.len..]);
+}
+
+/// How far a pass over the codes has come.
+const Tally = struct { position: usize = Codes.first, offset: u64 = 0, newlines: u32 = 0, after_word: bool = false, after_separator: bool = false };
+
+fn survey(archive: *const Archive) error{CorruptData}!void {
+    var tally: Tally = .{};
+    for (archive.offsets, 0..) |*offset, stretch| {
+        const is_spaced = tally.position < archive.codes.end and tally.after_word and (try archive.checkedEntry(tally.position)).size.is_word;
+        offset.* = @truncate(tally.offset + @intFromBool(is_spaced));
+        if (stretch % stretches_per_count == 0) archive.newlines[stretch / stretches_per_count] = tally.newlines;
+        tally = try archive.surveyUpTo(@min(archive.codes.end, (stretch + 1) * stretch_pairs), tally);
+    }
+    if (tally.position != archive.codes.end or tally.offset != archive.header.length) return error.CorruptData;
+}
+
+noinline fn surveyUpTo(archive: *const Archive, end: usize, so_far: Tally) error{CorruptData}!Tally {
+    var tally = so_far;
+    var is_unsound: u1 = 0;
+    while (tally.position < end) : (tally.position = archive.codes.after(tally.position)) {
+        const entry = try archive.checkedEntry(tally.position);
+        const size = entry.size;
+        is_unsound |= @intFromBool(size.length == 0) | (@intFromBool(tally.after_separator) & @intFromBool(!size.is_word));
+        entry.count +%= 1;
+        tally.offset += @as(u64, size.length) + (@intFromBool(tally.after_word) & @intFromBool(size.is_word));
+        tally.newlines +%= entry.newlines;
+        tally.after_word = size.is_word;
+        tally.after_separator = !size.is_word;
+    }
+    return if (is_unsound != 0) error.CorruptData else tally;
+}
+
+inline fn checkedEntry(archive: *const Archive, position: usize) error{CorruptData}!*Vocabulary.Entry {
+    const slot = archive.codes.slotAt(position);
+    return if (slot < archive.vocabulary.entries.len) &archive.vocabulary.entries[@intCast(slot)] else error.CorruptData;
+}
+
+inline fn tokenAt(archive: *const Archive, position: usize) Token {
+    return archive.vocabulary.token(@intCast(archive.codes.slotAt(position)));
+}
+
+fn firstCodeOf(archive: *const Archive, stretch: usize) usize {
+    return if (stretch == 0) Codes.first else archive.codes.after(stretch * stretch_pairs - 1);
+}
+
+/// Where in the text the code at `position` belongs.
+pub fn offsetOf(archive: *const Archive, position: usize) u32 {
+    var offset = archive.offsets[position / stretch_pairs];
+    var at = archive.firstCodeOf(position / stretch_pairs);
+    var token = archive.tokenAt(at);
+    while (at < position) {
+        at = archive.codes.after(at);
+        const next = archive.tokenAt(at);
+        offset += @intCast(token.bytes.len + (@intFromBool(token.is_word) & @intFromBool(next.is_word)));
+        token = next;
+    }
+    return offset;
+}
+
+/// Steps through the tokens, the spaces that have no code included. Words and separators alternate.
+pub const Cursor = struct {
+    archive: *const Archive,
+    position: usize,
+    token: Token,
+    /// It stands on the space before the code at `position`.
+    is_on_space: bool = false,
+
+    pub inline fn at(archive: *const Archive, position: usize) Cursor {
+        return .{ .archive = archive, .position = position, .token = archive.tokenAt(position) };
+    }
+
+    inline fn spaceBefore(cursor: Cursor) Cursor {
+        return .{ .archive = cursor.archive, .position = cursor.position, .token = .{ .bytes = " ", .is_word = false }, .is_on_space = true };
+    }
+
+    pub inline fn next(cursor: Cursor) ?Cursor {
+        if (cursor.is_on_space) return .at(cursor.archive, cursor.position);
+        const position = cursor.archive.codes.after(cursor.position);
+        if (position == cursor.archive.codes.end) return null;
+        const coded: Cursor = .at(cursor.archive, position);
+        return if (cursor.token.is_word and coded.token.is_word) coded.spaceBefore() else coded;
+    }
+
+    pub inline fn previous(cursor: Cursor) ?Cursor {
+        if (cursor.position == Codes.first) return null;
+        const coded: Cursor = .at(cursor.archive, cursor.archive.codes.before(cursor.position));
+        return if (cursor.token.is_word and coded.token.is_word) cursor.spaceBefore() else coded;
+    }
+
+    pub fn offset(cursor: Cursor) usize {
+        return cursor.archive.offsetOf(cursor.position) - @intFromBool(cursor.is_on_space);
+    }
+};
+
+/// The last stretch whose first code is at or before `offset`, which must be within the text.
+fn stretchOf(archive: *const Archive, offset: usize) usize {
+    return std.sort.partitionPoint(u32, archive.offsets, offset, isReached) - 1;
+}
+
+fn isReached(offset: usize, sample: u32) bool {
+    return sample <= offset;
+}
+
+pub fn extract(archive: *const Archive, start: usize, out: []u8) void {
+    if (out.len == 0) return;
+    const stretch = archive.stretchOf(start);
+    var skipped = start - archive.offsets[stretch];
+    var cursor: Cursor = .at(archive, archive.firstCodeOf(stretch));
+    while (skipped >= cursor.token.bytes.len) : (cursor = cursor.next().?) skipped -= cursor.token.bytes.len;
+    cursor.token.bytes = cursor.token.bytes[skipped..];
+    const last_wide = @intFromPtr(archive.vocabulary.text.ptr) + archive.vocabulary.text.len -| 16;
+    var rest = out;
+    while (cursor.token.bytes.len < rest.len) : (cursor = cursor.next().?) {
+        const bytes = cursor.token.bytes;
+        if (cursor.is_on_space) {
+            rest[0] = ' ';
+        } else if (bytes.len <= 16 and rest.len >= 16 and @intFromPtr(bytes.ptr) < last_wide) {
+            rest[0..16].* = bytes.ptr[0..16].*;
+        } else @memcpy(rest[0..bytes.len], bytes);
+        rest = rest[bytes.len..];
+    }
+    @memcpy(rest, cursor.token.bytes[0..rest.len]);
+}
+
+pub fn newlinesBefore(archive: *const Archive, offset: usize) usize {
+    if (offset == 0) return 0;
+    const stretch = archive.stretchOf(offset - 1) / stretches_per_count * stretches_per_count;
+    var count: usize = archive.newlines[stretch / stretches_per_count];
+    var left = offset - archive.offsets[stretch];
+    var cursor: Cursor = .at(archive, archive.firstCodeOf(stretch));
+    while (true) : (cursor = cursor.next().?) {
+        const bytes = cursor.token.bytes[0..@min(left, cursor.token.bytes.len)];
+        for (bytes) |byte| count += @intFromBool(byte == '\n');
+        left -= bytes.len;
+        if (left == 0) return count;
+    }
+}

@@ -1,0 +1,49 @@
+const std = @import("std");
+const testing = std.testing;
+const allocator = testing.allocator;
+const samples = @import("../support/samples.zig");
+const Archive = @import("archive.zig");
+const Codes = @import("codes.zig");
+const in_archive = @import("in_archive.zig");
+const in_text = @import("in_text.zig");
+const queries = @import("query.zig");
+
+test "the codes are those of the paper's table" {
+    const table = [_][]const u8{ "01", "10", "0001", "0010", "1101", "1110", "000001", "000010", "001101", "001110", "110001" };
+    for (table, 0..) |code, rank| {
+        const slot = Codes.slotOf(@intCast(rank));
+        try testing.expectEqual(code.len, 2 * Codes.pairsOf(slot));
+        for (code, 0..) |digit, i| try testing.expectEqual(digit - '0', Codes.bitsOf(slot) >> @intCast(i) & 1);
+    }
+}
+
+test "an archive gives back any part of its text, and the hits that the text gives" {
+    try samples.forEach(&.{ 0, 1, 63, 64, 65, 700, 9000 }, struct {
+        fn check(shape: []const u8, random: std.Random) !void {
+            const text = try allocator.dupe(u8, shape);
+            defer allocator.free(text);
+            if (random.boolean()) for (text) |*byte| {
+                byte.* = "ab c,\n\xc3\xa9"[byte.* % 8];
+            };
+            var archive: Archive = try .build(allocator, text);
+            defer archive.deinit(allocator);
+            const copy = try allocator.alloc(u8, text.len);
+            defer allocator.free(copy);
+            for (0..20) |_| {
+                const start = random.uintAtMost(usize, text.len);
+                const part = copy[0..random.uintAtMost(usize, text.len - start)];
+                archive.extract(start, part);
+                try testing.expectEqualSlices(u8, text[start..][0..part.len], part);
+                try testing.expectEqual(std.mem.count(u8, text[0..start], "\n"), archive.newlinesBefore(start));
+            }
+            for (std.enums.values(queries.Rename)) |rename| {
+                const query: queries.Query = .{ .rename = rename, .bytes = "abaa, b,,c a", .ends = &.{ 3, 7, 9, 12 }, .fixed = "c" };
+                var expected = try in_text.find(allocator, text, query);
+                defer expected.deinit(allocator);
+                var actual = try in_archive.find(allocator, &archive, query);
+                defer actual.deinit(allocator);
+                try testing.expectEqualDeep(expected.items, actual.items);
+            }
+        }
+    }.check);
+}

@@ -1,0 +1,120 @@
+//! The distinct tokens of an archive, by the slots of their codes.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const Inflater = @import("../deflate/decoder.zig");
+const Transfer = @import("../codec/transfer.zig").Transfer;
+const radix = @import("../support/radix.zig");
+const varint = @import("../support/varint.zig");
+const characters = @import("characters.zig");
+const Codes = @import("codes.zig");
+const Header = @import("file.zig").Header;
+
+const Vocabulary = @This();
+
+/// A slot that no code has holds an entry of length 0.
+entries: []Entry = &.{},
+/// Every entry in order, each followed by a 0, so that they can be searched as one text.
+text: []u8 = &.{},
+/// The slots, sorted by the hashes of their entries.
+by_hash: []Hashed = &.{},
+
+pub const Error = Allocator.Error || error{CorruptData};
+
+pub const Entry = struct {
+    start: u32 = 0,
+    size: packed struct(u32) { is_word: bool, length: u31 } = .{ .is_word = false, .length = 0 },
+    newlines: u32 = 0,
+    /// Its occurrences, which the archive counts.
+    count: u32 = 0,
+};
+
+pub const Hashed = struct { key: u32, slot: Codes.Slot };
+
+pub fn read(allocator: Allocator, header: Header, deflated: []const u8) Error!Vocabulary {
+    const listing = try allocator.alloc(u8, std.math.cast(usize, header.vocabulary_bytes) orelse return error.OutOfMemory);
+    defer allocator.free(listing);
+    var inflater: Inflater = .init(.none, &.{});
+    var transfer: Transfer = .{ .input = deflated, .is_last = true, .output = listing };
+    if ((inflater.run(&transfer) catch return error.CorruptData) != .finished or transfer.written != listing.len) return error.CorruptData;
+
+    var vocabulary: Vocabulary = .{};
+    errdefer vocabulary.deinit(allocator);
+    vocabulary.entries = try allocator.alloc(Entry, Codes.slotCount(header.entries));
+    @memset(vocabulary.entries, .{});
+    var rest: []const u8 = listing;
+    var total: u64 = 0;
+    for (0..header.entries) |rank| {
+        const entry = &vocabulary.entries[Codes.slotOf(@intCast(rank))];
+        entry.size = @bitCast(try varint.take(&rest));
+        if (entry.size.length == 0) return error.CorruptData;
+        total += entry.size.length;
+    }
+    if (total != rest.len or total > header.length) return error.CorruptData;
+    try vocabulary.place(allocator, rest, header.entries);
+    return vocabulary;
+}
+
+fn place(vocabulary: *Vocabulary, allocator: Allocator, spellings: []const u8, count: u32) Allocator.Error!void {
+    vocabulary.text = try allocator.alloc(u8, spellings.len + count);
+    vocabulary.by_hash = try allocator.alloc(Hashed, count);
+    var start: u32 = 0;
+    for (vocabulary.entries) |*entry| {
+        entry.start = start;
+        start += @as(u32, entry.size.length) + @intFromBool(entry.size.length > 0);
+    }
+    var rest = spellings;
+    for (vocabulary.by_hash, 0..) |*hashed, rank| {
+        const slot = Codes.slotOf(@intCast(rank));
+        const entry = &vocabulary.entries[slot];
+        const spelling = rest[0..entry.size.length];
+        rest = rest[spelling.len..];
+        @memcpy(vocabulary.text[entry.start..][0..spelling.len], spelling);
+        vocabulary.text[entry.start + spelling.len] = 0;
+        for (spelling) |byte| entry.newlines += @intFromBool(byte == '\n');
+        hashed.* = .{ .key = hashOf(spelling), .slot = slot };
+    }
+    var scratch: [4096]Hashed = undefined;
+    radix.sort(Hashed, vocabulary.by_hash, &scratch);
+}
+
+pub fn deinit(vocabulary: Vocabulary, allocator: Allocator) void {
+    allocator.free(vocabulary.entries);
+    allocator.free(vocabulary.text);
+    allocator.free(vocabulary.by_hash);
+}
+
+pub inline fn token(vocabulary: *const Vocabulary, slot: usize) characters.Token {
+    const entry = vocabulary.entries[slot];
+    return .{ .bytes = vocabulary.text[entry.start..][0..entry.size.length], .is_word = entry.size.is_word };
+}
+
+/// The entry that holds `text[position]`.
+pub fn slotAt(vocabulary: *const Vocabulary, position: usize) Codes.Slot {
+    return @intCast(std.sort.partitionPoint(Entry, vocabulary.entries, position, startsBy) - 1);
+}
+
+fn startsBy(position: usize, entry: Entry) bool {
+    return entry.start <= position;
+}
+
+/// All the entries that are `bytes` but for white space, and seldom another.
+pub fn resembling(vocabulary: *const Vocabulary, bytes: []const u8) []const Hashed {
+    const start, const end = std.sort.equalRange(Hashed, vocabulary.by_hash, hashOf(bytes), compareHash);
+    return vocabulary.by_hash[start..end];
+}
+
+fn compareHash(key: u32, hashed: Hashed) std.math.Order {
+    return std.math.order(key, hashed.key);
+}
+
+fn hashOf(bytes: []const u8) u32 {
+    var hash: u32 = 1;
+    var position: usize = 0;
+    while (position < bytes.len) {
+        const character = characters.at(bytes, position);
+        if (!characters.isSpace(character.value)) hash = (std.math.rotl(u32, hash, 5) ^ character.value) *% 0x9e37_79b1;
+        position += character.bytes;
+    }
+    return hash;
+}

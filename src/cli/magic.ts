@@ -1,0 +1,24 @@
+/** What a file's first bytes say about its format. */
+
+import type { Format } from "../../mod.ts";
+
+/** The files that are not compressed streams. */
+export type StoredFormat = "sfi" | "sfw" | "bwt";
+
+/** Enough bytes to go by. */
+export const MAGIC_BYTES = 4;
+
+export const MAGICS = {
+  gzip: [0x1f, 0x8b],
+  sfi: [0x89, 0x53, 0x46, 0x49],
+  sfw: [0x89, 0x53, 0x46, 0x57],
+  bwt: [0x89, 0x53, 0x46, 0x42],
+} satisfies Partial<Record<Format | StoredFormat, number[]>>;
+
+export function startsWith(bytes: Uint8Array, start: number[]): boolean {
+  return start.every((byte, i) => bytes[i] === byte);
+}
+
+export function formatOfBytes(bytes: Uint8Array): Format | StoredFormat | undefined {
+  return (Object.keys(MAGICS) as (keyof typeof MAGICS)[]).find((format) => startsWith(bytes, MAGICS[format]));
+}

@@ -1,0 +1,39 @@
+import { type Input, toBytes } from "../arguments.ts";
+import { type Engine, requireFit, succeed } from "../engine.ts";
+import { checkStored, StoredText } from "../stored_text.ts";
+import { type Hit, type Patterns, type Query, queryOf, type RenameOptions, renamingQuery, takeHits } from "./query.ts";
+
+/** Returns the address of a new archive. */
+export function buildArchive(engine: Engine, text: Input): number {
+  const action = "archive the text";
+  const bytes = toBytes(text, "text");
+  requireFit(engine, action, bytes.length, 4);
+  return succeed(action, engine.backend.kernels.archive_build(bytes));
+}
+
+/** Returns the address of a new archive. */
+export function openArchive(engine: Engine, bytes: Input): number {
+  return checkStored("archive", "open the archive", engine.backend.kernels.archive_open(toBytes(bytes, "bytes")));
+}
+
+/** The members of `WordArchive`, which each entry point binds to its backend. */
+export class WordArchiveBase extends StoredText {
+  /** Takes over the archive at `address`. */
+  protected constructor(engine: Engine, address: number) {
+    super(engine, "archive", address);
+  }
+
+  /** Where each phrase occurs, byte for byte and with its words whole. Sorted by offset, then pattern. */
+  find(phrases: Patterns): Hit[] {
+    return this.#search(queryOf(phrases, "nothing"));
+  }
+
+  /** The hits that the function `findParameterized` gives on the text. */
+  findParameterized(patterns: Patterns, options?: RenameOptions): Hit[] {
+    return this.#search(renamingQuery(patterns, options));
+  }
+
+  #search(query: Query): Hit[] {
+    return takeHits(this.engine, this.engine.backend.kernels.hits_in_archive(this.address, ...query));
+  }
+}

@@ -1,0 +1,92 @@
+/** Patterns on their way to a kernel, and hits on their way back. */
+
+import { classOf, describe, type Input, optionsOf, toBytes } from "../arguments.ts";
+import { allocate, type Engine, succeed } from "../engine.ts";
+
+/** Where a pattern matches. */
+export interface Hit {
+  /** Its index among the patterns. */
+  pattern: number;
+  /** Where the match starts in the text, in bytes. */
+  offset: number;
+  /** The length of the match in bytes, which may differ from the pattern's. */
+  length: number;
+}
+
+/** One pattern, or any number. */
+export type Patterns = Input | Iterable<Input>;
+
+/** Options of `prevEncode`. */
+export interface FixedOptions {
+  /** What is never renamed: the characters, or the words, of these strings. */
+  fixed?: string | Iterable<string>;
+}
+
+/** Options of `findParameterized`. */
+export interface RenameOptions extends FixedOptions {
+  /** With `"letters"`, the default, a pattern matches inside a word. With `"words"`, it is a phrase. */
+  rename?: "letters" | "words";
+}
+
+/** In the order of their numbers in the ABI. */
+const RENAMES = ["nothing", "letters", "words"] as const;
+type Rename = (typeof RENAMES)[number];
+
+export type Query = [rename: number, patterns: Uint8Array, ends: Uint32Array, fixed: Uint8Array];
+
+export const WORD: RegExp = /[\p{L}\p{M}\p{Nd}_$]+/gu;
+
+function listOf(value: unknown, name: string): unknown[] {
+  if (typeof value === "string" || ArrayBuffer.isView(value) || classOf(value).endsWith("ArrayBuffer")) return [value];
+  if (Symbol.iterator in Object(value)) return [...value as Iterable<unknown>];
+  throw new TypeError(`${name} must be a string or a list of them, not ${describe(value)}`);
+}
+
+export function fixedText(fixed: FixedOptions["fixed"] = [], joiner: string): Uint8Array {
+  const texts = listOf(fixed, "fixed");
+  const wrong = texts.findIndex((text) => typeof text !== "string");
+  if (wrong >= 0) throw new TypeError(`fixed must hold strings, not ${describe(texts[wrong])}`);
+  return new TextEncoder().encode(texts.join(joiner));
+}
+
+function requireUsable(pattern: Uint8Array, index: number, rename: Rename): void {
+  if (pattern.length === 0) throw new RangeError(`Pattern ${index} is empty`);
+  if (rename === "nothing") return;
+  const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(pattern);
+  if (text.trim() === "") throw new RangeError(`Pattern ${index} is only white space`);
+  if (rename === "words" || text.match(WORD)?.[0] === text) return;
+  throw new RangeError(`Cannot rename the letters of ${describe(text)}: it is not one word; rename words instead`);
+}
+
+export function queryOf(patterns: Patterns, rename: Rename, fixed?: FixedOptions["fixed"]): Query {
+  const list = listOf(patterns, "patterns").map((pattern) => toBytes(pattern, "A pattern"));
+  list.forEach((pattern, index) => requireUsable(pattern, index, rename));
+  let end = 0;
+  const ends = Uint32Array.from(list, ({ length }) => end += length);
+  if (end >= 2 ** 31) throw new RangeError(`The patterns must total less than 2 GiB, not ${end} bytes`);
+  const bytes = allocate("search", Uint8Array, end);
+  list.forEach((pattern, index) => bytes.set(pattern, ends[index] - pattern.length));
+  return [RENAMES.indexOf(rename), bytes, ends, fixedText(fixed, " ")];
+}
+
+export function renamingQuery(patterns: Patterns, options?: RenameOptions): Query {
+  const { rename = "letters", fixed } = optionsOf(options);
+  if (rename === "letters" || rename === "words") return queryOf(patterns, rename, fixed);
+  throw new TypeError(`rename must be "letters" or "words", not ${describe(rename)}`);
+}
+
+/** Takes what a search kernel returned. */
+export function takeHits({ backend: { kernels } }: Engine, result: number): Hit[] {
+  const address = succeed("search", result);
+  try {
+    const triples = allocate("search", Uint32Array, 3 * kernels.hits_count(address));
+    succeed("search", kernels.hits_take(address, triples));
+    const hits: Hit[] = [];
+    for (let i = 0; i < triples.length; i += 3) {
+      hits.push({ pattern: triples[i], offset: triples[i + 1], length: triples[i + 2] });
+    }
+    return hits;
+  } finally {
+    kernels.hits_close(address);
+  }
+}
