@@ -8,12 +8,12 @@ import { decimal, geometricMean, race, requireSame, shell, table } from "./measu
 const MAX_HITS = 10_000;
 
 /** Draws until `count` patterns have hits, but few enough. */
-function drawPatterns(count: number, draw: (tries: number) => string | undefined, find: (pattern: string) => Hit[]) {
+function drawPatterns(count: number, draw: (tries: number) => string | undefined, find: (pattern: string) => Hit[], most = MAX_HITS) {
   const patterns = new Set<string>();
   for (let tries = 0; patterns.size < count; tries++) {
     const pattern = draw(tries);
     const hits = pattern ? find(pattern).length : 0;
-    if (hits > 0 && hits < MAX_HITS) patterns.add(pattern!);
+    if (hits > 0 && hits < most) patterns.add(pattern!);
   }
   return [...patterns];
 }
@@ -46,18 +46,20 @@ async function measure({ name, path, bytes }: Sample): Promise<Record<string, nu
   const somewhere = () => text.substr(random() % text.length, 400);
 
   // Random shapes: those of a text's own short words nearly all have too many hits.
-  const letters = drawPatterns(
-    100,
-    (tries) => Array.from({ length: 4 + tries % 11 }, () => "abcdefghijkl"[random() % (4 + tries % 9)]).join(""),
-    (pattern) => archive.findParameterized(pattern),
-  );
+  const shape = (tries: number) => Array.from({ length: 4 + tries % 11 }, () => "abcdefghijklmnopqrst"[random() % (4 + tries % 17)]).join("");
+  // A look at the first 200 KB rules out most.
+  const lettersHits = (pattern: string) => findParameterized(bytes.subarray(0, 2e5), pattern).length > 500 ? [] : archive.findParameterized(pattern);
+  const letters = drawPatterns(100, shape, lettersHits);
   const [one, onePlain] = await timeBoth(archive, bytes, letters.slice(0, 22).map((pattern) => [pattern]), {});
   const [hundred, hundredPlain] = await timeBoth(archive, bytes, [letters], {});
+
+  const scarce = drawPatterns(100, shape, lettersHits, MAX_HITS / 100);
+  const [fewHits] = await timeBoth(archive, bytes, [scarce], {});
 
   const renaming: RenameOptions = { rename: "words", fixed: name === "source" ? presetNamed("js") : [] };
   const snippets = drawPatterns(
     20,
-    () => /\s((?:\s*(?:[\w$]+\b|[^\w\s])){30})/.exec(somewhere())?.[1],
+    () => somewhere().match(/[\w$]+|\S/g)?.slice(1, 31).join(" "),
     (pattern) => archive.findParameterized(pattern, renaming),
   );
   const [snippet, snippetPlain] = await timeBoth(archive, bytes, snippets.map((pattern) => [pattern]), renaming);
@@ -85,6 +87,7 @@ async function measure({ name, path, bytes }: Sample): Promise<Record<string, nu
     "time against one pattern": hundred / one,
     "speed of 100 against plain text": hundredPlain / hundred,
     "thousands of hits of the 100": archive.findParameterized(letters).length / 1000,
+    "100 patterns with under 10,000 hits in all: time against one": fewHits / one,
     "words, 30 tokens: ms": snippet,
     "speed of those against plain text": snippetPlain / snippet,
     "`find` of a rare word: ms": 1000 * search.find.seconds,

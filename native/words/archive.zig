@@ -113,12 +113,12 @@ fn firstCodeOf(archive: *const Archive, stretch: usize) usize {
 pub fn offsetOf(archive: *const Archive, position: usize) u32 {
     var offset = archive.offsets[position / stretch_pairs];
     var at = archive.firstCodeOf(position / stretch_pairs);
-    var token = archive.tokenAt(at);
+    var size = archive.vocabulary.size(@intCast(archive.codes.slotAt(at)));
     while (at < position) {
         at = archive.codes.after(at);
-        const next = archive.tokenAt(at);
-        offset += @intCast(token.bytes.len + (@intFromBool(token.is_word) & @intFromBool(next.is_word)));
-        token = next;
+        const next = archive.vocabulary.size(@intCast(archive.codes.slotAt(at)));
+        offset += @as(u32, size.length) + (@intFromBool(size.is_word) & @intFromBool(next.is_word));
+        size = next;
     }
     return offset;
 }

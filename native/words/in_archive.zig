@@ -12,6 +12,7 @@ const Codes = @import("codes.zig");
 const letters = @import("letters.zig");
 const Phrase = @import("phrase.zig");
 const queries = @import("query.zig");
+const Scan = @import("scan.zig");
 const Vocabulary = @import("vocabulary.zig");
 
 /// A reason to stop at a code.
@@ -85,22 +86,21 @@ fn leadsOfPhrase(arena: Allocator, vocabulary: *const Vocabulary, phrase: Phrase
 noinline fn follow(allocator: Allocator, arena: Allocator, archive: *const Archive, leads: []Lead, phrases: []const Phrase, hits: *queries.Hits) Allocator.Error!void {
     var scratch: [1024]Lead = undefined;
     if (phrases.len > 0) radix.sort(Lead, leads, &scratch);
-    var wanted: Codes.Wanted = try .init(arena, archive.vocabulary.entries.len);
+    var scan: Scan = try .init(arena, archive.codes, archive.vocabulary.entries.len);
     var first_leads: std.AutoHashMapUnmanaged(Codes.Slot, u32) = .empty;
     var occurrences: usize = 0;
     for (leads, 0..) |lead, index| {
         if (index > 0 and leads[index - 1].key == lead.key) continue;
-        wanted.add(lead.key);
+        scan.want(lead.key);
         try first_leads.put(arena, lead.key, @intCast(index));
         occurrences += archive.vocabulary.entries[lead.key].count;
     }
 
-    var scan: Codes.Scan = .{ .codes = archive.codes, .wanted = &wanted };
+    var found: Scan.Found = undefined;
     while (occurrences > 0) {
-        const batch = scan.next().?;
-        occurrences -= batch.positions.len;
-        for (batch.positions) |relative| {
-            const position = batch.base + relative;
+        const positions = scan.next(&found);
+        occurrences -= positions.len;
+        for (positions) |position| {
             const slot: Codes.Slot = @intCast(archive.codes.slotAt(position));
             const offset = if (phrases.len == 0) archive.offsetOf(position) else undefined;
             for (leads[first_leads.get(slot).?..]) |lead| {

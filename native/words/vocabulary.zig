@@ -14,6 +14,8 @@ const Vocabulary = @This();
 
 /// A slot that no code has holds an entry of length 0.
 entries: []Entry = &.{},
+/// The sizes again, in a table that stays in cache; the greatest value for any that is longer.
+short_sizes: []u8 = &.{},
 /// Every entry in order, each followed by a 0, so that they can be searched as one text.
 text: []u8 = &.{},
 /// The slots, sorted by the hashes of their entries.
@@ -21,9 +23,11 @@ by_hash: []Hashed = &.{},
 
 pub const Error = Allocator.Error || error{CorruptData};
 
+pub const Size = packed struct(u32) { is_word: bool, length: u31 };
+
 pub const Entry = struct {
     start: u32 = 0,
-    size: packed struct(u32) { is_word: bool, length: u31 } = .{ .is_word = false, .length = 0 },
+    size: Size = .{ .is_word = false, .length = 0 },
     newlines: u32 = 0,
     /// Its occurrences, which the archive counts.
     count: u32 = 0,
@@ -58,8 +62,10 @@ pub fn read(allocator: Allocator, header: Header, deflated: []const u8) Error!Vo
 fn place(vocabulary: *Vocabulary, allocator: Allocator, spellings: []const u8, count: u32) Allocator.Error!void {
     vocabulary.text = try allocator.alloc(u8, spellings.len + count);
     vocabulary.by_hash = try allocator.alloc(Hashed, count);
+    vocabulary.short_sizes = try allocator.alloc(u8, vocabulary.entries.len);
     var start: u32 = 0;
-    for (vocabulary.entries) |*entry| {
+    for (vocabulary.entries, vocabulary.short_sizes) |*entry, *short| {
+        short.* = @min(@as(u32, @bitCast(entry.size)), 0xff);
         entry.start = start;
         start += @as(u32, entry.size.length) + @intFromBool(entry.size.length > 0);
     }
@@ -80,8 +86,14 @@ fn place(vocabulary: *Vocabulary, allocator: Allocator, spellings: []const u8, c
 
 pub fn deinit(vocabulary: Vocabulary, allocator: Allocator) void {
     allocator.free(vocabulary.entries);
+    allocator.free(vocabulary.short_sizes);
     allocator.free(vocabulary.text);
     allocator.free(vocabulary.by_hash);
+}
+
+pub inline fn size(vocabulary: *const Vocabulary, slot: usize) Size {
+    const short = vocabulary.short_sizes[slot];
+    return if (short < 0xff) @bitCast(@as(u32, short)) else vocabulary.entries[slot].size;
 }
 
 pub inline fn token(vocabulary: *const Vocabulary, slot: usize) characters.Token {

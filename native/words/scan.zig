@@ -1,0 +1,145 @@
+//! Finds a set of codes in a stream, in one pass however many they are.
+//!
+//! This is the paper's shift-or turned on its side: each operation tests one digit, or one stretch of
+//! ends, of all the codes that start within a vector. Its merged masks say nothing once there are a
+//! few codes, so then the first digits of each code that is long enough are looked up in a table.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const simd = @import("../support/simd.zig");
+const Codes = @import("codes.zig");
+
+const Scan = @This();
+
+codes: Codes,
+/// A bit for each wanted slot.
+wanted: []u8,
+/// Not zero for the digits that may follow the start of a wanted code.
+prefixes: *[1 << prefix_digits]u8,
+shortest: u5 = 31,
+/// The merged masks: the digits that are 1, and those that are 0, in every wanted code.
+ones: u32 = std.math.maxInt(u32),
+zeros: u32 = std.math.maxInt(u32),
+next_word: usize = Codes.first / 64,
+
+const lanes = simd.vector_bytes / 8;
+const Words = @Vector(lanes, u64);
+/// The table fills most of a first-level cache.
+const prefix_digits = 15;
+/// The starts that one load of the digits serves.
+const window_bytes = 6;
+const batch_words = 48 * lanes;
+/// Each halves the codes that pass, at the cost of looking up 1 in 50.
+const max_tested_digits = 6;
+
+pub const Found = [batch_words * 64]usize;
+
+pub fn init(arena: Allocator, codes: Codes, slots: usize) Allocator.Error!Scan {
+    const scan: Scan = .{ .codes = codes, .wanted = try arena.alloc(u8, slots / 8 + 1), .prefixes = try arena.create([1 << prefix_digits]u8) };
+    @memset(scan.wanted, 0);
+    @memset(scan.prefixes, 0);
+    return scan;
+}
+
+pub fn want(scan: *Scan, slot: Codes.Slot) void {
+    scan.wanted[slot / 8] |= @as(u8, 1) << @intCast(slot % 8);
+    scan.shortest = @min(scan.shortest, Codes.pairsOf(slot));
+    scan.ones &= Codes.digitsOf(slot);
+    scan.zeros &= ~Codes.digitsOf(slot);
+    var prefix = Codes.digitsOf(slot) % scan.prefixes.len;
+    while (prefix < scan.prefixes.len) : (prefix += @as(u32, 1) << Codes.pairsOf(slot)) scan.prefixes[prefix] = 1;
+}
+
+/// The positions of the wanted codes in the next batch. There must be one left.
+pub fn next(scan: *Scan, found: *Found) []usize {
+    const word = scan.next_word;
+    const count = @min(batch_words, scan.codes.end / 64 + 1 - word);
+    scan.next_word += count;
+    var agreed = (scan.ones | scan.zeros) & (@as(u32, 1) << scan.shortest) - 1;
+    while (@popCount(agreed) > max_tested_digits) agreed &= agreed - 1;
+
+    var passed: [batch_words + lanes]u64 = undefined;
+    scan.sieve(word, agreed, passed[0..count]);
+    // What looks like a start after the last end is none.
+    if (64 * scan.next_word > scan.codes.end) passed[count - 1] &= (@as(u64, 1) << @intCast(scan.codes.end % 64)) - 1;
+    passed[count..][0..2].* = .{ 0, 0 };
+    if (@popCount(agreed) < max_tested_digits) return scan.lookUp(word, passed[0..count], found);
+    var total: usize = 0;
+    for (passed[0..count], word..) |starts, index| total = scan.confirm(64 * index, starts, found, total);
+    return found[0..total];
+}
+
+/// Marks the starts of the codes that are long enough, and have the `agreed` digits.
+noinline fn sieve(scan: *const Scan, first_word: usize, agreed: u32, passed: []u64) void {
+    const ends = scan.codes.ends.ptr + first_word;
+    const digits = scan.codes.digits.ptr + first_word;
+    const ones = scan.ones;
+    const unended = scan.shortest - 1;
+    switch (std.math.log2_int(u32, unended | 1)) {
+        inline 0...4 => |doublings| {
+            const remainder = unended -| (1 << doublings);
+            var word: usize = 0;
+            while (word < passed.len) : (word += lanes) {
+                var starts = shifted((ends + word - 1)[0..lanes].*, ends[word..][0..lanes].*, 63);
+                if (unended > 0) starts &= ~endsWithin(ends + word, doublings, remainder);
+                var rest = agreed;
+                while (rest != 0) : (rest &= rest - 1) {
+                    const index: u5 = @intCast(@ctz(rest));
+                    const flip: Words = @splat(@as(u64, ones >> index & 1) -% 1);
+                    starts &= shifted(digits[word..][0..lanes].*, digits[word + 1 ..][0..lanes].*, index) ^ flip;
+                }
+                passed.ptr[word..][0..lanes].* = starts;
+            }
+        },
+        else => unreachable,
+    }
+}
+
+/// The positions that have an end within `2^doublings + remainder` pairs.
+inline fn endsWithin(ends: [*]const u64, comptime doublings: u5, remainder: u5) Words {
+    var low: Words = ends[0..lanes].*;
+    var high: Words = ends[1..][0..lanes].*;
+    inline for (0..doublings) |step| {
+        low |= shifted(low, high, 1 << step);
+        high |= high >> @splat(1 << step);
+    }
+    return low | shifted(low, high, remainder);
+}
+
+inline fn shifted(low: Words, high: Words, count: u6) Words {
+    return low >> @splat(count) | high << @splat(1) << @splat(63 - count);
+}
+
+noinline fn lookUp(scan: *const Scan, first_word: usize, passed: []const u64, found: *Found) []usize {
+    const digits: [*]const u8 = @ptrCast(scan.codes.digits.ptr + first_word);
+    const prefixes = scan.prefixes;
+    var total: usize = 0;
+    var byte: usize = 0;
+    while (byte < 8 * passed.len) : (byte += window_bytes) {
+        const starts = simd.load(u64, @as([*]const u8, @ptrCast(passed.ptr)) + byte) & (1 << 8 * window_bytes) - 1;
+        const window = simd.load(u64, digits + byte);
+        var rest = starts;
+        var any: u8 = 0;
+        while (true) {
+            // Five at a time, since the exact count cannot be predicted.
+            inline for (0..5) |_| {
+                any |= prefixes[@intCast((window >> @truncate(@ctz(rest))) % prefixes.len)];
+                rest &= rest -% 1;
+            }
+            if (rest == 0) break;
+        }
+        if (any != 0) total = scan.confirm(64 * first_word + 8 * byte, starts, found, total);
+    }
+    return found[0..total];
+}
+
+inline fn confirm(scan: *const Scan, base: usize, starts: u64, found: *Found, so_far: usize) usize {
+    var total = so_far;
+    var rest = starts;
+    while (rest != 0) : (rest &= rest - 1) {
+        const slot: usize = @intCast(scan.codes.slotAt(base + @ctz(rest)));
+        found[total] = base + @ctz(rest);
+        total += scan.wanted[slot / 8] >> @intCast(slot % 8) & 1;
+    }
+    return total;
+}
