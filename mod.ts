@@ -18,6 +18,7 @@ import * as transform from "./src/bwt/transform.ts";
 import * as oneShot from "./src/codec/one_shot.ts";
 import { CompressStreamBase, DecompressStreamBase } from "./src/codec/streams.ts";
 import type { Engine } from "./src/engine.ts";
+import * as http from "./src/http/response.ts";
 import { buildIndex, openIndex, TextIndexBase } from "./src/index/text_index.ts";
 import * as lz77 from "./src/lz77/factors.ts";
 import { MatchFinderBase } from "./src/match/finder.ts";
@@ -28,6 +29,7 @@ import type {
   Bwt,
   BwtOptions,
   CompressOptions,
+  CompressStreamOptions,
   CyclicBwt,
   DecompressOptions,
   Factors,
@@ -40,6 +42,7 @@ import type {
   Patterns,
   PseudoCycle,
   RenameOptions,
+  ResponseOptions,
   RunLengthBwt,
   RunLengthBwtOptions,
   ThreadOptions,
@@ -138,7 +141,7 @@ export function decompressAsync(
 
 /**
  * Compresses a stream of any length in bounded memory. Unless it is flushed, the bytes are those of
- * {@linkcode compress}.
+ * {@linkcode compress}; but a long zstd stream states its size only if it is given `contentSize`.
  *
  * ```ts
  * import { compress, CompressStream } from "@sufflate/sufflate";
@@ -150,7 +153,7 @@ export function decompressAsync(
  */
 export class CompressStream extends CompressStreamBase {
   /** Opens a stream. Its memory is freed when it ends, fails or is cancelled. */
-  constructor(format: Format, options?: CompressOptions) {
+  constructor(format: Format, options?: CompressStreamOptions) {
     super(engine, format, options);
   }
 }
@@ -171,6 +174,23 @@ export class DecompressStream extends DecompressStreamBase {
   constructor(options?: DecompressOptions) {
     super(engine, options);
   }
+}
+
+/**
+ * Compresses `response` in the best way that `request` accepts, and corrects its headers. One that
+ * should not be compressed comes back as it is.
+ *
+ * ```ts
+ * import { compressResponse } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const request = new Request("https://example.com/", { headers: { "accept-encoding": "gzip, zstd" } });
+ * const response = await compressResponse(request, Response.json(Array(500).fill("hello")));
+ * assert.equal(response.headers.get("content-encoding"), "zstd");
+ * ```
+ */
+export function compressResponse(request: Request, response: Response, options?: ResponseOptions): Promise<Response> {
+  return http.compressResponse(engine, request, response, options);
 }
 
 /**

@@ -8,7 +8,12 @@ import { decimal, geometricMean, race, requireSame, shell, table } from "./measu
 const MAX_HITS = 10_000;
 
 /** Draws until `count` patterns have hits, but few enough. */
-function drawPatterns(count: number, draw: (tries: number) => string | undefined, find: (pattern: string) => Hit[], most = MAX_HITS) {
+function drawPatterns(
+  count: number,
+  draw: (tries: number) => string | undefined,
+  find: (pattern: string) => Hit[],
+  most = MAX_HITS,
+) {
   const patterns = new Set<string>();
   for (let tries = 0; patterns.size < count; tries++) {
     const pattern = draw(tries);
@@ -46,9 +51,11 @@ async function measure({ name, path, bytes }: Sample): Promise<Record<string, nu
   const somewhere = () => text.substr(random() % text.length, 400);
 
   // Random shapes: those of a text's own short words nearly all have too many hits.
-  const shape = (tries: number) => Array.from({ length: 4 + tries % 11 }, () => "abcdefghijklmnopqrst"[random() % (4 + tries % 17)]).join("");
+  const shape = (tries: number) =>
+    Array.from({ length: 4 + tries % 11 }, () => "abcdefghijklmnopqrst"[random() % (4 + tries % 17)]).join("");
   // A look at the first 200 KB rules out most.
-  const lettersHits = (pattern: string) => findParameterized(bytes.subarray(0, 2e5), pattern).length > 500 ? [] : archive.findParameterized(pattern);
+  const lettersHits = (pattern: string) =>
+    findParameterized(bytes.subarray(0, 2e5), pattern).length > 500 ? [] : archive.findParameterized(pattern);
   const letters = drawPatterns(100, shape, lettersHits);
   const [one, onePlain] = await timeBoth(archive, bytes, letters.slice(0, 22).map((pattern) => [pattern]), {});
   const [hundred, hundredPlain] = await timeBoth(archive, bytes, [letters], {});

@@ -11,8 +11,7 @@ const RunBuilder = @import("bwt/low_memory.zig");
 const nice = @import("bwt/nice.zig");
 const transform = @import("bwt/transform.zig");
 const Session = @import("codec/session.zig");
-const stream = @import("codec/stream.zig");
-const Wrapper = @import("deflate/wrapper.zig").Wrapper;
+const Format = @import("codec/settings.zig").Format;
 const construct = @import("index/construct.zig");
 const Index = @import("index/index.zig");
 const by_backward_search = @import("lz77/by_backward_search.zig");
@@ -49,8 +48,8 @@ comptime {
 }
 
 /// The statuses, from -1 down.
-const faults = [_]Fault{ error.OutOfMemory, error.LimitExceeded, error.CorruptData, error.Truncated, error.UnknownFormat, error.DictionaryMismatch, error.NotASuffixArray, error.Cancelled, error.Running, error.NotABwt, error.UnsupportedVersion };
-const Fault = stream.Error || lcp.Error || inverse.Error || Index.OpenError || error{Running};
+const faults = [_]Fault{ error.OutOfMemory, error.LimitExceeded, error.CorruptData, error.Truncated, error.UnknownFormat, error.DictionaryMismatch, error.NotASuffixArray, error.Cancelled, error.Running, error.NotABwt, error.UnsupportedVersion, error.TooLarge };
+const Fault = Session.Error || lcp.Error || inverse.Error || Index.OpenError || error{Running};
 
 fn status(result: anytype) i64 {
     const value = result catch |fault| return -1 - @as(i64, @intCast(std.mem.findScalar(Fault, &faults, fault).?));
@@ -58,7 +57,7 @@ fn status(result: anytype) i64 {
         void => 0,
         bool => @intFromBool(value),
         usize => @intCast(value),
-        stream.Progress => 2 * @as(i64, @intCast(value.ready)) + @intFromBool(value.has_more),
+        Session.Progress => 2 * @as(i64, @intCast(value.ready)) + @intFromBool(value.has_more),
         else => @intCast(@intFromPtr(value)),
     };
 }
@@ -378,19 +377,26 @@ const functions = struct {
         return status(letters.prevEncode(allocator, slice(text, length), slice(fixed, fixed_size), slice(out, length)));
     }
 
-    pub fn compressor_open(format: usize, level: usize, window: usize, max_memory: f64, threads: usize, dictionary: Bytes, length: usize) callconv(.c) i64 {
+    /// A `window` of 0 is the default, and a negative `content_size` is unknown.
+    pub fn compressor_open(format: usize, level: usize, window: usize, content_size: f64, max_memory: f64, threads: usize, dictionary: Bytes, length: usize) callconv(.c) i64 {
         return status(boxed(Session.compressing(allocator, .{
             .format = @enumFromInt(format),
             .level = level,
-            .window = @intCast(window),
+            .window = if (window == 0) null else @intCast(window),
+            .content_size = if (content_size < 0) null else std.math.lossyCast(u64, content_size),
             .max_memory = std.math.lossyCast(u64, max_memory),
             .threads = threads,
         }, slice(dictionary, length))));
     }
 
     /// A `format` beyond the known ones is detected.
-    pub fn decompressor_open(format: usize, max_output: f64, dictionary: Bytes, length: usize) callconv(.c) i64 {
-        return status(boxed(Session.decompressing(allocator, std.enums.fromInt(Wrapper, format), std.math.lossyCast(u64, max_output), slice(dictionary, length))));
+    pub fn decompressor_open(format: usize, max_output: f64, max_memory: f64, threads: usize, dictionary: Bytes, length: usize) callconv(.c) i64 {
+        return status(boxed(Session.decompressing(allocator, .{
+            .format = std.enums.fromInt(Format, format),
+            .max_output = std.math.lossyCast(u64, max_output),
+            .max_memory = std.math.lossyCast(u64, max_memory),
+            .threads = threads,
+        }, slice(dictionary, length))));
     }
 
     pub fn compress_bound(session: *Session, length: usize) callconv(.c) i64 {
@@ -402,7 +408,7 @@ const functions = struct {
     }
 
     pub fn decompress_whole(session: *Session, input: Bytes, length: usize, output: ?[*]u8, room: usize) callconv(.c) i64 {
-        return status(session.codec.decompressor.runWhole(slice(input, length), fresh(output, room)));
+        return status(session.decompressWhole(slice(input, length), fresh(output, room)));
     }
 
     pub fn session_write(session: *Session, input: Bytes, length: usize) callconv(.c) i64 {
@@ -436,8 +442,12 @@ const functions = struct {
         return @intCast(session.codec.decompressor.offset());
     }
 
+    pub fn session_fault_memory(session: *Session) callconv(.c) i64 {
+        return std.math.lossyCast(i64, session.codec.decompressor.fault().needed_memory);
+    }
+
     pub fn session_fault_reason(session: *Session, output: [*]u8, room: usize) callconv(.c) i64 {
-        const reason = session.codec.decompressor.decoder.fault.reason;
+        const reason = session.codec.decompressor.fault().reason;
         const length = @min(room, reason.len);
         @memcpy(output[0..length], reason[0..length]);
         return @intCast(length);

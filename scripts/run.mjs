@@ -1,7 +1,7 @@
 // @ts-check
 /** The tasks behind `npm` and `deno task`. Plain JavaScript, as it must start with nothing installed. */
 
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import process from "node:process";
@@ -33,6 +33,8 @@ const tasks = {
   cli: (args) => runInDeno("src/cli/main.ts", args),
   bench: (args) => runInDeno("bench/main.ts", args),
   test,
+  browser: () =>
+    spawnSync("node", ["--test", "tests/runtimes/browser.mjs"], { cwd: root, stdio: "inherit" }).status ?? 1,
 };
 
 const [task, ...args] = process.argv.slice(2);

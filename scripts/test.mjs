@@ -12,17 +12,19 @@ import { locate, root } from "./tools.mjs";
  */
 export function test(filters) {
   const [deno, bun, zig] = [locate("deno"), locate("bun"), locate("zig")];
+  const node = "node";
   const suite = [deno, "test", "--allow-all", "--no-check", "tests/"];
   /** @type {[string, string[], Record<string, string>?][]} */
   const checks = [
     ["format", [deno, "fmt", "--check"]],
     ["zig-format", [zig, "fmt", "--check", "native", "bench"]],
     ["lint", [deno, "lint"]],
-    ["types", [deno, "check", "mod.ts", "src/", "scripts/", "bench/"]],
+    ["types", [deno, "check", "mod.ts", "src/", "scripts/", "bench/", "examples/worker.ts", "examples/deno.ts"]],
     ["examples", [deno, "test", "--allow-all", "--doc", "mod.ts", "src/edge.ts", "README.md", "docs/"]],
     ["deno-native", suite, { SUFFLATE_BACKEND: "native" }],
     ["bun-native", [bun, "test", "--timeout", "120000", "./tests/"], { SUFFLATE_BACKEND: "native" }],
     ["deno-wasm", suite, { SUFFLATE_BACKEND: "wasm" }],
+    ["servers", [node, "--test", "tests/runtimes/servers.mjs"]],
     ["zig", [zig, ...zigBuild, "test", "--summary", "all"]],
   ];
   const chosen = checks.filter(([name]) => filters.length === 0 || filters.some((filter) => name.includes(filter)));

@@ -19,11 +19,19 @@ import * as transform from "./bwt/transform.ts";
 import * as oneShot from "./codec/one_shot.ts";
 import { CompressStreamBase, DecompressStreamBase } from "./codec/streams.ts";
 import type { Engine } from "./engine.ts";
+import * as http from "./http/response.ts";
 import { buildIndex, openIndex, TextIndexBase } from "./index/text_index.ts";
 import * as lz77 from "./lz77/factors.ts";
 import { MatchFinderBase } from "./match/finder.ts";
 import * as arrays from "./suffix/arrays.ts";
-import type { CompressOptions, DecompressOptions, Format, IndexOptions, Input, MatchFinderOptions } from "./types.ts";
+import type {
+  CompressStreamOptions,
+  DecompressOptions,
+  Format,
+  IndexOptions,
+  Input,
+  MatchFinderOptions,
+} from "./types.ts";
 import { buildArchive, openArchive, WordArchiveBase } from "./words/archive.ts";
 import * as plain from "./words/plain.ts";
 
@@ -66,6 +74,8 @@ export const decompress: typeof main.decompress = oneShot.decompress.bind(undefi
 export const compressAsync: typeof main.compressAsync = oneShot.compressAsync.bind(undefined, engine);
 /** Decompresses a buffer, and gives the event loop a turn between blocks. */
 export const decompressAsync: typeof main.decompressAsync = oneShot.decompressAsync.bind(undefined, engine);
+/** Compresses a response in the best way that its request accepts. */
+export const compressResponse: typeof main.compressResponse = http.compressResponse.bind(undefined, engine);
 /** The positions of all suffixes of a text, in order. */
 export const suffixArray: typeof main.suffixArray = arrays.suffixArray.bind(undefined, engine);
 /** The suffix array of a text of 16-bit or 32-bit symbols. */
@@ -111,7 +121,7 @@ export const prevEncode: typeof main.prevEncode = plain.prevEncode.bind(undefine
 /** Compresses a stream of any length in bounded memory. */
 export class CompressStream extends CompressStreamBase {
   /** Opens a stream. Its memory is freed when it ends, fails or is cancelled. */
-  constructor(format: Format, options?: CompressOptions) {
+  constructor(format: Format, options?: CompressStreamOptions) {
     super(engine, format, options);
   }
 }

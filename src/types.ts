@@ -4,10 +4,18 @@ export type { Input, ThreadOptions } from "./arguments.ts";
 export type { BackendInfo } from "./backend/backend.ts";
 export type { PseudoCycle } from "./bwt/nice.ts";
 export type { Bwt, BwtOptions, BwtStage, CyclicBwt, RunLengthBwt, RunLengthBwtOptions } from "./bwt/transform.ts";
-export type { AsyncOptions, CompressOptions, DecompressOptions, Format } from "./codec/options.ts";
+export type {
+  AsyncOptions,
+  CompressOptions,
+  CompressStreamOptions,
+  DecompressOptions,
+  Format,
+} from "./codec/options.ts";
 export { SufflateError, type SufflateErrorCode } from "./errors.ts";
 export type { IndexOptions } from "./index/options.ts";
 export type { LocateOptions } from "./index/text_index.ts";
 export type { Factors, UnfactorizeOptions } from "./lz77/factors.ts";
 export type { Match, MatchBatch, MatchFinderOptions } from "./match/finder.ts";
 export type { FixedOptions, Hit, Patterns, RenameOptions } from "./words/query.ts";
+export type { ResponseDictionary } from "./http/dictionaries.ts";
+export type { ResponseCache, ResponseOptions } from "./http/response.ts";

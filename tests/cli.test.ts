@@ -54,7 +54,7 @@ const damagedFiles = { "cut.gz": good.subarray(0, -9), "good.tgz": good, "plain.
 
 cliTest("a bad file leaves nothing, loses nothing and stops nothing", damagedFiles, ({ run, list }) => {
   const { stderr } = run("decompress --rm cut.gz missing.gz plain.gz odd.name . good.tgz", { status: 1 });
-  for (const words of [/cut.gz: .* ends/, /missing.gz: no such/, /plain.gz: .*neither/, /odd.name: .*-o/, /use -r/]) {
+  for (const words of [/cut.gz: .* ends/, /missing.gz: no such/, /plain.gz: .*not gzip/, /odd.name: .*-o/, /use -r/]) {
     assert.match(stderr, words);
   }
   assert.deepEqual(list(), ["cut.gz", "good.tar", "odd.name", "plain.gz"]);
@@ -139,3 +139,16 @@ cliTest("a closed pipe ends it quietly", { a: noise(9_000_000) }, async ({ start
 cliTest("a full disk is a plain message", { a: text }, ({ run }) => {
   assert.match(run("compress a -o /dev/full", { status: 1 }).stderr, /no space/);
 }, { skip: !fs.existsSync("/dev/full") });
+
+cliTest("zstd, with a long window or as a delta", { old: prose(90_000), new: prose(91_000) }, ({ run, read }) => {
+  run("compress --format gzip,zstd --long=24 new");
+  assertSameBytes(zlib.zstdDecompressSync(read("new.zst")), read("new"));
+  assert.equal(JSON.parse(run("info --json new.zst").text).format, "zstd");
+  run("compress -D old -o delta.zst new");
+  assert.ok(read("delta.zst").length < 1000);
+  assertSameBytes(run("decompress -c -D old delta.zst").stdout, read("new"));
+  assert.match(run("decompress delta.zst", { status: 1 }).stderr, /dictionary/);
+  const long = run("compress --format zstd --long -1", { input: new Uint8Array(5 << 20) }).stdout;
+  assert.match(run("test --max-memory 100M", { input: long, status: 1 }).stderr, /window needs.*--max-memory/);
+  run("compress --long new", { status: 2 });
+});

@@ -37,13 +37,6 @@ pub fn update(checksum: u32, bytes: []const u8) u32 {
     return @intCast(high % modulus << 16 | low % modulus);
 }
 
-/// The checksum of two strings joined, from theirs and the second's length.
-pub fn concatenate(first: u32, second: u32, second_length: u64) u32 {
-    const carried: u64 = (first & 0xffff) + modulus - of_nothing;
-    const high = (first >> 16) + (second >> 16) + second_length % modulus * carried;
-    return @intCast(high % modulus << 16 | (carried + (second & 0xffff)) % modulus);
-}
-
 test "agrees with the standard library, in one piece or two" {
     var bytes: [150_000]u8 = @splat(255);
     var generator: std.Random.DefaultPrng = .init(4);
@@ -53,6 +46,5 @@ test "agrees with the standard library, in one piece or two" {
         const first = update(of_nothing, bytes[0 .. length / 3]);
         const second = bytes[length / 3 .. length];
         try std.testing.expectEqual(expected, update(first, second));
-        try std.testing.expectEqual(expected, concatenate(first, update(of_nothing, second), second.len));
     }
 }

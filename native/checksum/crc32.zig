@@ -15,11 +15,6 @@ pub fn update(crc: u32, bytes: []const u8) u32 {
     return ~if (has_clmul) fold(~crc, bytes) else if (has_arm_crc) byInstruction(~crc, bytes) else byTables(~crc, bytes);
 }
 
-/// The CRC of two strings joined, from theirs and the second's length.
-pub fn concatenate(first: u32, second: u32, second_length: u64) u32 {
-    return multiply(first, power(8 * second_length)) ^ second;
-}
-
 fn multiply(a: u32, b: u32) u32 {
     var product: u32 = 0;
     for (0..32) |bit| product = timesX(product) ^ if (b >> @intCast(bit) & 1 != 0) a else 0;
@@ -116,6 +111,5 @@ test "agrees with the standard library at every length, in one piece or two" {
         const first = update(0, bytes[0 .. length / 3]);
         const second = bytes[length / 3 .. length];
         try std.testing.expectEqual(expected, update(first, second));
-        try std.testing.expectEqual(expected, concatenate(first, update(0, second), second.len));
     }
 }

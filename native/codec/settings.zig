@@ -1,13 +1,41 @@
-//! What a caller chooses for a compressor.
+//! What a caller chooses for a compressor, and what each format's encoder is given and gives.
+
+const std = @import("std");
+const Cancel = @import("../support/cancel.zig");
+
+pub const Error = std.mem.Allocator.Error || Cancel.Error;
 
 /// In the order of their numbers in the ABI.
-pub const Format = enum { gzip, deflate, deflate_raw };
+pub const Format = enum { gzip, deflate, deflate_raw, zstd };
 
 pub const Settings = struct {
     format: Format,
     level: usize,
     /// Null for the format's default.
     window: ?u32 = null,
+    /// The length of all the input, if it is known beforehand.
+    content_size: ?u64 = null,
     max_memory: u64 = 1 << 30,
     threads: usize = 1,
+};
+
+/// How an encoder wants its input cut up. It must not depend on the threads.
+pub const Shape = struct {
+    segment_bytes: usize,
+    history_bytes: usize,
+    /// The memory for each thread, with its share of a stream's buffers.
+    thread_bytes: u64,
+    /// The part of the dictionary that counts as history.
+    preset: []const u8,
+};
+
+/// A stretch of input that needs nothing of the others but the history before it. Segments are what
+/// threads work on.
+pub const Segment = struct {
+    /// The history, then the segment from `start` on.
+    text: []const u8,
+    start: usize,
+    /// Where the segment starts in the stream.
+    offset: u64,
+    is_last: bool,
 };

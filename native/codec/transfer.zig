@@ -1,6 +1,22 @@
 //! What a decoder is given to work on, and how it says what went wrong.
 
-pub const Error = error{ CorruptData, Truncated, UnknownFormat, DictionaryMismatch, LimitExceeded };
+const std = @import("std");
+
+/// `LimitExceeded` is about the output, and `TooLarge` about the memory to decode in.
+pub const Error = error{ CorruptData, Truncated, UnknownFormat, UnsupportedVersion, DictionaryMismatch, LimitExceeded, TooLarge, OutOfMemory };
+
+/// What a stream's buffers must hold for a decoder to go on.
+pub const Needs = struct {
+    /// Output that has been handed over, but that matches may refer to.
+    history: usize,
+    input: usize,
+    room: usize,
+
+    /// The more room follows the history, the less often that is moved.
+    pub fn bufferFor(history: u64) u64 {
+        return history +| @max(history / 4, std.math.clamp(history, 1 << 20, 8 << 20));
+    }
+};
 
 /// Why a decoder stopped, if not for an error.
 pub const Pause = enum { needs_input, needs_room, finished };
@@ -14,6 +30,8 @@ pub const Transfer = struct {
     /// What was decoded before, as far back as matches reach, must end at `written`.
     output: []u8,
     written: usize = 0,
+    /// The most that `written` could become if `output` were endless.
+    allowed: u64 = std.math.maxInt(u64),
 
     pub fn unread(transfer: *const Transfer) []const u8 {
         return transfer.input[transfer.read..];
@@ -30,9 +48,25 @@ pub const Transfer = struct {
 /// The words that go with an error. They are static, so failing allocates nothing.
 pub const Fault = struct {
     reason: []const u8 = "",
+    /// Goes with `TooLarge`.
+    needed_memory: u64 = 0,
+
+    pub fn because(fault: *Fault, comptime kind: Error, reason: []const u8) Error {
+        fault.reason = reason;
+        return kind;
+    }
 
     pub fn corrupt(fault: *Fault, reason: []const u8) error{CorruptData} {
         fault.reason = reason;
         return error.CorruptData;
+    }
+
+    pub fn tooLarge(fault: *Fault, what: []const u8, needed_memory: u64) Error {
+        fault.needed_memory = needed_memory;
+        return fault.because(error.TooLarge, what);
+    }
+
+    pub fn wrongDictionary(fault: *Fault, is_given: bool) Error {
+        return fault.because(error.DictionaryMismatch, if (is_given) "it was compressed with another dictionary" else "it was compressed with a dictionary; pass the same one");
     }
 };

@@ -10,8 +10,7 @@ const Transfer = codec.Transfer;
 
 const Decoder = @This();
 
-/// Null until it is detected.
-kind: ?wrapper.Wrapper,
+kind: wrapper.Wrapper,
 dictionary_id: ?u32,
 /// How much of the output before the first member is a dictionary that it may refer to.
 dictionary_bytes: usize,
@@ -23,7 +22,7 @@ extra_left: usize = 0,
 inflater: Inflater = .{},
 fault: codec.Fault = .{},
 
-pub const history_bytes = format.max_distance;
+const history_bytes = format.max_distance;
 
 /// Output is checksummed in pieces that are still in cache.
 const piece_bytes = 1 << 17;
@@ -31,8 +30,18 @@ const piece_bytes = 1 << 17;
 const Stage = enum { start, gzip_header, extra_length, extra, name, comment, header_crc, zlib_header, dictionary_id, body, trailer, after_member };
 const Flags = packed struct(u8) { is_text: bool, has_header_crc: bool, has_extra: bool, has_name: bool, has_comment: bool, reserved: u3 };
 
-pub fn init(kind: ?wrapper.Wrapper, dictionary: []const u8) Decoder {
+pub fn init(kind: wrapper.Wrapper, dictionary: []const u8) Decoder {
     return .{ .kind = kind, .dictionary_id = wrapper.dictionaryId(dictionary), .dictionary_bytes = @min(dictionary.len, history_bytes) };
+}
+
+pub fn needs(_: *const Decoder) codec.Needs {
+    return .{ .history = history_bytes, .input = 1 << 16, .room = 1 << 14 };
+}
+
+/// Whether `bytes`, of any length, agree with the start of gzip or zlib.
+pub fn mayStart(bytes: []const u8) bool {
+    if (mayStartGzip(bytes)) return true;
+    return if (bytes.len == 1) bytes[0] & 0x8f == wrapper.method_deflate else wrapper.Wrapper.startsZlib(bytes[0], bytes[1]);
 }
 
 pub fn run(decoder: *Decoder, transfer: *Transfer) codec.Error!codec.Pause {
@@ -55,7 +64,7 @@ fn step(decoder: *Decoder, transfer: *Transfer) codec.Error!?codec.Pause {
     const start = transfer.read;
     const stage = decoder.stage;
     const complete = switch (stage) {
-        .start => try decoder.begin(transfer),
+        .start => decoder.begin(),
         .gzip_header, .extra_length, .extra, .name, .comment, .header_crc => try decoder.readGzipField(transfer),
         .zlib_header => try decoder.readZlibHeader(transfer),
         .dictionary_id => try decoder.readDictionaryId(transfer),
@@ -67,9 +76,8 @@ fn step(decoder: *Decoder, transfer: *Transfer) codec.Error!?codec.Pause {
     return if (complete) null else .needs_input;
 }
 
-fn begin(decoder: *Decoder, transfer: *Transfer) codec.Error!bool {
-    const kind = decoder.kind orelse try decoder.detect(transfer) orelse return false;
-    decoder.kind = kind;
+fn begin(decoder: *Decoder) bool {
+    const kind = decoder.kind;
     decoder.digest = .init(kind);
     decoder.header_crc = 0;
     decoder.inflater.restart();
@@ -80,16 +88,6 @@ fn begin(decoder: *Decoder, transfer: *Transfer) codec.Error!bool {
         .none => .body,
     };
     return true;
-}
-
-fn detect(decoder: *Decoder, transfer: *const Transfer) codec.Error!?wrapper.Wrapper {
-    const bytes = transfer.unread();
-    if (bytes.len == 0) return null;
-    if (mayStartGzip(bytes)) return if (bytes.len > 1) .gzip else null;
-    if (bytes.len == 1 and bytes[0] & 0x8f == wrapper.method_deflate) return null;
-    if (bytes.len > 1 and wrapper.Wrapper.startsZlib(bytes[0], bytes[1])) return .zlib;
-    decoder.fault.reason = "it is neither gzip nor deflate (zlib); if it is deflate-raw, name that format";
-    return error.UnknownFormat;
 }
 
 fn mayStartGzip(bytes: []const u8) bool {
@@ -141,8 +139,7 @@ fn readZlibHeader(decoder: *Decoder, transfer: *Transfer) codec.Error!bool {
 fn readDictionaryId(decoder: *Decoder, transfer: *Transfer) codec.Error!bool {
     const stated = std.mem.readInt(u32, transfer.take(4) orelse return false, .big);
     if (stated != (decoder.dictionary_id orelse 1)) {
-        decoder.fault.reason = if (decoder.dictionary_id == null) "it was compressed with a dictionary; pass the same one" else "it was compressed with another dictionary";
-        return error.DictionaryMismatch;
+        return decoder.fault.wrongDictionary(decoder.dictionary_id != null);
     }
     decoder.stage = .body;
     return true;

@@ -5,6 +5,8 @@ const histogram = @import("../entropy/histogram.zig");
 
 pub const min_length = 3;
 pub const max_length = 258;
+/// Within its window, real data has 1 to 5.
+pub const matches_per_position = 5;
 pub const max_distance = 32768;
 
 pub const end_of_block = 256;

@@ -3,6 +3,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const Segment = @import("../codec/settings.zig").Segment;
 const BitWriter = @import("../entropy/bit_writer.zig");
 const Cancel = @import("../support/cancel.zig");
 const block = @import("block.zig");
@@ -49,16 +50,8 @@ pub fn bound(bytes: usize) usize {
     return (block.storedBits(bytes) + block.storedBits(0)) / 8 + 1 + BitWriter.slack;
 }
 
-pub const Segment = struct {
-    /// The window before the segment, then the segment from `start` on.
-    text: []const u8,
-    start: usize,
-    window: u32,
-    is_last: bool,
-};
-
 /// Returns how much of `out` it filled.
-pub fn encode(allocator: Allocator, segment: Segment, level: Level, out: []u8, cancel: *const Cancel) Error!usize {
+pub fn encode(allocator: Allocator, segment: Segment, window: u32, level: Level, out: []u8, cancel: *const Cancel) Error!usize {
     try cancel.check();
     const bytes = segment.text[segment.start..];
     const token_space = try allocator.alloc(Token, bytes.len);
@@ -70,10 +63,10 @@ pub fn encode(allocator: Allocator, segment: Segment, level: Level, out: []u8, c
         .fast => |effort| fast: {
             const tables = try allocator.create(hash_chains.Tables);
             defer allocator.destroy(tables);
-            const tokens = hash_chains.parse(tables, segment.text, segment.start, segment.window, effort, token_space);
+            const tokens = hash_chains.parse(tables, segment.text, segment.start, window, effort, token_space);
             break :fast .{ tokens, splitter.split(tokens, level.min_piece, block_space, .fair) };
         },
-        .optimal => |effort| try iterate.parse(allocator, segment.text, segment.start, segment.window, effort, .{
+        .optimal => |effort| try iterate.parse(allocator, segment.text, segment.start, window, effort, .{
             .tokens = token_space,
             .blocks = block_space,
             .min_piece = level.min_piece,

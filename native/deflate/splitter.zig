@@ -5,14 +5,22 @@
 
 const std = @import("std");
 const information = @import("../entropy/information.zig");
+const cuts = @import("../parse/cuts.zig");
 const Plan = @import("block.zig").Plan;
 const format = @import("format.zig");
 const prices = @import("prices.zig");
 const Counts = format.Counts;
 const Token = format.Token;
 
-pub const Block = struct { counts: Counts, tokens: usize };
-pub const max_pieces = 256;
+pub const Block = struct {
+    counts: Counts = .{},
+    tokens: usize = 0,
+
+    pub fn add(block: *Block, next: *const Block) void {
+        block.counts.add(&next.counts);
+        block.tokens += next.tokens;
+    }
+};
 
 /// How much of a header's size counts against a cut, in eighths.
 pub const Cutting = enum(u8) { fair = 7, eager = 3 };
@@ -27,42 +35,7 @@ pub fn split(tokens: []const Token, min_piece: usize, space: []Block, cutting: C
         piece.* = .{ .counts = .ofTokens(tokens[taken..][0..size]), .tokens = size };
         taken += size;
     }
-    return if (pieces.len == 1) pieces else join(pieces, Estimator.init(pieces, cutting));
-}
-
-/// Joins neighbours so that the total of `estimator.size` is least.
-fn join(pieces: []Block, estimator: anytype) []Block {
-    var remaining: [max_pieces + 1]u64 = undefined;
-    var next_cut: [max_pieces]usize = undefined;
-    remaining[pieces.len] = 0;
-    var first = pieces.len;
-    while (first > 0) {
-        first -= 1;
-        remaining[first] = std.math.maxInt(u64);
-        var counts: Counts = .{};
-        for (pieces[first..], first + 1..) |*piece, end| {
-            counts.add(&piece.counts);
-            const total = estimator.size(&counts) + remaining[end];
-            // Merging never gains more than a header, so a block this far behind cannot catch up.
-            if (total > remaining[first] +| estimator.max_header) break;
-            if (total > remaining[first]) continue;
-            remaining[first] = total;
-            next_cut[first] = end;
-        }
-    }
-
-    var count: usize = 0;
-    while (first < pieces.len) : (first = next_cut[first]) {
-        pieces[count] = pieces[first];
-        for (pieces[first + 1 .. next_cut[first]]) |*piece| absorb(&pieces[count], piece);
-        count += 1;
-    }
-    return pieces[0..count];
-}
-
-fn absorb(block: *Block, next: *const Block) void {
-    block.counts.add(&next.counts);
-    block.tokens += next.tokens;
+    return if (pieces.len == 1) pieces else cuts.join(Block, pieces, Estimator.init(pieces, cutting));
 }
 
 /// The size of a block without its extra bits, which no cut changes: entropy plus a typical header.
@@ -92,13 +65,13 @@ const Estimator = struct {
         return estimator;
     }
 
-    fn size(estimator: *const Estimator, counts: *const Counts) u64 {
+    pub fn size(estimator: *const Estimator, block: *const Block) u64 {
         var bits: u64 = 0;
         var used: u32 = 0;
         for ([_][]const u16{ estimator.symbols[0..estimator.main_count], estimator.symbols[estimator.main_count..estimator.count] }) |alphabet| {
             var total: u32 = 0;
             for (alphabet) |symbol| {
-                const count = counts.of[symbol];
+                const count = block.counts.of[symbol];
                 total += count;
                 used += @intFromBool(count != 0);
                 bits -%= information.weight(count);
@@ -115,11 +88,11 @@ pub fn joinExactly(blocks: []Block) []Block {
         /// In bits; few real headers are longer.
         max_header: u64 = 800,
 
-        fn size(_: @This(), counts: *const Counts) u64 {
-            return Plan.init(counts, .quick).bits;
+        pub fn size(_: @This(), block: *const Block) u64 {
+            return exactBits(block);
         }
     };
-    return join(blocks, Exact{});
+    return cuts.join(Block, blocks, Exact{});
 }
 
 /// Slides each cut to where the two blocks' own prices say it belongs, while that makes them smaller.

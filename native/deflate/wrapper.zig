@@ -21,7 +21,7 @@ pub const Wrapper = enum {
         return switch (format) {
             .gzip => .gzip,
             .deflate => .zlib,
-            .deflate_raw => .none,
+            else => .none,
         };
     }
 
@@ -66,15 +66,6 @@ pub const Digest = struct {
         digest.checksum = switch (digest.wrapper) {
             .gzip => crc32.update(digest.checksum, bytes),
             .zlib => adler32.update(digest.checksum, bytes),
-            .none => 0,
-        };
-    }
-
-    pub fn append(digest: *Digest, next: Digest) void {
-        digest.length += next.length;
-        digest.checksum = switch (digest.wrapper) {
-            .gzip => crc32.concatenate(digest.checksum, next.checksum, next.length),
-            .zlib => adler32.concatenate(digest.checksum, next.checksum, next.length),
             .none => 0,
         };
     }

@@ -2,15 +2,13 @@
 //!
 //! `Format` gives the limits `min_length` and `max_length`, and a `Token` that holds a match with
 //! the `slot` of its distance. All distances of a slot cost the same, so only the longest match of
-//! each is kept.
+//! each is kept. There is room for `matches_per_position`, beyond which the shortest are dropped.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const Finder = @import("../match/finder.zig");
 const Tree = @import("../match/tree.zig").Tree;
 
-/// Real data has 1 to 5 matches a position. Where the table would overflow, the shortest are dropped.
-const matches_per_position = 5;
 const batch_positions = 512;
 const batch_matches = 1 << 14;
 
@@ -18,6 +16,7 @@ pub fn MatchTable(comptime Format: type) type {
     return struct {
         const Self = @This();
         const Token = Format.Token;
+        const matches_per_position = Format.matches_per_position;
 
         /// The matches of position `p` are `starts[p]..starts[p + 1]`, longest first.
         starts: []u32,
@@ -29,8 +28,13 @@ pub fn MatchTable(comptime Format: type) type {
             return 8 * @max(window, 1 << 15);
         }
 
+        pub fn ownBytes(positions: usize) usize {
+            return positions * (@sizeOf(u32) + matches_per_position * @sizeOf(Token));
+        }
+
+        /// With the finder that `fill` builds.
         pub fn workingBytes(positions: usize, window: usize) usize {
-            return positions * (@sizeOf(u32) + matches_per_position * @sizeOf(Token)) + (@min(positions, stretchBytes(window)) + window) * Tree.bytes_per_position;
+            return ownBytes(positions) + (@min(positions, stretchBytes(window)) + window) * Tree.bytes_per_position;
         }
 
         pub fn init(allocator: Allocator, positions: usize) Allocator.Error!Self {
@@ -64,7 +68,8 @@ pub fn MatchTable(comptime Format: type) type {
             }
         }
 
-        fn appendBatch(self: Self, finder: *Finder, first: usize, wanted: usize, total: usize) usize {
+        /// Adds up to `wanted` positions from `first` on, of `total` in all, and returns how many.
+        pub fn appendBatch(self: Self, finder: *Finder, first: usize, wanted: usize, total: usize) usize {
             var starts: [batch_positions + 1]u32 = undefined;
             var lengths: [batch_matches]u16 = undefined;
             var distances: [batch_matches]u32 = undefined;

@@ -5,7 +5,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
-const Deflater = @import("../deflate/encoder.zig");
+const Encoder = @import("../codec/encoder.zig");
 const fingerprint = @import("../support/fingerprint.zig");
 const radix = @import("../support/radix.zig");
 const simd = @import("../support/simd.zig");
@@ -64,11 +64,11 @@ fn deflateVocabulary(allocator: Allocator, census: *const Census, ranking: []con
     }
     for (ranking) |ranked| listing.appendSliceAssumeCapacity(census.entries.items[ranked.id()].of(census.text));
 
-    var deflater = Deflater.init(.{ .format = .deflate_raw, .level = 2 }, &.{}) catch unreachable;
-    const deflated = try allocator.alloc(u8, deflater.bound(listing.items.len));
+    var encoder = Encoder.init(.{ .format = .deflate_raw, .level = 2 }, &.{}) catch unreachable;
+    const deflated = try allocator.alloc(u8, encoder.bound(listing.items.len));
     errdefer allocator.free(deflated);
     header.vocabulary_bytes = listing.items.len;
-    header.deflated_bytes = @intCast(deflater.encode(allocator, listing.items, 0, true, deflated, &.{}) catch return error.OutOfMemory);
+    header.deflated_bytes = @intCast(encoder.encode(allocator, listing.items, 0, true, deflated, &.{}) catch return error.OutOfMemory);
     return deflated;
 }
 

@@ -84,8 +84,8 @@ export const abi = {
   hits_close: ["word"],
   prev_encode: ["in", "in", "out"],
 
-  compressor_open: ["word", "word", "word", "double", "word", "in"],
-  decompressor_open: ["word", "double", "in"],
+  compressor_open: ["word", "word", "word", "double", "double", "word", "in"],
+  decompressor_open: ["word", "double", "double", "word", "in"],
   compress_bound: ["word", "word"],
   compress_whole: ["word", "in", "out"],
   decompress_whole: ["word", "in", "out"],
@@ -96,6 +96,7 @@ export const abi = {
   session_cancel: ["word"],
   session_read: ["word", "out"],
   session_fault_offset: ["word"],
+  session_fault_memory: ["word"],
   session_fault_reason: ["word", "out"],
   session_close: ["word"],
 } as const satisfies Record<string, readonly Parameter[]>;
@@ -113,6 +114,7 @@ export const Status = {
   running: -9,
   notABwt: -10,
   unsupportedVersion: -11,
+  tooLarge: -12,
 } as const;
 
 export type Argument = ParameterTypes[Parameter];

@@ -9,7 +9,7 @@ import { EXTENSIONS } from "./names.ts";
 export class UsageError extends Error {}
 
 const FLAGS = {
-  format: { value: "NAMES", help: "gzip, deflate or deflate-raw; compress takes several, with commas" },
+  format: { value: "NAMES", help: "gzip, zstd, sfl, deflate or deflate-raw; compress takes several, with commas" },
   level: { value: "N", help: "1 (fast) to 9 (small), also as -1 to -9; the default is 6" },
   output: { short: "o", value: "FILE", help: "write to FILE; for compress, its extension sets the format" },
   stdout: { short: "c", help: "write to standard output" },
@@ -17,7 +17,8 @@ const FLAGS = {
   rm: { help: "remove each source once its output is safely written" },
   keep: { short: "k", help: "keep each source, which is the default" },
   recursive: { short: "r", help: "go through directories" },
-  dictionary: { short: "D", value: "FILE", help: "a preset dictionary, for deflate and deflate-raw" },
+  dictionary: { short: "D", value: "FILE", help: "a dictionary, such as an older version; not for gzip or sfl" },
+  long: { help: "give zstd a window of 128 MiB, or with =N of 2^N bytes" },
   threads: { short: "T", value: "N", help: "use N threads; 0, the default, is one for each core" },
   "max-memory": { value: "SIZE", help: "bound the working memory, such as 200M; the default is 1G" },
   runs: { help: "store the transform as runs, built in little memory" },
@@ -45,18 +46,18 @@ type Flag = keyof typeof FLAGS;
 
 const WRITING: Flag[] = ["output", "stdout", "force"];
 const REPORTING: Flag[] = ["quiet", "json", "help"];
-const CODEC: Flag[] = ["recursive", "dictionary", "threads", ...REPORTING];
+const CODEC: Flag[] = ["recursive", "dictionary", "threads", "max-memory", ...REPORTING];
 
 const COMMANDS = {
   compress: {
     help: "compress each FILE to FILE.gz",
-    flags: ["format", "level", ...WRITING, "rm", "keep", "max-memory", ...CODEC],
+    flags: ["format", "level", ...WRITING, "rm", "keep", "long", ...CODEC],
   },
   decompress: { help: "restore each compressed FILE", flags: ["format", ...WRITING, "rm", "keep", ...CODEC] },
   test: { help: "verify each compressed FILE, and write nothing", flags: ["format", ...CODEC] },
   info: {
     help: "say what each FILE is; with none, the version and the backend",
-    flags: ["format", "dictionary", "json", "help"],
+    flags: ["format", "dictionary", "max-memory", "json", "help"],
   },
   bwt: {
     help: "write the Burrows-Wheeler transform of each FILE to FILE.bwt",
@@ -99,6 +100,7 @@ export interface Request {
   dictionary: string | undefined;
   threads: number | undefined;
   maxMemory: number | undefined;
+  windowSize: number | undefined;
   runs: boolean;
   lowMemory: boolean;
   raw: boolean;
@@ -147,6 +149,7 @@ export function parseCommandLine([command, ...args]: string[]): Request | string
     dictionary: texts.get("dictionary"),
     threads: parseNumber(texts, "threads", 0, 1024) || undefined,
     maxMemory: parseSize(texts.get("max-memory")),
+    windowSize: switches.has("long") ? 2 ** (parseNumber(texts, "long", 10, 27) ?? 27) : undefined,
     runs: switches.has("runs"),
     lowMemory: switches.has("low-memory"),
     raw: switches.has("raw"),
@@ -187,6 +190,13 @@ function parseFlags(command: Command, args: string[]) {
     files: [] as string[],
     repeated: [] as [string, string][],
   };
+  // This one's value is optional, which `parseArgs` cannot express.
+  const lastOption = args.includes("--") ? args.indexOf("--") : args.length;
+  args = args.map((argument, index) => {
+    if (index > lastOption || !argument.startsWith("--long=")) return argument;
+    parsed.texts.set("long", argument.slice("--long=".length));
+    return "--long";
+  });
   try {
     let lastDigitIndex = -1;
     for (const token of parseArgs({ args, options, allowPositionals: true, tokens: true }).tokens) {

@@ -61,10 +61,11 @@ function rejectMisuse({ request, formats, dictionary }: Job, sources: Source[]):
     throw new UsageError("compressed data is not read from a terminal; name a file");
   }
   if (dictionary && formats.includes("gzip")) {
-    throw new UsageError("gzip cannot have a dictionary; use --format deflate");
+    throw new UsageError("gzip cannot have a dictionary; use --format zstd");
   }
+  if (request.windowSize && !formats.includes("zstd")) throw new UsageError("--long is for --format zstd");
   refuseTerminal(request);
-  if (request.toStdout && sources.length > 1 && formats[0] !== "gzip") {
+  if (request.toStdout && sources.length > 1 && formats[0]!.startsWith("deflate")) {
     throw new UsageError(`${formats[0]} streams cannot be joined; with -c, give one file`);
   }
 }
@@ -91,10 +92,17 @@ async function convertOnce(job: Job, source: Source, format: Format | undefined,
 
   const sink = output === undefined ? nowhere : await openOutput(request, source, output);
   try {
+    const { level, maxMemory } = request;
+    const common = { dictionary, maxMemory, threads };
+    // Files such as those of /proc state a size that is not theirs.
+    const forZstd = {
+      windowSize: request.windowSize,
+      contentSize: source.stats?.blocks ? source.stats.size : undefined,
+    };
     const codec = (head: Uint8Array) =>
       request.command === "compress"
-        ? new CompressStream(format!, { level: request.level, maxMemory: request.maxMemory, dictionary, threads })
-        : decoderFor(source, head, format, dictionary);
+        ? new CompressStream(format!, { level, ...common, ...(format === "zstd" && forZstd) })
+        : decoderFor(source, head, { format, ...common });
     const totals = await pipe(source, codec, sink, (chunk) => reporter.advance(chunk.length));
     await sink.finish();
     const sizes = `${formatSize(totals.inputBytes)} -> ${formatSize(totals.outputBytes)}`;

@@ -1,7 +1,7 @@
 /** The command `info`. */
 
 import manifest from "../../deno.json" with { type: "json" };
-import { backend, type Format, TextIndex } from "../../mod.ts";
+import { backend, type DecompressOptions, TextIndex } from "../../mod.ts";
 import type { Request } from "./arguments.ts";
 import { decodeBwtFile } from "./bwt_file.ts";
 import { formatOfBytes } from "./magic.ts";
@@ -18,7 +18,11 @@ export async function info(request: Request, reporter: Reporter, dictionary?: Ui
     return reporter.answer({ version: manifest.version, backend: backend() }, [text]);
   }
   await forEachSource(async ({ source }) => {
-    const { format, inputBytes, outputBytes } = await examine(source, request.formats[0], reporter, dictionary);
+    const { format, inputBytes, outputBytes } = await examine(source, reporter, {
+      format: request.formats[0],
+      dictionary,
+      maxMemory: request.maxMemory,
+    });
     const ratio = outputBytes > 0 ? ` (${(100 * inputBytes / outputBytes).toFixed(1)}%)` : "";
     reporter.answer(
       { file: source.path, format, compressedBytes: inputBytes, originalBytes: outputBytes },
@@ -37,15 +41,15 @@ const LENGTHS: Record<string, ((file: Uint8Array) => number) | undefined> = {
 };
 
 /** It decodes the whole file, since the size that gzip states covers one member and wraps at 4 GiB. */
-async function examine(source: Source, given: Format | undefined, reporter: Reporter, dictionary?: Uint8Array) {
+async function examine(source: Source, reporter: Reporter, options: DecompressOptions) {
   let format = "";
   let length: number | undefined;
   const totals = await pipe(
     source,
     (head) => {
-      format = knownFormat(source, given) ?? formatOfBytes(head) ?? "deflate";
+      format = knownFormat(source, options.format) ?? formatOfBytes(head) ?? "deflate";
       const lengthOf = LENGTHS[format];
-      if (!lengthOf) return decoderFor(source, head, given, dictionary);
+      if (!lengthOf) return decoderFor(source, head, options);
       return wholeFile((file) => (length = lengthOf(file), new Uint8Array()));
     },
     nowhere,

@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { DecompressStream, type Format, WordArchive } from "../../mod.ts";
+import { type DecompressOptions, DecompressStream, type Format, WordArchive } from "../../mod.ts";
 import { formatOfBytes, MAGIC_BYTES } from "./magic.ts";
 import { formatOfName } from "./names.ts";
 import type { Sink } from "./sinks.ts";
@@ -58,10 +58,10 @@ export function knownFormat(source: Source, given: Format | undefined): Format |
   return given ?? (formatOfName(source.path) === "deflate-raw" ? "deflate-raw" : undefined);
 }
 
-export function decoderFor(source: Source, head: Uint8Array, given?: Format, dictionary?: Uint8Array): Codec {
-  const format = knownFormat(source, given);
+export function decoderFor(source: Source, head: Uint8Array, options: DecompressOptions): Codec {
+  const format = knownFormat(source, options.format);
   if (!format && formatOfBytes(head) === "sfw") return wholeFile(unarchive);
-  return new DecompressStream({ format, dictionary });
+  return new DecompressStream({ ...options, format });
 }
 
 function unarchive(file: Uint8Array): Uint8Array {

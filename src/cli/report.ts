@@ -22,7 +22,7 @@ export function codeOf(error: unknown): string | undefined {
 
 export function explain(error: unknown): string {
   const cause = error instanceof Error && codeOf(error.cause) ? `: ${explain(error.cause)}` : "";
-  return (SYSTEM_ERRORS[codeOf(error) ?? ""] ?? messageOf(error)) + cause;
+  return (SYSTEM_ERRORS[codeOf(error) ?? ""] ?? messageOf(error).replace("maxMemory", "--max-memory")) + cause;
 }
 
 export function formatSize(bytes: number): string {

@@ -27,7 +27,7 @@ export function compress(engine: Engine, data: Input, format: Format, options?: 
 }
 
 export function decompress(engine: Engine, data: Input, options?: DecompressOptions): Bytes {
-  return runAtOnce(engine, decompressSettings(engine.maxOutputSize, options), data, (session, input, output) => {
+  return runAtOnce(engine, decompressSettings(engine, options), data, (session, input, output) => {
     let progress;
     do {
       output.grow(output.bytes.length + 1);
@@ -51,7 +51,7 @@ export async function decompressAsync(
   data: Input,
   options?: DecompressOptions & AsyncOptions,
 ): Promise<Bytes> {
-  return await runInTurns(engine, decompressSettings(engine.maxOutputSize, options), data, options);
+  return await runInTurns(engine, decompressSettings(engine, options), data, options);
 }
 
 /** On wasm, streaming keeps its memory small. A dictionary needs the stream's buffer to lie in. */
@@ -62,7 +62,7 @@ function runAtOnce(
   inPlace: (session: Session, input: Uint8Array, output: Output) => void,
 ): Bytes {
   const input = toBytes(data, "data");
-  const session = new Session(engine, settings);
+  const session = new Session(engine, { ...settings, contentSize: input.length });
   try {
     const output = new Output(session.action, input, settings);
     if (isNative(engine.backend) && settings.dictionary.length === 0) inPlace(session, input, output);
@@ -85,7 +85,7 @@ async function runInTurns(
   }
   const input = viewBytes(data, "data");
   const total = input.length;
-  const session = new Session(engine, settings);
+  const session = new Session(engine, { ...settings, contentSize: total });
   try {
     const output = new Output(session.action, input, settings);
     let reported = 0;

@@ -4,28 +4,39 @@ import { describe, type Input, integerIn, optionsOf, type ThreadOptions, toBytes
 import { type Engine, threadCount } from "../engine.ts";
 
 /** A compressed format. As in `CompressionStream`, `"deflate"` has the zlib wrapper. */
-export type Format = "gzip" | "deflate" | "deflate-raw";
+export type Format = "gzip" | "deflate" | "deflate-raw" | "zstd";
 
 /** Options of compression. */
 export interface CompressOptions extends ThreadOptions {
   /** From 1 to 9; the default is 6. Levels 1 to 3 are fast, and 4 to 9 parse optimally. */
   level?: number;
-  /** Bytes that matches may refer to, which the decoder needs too. The gzip format has no place for one. */
+  /** Bytes that matches may refer to, such as an older version, which the decoder needs too. Not for gzip or sfl. */
   dictionary?: Input;
-  /** The greatest match distance, from 256 to 32768, which is the default. */
+  /**
+   * The greatest match distance, from 256. For deflate it goes up to the default, 32 KiB. For zstd it goes
+   * up to 128 MiB; the default is at most 8 MiB, or enough to reach all of a dictionary.
+   */
   windowSize?: number;
   /** A bound on working memory in bytes: 1 GiB by default, and 48 MiB from `./edge`. */
   maxMemory?: number;
 }
 
+/** Options of `CompressStream`. */
+export interface CompressStreamOptions extends CompressOptions {
+  /** The exact length of what will be written, for zstd to state in its header. Any other length is an error. */
+  contentSize?: number;
+}
+
 /** Options of decompression. */
-export interface DecompressOptions {
+export interface DecompressOptions extends ThreadOptions {
   /** Detected unless given; `"deflate-raw"` cannot be. */
   format?: Format;
   /** The dictionary that the data was compressed with. */
   dictionary?: Input;
   /** More output than this is `LIMIT_EXCEEDED`. The default is 1 GiB, 64 MiB from `./edge`, and none in a stream. */
   maxOutputSize?: number;
+  /** A zstd window or an sfl block that needs more is `LIMIT_EXCEEDED`: 1 GiB by default, 48 MiB from `./edge`. */
+  maxMemory?: number;
 }
 
 /** What the async calls take in addition. */
@@ -37,33 +48,47 @@ export interface AsyncOptions {
 }
 
 /** In the order of their numbers in the ABI. */
-export const FORMATS: readonly Format[] = ["gzip", "deflate", "deflate-raw"];
+export const FORMATS: readonly Format[] = ["gzip", "deflate", "deflate-raw", "zstd"];
 
-export type CompressSettings = Required<CompressOptions> & { format: Format; dictionary: Uint8Array };
-export type DecompressSettings = { format: Format | undefined; dictionary: Uint8Array; maxOutputSize: number };
+/** A `windowSize` of 0 is the format's default. */
+export type CompressSettings = Required<CompressOptions> & {
+  format: Format;
+  dictionary: Uint8Array;
+  contentSize?: number;
+};
+export type DecompressSettings = Required<Omit<DecompressOptions, "format">> & {
+  format?: Format;
+  dictionary: Uint8Array;
+};
 
-export function compressSettings(engine: Engine, format: Format, options?: CompressOptions): CompressSettings {
-  const { level = 6, dictionary = "", windowSize = 32768, maxMemory = engine.maxMemory } = optionsOf(options);
+export function compressSettings(engine: Engine, format: Format, options?: CompressStreamOptions): CompressSettings {
+  const { level = 6, dictionary = "", windowSize, maxMemory = engine.maxMemory, contentSize } = optionsOf(options);
+  const maxWindow = checkFormat(format) === "zstd" ? 2 ** 27 : 2 ** 15;
   const settings = {
-    format: checkFormat(format),
+    format,
     level: integerIn(level, "level", 1, 9),
-    dictionary: toBytes(dictionary, "dictionary"),
-    windowSize: integerIn(windowSize, "windowSize", 256, 32768),
+    windowSize: windowSize === undefined ? 0 : integerIn(windowSize, "windowSize", 256, maxWindow),
     maxMemory: integerIn(maxMemory, "maxMemory", 1),
+    contentSize: contentSize === undefined ? undefined : integerIn(contentSize, "contentSize", 0, 2 ** 53),
     threads: threadCount(engine, options),
+    dictionary: toBytes(dictionary, "dictionary"),
   };
   if (format === "gzip" && settings.dictionary.length > 0) {
-    throw new TypeError(`The gzip format cannot have a dictionary; use "deflate" or "deflate-raw"`);
+    throw new TypeError(`The ${format} format cannot have a dictionary; use "zstd", "deflate" or "deflate-raw"`);
   }
   return settings;
 }
 
-export function decompressSettings(defaultMaxOutputSize: number, options?: DecompressOptions): DecompressSettings {
-  const { format, dictionary = "", maxOutputSize = defaultMaxOutputSize } = optionsOf(options);
+export function decompressSettings(engine: Engine, options?: DecompressOptions): DecompressSettings {
+  const { format, dictionary = "", maxOutputSize = engine.maxOutputSize, maxMemory = engine.maxMemory } = optionsOf(
+    options,
+  );
   return {
     format: format === undefined ? undefined : checkFormat(format),
-    dictionary: toBytes(dictionary, "dictionary"),
     maxOutputSize: integerIn(maxOutputSize, "maxOutputSize", 0),
+    maxMemory: integerIn(maxMemory, "maxMemory", 1),
+    threads: threadCount(engine, options),
+    dictionary: toBytes(dictionary, "dictionary"),
   };
 }
 

@@ -1,6 +1,16 @@
 import { allocate } from "../engine.ts";
 import type { CompressSettings, DecompressSettings } from "./options.ts";
 
+/** What gzip's last member or zstd's first frame says of its size, or 0. It is only a hint. */
+function statedSize(input: Uint8Array): number {
+  if (input.length < 18) return 0;
+  const view = new DataView(input.buffer, input.byteOffset, input.length);
+  if (input[0] === 0x1f) return view.getUint32(input.length - 4, true);
+  if (view.getUint32(0, true) !== 0xfd2fb528) return 0;
+  const field = 6 - (input[4] >> 5 & 1) + (1 << (input[4] & 3) >> 1);
+  return [0, 256 + view.getUint16(field, true), view.getUint32(field, true), 0][input[4] >> 6];
+}
+
 /** The result of a one-shot call, in one array that grows. Fresh memory is slow, so it guesses well. */
 export class Output {
   /** The first `length` are filled. */
@@ -9,7 +19,7 @@ export class Output {
   readonly #action: string;
   readonly #most: number;
   readonly #firstGuess: number;
-  /** The size that gzip states, where it is plausible at all. */
+  /** The size that the data states, where it is plausible at all. */
   readonly #stated: number = 0;
   readonly #inputLength: number;
 
@@ -19,8 +29,7 @@ export class Output {
     this.#inputLength = input.length;
     this.#most = expands ? settings.maxOutputSize : Infinity;
     this.#firstGuess = expands ? Math.max(4 * input.length, 1024) : 0;
-    if (!expands || input.length < 18 || input[0] !== 0x1f) return;
-    const stated = new DataView(input.buffer, input.byteOffset).getUint32(input.length - 4, true);
+    const stated = expands ? statedSize(input) : 0;
     if (stated >= input.length / 2) this.#stated = stated;
   }
 

@@ -29,6 +29,8 @@ const DATA_FAULTS: Record<number, SufflateErrorCode | undefined> = {
   [Status.corruptData]: "CORRUPT_DATA",
   [Status.truncated]: "TRUNCATED",
   [Status.unknownFormat]: "UNKNOWN_FORMAT",
+  [Status.unsupportedVersion]: "UNSUPPORTED_VERSION",
+  [Status.tooLarge]: "LIMIT_EXCEEDED",
   [Status.dictionaryMismatch]: "DICTIONARY_MISMATCH",
 };
 
@@ -39,6 +41,7 @@ export class Session {
   readonly action: string;
   /** Input written since the last run. */
   #waiting = 0;
+  #written = 0;
   #workThisTurn = 0;
 
   constructor(engine: Engine, settings: CompressSettings | DecompressSettings) {
@@ -52,11 +55,18 @@ export class Session {
         format,
         settings.level,
         settings.windowSize,
+        settings.contentSize ?? -1,
         settings.maxMemory,
         settings.threads,
         settings.dictionary,
       )
-      : kernels.decompressor_open(format, settings.maxOutputSize, settings.dictionary);
+      : kernels.decompressor_open(
+        format,
+        settings.maxOutputSize,
+        settings.maxMemory,
+        settings.threads,
+        settings.dictionary,
+      );
     this.#handle = new Handle("the stream", this.check(address), kernels.session_close);
   }
 
@@ -94,6 +104,13 @@ export class Session {
   /** Writes `input`, and pauses wherever the kernel must run. */
   *#feed(input: Uint8Array, last: Mode): Generator<{ mode: Mode; done: number }> {
     const total = input.length;
+    this.#written += total;
+    const { contentSize } = "level" in this.#settings ? this.#settings : { contentSize: undefined };
+    if (
+      contentSize !== undefined && (last === Mode.finish ? this.#written !== contentSize : this.#written > contentSize)
+    ) {
+      throw new RangeError(`Cannot compress: contentSize is ${contentSize}, but ${this.#written} bytes were written`);
+    }
     let done = 0;
     while (done < total) {
       if (input.length !== total) throw new TypeError(`Cannot ${this.action}: the input was transferred or resized`);
@@ -150,8 +167,9 @@ export class Session {
   /** Passes on the result of a call on this session, or throws what its status means. */
   check(result: number): number {
     if (result === Status.limitExceeded) {
+      const wayOut = this.#settings.format === "zstd" ? "allow 32 MiB more than twice the window" : "allow 8 MiB";
       const problem = "level" in this.#settings
-        ? `maxMemory is ${this.#settings.maxMemory} bytes, too little for level ${this.#settings.level}; allow 8 MiB`
+        ? `maxMemory is ${this.#settings.maxMemory} bytes, too little for level ${this.#settings.level}; ${wayOut}`
         : `the output is over ${this.#settings.maxOutputSize} bytes; raise maxOutputSize or use a stream`;
       throw new SufflateError("LIMIT_EXCEEDED", `Cannot ${this.action}: ${problem}`);
     }
@@ -161,7 +179,12 @@ export class Session {
     const words = new Uint8Array(256);
     const reason = new TextDecoder().decode(words.subarray(0, kernels.session_fault_reason(this.address, words)));
     const offset = kernels.session_fault_offset(this.address);
-    throw new SufflateError(code, `Cannot decompress at byte ${offset}: ${reason}`);
+    const need = result === Status.tooLarge
+      ? ` needs ${
+        kernels.session_fault_memory(this.address)
+      } bytes, and maxMemory is ${this.#settings.maxMemory}; raise it`
+      : "";
+    throw new SufflateError(code, `Cannot decompress at byte ${offset}: ${reason}${need}`);
   }
 }
 

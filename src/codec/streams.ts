@@ -6,8 +6,8 @@
 import { type Input, viewBytes } from "../arguments.ts";
 import { allocate, type Engine } from "../engine.ts";
 import {
-  type CompressOptions,
   compressSettings,
+  type CompressStreamOptions,
   type DecompressOptions,
   decompressSettings,
   type Format,
@@ -118,7 +118,7 @@ export class CompressStreamBase {
   readonly #pump: Pump;
 
   /** Opens the stream on `engine`. */
-  constructor(engine: Engine, format: Format, options?: CompressOptions) {
+  constructor(engine: Engine, format: Format, options?: CompressStreamOptions) {
     this.#pump = new Pump(new Session(engine, compressSettings(engine, format, options)));
     this.readable = this.#pump.readable;
     this.writable = this.#pump.writable;
@@ -140,7 +140,7 @@ export class DecompressStreamBase {
 
   /** Opens the stream on `engine`. */
   constructor(engine: Engine, options?: DecompressOptions) {
-    this.#pump = new Pump(new Session(engine, decompressSettings(Infinity, options)));
+    this.#pump = new Pump(new Session(engine, decompressSettings({ ...engine, maxOutputSize: Infinity }, options)));
     this.readable = this.#pump.readable;
     this.writable = this.#pump.writable;
   }

@@ -42,3 +42,14 @@ export function runModule(module, args, { permissions, env, ...options } = {}) {
 }
 
 export const pause = (milliseconds = 0) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/** What a stream gives for `bytes`, written in pieces. */
+export async function through(codec, bytes, pieceBytes) {
+  let start = 0;
+  const source = new ReadableStream({
+    pull: (out) => start < bytes.length ? out.enqueue(bytes.subarray(start, start += pieceBytes)) : out.close(),
+  });
+  const chunks = [];
+  for await (const chunk of source.pipeThrough(codec)) chunks.push(chunk);
+  return new Uint8Array(Buffer.concat(chunks));
+}

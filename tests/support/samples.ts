@@ -72,3 +72,11 @@ export function* allWords(letters, length) {
     yield generate(length, (i) => letters[Math.floor(number / letters.length ** i) % letters.length]);
   }
 }
+
+/** `bytes` with `count` short stretches replaced. */
+export function edited(bytes, count, seed = 1) {
+  const random = seeded(seed);
+  const cuts = Array.from({ length: count }, () => random(bytes.length)).sort((a, b) => a - b);
+  const kept = [0, ...cuts].map((start, i) => bytes.subarray(start + (i && 1 + random(4)), cuts[i]));
+  return concat(...kept.flatMap((part, i) => i ? [noise(1 + random(4), seed + i), part] : [part]));
+}

@@ -1,0 +1,63 @@
+//! An encoder with the buffers that let it take its input in any pieces.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const Cancel = @import("../support/cancel.zig");
+const Encoder = @import("encoder.zig");
+const codec = @import("settings.zig");
+
+const Compressor = @This();
+
+encoder: Encoder,
+/// The history that matches may refer to, then the input from `start` on.
+text: std.ArrayList(u8) = .empty,
+start: usize = 0,
+output: []u8 = &.{},
+
+pub fn init(allocator: Allocator, settings: codec.Settings, dictionary: []const u8) (Allocator.Error || error{LimitExceeded})!Compressor {
+    const encoder: Encoder = try .init(settings, dictionary);
+    const preset = encoder.shape.preset;
+    const history = try allocator.dupe(u8, preset[preset.len -| encoder.shape.history_bytes..]);
+    return .{ .encoder = encoder, .text = .fromOwnedSlice(history), .start = history.len };
+}
+
+pub fn deinit(self: *Compressor, allocator: Allocator) void {
+    self.text.deinit(allocator);
+    allocator.free(self.output);
+}
+
+/// The history may grow a quarter too long, so that a stream of flushes seldom moves it.
+fn maxHistory(self: *const Compressor) usize {
+    return self.encoder.shape.history_bytes + self.encoder.shape.history_bytes / 4;
+}
+
+/// Returns how many bytes it took. If not all, it is time to `run`.
+pub fn write(self: *Compressor, allocator: Allocator, bytes: []const u8) Allocator.Error!usize {
+    const batch_bytes = self.encoder.batchBytes();
+    const taken = bytes[0..@min(bytes.len, self.start + batch_bytes - self.text.items.len)];
+    const needed = self.text.items.len + taken.len;
+    if (needed > self.text.capacity) {
+        const expected = if (self.encoder.content_size) |size| self.start +| size else 2 * @as(u64, needed);
+        try self.text.ensureTotalCapacityPrecise(allocator, @intCast(@max(needed, @min(expected, self.maxHistory() + batch_bytes))));
+    }
+    self.text.appendSliceAssumeCapacity(taken);
+    return taken.len;
+}
+
+/// Returns the output, which is valid until the next call.
+pub fn run(self: *Compressor, allocator: Allocator, is_last: bool, cancel: *const Cancel) codec.Error![]const u8 {
+    const text = self.text.items;
+    const room = self.encoder.bound(text.len - self.start);
+    if (self.output.len < room) {
+        allocator.free(self.output);
+        self.output = &.{};
+        self.output = try allocator.alloc(u8, room);
+    }
+    const filled = try self.encoder.encode(allocator, text, self.start, is_last, self.output, cancel);
+    if (text.len > self.maxHistory()) {
+        self.text.items.len = self.encoder.shape.history_bytes;
+        @memmove(self.text.items, text[text.len - self.text.items.len ..]);
+    }
+    self.start = self.text.items.len;
+    return self.output[0..filled];
+}

@@ -1,0 +1,115 @@
+//! Compresses a stream in any format: cuts it into segments, runs those on threads, and joins them.
+//!
+//! Segment edges depend on the settings and on flushes alone, so neither the number of threads nor
+//! the way that the input arrives changes a byte.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const Cancel = @import("../support/cancel.zig");
+const parallel = @import("../support/parallel.zig");
+const codec = @import("settings.zig");
+
+const Encoder = @This();
+
+format: union(enum) {
+    deflate: @import("../deflate/encoder.zig"),
+    zstd: @import("../zstd/encoder.zig"),
+},
+shape: codec.Shape,
+threads: usize,
+content_size: ?u64,
+has_header: bool = false,
+/// The input so far.
+offset: u64 = 0,
+
+/// Room for any format's header, or trailer.
+const frame_bytes = 32;
+
+pub fn init(settings: codec.Settings, dictionary: []const u8) error{LimitExceeded}!Encoder {
+    const format: @FieldType(Encoder, "format") = switch (settings.format) {
+        .gzip, .deflate, .deflate_raw => .{ .deflate = try .init(settings, dictionary) },
+        .zstd => .{ .zstd = try .init(settings, dictionary) },
+    };
+    const shape = switch (format) {
+        inline else => |*each| each.shape,
+    };
+    const affordable = (settings.max_memory -| shape.history_bytes) / shape.thread_bytes;
+    return .{ .format = format, .shape = shape, .threads = @max(1, @min(settings.threads, parallel.max_threads, affordable)), .content_size = settings.content_size };
+}
+
+/// How much a stream should gather for a call of `encode`: enough to keep every thread busy.
+pub fn batchBytes(encoder: *const Encoder) usize {
+    const rounds: usize = if (encoder.threads == 1 or encoder.shape.segment_bytes > 4 << 20) 1 else 2;
+    return encoder.shape.segment_bytes * encoder.threads * rounds;
+}
+
+fn segmentBound(encoder: *const Encoder, bytes: usize) usize {
+    return switch (encoder.format) {
+        inline else => |*each| each.bound(bytes),
+    };
+}
+
+/// The room that `encode` needs for `bytes` of input.
+pub fn bound(encoder: *const Encoder, bytes: usize) usize {
+    const size = encoder.shape.segment_bytes;
+    return bytes / size * encoder.segmentBound(size) + encoder.segmentBound(bytes % size) + 2 * frame_bytes;
+}
+
+/// Compresses `text[start..]`, which follows `text[0..start]` in the stream, so that all of it can
+/// be decoded. Returns how much of `out` it filled.
+pub fn encode(encoder: *Encoder, allocator: Allocator, text: []const u8, start: usize, is_last: bool, out: []u8, cancel: *const Cancel) codec.Error!usize {
+    const length = text.len - start;
+    const count = @max(std.math.divCeil(usize, length, encoder.shape.segment_bytes) catch unreachable, @intFromBool(is_last));
+    // More than one segment is at hand only with several threads, which must not show.
+    const content_size = encoder.content_size orelse if (is_last and count == 1) @as(u64, length) else null;
+    var filled = if (encoder.has_header) 0 else switch (encoder.format) {
+        inline else => |*each| each.writeHeader(content_size, out),
+    };
+    encoder.has_header = true;
+
+    const results = try allocator.alloc(codec.Error![]u8, count);
+    defer allocator.free(results);
+    const batch: Batch = .{ .encoder = encoder, .allocator = allocator, .text = text, .start = start, .is_last = is_last, .out = out[filled..], .results = results, .cancel = cancel };
+    parallel.forEach(encoder.threads, count, &batch, Batch.encodeSegment);
+    encoder.offset += length;
+    for (results) |result| {
+        const bytes = try result;
+        if (bytes.ptr != out[filled..].ptr) @memmove(out[filled..][0..bytes.len], bytes);
+        filled += bytes.len;
+    }
+    switch (encoder.format) {
+        inline else => |*each| {
+            each.digest(text[start..]);
+            return filled + if (is_last) each.writeTrailer(out[filled..]) else 0;
+        },
+    }
+}
+
+const Batch = struct {
+    encoder: *const Encoder,
+    allocator: Allocator,
+    text: []const u8,
+    start: usize,
+    is_last: bool,
+    out: []u8,
+    results: []codec.Error![]u8,
+    cancel: *const Cancel,
+
+    fn encodeSegment(batch: *const Batch, index: usize, _: usize) void {
+        const encoder = batch.encoder;
+        const size = encoder.shape.segment_bytes;
+        const start = batch.start + index * size;
+        const history = @min(start, encoder.shape.history_bytes);
+        const segment: codec.Segment = .{
+            .text = batch.text[start - history .. start + @min(size, batch.text.len - start)],
+            .start = history,
+            .offset = encoder.offset + index * size,
+            .is_last = batch.is_last and index + 1 == batch.results.len,
+        };
+        const out = batch.out[index * encoder.segmentBound(size) ..];
+        const filled = switch (encoder.format) {
+            inline else => |*each| each.encode(batch.allocator, segment, out, batch.cancel),
+        };
+        batch.results[index] = if (filled) |length| out[0..length] else |fault| fault;
+    }
+};

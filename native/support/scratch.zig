@@ -1,0 +1,28 @@
+//! An allocator for a few large arrays that are all freed together. Unlike an arena it asks for no
+//! more than they need, which matters where memory is bounded.
+
+const std = @import("std");
+const Alignment = std.mem.Alignment;
+const Allocator = std.mem.Allocator;
+
+const Scratch = @This();
+
+child: Allocator,
+blocks: [24]struct { bytes: []u8, alignment: Alignment } = undefined,
+count: usize = 0,
+
+pub fn allocator(scratch: *Scratch) Allocator {
+    return .{ .ptr = scratch, .vtable = &.{ .alloc = alloc, .free = Allocator.noFree, .resize = Allocator.noResize, .remap = Allocator.noRemap } };
+}
+
+pub fn deinit(scratch: *Scratch) void {
+    for (scratch.blocks[0..scratch.count]) |block| scratch.child.rawFree(block.bytes, block.alignment, @returnAddress());
+}
+
+fn alloc(context: *anyopaque, len: usize, alignment: Alignment, return_address: usize) ?[*]u8 {
+    const scratch: *Scratch = @ptrCast(@alignCast(context));
+    const block = scratch.child.rawAlloc(len, alignment, return_address) orelse return null;
+    scratch.blocks[scratch.count] = .{ .bytes = block[0..len], .alignment = alignment };
+    scratch.count += 1;
+    return block;
+}

@@ -1,0 +1,75 @@
+//! Writes the blocks of a segment one after another, and keeps what each leaves to the next.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const format = @import("format.zig");
+const splitter = @import("splitter.zig");
+const Symbols = @import("symbols.zig");
+const Plan = @import("write_block.zig");
+
+const Blocks = @This();
+
+next: [*]u8,
+repeats: format.Repeats,
+codes: format.Codes,
+thorough: bool,
+symbol_space: Symbols,
+count_space: []Symbols.Counts,
+/// A block is written here first, since it may turn out larger than its bytes.
+staging: []u8,
+
+pub fn workingBytes(chunk_bytes: usize) usize {
+    return chunk_bytes / format.min_length * @sizeOf(Symbols.Coded) + 3 * chunk_bytes + splitter.max_pieces * @sizeOf(Symbols.Counts);
+}
+
+pub fn allocate(blocks: *Blocks, arena: Allocator, chunk_bytes: usize, pieces: usize) Allocator.Error!void {
+    blocks.symbol_space = try .init(arena, chunk_bytes);
+    blocks.count_space = try arena.alloc(Symbols.Counts, pieces);
+    blocks.staging = try arena.alloc(u8, chunk_bytes + Plan.slack(chunk_bytes));
+}
+
+/// A parse of a chunk, cut into blocks. It is valid until the next is made.
+pub const Layout = struct {
+    symbols: Symbols,
+    blocks: []Symbols.Counts,
+    repeats_after: format.Repeats,
+    /// Known only if the search is thorough.
+    bits: u64 = 0,
+};
+
+pub fn layOut(blocks: *const Blocks, bytes: []const u8, sequences: []const format.Sequence) Layout {
+    var layout: Layout = .{ .symbols = undefined, .blocks = undefined, .repeats_after = blocks.repeats };
+    layout.symbols = blocks.symbol_space.translate(bytes, sequences, &layout.repeats_after);
+    layout.blocks = splitter.split(layout.symbols, blocks.count_space);
+    if (blocks.thorough) layout.bits = splitter.joinExactly(&layout.blocks, &blocks.codes);
+    return layout;
+}
+
+/// Writes a chunk of up to a block's size, in at most that and one header.
+pub fn write(blocks: *Blocks, bytes: []const u8, layout: Layout, is_last: bool) void {
+    const is_run = bytes.len > 1 and std.mem.eql(u8, bytes[1..], bytes[0 .. bytes.len - 1]);
+    if (!is_run and blocks.writeCompressed(bytes.len, layout, is_last)) return;
+    const stored = if (is_run) bytes[0..1] else bytes;
+    Plan.writeHeader(blocks.next, .{ .is_last = is_last, .kind = if (is_run) .run else .raw, .size = @intCast(bytes.len) });
+    @memcpy(blocks.next + Plan.header_bytes, stored);
+    blocks.next += Plan.header_bytes + stored.len;
+}
+
+/// Returns false, having changed nothing, if that would not be smaller than `length`.
+fn writeCompressed(blocks: *Blocks, length: usize, layout: Layout, is_last: bool) bool {
+    var codes = blocks.codes;
+    var symbols = layout.symbols;
+    var filled: usize = 0;
+    for (layout.blocks, 1..) |*counts, number| {
+        const plan: Plan = .init(counts, &codes, blocks.thorough);
+        if (filled + plan.bits / 8 >= length + Plan.header_bytes) return false;
+        filled += plan.write(symbols.takeFront(counts), is_last and number == layout.blocks.len, blocks.staging[filled..].ptr);
+        plan.bequeath(&codes);
+    }
+    if (filled >= length + Plan.header_bytes) return false;
+    @memcpy(blocks.next, blocks.staging[0..filled]);
+    blocks.next += filled;
+    blocks.codes = codes;
+    blocks.repeats = layout.repeats_after;
+    return true;
+}

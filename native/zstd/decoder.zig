@@ -1,0 +1,149 @@
+//! Decodes a zstd stream: any number of frames, skippable ones among them, a block at a time.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const codec = @import("../codec/transfer.zig");
+const Dictionary = @import("dictionary.zig");
+const format = @import("format.zig");
+const Frame = @import("frame.zig");
+const BlockReader = @import("read_block.zig");
+const Transfer = codec.Transfer;
+
+const Decoder = @This();
+
+dictionary: Dictionary,
+max_memory: u64,
+blocks: *BlockReader,
+stage: enum { first_frame, next_frame, skipping, block, checksum } = .first_frame,
+frame: Frame = .{ .window = 0, .content_size = null },
+/// Of the frame: the bytes decoded, or those left to skip.
+count: u64 = 0,
+hash: std.hash.XxHash64 = undefined,
+fault: codec.Fault = .{},
+
+/// `dictionary` must outlive the decoder.
+pub fn init(allocator: Allocator, dictionary: []const u8, max_memory: u64) Allocator.Error!Decoder {
+    return .{ .dictionary = .of(dictionary), .max_memory = max_memory, .blocks = try allocator.create(BlockReader) };
+}
+
+pub fn deinit(decoder: *Decoder, allocator: Allocator) void {
+    allocator.destroy(decoder.blocks);
+}
+
+/// Whether `bytes`, of any length, agree with the start of a frame.
+pub fn mayStart(bytes: []const u8) bool {
+    var head: [4]u8 = undefined;
+    const known = head[0..@min(bytes.len, head.len)];
+    @memcpy(known, bytes[0..known.len]);
+    if (std.mem.startsWith(u8, &Frame.magic, known)) return true;
+    head[0] &= 0xf0;
+    return std.mem.startsWith(u8, &Frame.skippable_magic, known);
+}
+
+pub fn needs(decoder: *const Decoder) codec.Needs {
+    return .{ .history = @intCast(decoder.frame.window), .input = 2 * format.max_block_bytes, .room = decoder.frame.maxBlockBytes() };
+}
+
+pub fn run(decoder: *Decoder, transfer: *Transfer) codec.Error!codec.Pause {
+    while (true) {
+        const pause = try switch (decoder.stage) {
+            .first_frame, .next_frame => decoder.readHeader(transfer),
+            .skipping => decoder.skip(transfer),
+            .block => decoder.readBlock(transfer),
+            .checksum => decoder.readChecksum(transfer),
+        } orelse continue;
+        if (pause != .needs_input or !transfer.is_last) return pause;
+        if (decoder.stage == .next_frame and transfer.unread().len == 0) return .finished;
+        transfer.read = transfer.input.len;
+        return decoder.fault.because(error.Truncated, "the data ends inside a zstd frame");
+    }
+}
+
+// Each of these returns null once it has moved on.
+
+fn readHeader(decoder: *Decoder, transfer: *Transfer) codec.Error!?codec.Pause {
+    const bytes = transfer.unread();
+    if (!mayStart(bytes)) return decoder.fault.corrupt(if (decoder.stage == .first_frame) "it does not start with zstd's magic number" else "other bytes follow the compressed data");
+    if (bytes.len <= Frame.magic.len) return .needs_input;
+    if (bytes[0] != Frame.magic[0]) {
+        decoder.count = std.mem.readInt(u32, (transfer.take(8) orelse return .needs_input)[4..], .little);
+        decoder.stage = .skipping;
+        return null;
+    }
+    const size = Frame.headerBytes(bytes[Frame.magic.len]);
+    if (bytes.len < size) return .needs_input;
+    var frame = Frame.read(bytes[0..size]) orelse return decoder.fault.corrupt("the frame header has a reserved bit set");
+    // A block's stored size is bounded by the stated window, so a small one stays as it is.
+    frame.window = @min(frame.window, @max(frame.content_size orelse frame.window, format.max_block_bytes));
+    const memory = codec.Needs.bufferFor(frame.window);
+    if (memory > decoder.max_memory or memory > std.math.maxInt(isize)) return decoder.fault.tooLarge("its window", memory);
+    if (frame.dictionary_id != 0 and frame.dictionary_id != decoder.dictionary.id) return decoder.fault.wrongDictionary(decoder.dictionary.content.len > 0);
+    if (frame.content_size orelse 0 > transfer.allowed - transfer.written) return error.LimitExceeded;
+    transfer.read += size;
+    decoder.frame = frame;
+    decoder.count = 0;
+    decoder.hash = .init(0);
+    decoder.blocks.restart(&decoder.dictionary);
+    decoder.stage = .block;
+    return null;
+}
+
+fn skip(decoder: *Decoder, transfer: *Transfer) codec.Error!?codec.Pause {
+    const count: usize = @min(decoder.count, transfer.unread().len);
+    transfer.read += count;
+    decoder.count -= count;
+    if (decoder.count > 0) return .needs_input;
+    decoder.stage = .next_frame;
+    return null;
+}
+
+fn readBlock(decoder: *Decoder, transfer: *Transfer) codec.Error!?codec.Pause {
+    const bytes = transfer.unread();
+    if (bytes.len < 3) return .needs_input;
+    const header: format.BlockHeader = @bitCast(std.mem.readInt(u24, bytes[0..3], .little));
+    const most = decoder.frame.maxBlockBytes();
+    if (header.kind == .reserved or header.size > if (header.kind == .compressed) format.max_block_bytes else most) return decoder.fault.corrupt("a block header is invalid");
+    const stored: usize = if (header.kind == .run) 1 else header.size;
+    if (bytes.len < 3 + stored) return .needs_input;
+
+    const room = transfer.output[transfer.written..];
+    const size = if (header.kind == .compressed) try decoder.readCompressed(bytes[3..][0..stored], transfer) orelse return .needs_room else header.size;
+    if (size > room.len) return .needs_room;
+    if (header.kind == .raw) @memcpy(room[0..size], bytes[3..][0..size]);
+    if (header.kind == .run) @memset(room[0..size], bytes[3]);
+    decoder.count += size;
+    if (decoder.frame.content_size) |stated| {
+        if (decoder.count > stated or (header.is_last and decoder.count < stated)) return decoder.fault.corrupt("the stated size does not match the data");
+    }
+    if (decoder.frame.has_checksum) decoder.hash.update(room[0..size]);
+    transfer.read += 3 + stored;
+    transfer.written += size;
+    if (header.is_last) decoder.stage = if (decoder.frame.has_checksum) .checksum else .next_frame;
+    return null;
+}
+
+/// Returns the block's size, or null if there is no room for it.
+fn readCompressed(decoder: *Decoder, block: []const u8, transfer: *Transfer) codec.Error!?usize {
+    const most = decoder.frame.maxBlockBytes();
+    const window: usize = @intCast(decoder.frame.window);
+    // A byte over the window tells that the dictionary is out of reach.
+    const history: usize = @min(decoder.count, window + 1);
+    const room = @min(most, transfer.output.len - transfer.written);
+    const target = transfer.output[transfer.written - history .. transfer.written + room];
+    const end = decoder.blocks.read(block, .{ .bytes = target, .start = history, .window = window }) catch |fault| return switch (fault) {
+        error.NoRoom => if (room < most) null else decoder.fault.corrupt("a block holds too much"),
+        error.BadLiterals => decoder.fault.corrupt("a block's literals are invalid"),
+        error.BadTables => decoder.fault.corrupt("a block's tables are invalid"),
+        error.BadSequences => decoder.fault.corrupt("a block's sequences are invalid"),
+        error.BeforeStart => decoder.fault.because(error.DictionaryMismatch, "a match lies before the start; pass the dictionary that it was compressed with, or else it is damaged"),
+    };
+    return end - history;
+}
+
+fn readChecksum(decoder: *Decoder, transfer: *Transfer) codec.Error!?codec.Pause {
+    const stated = std.mem.readInt(u32, transfer.take(4) orelse return .needs_input, .little);
+    decoder.stage = .next_frame;
+    if (stated == decoder.hash.final() & 0xffff_ffff) return null;
+    if (!decoder.blocks.has_used_dictionary) return decoder.fault.corrupt("the checksum does not match the data");
+    return decoder.fault.because(error.DictionaryMismatch, "the checksum does not match; it was compressed with another dictionary, or else it is damaged");
+}

@@ -1,0 +1,129 @@
+//! The Huffman code of literals, and its description in a block.
+//!
+//! A code is described by weights: 0 for an unused byte, and otherwise 1 for the longest words, 2 for
+//! those a bit shorter, and so on. The last weight is left out, since it completes the code.
+
+const std = @import("std");
+const BitWriter = @import("../entropy/bit_writer.zig");
+const Distribution = @import("distribution.zig");
+const format = @import("format.zig");
+const fse = @import("fse.zig");
+
+pub const Lengths = [256]u8;
+pub const max_bits = format.max_literal_bits;
+/// Room for a description, or for a failed attempt at one.
+pub const description_room = 256;
+/// A first byte below this is the size of entropy-coded weights, and any other counts plain ones.
+const first_plain = 128;
+const max_weight_log = 6;
+
+/// The first of the `max_bits`-bit numbers that each byte's word begins. Longer words come first.
+pub fn starts(lengths: *const Lengths) [256]u16 {
+    var next: [max_bits + 1]u16 = @splat(0);
+    for (lengths) |length| next[length] += 1;
+    var total: u16 = 0;
+    for (0..max_bits) |shift| {
+        const count = next[max_bits - shift];
+        next[max_bits - shift] = total;
+        total += count << @intCast(shift);
+    }
+    var result: [256]u16 = undefined;
+    for (&result, lengths) |*start, length| {
+        start.* = next[length];
+        next[length] +%= @as(u16, 1) << @intCast(max_bits - length);
+    }
+    return result;
+}
+
+/// Returns how many bytes it took, or null if the code cannot be described.
+pub fn write(lengths: *const Lengths, out: *[description_room]u8) ?usize {
+    const longest = std.mem.max(u8, lengths);
+    var space: [257]u8 = @splat(0);
+    const weights = space[0 .. std.mem.trimEnd(u8, lengths, &.{0}).len - 1];
+    var counts: [max_bits + 1]u32 = @splat(0);
+    for (weights, lengths[0..weights.len]) |*weight, length| {
+        weight.* = if (length == 0) 0 else longest + 1 - length;
+        counts[weight.*] += 1;
+    }
+
+    var best: ?usize = null;
+    if (weights.len <= first_plain) {
+        out[0] = @intCast(first_plain - 1 + weights.len);
+        for (out[1..][0 .. (weights.len + 1) / 2], 0..) |*pair, i| pair.* = space[2 * i] << 4 | space[2 * i + 1];
+        best = 1 + (weights.len + 1) / 2;
+    }
+    if (weights.len < 2) return best;
+    // The stream's end is known by running out of bits, so no weight may be free.
+    const is_uniform = counts[weights[0]] == weights.len;
+    if (is_uniform) counts[@intFromBool(weights[0] == 0)] = 1;
+    for ([_]u4{ Distribution.min_log, max_weight_log }) |log| {
+        var coded: [description_room]u8 = undefined;
+        const size = encodeWeights(weights, &.fit(&counts, @intCast(weights.len + @intFromBool(is_uniform)), log), &coded);
+        if (size >= first_plain or 1 + size >= best orelse description_room) continue;
+        out[0] = @intCast(size);
+        @memcpy(out[1..][0..size], coded[0..size]);
+        best = 1 + size;
+    }
+    return best;
+}
+
+/// Two states take turns.
+fn encodeWeights(weights: []const u8, distribution: *const Distribution, out: [*]u8) usize {
+    var table: fse.EncodeTable = undefined;
+    table.build(distribution);
+    var writer: BitWriter = .{ .next = out + distribution.write(out) };
+    var states: [2]u32 = undefined;
+    for (0..weights.len) |done| {
+        const index = weights.len - 1 - done;
+        states[index % 2] = if (done < 2) table.start(weights[index]) else table.encode(&writer, states[index % 2], weights[index]);
+        writer.flush();
+    }
+    table.finish(&writer, states[1]);
+    table.finish(&writer, states[0]);
+    fse.closeStream(&writer);
+    return writer.next - out;
+}
+
+/// Takes a description off the front of `bytes`. Null if it is not sound.
+pub fn take(bytes: *[]const u8) ?Lengths {
+    if (bytes.len == 0) return null;
+    const first: usize = bytes.*[0];
+    const size = if (first < first_plain) first else (first - first_plain + 2) / 2;
+    if (size >= bytes.len) return null;
+    const body = bytes.*[1..][0..size];
+    bytes.* = bytes.*[1 + size ..];
+    var weights: [256]u8 = @splat(0);
+    const count = if (first < first_plain) decodeWeights(body, &weights) orelse return null else first - first_plain + 1;
+    if (first >= first_plain) for (weights[0..count], 0..) |*weight, i| {
+        weight.* = if (i % 2 == 0) body[i / 2] >> 4 else body[i / 2] & 15;
+    };
+
+    var total: u32 = 0;
+    for (weights) |weight| total += @as(u32, 1) << @intCast(weight) >> 1;
+    if (total == 0 or total >= 1 << max_bits) return null;
+    const longest = std.math.log2_int(u32, total) + 1;
+    const missing = (@as(u32, 1) << longest) - total;
+    if (!std.math.isPowerOfTwo(missing)) return null;
+    weights[count] = std.math.log2_int(u32, missing) + 1;
+    for (&weights) |*each| each.* = if (each.* == 0) 0 else longest + 1 - each.*;
+    return weights;
+}
+
+fn decodeWeights(coded: []const u8, weights: *[256]u8) ?usize {
+    var stream = coded;
+    var table: fse.DecodeTable = undefined;
+    const identity: [max_bits + 1]u32 = std.simd.iota(u32, max_bits + 1);
+    table.build(&(Distribution.take(&stream, identity.len, max_weight_log) orelse return null), &identity, &[_]u8{0} ** identity.len);
+    var reader = fse.Reader.init(stream) orelse return null;
+    reader.refill();
+    var states = [2]u32{ reader.take(table.log), reader.take(table.log) };
+    if (reader.left < 0) return null;
+    for (weights[0..255], 0..) |*weight, index| {
+        const state = table.states[states[index % 2]];
+        weight.* = @intCast(state.base);
+        if (reader.left < 0) return index + 1;
+        reader.refill();
+        states[index % 2] = state.next + reader.take(state.next_bits);
+    }
+    return null;
+}

@@ -1,0 +1,139 @@
+//! Chooses the codes of a block, new or taken over from the last, and writes it.
+
+const std = @import("std");
+const BitWriter = @import("../entropy/bit_writer.zig");
+const information = @import("../entropy/information.zig");
+const Distribution = @import("distribution.zig");
+const format = @import("format.zig");
+const fse = @import("fse.zig");
+const Symbols = @import("symbols.zig");
+const LiteralsPlan = @import("write_literals.zig");
+const Field = format.Field;
+
+const Plan = @This();
+
+literals: LiteralsPlan,
+tables: [3]Table = undefined,
+has_sequences: bool,
+/// An estimate, header included, that is mostly within a few bytes.
+bits: u64,
+
+pub const header_bytes = 3;
+/// Bytes past the estimate that may be overwritten: for a description, and for FSE's luck.
+pub fn slack(bytes: usize) usize {
+    return 1024 + bytes / 4;
+}
+
+const Table = struct { mode: format.TableMode, distribution: Distribution, cost: u64 };
+const byte_cost = 8 << information.fraction_bits;
+
+pub fn init(counts: *const Symbols.Counts, last: *const format.Codes, thorough: bool) Plan {
+    const total = counts.sequence_total;
+    var plan: Plan = .{ .literals = .init(&counts.literals, counts.literal_total, &last.literals, thorough), .has_sequences = total > 0, .bits = undefined };
+    plan.bits = 8 * (header_bytes + plan.literals.bytes + countBytes(total));
+    if (total == 0) return plan;
+    var cost: u64 = byte_cost + byte_cost / 2;
+    inline for (Field.all, &plan.tables, &counts.fields, &last.fields) |field, *table, *all, *before| {
+        const used = all[0..field.bases().len];
+        table.* = chooseTable(used, total, &field.predefined(), before, field.maxLog(), thorough);
+        cost += table.cost;
+        for (used, field.extraBits()) |count, bits| plan.bits += count * bits;
+    }
+    plan.bits += cost >> information.fraction_bits;
+    return plan;
+}
+
+fn chooseTable(counts: []const u32, total: u32, predefined: *const Distribution, last: *const ?Distribution, max_log: u4, thorough: bool) Table {
+    var best: Table = .{ .mode = .predefined, .distribution = predefined.*, .cost = predefined.cost(counts) orelse std.math.maxInt(u64) };
+    if (last.*) |*distribution| consider(&best, .repeated, distribution, counts, 0);
+    if (std.mem.findScalar(u32, counts, total)) |symbol| {
+        consider(&best, .run, &.only(symbol), counts, 1);
+        return best;
+    }
+    var used: u32 = 0;
+    for (counts) |count| used += @intFromBool(count > 0);
+    const least: u4 = @max(Distribution.min_log, @as(u4, @intCast(std.math.log2_int_ceil(u32, used))));
+    const likely: u4 = @intCast(std.math.clamp(std.math.log2_int(u32, total) -| 2, least, max_log));
+    const spread: u4 = @intFromBool(thorough);
+    for (@max(least, likely - spread)..@as(usize, @min(max_log, likely + spread)) + 1) |log| {
+        const distribution: Distribution = .fit(counts, total, @intCast(log));
+        var description: [Distribution.max_description_bytes + BitWriter.slack]u8 = undefined;
+        consider(&best, .described, &distribution, counts, distribution.write(&description));
+    }
+    return best;
+}
+
+fn consider(best: *Table, mode: format.TableMode, distribution: *const Distribution, counts: []const u32, description_bytes: u64) void {
+    const cost = (distribution.cost(counts) orelse return) + description_bytes * byte_cost;
+    if (cost < best.cost) best.* = .{ .mode = mode, .distribution = distribution.*, .cost = cost };
+}
+
+fn countBytes(count: usize) usize {
+    return if (count < 128) 1 else if (count < 0x7f00) 2 else 3;
+}
+
+/// Updates `codes` to what the next block may take over.
+pub fn bequeath(plan: *const Plan, codes: *format.Codes) void {
+    if (plan.literals.kind == .new_code) codes.literals = plan.literals.lengths;
+    if (plan.has_sequences) for (&codes.fields, &plan.tables) |*code, *table| {
+        code.* = table.distribution;
+    };
+}
+
+pub fn writeHeader(out: [*]u8, header: format.BlockHeader) void {
+    std.mem.writeInt(u24, out[0..header_bytes], @bitCast(header), .little);
+}
+
+/// Returns how many bytes it took.
+pub fn write(plan: *const Plan, symbols: Symbols, is_last: bool, out: [*]u8) usize {
+    var next = out + header_bytes;
+    next += plan.literals.write(symbols.literals, next);
+    const count = symbols.sequences.len;
+    next[0..3].* = switch (countBytes(count)) {
+        1 => .{ @intCast(count), 0, 0 },
+        2 => .{ @intCast(128 + (count >> 8)), @truncate(count), 0 },
+        else => .{ 255, @truncate(count), @intCast(count - 0x7f00 >> 8) },
+    };
+    next += countBytes(count);
+    if (count > 0) next = plan.writeSequences(symbols.sequences, plan.writeTables(next));
+    writeHeader(out, .{ .is_last = is_last, .kind = .compressed, .size = @intCast(next - out - header_bytes) });
+    return next - out;
+}
+
+fn writeTables(plan: *const Plan, out: [*]u8) [*]u8 {
+    out[0] = 0;
+    var next = out + 1;
+    for (&plan.tables, [_]u3{ 6, 4, 2 }) |*table, shift| {
+        out[0] |= @as(u8, @intFromEnum(table.mode)) << shift;
+        if (table.mode == .described) next += table.distribution.write(next);
+        if (table.mode != .run) continue;
+        next[0] = @intCast(std.mem.findScalar(i16, &table.distribution.shares, 1).?);
+        next += 1;
+    }
+    return next;
+}
+
+/// Everything goes in the reverse of the order in which it is read.
+noinline fn writeSequences(plan: *const Plan, sequences: []const Symbols.Coded, out: [*]u8) [*]u8 {
+    var tables: [3]fse.EncodeTable = undefined;
+    var states: [3]u32 = undefined;
+    var index = sequences.len - 1;
+    inline for (&tables, &states, &plan.tables, sequences[index].codes) |*table, *state, *chosen, code| {
+        table.build(&chosen.distribution);
+        state.* = table.start(code);
+    }
+    var writer: BitWriter = .{ .next = out };
+    while (true) {
+        inline for ([_]Field{ .literals, .length, .offset }) |field| {
+            const code = sequences[index].codes[@intFromEnum(field)];
+            writer.add(sequences[index].values[@intFromEnum(field)] - field.bases()[code], field.extraBits()[code]);
+            if (field != .length) writer.flush();
+        }
+        if (index == 0) break;
+        index -= 1;
+        inline for (.{ 1, 2, 0 }) |i| states[i] = tables[i].encode(&writer, states[i], sequences[index].codes[i]);
+    }
+    inline for (.{ 2, 1, 0 }) |i| tables[i].finish(&writer, states[i]);
+    fse.closeStream(&writer);
+    return writer.next;
+}

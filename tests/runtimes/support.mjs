@@ -1,0 +1,38 @@
+/** Starts the example servers, on loopback. These tests run in Node, which Miniflare needs. */
+
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { get } from "node:http";
+import process from "node:process";
+import { locate, root } from "../../scripts/tools.mjs";
+
+/** Returns the server's origin. It is stopped when the test ends. */
+export function startExample(context, runtime) {
+  const args = [...runtime === "deno" ? ["run", "--allow-all"] : [], `examples/${runtime}.ts`];
+  const child = spawn(locate(runtime), args, { cwd: root, env: { ...process.env, PORT: "0", NO_COLOR: "1" } });
+  context.after(() => child.kill());
+  return new Promise((resolve, reject) => {
+    let printed = "";
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.on("data", (text) => {
+        const origin = /http:\/\/127\.0\.0\.1:\d+(?=\/)/.exec(printed += text)?.[0];
+        if (origin) resolve(origin);
+      });
+    }
+    child.on("exit", () => reject(new Error(printed)));
+  });
+}
+
+export async function startWorker(context, module) {
+  const { Miniflare } = await import("miniflare");
+  const script = execFileSync(locate("bun"), ["build", module], { cwd: root, encoding: "utf8", maxBuffer: 1 << 26 });
+  const modules = [{ type: "ESModule", path: "worker.js", contents: script }];
+  const worker = new Miniflare({ modules, compatibilityDate: "2026-04-01", cf: false, host: "127.0.0.1", port: 0 });
+  context.after(() => worker.dispose());
+  return (await worker.ready).origin;
+}
+
+/** Unlike `fetch`, it leaves the body as it was sent. */
+export async function request(url, headers = {}) {
+  return (await once(get(url, { headers, agent: false }), "response"))[0];
+}
