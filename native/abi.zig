@@ -438,6 +438,10 @@ const functions = struct {
         return 0;
     }
 
+    pub fn session_planned(session: *Session) callconv(.c) i64 {
+        return @intCast(session.codec.decompressor.planned());
+    }
+
     pub fn session_fault_offset(session: *Session) callconv(.c) i64 {
         return @intCast(session.codec.decompressor.offset());
     }

@@ -1,5 +1,5 @@
 //! `zig build` makes the shared library for `-Dtarget`, `zig build wasm` the WebAssembly module, and
-//! `zig build test` runs the tests with safety checks on. scripts/build.mjs drives the first two.
+//! `zig build test` runs the tests with safety checks on. scripts/ drives these and the rest.
 
 const std = @import("std");
 const Target = std.Target;
@@ -27,13 +27,15 @@ pub fn build(b: *std.Build) void {
     wasm.stack_size = 2 << 20;
     b.step("wasm", "Build the WebAssembly module").dependOn(&b.addInstallArtifact(wasm, .{}).step);
 
-    const tests = b.addTest(.{ .root_module = b.createModule(.{
-        .root_source_file = b.path("tests.zig"),
-        .target = b.resolveTargetQuery(query),
-        .optimize = .ReleaseSafe,
-        .link_libc = true,
-    }) });
+    const tests = b.addTest(.{ .root_module = checked(b, "tests.zig", query) });
     b.step("test", "Run the tests").dependOn(&b.addRunArtifact(tests).step);
+    b.step("test-program", "Build the tests, to run elsewhere").dependOn(&b.addInstallArtifact(tests, .{}).step);
+    const fuzzer = b.addExecutable(.{ .name = "fuzz", .root_module = checked(b, "fuzz.zig", query) });
+    b.step("fuzz", "Build the fuzzer").dependOn(&b.addInstallArtifact(fuzzer, .{}).step);
+}
+
+fn checked(b: *std.Build, root: []const u8, query: Target.Query) *std.Build.Module {
+    return b.createModule(.{ .root_source_file = b.path(root), .target = b.resolveTargetQuery(query), .optimize = .ReleaseSafe, .link_libc = true });
 }
 
 /// The oldest CPU that the library must run on: any x86-64, or ARMv8 with its CRC instructions.

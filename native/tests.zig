@@ -4,10 +4,13 @@ test {
     _ = @import("bwt/tests.zig");
     _ = @import("checksum/adler32.zig");
     _ = @import("checksum/crc32.zig");
+    _ = @import("codec/tests.zig");
     _ = @import("deflate/format.zig");
     _ = @import("deflate/tests.zig");
     _ = @import("entropy/huffman.zig");
     _ = @import("entropy/information.zig");
+    _ = @import("fuzz/allocations.zig");
+    _ = @import("fuzz/rounds.zig");
     _ = @import("index/tests.zig");
     _ = @import("lz77/tests.zig");
     _ = @import("match/tests.zig");

@@ -8,7 +8,8 @@ import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
-import { locate, root, runQuietly } from "./tools.mjs";
+import { capture, sideBySide } from "./jobs.mjs";
+import { locate, root } from "./tools.mjs";
 
 /**
  * By the names that src/backend/host.ts gives the platforms.
@@ -41,7 +42,7 @@ function fingerprint() {
  * Builds the wasm module and the host's library, or all platforms', unless they are up to date.
  * @param {{ allPlatforms?: boolean }} [options]
  */
-export function build({ allPlatforms = false } = {}) {
+export async function build({ allPlatforms = false } = {}) {
   const banner = `// Built by scripts/build.mjs from sources ${fingerprint()}\n`;
   /** @param {string} name */
   const isFresh = (name) =>
@@ -53,11 +54,12 @@ export function build({ allPlatforms = false } = {}) {
     writeFileSync(temporary, banner + code);
     renameSync(temporary, join(built, `${name}.ts`));
   };
-  /** @type {(name: string, steps: string[], file: string) => void} */
-  const compile = (name, steps, file) => {
+  /** @type {(name: string, steps: string[], file: string) => Promise<void>} */
+  const compile = async (name, steps, file) => {
     console.error(`Building the kernels for ${name}...`);
     const prefix = join(root, ".cache", "out", name);
-    runQuietly(locate("zig"), [...zigBuild, ...steps, "--prefix", prefix]);
+    const { status, output } = await capture([locate("zig"), ...zigBuild, ...steps, "--prefix", prefix]);
+    if (status !== 0) throw new Error(`${output}Cannot build the kernels for ${name}`);
     const bytes = readFileSync(join(prefix, file));
     const sha256 = createHash("sha256").update(bytes).digest("hex");
     emit(
@@ -68,8 +70,9 @@ export function build({ allPlatforms = false } = {}) {
 
   const host = `${process.platform}-${process.arch}`;
   const stale = Object.keys(platforms).filter((name) => (allPlatforms || name === host) && !isFresh(name));
-  for (const name of stale) compile(name, [`-Dtarget=${platforms[name].triple}`], platforms[name].file);
-  if (!isFresh("wasm")) compile("wasm", ["wasm"], "bin/sufflate.wasm");
+  const jobs = stale.map((name) => () => compile(name, [`-Dtarget=${platforms[name].triple}`], platforms[name].file));
+  if (!isFresh("wasm")) jobs.push(() => compile("wasm", ["wasm"], "bin/sufflate.wasm"));
+  await sideBySide(jobs);
   if (stale.length === 0 && isFresh("libraries")) return;
 
   // Literal specifiers, so that Deno fetches the modules along with the package but runs only one.

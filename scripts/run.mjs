@@ -6,8 +6,10 @@ import { once } from "node:events";
 import { join } from "node:path";
 import process from "node:process";
 import { build } from "./build.mjs";
+import { emitPackage } from "./dist.mjs";
+import { fuzz } from "./fuzz.mjs";
 import { test } from "./test.mjs";
-import { locate, root } from "./tools.mjs";
+import { INSTALLING, locate, root } from "./tools.mjs";
 
 /**
  * Runs a module in Deno, in the directory where the user typed the command.
@@ -32,14 +34,17 @@ const tasks = {
   build: () => 0,
   cli: (args) => runInDeno("src/cli/main.ts", args),
   bench: (args) => runInDeno("bench/main.ts", args),
+  prepare: () => (emitPackage(), 0),
+  fuzz,
   test,
   browser: () =>
     spawnSync("node", ["--test", "tests/runtimes/browser.mjs"], { cwd: root, stdio: "inherit" }).status ?? 1,
 };
 
 const [task, ...args] = process.argv.slice(2);
+if (process.env[INSTALLING]) process.exit(0);
 try {
-  build({ allPlatforms: task === "build" && args.includes("--all") });
+  await build({ allPlatforms: task === "build" && args.includes("--all") });
   process.exit(await tasks[task](args));
 } catch (error) {
   console.error(error instanceof Error ? error.message : error);

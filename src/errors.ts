@@ -9,7 +9,16 @@ export type SufflateErrorCode =
   | "LIMIT_EXCEEDED"
   | "OUT_OF_MEMORY";
 
-/** Bad data, or a limit reached. A wrong argument is a `TypeError` or a `RangeError` instead. */
+/**
+ * Bad data, or a limit reached. A wrong argument is a `TypeError` or a `RangeError` instead.
+ *
+ * ```ts
+ * import { decompress, SufflateError } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * assert.throws(() => decompress("plain"), (error) => error instanceof SufflateError && error.code === "UNKNOWN_FORMAT");
+ * ```
+ */
 export class SufflateError extends Error {
   /** Always `"SufflateError"`. */
   override readonly name = "SufflateError";

@@ -2,7 +2,8 @@
 //!
 //! Followed from the start, every step waits for a cache miss. Instead, every 1021st row starts a
 //! chain that ends at the next such row, and each thread advances many chains in step. Where a
-//! chain's text belongs is known only at the end, so it goes to a pool and is then put in order.
+//! chain's text belongs is known only at the end, so it goes to a pool and is then put in order. The
+//! pool is mostly the result's own memory, which may be that of the transform too.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
@@ -82,24 +83,27 @@ fn spellCycle(allocator: Allocator, bytes: []const u8, sentinel: ?usize, start: 
     // Only the last slab of a lane can be partly empty.
     const slab_links = try allocator.alloc(u32, next_rows.len / slab_bytes + @min(chains.len, crew * lanes) + 1);
     defer allocator.free(slab_links);
-    const pool = try allocator.alloc(u8, slab_links.len * slab_bytes);
-    defer allocator.free(pool);
+    const lent = text[0 .. text.len / slab_bytes * slab_bytes];
+    const spill = try allocator.alloc(u8, slab_links.len * slab_bytes - lent.len);
+    defer allocator.free(spill);
 
     var walk: Walk = .{
         .next_rows = next_rows,
         .first_column = .init(linkRows(bytes, sentinel, next_rows, crew)),
         .phase = @intCast(start % chain_spacing),
         .chains = chains,
-        .pool = pool,
+        .pool = .{ lent, spill },
         .slab_links = slab_links,
     };
     parallel.run(crew, &walk, Walk.run);
 
+    const ordered = std.mem.sliceAsBytes(next_rows)[0..text.len];
+    defer @memcpy(text, ordered);
     var length: usize = 0;
     var index = start / chain_spacing;
     while (true) {
         const chain = chains[index];
-        walk.copy(chain, text[@min(length, text.len)..@min(length + chain.length, text.len)]);
+        walk.copy(chain, ordered[@min(length, text.len)..@min(length + chain.length, text.len)]);
         length += chain.length;
         index = chain.next;
         if (index == start / chain_spacing) return length;
@@ -162,43 +166,54 @@ const Walk = struct {
     /// Chains start at the rows with this remainder.
     phase: u32,
     chains: []Chain,
-    pool: []u8,
+    pool: [2][]u8,
     /// The slab in which each slab's lane went on.
     slab_links: []u32,
     chains_taken: std.atomic.Value(u32) = .init(0),
     slabs_taken: std.atomic.Value(u32) = .init(0),
 
-    const Lane = struct { row: u32, slab: u32, chain: *Chain, started_at: usize };
+    const Lane = struct { row: u32, slab: u32, bytes: [*]u8, chain: *Chain, started_at: usize };
 
     fn run(walk: *Walk, _: parallel.Member) void {
         var buffer: [lanes]Lane = undefined;
         var count: usize = 0;
         while (count < lanes and walk.startChain(&buffer[count], 0)) : (count += 1) {
-            buffer[count].slab = walk.slabs_taken.fetchAdd(1, .monotonic);
+            walk.takeSlab(&buffer[count]);
             buffer[count].chain.slab = buffer[count].slab;
         }
         var time: usize = 0;
         while (count > 0) : (time += 1) {
             if (time > 0 and time % slab_bytes == 0) for (buffer[0..count]) |*lane| {
-                walk.slab_links[lane.slab] = walk.slabs_taken.fetchAdd(1, .monotonic);
-                lane.slab = walk.slab_links[lane.slab];
+                const full = lane.slab;
+                walk.takeSlab(lane);
+                walk.slab_links[full] = lane.slab;
             };
             count = walk.step(buffer[0..count], time);
         }
+    }
+
+    fn takeSlab(walk: *Walk, lane: *Lane) void {
+        lane.slab = walk.slabs_taken.fetchAdd(1, .monotonic);
+        lane.bytes = walk.bytesOf(lane.slab);
+    }
+
+    fn bytesOf(walk: *const Walk, slab: usize) [*]u8 {
+        const lent, const spill = walk.pool;
+        return if (slab * slab_bytes < lent.len) lent.ptr + slab * slab_bytes else spill.ptr + (slab * slab_bytes - lent.len);
     }
 
     /// Moves every lane on by a byte, and returns how many are left.
     noinline fn step(walk: *Walk, active: []Lane, time: usize) usize {
         const next_rows = walk.next_rows;
         const phase = walk.phase;
-        const column = walk.pool.ptr + time % slab_bytes;
+        const column = time % slab_bytes;
         if (simd.is_wasm) for (active) |lane| simd.preload(next_rows, lane.row);
         var count = active.len;
         var index = active.len;
         while (index > 0) {
             index -= 1;
             const lane = &active[index];
-            column[@as(usize, lane.slab) * slab_bytes] = walk.first_column.at(lane.row);
+            lane.bytes[column] = walk.first_column.at(lane.row);
             lane.row = next_rows[lane.row];
             simd.prefetch(next_rows.ptr, lane.row);
             if (lane.row % chain_spacing != phase) continue;
@@ -232,7 +247,7 @@ const Walk = struct {
         var rest = out;
         while (true) : (offset = 0) {
             const count = @min(rest.len, slab_bytes - offset);
-            @memcpy(rest[0..count], walk.pool[slab * slab_bytes + offset ..][0..count]);
+            @memcpy(rest[0..count], walk.bytesOf(slab) + offset);
             rest = rest[count..];
             if (rest.len == 0) return;
             slab = walk.slab_links[slab];

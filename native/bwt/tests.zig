@@ -130,8 +130,6 @@ test "each failed allocation is an error, and leaks nothing" {
     var generator: std.Random.DefaultPrng = .init(6);
     for ([_]samples.Shape{ .fibonacci, .words }) |shape| {
         samples.fill(&text, shape, generator.random());
-        // Whether a block grows in place would change the count of allocations from run to run.
-        var fixed: std.testing.FailingAllocator = .init(allocator, .{ .resize_fail_index = 0 });
-        try std.testing.checkAllAllocationFailures(fixed.allocator(), Case.build, .{&text});
+        try samples.failEachAllocation(Case.build, .{&text});
     }
 }

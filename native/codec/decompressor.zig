@@ -4,6 +4,7 @@
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const DeflateDecoder = @import("../deflate/decoder.zig");
+const SflDecoder = @import("../sfl/decoder.zig");
 const ZstdDecoder = @import("../zstd/decoder.zig");
 const Format = @import("settings.zig").Format;
 const codec = @import("transfer.zig");
@@ -12,7 +13,7 @@ const Decompressor = @This();
 
 settings: Settings,
 dictionary: []const u8,
-decoder: union(enum) { detecting: Detector, deflate: DeflateDecoder, zstd: ZstdDecoder } = .{ .detecting = .{} },
+decoder: union(enum) { detecting: Detector, deflate: DeflateDecoder, zstd: ZstdDecoder, sfl: SflDecoder } = .{ .detecting = .{} },
 /// Its buffers are this stream's own, unless `runWhole` is used.
 transfer: codec.Transfer = .{ .input = &.{}, .is_last = false, .output = &.{} },
 input: []u8 = &.{},
@@ -46,7 +47,8 @@ const Detector = struct {
         const bytes = transfer.unread();
         if (bytes.len >= 2 and DeflateDecoder.mayStart(bytes)) return if (bytes[0] == 0x1f) .gzip else .deflate;
         if (bytes.len >= 4 and ZstdDecoder.mayStart(bytes)) return .zstd;
-        if (!DeflateDecoder.mayStart(bytes) and !ZstdDecoder.mayStart(bytes)) {
+        if (bytes.len >= 4 and SflDecoder.mayStart(bytes)) return .sfl;
+        if (!DeflateDecoder.mayStart(bytes) and !ZstdDecoder.mayStart(bytes) and !SflDecoder.mayStart(bytes)) {
             return detector.fault.because(error.UnknownFormat, "it is not gzip, deflate (zlib), zstd or sfl; if it is deflate-raw, name that format");
         }
         if (!transfer.is_last) return null;
@@ -77,6 +79,11 @@ pub fn fault(self: *const Decompressor) codec.Fault {
     };
 }
 
+/// The output of a long run that comes next, or 0.
+pub fn planned(self: *const Decompressor) usize {
+    return if (self.decoder == .sfl) self.decoder.sfl.planned else 0;
+}
+
 fn needs(self: *const Decompressor) codec.Needs {
     return switch (self.decoder) {
         inline else => |*decoder| decoder.needs(),
@@ -87,6 +94,10 @@ fn needs(self: *const Decompressor) codec.Needs {
 fn chooseDecoder(self: *Decompressor, allocator: Allocator) codec.Error!bool {
     if (self.decoder != .detecting) return true;
     const format = self.settings.format orelse try self.decoder.detecting.detect(&self.transfer) orelse return false;
+    if (format == .sfl) {
+        self.decoder = .{ .sfl = .{ .allocator = allocator, .max_memory = self.settings.max_memory, .max_threads = self.settings.threads } };
+        return true;
+    }
     if (format == .zstd) {
         const decoder: ZstdDecoder = try .init(allocator, self.dictionary, self.settings.max_memory);
         self.decoder = .{ .zstd = decoder };
@@ -115,15 +126,15 @@ pub fn write(self: *Decompressor, allocator: Allocator, bytes: []const u8) Alloc
     return taken;
 }
 
-/// Returns the output, which is valid until the next call, and whether more is waiting.
-pub fn run(self: *Decompressor, allocator: Allocator, is_last: bool) codec.Error!struct { []const u8, bool } {
+/// Returns the output, which is valid until the next call, and whether more is waiting. The flags of
+/// `transfer` say what follows.
+pub fn run(self: *Decompressor, allocator: Allocator) codec.Error!struct { []const u8, bool } {
     const transfer = &self.transfer;
-    transfer.is_last = is_last;
     if (!try self.chooseDecoder(allocator)) return .{ &.{}, false };
     const wanted = self.needs();
     if (self.output.len - transfer.written < wanted.room) {
         // A byte more lets a decoder see that the history is complete.
-        transfer.written = keepEnd(self.output[0..transfer.written], wanted.history + 1);
+        transfer.written = keepEnd(self.output[0..transfer.written], wanted.history + @intFromBool(wanted.history > 0));
         const most: usize = @intCast(@max(codec.Needs.bufferFor(wanted.history), transfer.written + wanted.room));
         const size = std.math.clamp(@max(4 *| self.output.len, min_buffer_bytes), transfer.written + wanted.room, most);
         if (self.output.len < size) try regrow(allocator, &self.output, transfer.written, size);
@@ -153,7 +164,7 @@ fn decode(self: *Decompressor, output: []u8) codec.Error!bool {
         inline else => |*decoder| try decoder.run(transfer),
     };
     self.produced += transfer.written - start;
-    if (pause == .needs_room and transfer.allowed <= output.len) return error.LimitExceeded;
+    if (pause == .needs_room and transfer.allowed <= output.len and self.planned() == 0) return error.LimitExceeded;
     return pause == .needs_room;
 }
 
@@ -165,6 +176,10 @@ fn keepEnd(bytes: []u8, count: usize) usize {
 
 /// Unlike `realloc`, it copies only what is in use.
 fn regrow(allocator: Allocator, buffer: *[]u8, used: usize, size: usize) Allocator.Error!void {
+    if (used == 0) {
+        allocator.free(buffer.*);
+        buffer.* = &.{};
+    }
     const larger = try allocator.alloc(u8, size);
     @memcpy(larger[0..used], buffer.*[0..used]);
     allocator.free(buffer.*);

@@ -14,6 +14,7 @@ const Encoder = @This();
 format: union(enum) {
     deflate: @import("../deflate/encoder.zig"),
     zstd: @import("../zstd/encoder.zig"),
+    sfl: @import("../sfl/encoder.zig"),
 },
 shape: codec.Shape,
 threads: usize,
@@ -29,6 +30,7 @@ pub fn init(settings: codec.Settings, dictionary: []const u8) error{LimitExceede
     const format: @FieldType(Encoder, "format") = switch (settings.format) {
         .gzip, .deflate, .deflate_raw => .{ .deflate = try .init(settings, dictionary) },
         .zstd => .{ .zstd = try .init(settings, dictionary) },
+        .sfl => .{ .sfl = try .init(settings) },
     };
     const shape = switch (format) {
         inline else => |*each| each.shape,

@@ -21,7 +21,7 @@ is_running: std.atomic.Value(bool) = .init(false),
 /// Of the latest run, once that has ended.
 result: Error!Progress = .{ .ready = 0, .has_more = false },
 
-pub const Error = @import("transfer.zig").Error || Cancel.Error;
+pub const Error = @import("transfer.zig").Error;
 
 pub const Mode = enum {
     /// More input will come.
@@ -64,7 +64,12 @@ pub fn write(session: *Session, bytes: []const u8) Error!usize {
 pub fn run(session: *Session, mode: Mode) Error!Progress {
     session.output, const has_more = switch (session.codec) {
         .compressor => |*codec| .{ try codec.run(session.allocator, mode == .finish, &session.cancel), false },
-        .decompressor => |*codec| try codec.run(session.allocator, mode == .finish),
+        .decompressor => |*codec| run: {
+            codec.transfer.is_last = mode == .finish;
+            codec.transfer.is_patient = mode == .proceed;
+            codec.transfer.cancel = &session.cancel;
+            break :run try codec.run(session.allocator);
+        },
     };
     return .{ .ready = session.output.len, .has_more = has_more };
 }

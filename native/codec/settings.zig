@@ -6,7 +6,7 @@ const Cancel = @import("../support/cancel.zig");
 pub const Error = std.mem.Allocator.Error || Cancel.Error;
 
 /// In the order of their numbers in the ABI.
-pub const Format = enum { gzip, deflate, deflate_raw, zstd };
+pub const Format = enum { gzip, deflate, deflate_raw, zstd, sfl };
 
 pub const Settings = struct {
     format: Format,

@@ -1,9 +1,10 @@
 //! What a decoder is given to work on, and how it says what went wrong.
 
 const std = @import("std");
+const Cancel = @import("../support/cancel.zig");
 
 /// `LimitExceeded` is about the output, and `TooLarge` about the memory to decode in.
-pub const Error = error{ CorruptData, Truncated, UnknownFormat, UnsupportedVersion, DictionaryMismatch, LimitExceeded, TooLarge, OutOfMemory };
+pub const Error = error{ CorruptData, Truncated, UnknownFormat, UnsupportedVersion, DictionaryMismatch, LimitExceeded, TooLarge, OutOfMemory, Cancelled };
 
 /// What a stream's buffers must hold for a decoder to go on.
 pub const Needs = struct {
@@ -27,6 +28,9 @@ pub const Transfer = struct {
     read: usize = 0,
     /// No input follows this.
     is_last: bool,
+    /// The decoder may wait for more input than it needs, to keep its threads busy.
+    is_patient: bool = false,
+    cancel: *const Cancel = &.{},
     /// What was decoded before, as far back as matches reach, must end at `written`.
     output: []u8,
     written: usize = 0,

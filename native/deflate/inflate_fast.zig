@@ -5,6 +5,7 @@
 //! block, a bad code, a distance too far) and leaves that to the careful path.
 
 const Transfer = @import("../codec/transfer.zig").Transfer;
+const copy = @import("../support/copy.zig");
 const simd = @import("../support/simd.zig");
 const decode_table = @import("decode_table.zig");
 const format = @import("format.zig");
@@ -85,7 +86,7 @@ pub noinline fn run(main: *const decode_table.Main, slots: *const decode_table.S
         }
         bits.consume(slot);
         entry = main.first(bits.buffer);
-        copyMatch(out, distance, length);
+        copy.repeat(out, distance, length);
         out += length;
     }
 
@@ -93,31 +94,4 @@ pub noinline fn run(main: *const decode_table.Main, slots: *const decode_table.S
     transfer.read = (bits.next - transfer.input.ptr) - (unused_bits + 7) / 8;
     used_bits.* = @truncate(0 -% unused_bits);
     transfer.written = out - transfer.output.ptr;
-}
-
-inline fn copyMatch(out: [*]u8, distance: usize, length: usize) void {
-    if (distance >= 16) return copyInSteps(16, out, out - distance, length);
-    if (distance >= 8) return copyInSteps(8, out, out - distance, length);
-    // A short period: lay down its first bytes singly, then copy from a whole number of periods back.
-    if (distance == 1) {
-        const same: @Vector(16, u8) = @splat((out - 1)[0]);
-        var done: usize = 0;
-        while (done < length) : (done += 32) out[done..][0..32].* = @bitCast([2]@Vector(16, u8){ same, same });
-        return;
-    }
-    inline for (0..8) |i| out[i] = (out + i - distance)[0];
-    const periods = [8]u8{ 0, 0, 8, 9, 8, 10, 12, 14 };
-    if (length > 8) copyInSteps(8, out + 8, out + 8 - periods[distance], length - 8);
-}
-
-inline fn copyInSteps(comptime step: usize, out: [*]u8, source: [*]const u8, length: usize) void {
-    var done: usize = 0;
-    while (true) {
-        inline for (0..2) |_| {
-            out[done..][0..step].* = @as(@Vector(step, u8), source[done..][0..step].*);
-            done += step;
-        }
-        if (done >= length) return;
-        simd.keepRolled();
-    }
 }

@@ -1,42 +1,11 @@
 const std = @import("std");
 const allocator = std.testing.allocator;
-const Session = @import("../codec/session.zig");
+const drive = @import("../codec/drive.zig");
 const MatchTable = @import("../parse/match_table.zig").MatchTable;
 const optimal = @import("../parse/optimal.zig");
 const samples = @import("../support/samples.zig");
 const format = @import("format.zig");
 const prices = @import("prices.zig");
-const Wrapper = @import("wrapper.zig").Wrapper;
-
-/// Runs all of `input` through a session in pieces of `piece_bytes`, and closes it.
-fn drain(using: std.mem.Allocator, opened: anyerror!Session, input: []const u8, piece_bytes: usize) ![]u8 {
-    var session = try opened;
-    defer session.deinit(using);
-    var output: std.ArrayList(u8) = .empty;
-    defer output.deinit(allocator);
-    var rest = input;
-    while (true) {
-        const piece = rest[0..@min(rest.len, piece_bytes)];
-        const taken = try session.write(piece);
-        rest = rest[taken..];
-        if (session.codec == .compressor and taken == piece.len and rest.len > 0) continue;
-        while (true) {
-            const progress = try session.run(if (rest.len == 0) .finish else .proceed);
-            try output.appendSlice(allocator, session.output);
-            if (!progress.has_more) break;
-        }
-        if (rest.len == 0) return output.toOwnedSlice(allocator);
-    }
-}
-
-fn compress(using: std.mem.Allocator, text: []const u8, wrapper: Wrapper, level: usize) ![]u8 {
-    const session = Session.compressing(using, .{ .format = @enumFromInt(@intFromEnum(wrapper)), .level = level, .window = 32768, .max_memory = 6 << 20, .threads = 1 }, "");
-    return drain(using, session, text, 50_000);
-}
-
-fn decompress(using: std.mem.Allocator, bytes: []const u8, wrapper: Wrapper, piece_bytes: usize) ![]u8 {
-    return drain(using, Session.decompressing(using, wrapper, 1 << 24, ""), bytes, piece_bytes);
-}
 
 fn decompressByStd(bytes: []const u8, container: std.compress.flate.Container) ![]u8 {
     var input: std.Io.Reader = .fixed(bytes);
@@ -50,12 +19,12 @@ test "every level's output is decoded by the standard library and by us" {
         fn check(text: []const u8, random: std.Random) !void {
             for (1..10) |level| {
                 if (text.len > 100_000 and level % 3 != 0) continue;
-                const compressed = try compress(allocator, text, .gzip, level);
+                const compressed = try drive.compress(allocator, text, .{ .format = .gzip, .level = level, .max_memory = 6 << 20 }, "");
                 defer allocator.free(compressed);
                 const theirs = try decompressByStd(compressed, .gzip);
                 defer allocator.free(theirs);
                 try std.testing.expectEqualSlices(u8, text, theirs);
-                const ours = try decompress(allocator, compressed, .gzip, random.intRangeAtMost(usize, 1, 1 + text.len / 8));
+                const ours = try drive.decompress(allocator, compressed, .{}, "", random.intRangeAtMost(usize, 1, 1 + text.len / 8));
                 defer allocator.free(ours);
                 try std.testing.expectEqualSlices(u8, text, ours);
             }
@@ -100,40 +69,4 @@ test "the parse is as cheap as a naive shortest path over all distances" {
         }
     };
     try samples.forEach(&.{ 40, 250, 1400 }, Case.check);
-}
-
-test "damaged raw streams give an error or the same bytes in any pieces, and never trap" {
-    const Case = struct {
-        fn check(text: []const u8, random: std.Random) !void {
-            const compressed = try compress(allocator, text, .none, 3);
-            defer allocator.free(compressed);
-            for (0..300) |_| {
-                const byte = &compressed[random.uintLessThan(usize, @min(compressed.len, @as(usize, 8) << random.int(u3)))];
-                const original = byte.*;
-                defer byte.* = original;
-                byte.* = random.int(u8);
-                // Pieces this short keep to the careful path, so it checks the fast one.
-                const whole = decompress(allocator, compressed, .none, compressed.len);
-                defer if (whole) |bytes| allocator.free(bytes) else |_| {};
-                const pieces = decompress(allocator, compressed, .none, 17);
-                defer if (pieces) |bytes| allocator.free(bytes) else |_| {};
-                try std.testing.expectEqualDeep(whole, pieces);
-            }
-        }
-    };
-    try samples.forEach(&.{ 200, 6000 }, Case.check);
-}
-
-test "each failed allocation is an error, and leaks nothing" {
-    const Case = struct {
-        fn roundTrip(failing: std.mem.Allocator, level: usize) !void {
-            const text = "the quick brown fox jumps over the lazy dog; " ** 40;
-            const compressed = try compress(failing, text, .zlib, level);
-            defer allocator.free(compressed);
-            const restored = try decompress(failing, compressed, .zlib, 100);
-            defer allocator.free(restored);
-            try std.testing.expectEqualStrings(text, restored);
-        }
-    };
-    for ([_]usize{ 2, 6 }) |level| try std.testing.checkAllAllocationFailures(allocator, Case.roundTrip, .{level});
 }

@@ -60,13 +60,13 @@ noinline fn first(landmarks: anytype, from: usize, window: usize) ?Repeat {
     return null;
 }
 
-inline fn extend(text: []const u8, start: usize, distance: usize) Repeat {
+pub inline fn extend(text: []const u8, start: usize, distance: usize) Repeat {
     const length = simd.commonPrefix(text.ptr + start - distance, text.ptr + start, text.len - start);
     return .{ .start = @intCast(start), .end = @intCast(start + length), .distance = @intCast(distance) };
 }
 
 /// Looks for a repeat from the same start that goes further.
-noinline fn improve(landmarks: anytype, best: *Repeat, window: usize) void {
+pub noinline fn improve(landmarks: anytype, best: *Repeat, window: usize) void {
     const Scale = @TypeOf(landmarks.*);
     const text = landmarks.text;
     if (best.end - best.start < Scale.span / 2) return;

@@ -272,11 +272,12 @@ pub fn Parser(comptime Format: type) type {
                     search.space.ways[way.position + length] = @bitCast(way);
                 }
 
-                /// Vectors are aligned, so that each load meets one whole earlier store.
+                /// Vectors are aligned, so that each load meets one whole earlier store. That offers a few
+                /// shorter lengths too, which must be the same on every target.
                 inline fn offerLengths(search: *This, way: Way, shortest: usize, longest: usize, price: u32, prices: *const Prices) void {
                     const Signed = @Vector(lanes, i32);
                     const position: usize = way.position;
-                    var target = (position + @min(@max(shortest, Format.min_length), longest)) / lanes * lanes;
+                    var target = (position + @min(@max(shortest, Format.min_length), longest)) / 8 * 8;
                     while (true) {
                         const offers = @as(Lanes, @splat(price)) + prices.lengths[Prices.lead + target - position ..][0..lanes].*;
                         const current = search.space.prices[target..][0..lanes];

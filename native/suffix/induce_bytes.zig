@@ -7,6 +7,7 @@
 
 const std = @import("std");
 const parallel = @import("../support/parallel.zig");
+const byteBefore = @import("verify.zig").byteBefore;
 const simd = @import("../support/simd.zig");
 const induce = @import("induce.zig");
 const Pass = induce.Pass;
@@ -25,7 +26,7 @@ const max_threads = @min(parallel.max_threads, 16);
 pub fn run(comptime pass: Pass, text: []const u8, sa: []u32, preceding: ?[*]u8, starts: []const u32, threads: usize) void {
     var job: Job(pass) = .{ .out = .{ .text = text, .sa = sa, .preceding = preceding } };
     induce.begin(pass, text, sa, starts, &job.front.cursors);
-    if (pass == .l) job.out.note(starts[text[text.len - 1]], job.out.before(@intCast(text.len - 1)));
+    if (pass == .l) job.out.note(starts[text[text.len - 1]], job.byteBefore(out.text, @intCast(text.len - 1)));
     const crew = parallel.worthwhile(@min(threads, max_threads), sa.len, 1 << 20);
     if (crew > 1) parallel.run(crew, &job, Job(pass).share) else job.runAlone(std.math.maxInt(usize));
 }
@@ -55,10 +56,6 @@ const Output = struct {
     sa: []u32,
     preceding: ?[*]u8,
 
-    inline fn before(out: Output, position: u32) u8 {
-        return out.text[position -| 1];
-    }
-
     inline fn note(out: Output, slot: u32, byte: u8) void {
         if (out.preceding) |bytes| bytes[slot] = byte;
     }
@@ -71,7 +68,7 @@ const Output = struct {
     }
 
     inline fn placeSuffix(out: Output, comptime pass: Pass, cursors: *[256]u32, position: u32) void {
-        out.place(pass, &cursors[out.text[position]], pass.entryFor(out.text, position), out.before(position));
+        out.place(pass, &cursors[out.text[position]], pass.entryFor(out.text, position), byteBefore(out.text, position));
     }
 };
 
@@ -142,7 +139,7 @@ fn Job(comptime pass: Pass) type {
                         for (self.filter(front.done + start, @min(block_entries, mine.end - start), entries[gathered..])) |*entry| {
                             induce.preloadText(text, entries[gathered + lookahead]);
                             symbols[gathered] = text[entry.*];
-                            befores[gathered] = out.before(entry.*);
+                            befores[gathered] = byteBefore(out.text, entry.*);
                             counts[symbols[gathered]] += 1;
                             entry.* = pass.entryFor(text, entry.*);
                             gathered += 1;

@@ -87,3 +87,10 @@ pub fn forEachWord(letters: u8, max_length: usize, comptime check: fn ([]const u
         }
     }
 }
+
+/// Calls `work(allocator, args...)` with each allocation failing in turn. Nothing is resized in place,
+/// so that every run makes the same allocations.
+pub fn failEachAllocation(comptime work: anytype, args: anytype) !void {
+    var fixed: std.testing.FailingAllocator = .init(std.testing.allocator, .{ .resize_fail_index = 0 });
+    try std.testing.checkAllAllocationFailures(fixed.allocator(), work, args);
+}

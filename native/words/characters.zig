@@ -81,6 +81,10 @@ pub inline fn skipSpace(text: []const u8, start: usize) usize {
     return position;
 }
 
+pub fn isBlank(bytes: []const u8) bool {
+    return skipSpace(bytes, 0) == bytes.len;
+}
+
 /// The rest of the token that goes on at `start`.
 pub inline fn tokenFrom(text: []const u8, start: usize) Token {
     const first = at(text, start);

@@ -117,4 +117,3 @@ pub inline fn after(codes: Codes, position: usize) usize {
 pub inline fn before(codes: Codes, position: usize) usize {
     return position - 1 - @clz(@as(u32, @truncate(bitsFrom(codes.ends, position - 33))));
 }
-

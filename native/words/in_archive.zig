@@ -96,6 +96,8 @@ noinline fn follow(allocator: Allocator, arena: Allocator, archive: *const Archi
         occurrences += archive.vocabulary.entries[lead.key].count;
     }
 
+    const outlines = try arena.alloc(Outline, phrases.len);
+    for (outlines, phrases) |*outline, phrase| outline.* = try .init(arena, phrase);
     var found: Scan.Found = undefined;
     while (occurrences > 0) {
         const positions = scan.next(&found);
@@ -107,8 +109,41 @@ noinline fn follow(allocator: Allocator, arena: Allocator, archive: *const Archi
                 if (lead.key != slot) break;
                 if (phrases.len == 0) {
                     try hits.append(allocator, .init(lead.pattern, offset + lead.place, lead.length));
-                } else try phrases[lead.pattern].check(allocator, lead.place, Archive.Cursor.at(archive, position), hits);
+                } else if (outlines[lead.pattern].fits(archive, lead.place, position)) {
+                    try phrases[lead.pattern].check(allocator, lead.place, Archive.Cursor.at(archive, position), hits);
+                }
             }
         }
     }
 }
+
+/// The classes of a phrase's parts, but for the first and the last, which may be parts of tokens.
+const Outline = struct {
+    classes: []u8,
+
+    fn init(arena: Allocator, phrase: Phrase) Allocator.Error!Outline {
+        const classes = try arena.alloc(u8, phrase.parts.len -| 1);
+        for (classes, phrase.parts[0..classes.len]) |*class, part| class.* = Vocabulary.classOf(.{ .bytes = part.bytes, .is_word = part.kind != .separator });
+        return .{ .classes = classes };
+    }
+
+    /// Blanks are passed over on both sides, since a single space has no code.
+    inline fn fits(outline: Outline, archive: *const Archive, anchor: usize, position: usize) bool {
+        const codes = archive.codes;
+        inline for (.{ true, false }) |is_forward| {
+            var at = position;
+            for (0..if (is_forward) outline.classes.len -| (anchor + 1) else anchor -| 1) |step| {
+                const wanted = outline.classes[if (is_forward) anchor + 1 + step else anchor - 1 - step];
+                var class: u8 = Vocabulary.blank_class;
+                while (class == Vocabulary.blank_class and wanted != Vocabulary.blank_class) {
+                    if (!is_forward and at == Codes.first) return false;
+                    at = if (is_forward) codes.after(at) else codes.before(at);
+                    if (at == codes.end) return false;
+                    class = archive.vocabulary.classes[@intCast(codes.slotAt(at))];
+                }
+                if (class != wanted) return false;
+            }
+        }
+        return true;
+    }
+};

@@ -41,8 +41,8 @@ pub fn allOf(arena: Allocator, query: queries.Query) Allocator.Error![]Phrase {
     for (phrases, 0..) |*phrase, index| {
         var tokens = try tokensOf(arena, query.pattern(index));
         const renames = query.rename == .words;
-        if (renames and isBlank(tokens[0].bytes)) tokens = tokens[1..];
-        if (renames and tokens.len > 0 and isBlank(tokens[tokens.len - 1].bytes)) tokens.len -= 1;
+        if (renames and characters.isBlank(tokens[0].bytes)) tokens = tokens[1..];
+        if (renames and tokens.len > 0 and characters.isBlank(tokens[tokens.len - 1].bytes)) tokens.len -= 1;
         phrase.* = .{ .index = index, .parts = try arena.alloc(Part, tokens.len), .ignores_space = renames, .shared = shared };
         shared.seen.clearRetainingCapacity();
         for (phrase.parts, tokens, 0..) |*part, token, place| {
@@ -59,10 +59,6 @@ fn tokensOf(arena: Allocator, text: []const u8) Allocator.Error![]Token {
     var position: usize = 0;
     while (position < text.len) : (position += tokens.getLast().bytes.len) try tokens.append(arena, characters.tokenFrom(text, position));
     return tokens.items;
-}
-
-pub fn isBlank(bytes: []const u8) bool {
-    return characters.skipSpace(bytes, 0) == bytes.len;
 }
 
 const Span = struct { start: usize, end: usize };

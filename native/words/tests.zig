@@ -47,3 +47,20 @@ test "an archive gives back any part of its text, and the hits that the text giv
         }
     }.check);
 }
+
+test "each failed allocation is an error, and leaks nothing" {
+    try samples.failEachAllocation(struct {
+        fn search(failing: std.mem.Allocator) !void {
+            const text = "if (a) b = a + 1; " ** 30;
+            var archive: Archive = try .build(failing, text);
+            defer archive.deinit(failing);
+            for (std.enums.values(queries.Rename)) |rename| {
+                const query: queries.Query = .{ .rename = rename, .bytes = "aif", .ends = &.{ 1, 3 }, .fixed = "if" };
+                var hits = try in_archive.find(failing, &archive, query);
+                hits.deinit(failing);
+                hits = try in_text.find(failing, text, query);
+                hits.deinit(failing);
+            }
+        }
+    }.search, .{});
+}

@@ -16,6 +16,8 @@ const Vocabulary = @This();
 entries: []Entry = &.{},
 /// The sizes again, in a table that stays in cache; the greatest value for any that is longer.
 short_sizes: []u8 = &.{},
+/// Each entry's `classOf`, which rules out most places for a phrase without a look at the text.
+classes: []u8 = &.{},
 /// Every entry in order, each followed by a 0, so that they can be searched as one text.
 text: []u8 = &.{},
 /// The slots, sorted by the hashes of their entries.
@@ -63,6 +65,7 @@ fn place(vocabulary: *Vocabulary, allocator: Allocator, spellings: []const u8, c
     vocabulary.text = try allocator.alloc(u8, spellings.len + count);
     vocabulary.by_hash = try allocator.alloc(Hashed, count);
     vocabulary.short_sizes = try allocator.alloc(u8, vocabulary.entries.len);
+    vocabulary.classes = try allocator.alloc(u8, vocabulary.entries.len);
     var start: u32 = 0;
     for (vocabulary.entries, vocabulary.short_sizes) |*entry, *short| {
         short.* = @min(@as(u32, @bitCast(entry.size)), 0xff);
@@ -79,6 +82,7 @@ fn place(vocabulary: *Vocabulary, allocator: Allocator, spellings: []const u8, c
         vocabulary.text[entry.start + spelling.len] = 0;
         for (spelling) |byte| entry.newlines += @intFromBool(byte == '\n');
         hashed.* = .{ .key = hashOf(spelling), .slot = slot };
+        vocabulary.classes[slot] = classOf(.{ .bytes = spelling, .is_word = entry.size.is_word });
     }
     var scratch: [4096]Hashed = undefined;
     radix.sort(Hashed, vocabulary.by_hash, &scratch);
@@ -87,6 +91,7 @@ fn place(vocabulary: *Vocabulary, allocator: Allocator, spellings: []const u8, c
 pub fn deinit(vocabulary: Vocabulary, allocator: Allocator) void {
     allocator.free(vocabulary.entries);
     allocator.free(vocabulary.short_sizes);
+    allocator.free(vocabulary.classes);
     allocator.free(vocabulary.text);
     allocator.free(vocabulary.by_hash);
 }
@@ -118,6 +123,15 @@ pub fn resembling(vocabulary: *const Vocabulary, bytes: []const u8) []const Hash
 
 fn compareHash(key: u32, hashed: Hashed) std.math.Order {
     return std.math.order(key, hashed.key);
+}
+
+pub const word_class = 0;
+pub const blank_class = 1;
+
+/// Separators that differ only in white space are of one class.
+pub fn classOf(each: characters.Token) u8 {
+    if (each.is_word) return word_class;
+    return if (characters.isBlank(each.bytes)) blank_class else @max(blank_class + 1, @as(u8, @intCast(hashOf(each.bytes) >> 24)));
 }
 
 fn hashOf(bytes: []const u8) u32 {

@@ -61,7 +61,7 @@ pub fn init(settings: codec.Settings, dictionary_bytes: []const u8) error{LimitE
         .greedy => |effort| Greedy.workingBytes(effort, format.max_block_bytes),
         .optimal => |effort| Iterator.workingBytes(effort, format.max_block_bytes),
     };
-    const budget = settings.max_memory -| history_bytes + fixed;
+    const budget = settings.max_memory -| (history_bytes + fixed);
     const per_position: u64 = if (is_greedy) 0 else Iterator.bytes_per_position;
     // With input and output, twice over where segments wait their turn.
     const per_byte = per_position + 5;

@@ -95,6 +95,7 @@ export const abi = {
   session_poll: ["word"],
   session_cancel: ["word"],
   session_read: ["word", "out"],
+  session_planned: ["word"],
   session_fault_offset: ["word"],
   session_fault_memory: ["word"],
   session_fault_reason: ["word", "out"],

@@ -21,6 +21,7 @@ const FLAGS = {
   long: { help: "give zstd a window of 128 MiB, or with =N of 2^N bytes" },
   threads: { short: "T", value: "N", help: "use N threads; 0, the default, is one for each core" },
   "max-memory": { value: "SIZE", help: "bound the working memory, such as 200M; the default is 1G" },
+  salvage: { help: "recover the sound blocks of an sfl file, with zeros for the rest" },
   runs: { help: "store the transform as runs, built in little memory" },
   "low-memory": { help: "work without a suffix array, and take longer" },
   raw: { help: "the transform is bare bytes, with no header to hold its sentinel" },
@@ -53,7 +54,10 @@ const COMMANDS = {
     help: "compress each FILE to FILE.gz",
     flags: ["format", "level", ...WRITING, "rm", "keep", "long", ...CODEC],
   },
-  decompress: { help: "restore each compressed FILE", flags: ["format", ...WRITING, "rm", "keep", ...CODEC] },
+  decompress: {
+    help: "restore each compressed FILE",
+    flags: ["format", ...WRITING, "rm", "keep", "salvage", ...CODEC],
+  },
   test: { help: "verify each compressed FILE, and write nothing", flags: ["format", ...CODEC] },
   info: {
     help: "say what each FILE is; with none, the version and the backend",
@@ -101,6 +105,7 @@ export interface Request {
   threads: number | undefined;
   maxMemory: number | undefined;
   windowSize: number | undefined;
+  salvage: boolean;
   runs: boolean;
   lowMemory: boolean;
   raw: boolean;
@@ -150,6 +155,7 @@ export function parseCommandLine([command, ...args]: string[]): Request | string
     threads: parseNumber(texts, "threads", 0, 1024) || undefined,
     maxMemory: parseSize(texts.get("max-memory")),
     windowSize: switches.has("long") ? 2 ** (parseNumber(texts, "long", 10, 27) ?? 27) : undefined,
+    salvage: switches.has("salvage"),
     runs: switches.has("runs"),
     lowMemory: switches.has("low-memory"),
     raw: switches.has("raw"),
@@ -259,6 +265,7 @@ function rejectConflicts(request: Request, keep: boolean): void {
       request.recover && (output !== undefined || request.sentinel !== undefined),
       "--recover only lists; then use --sentinel",
     ],
+    [remove && request.salvage, "--rm and --salvage cannot both be given"],
     [remove && keep, "--rm and -k cannot both be given"],
     [remove && toStdout, "--rm needs an output file, not -c"],
     [recursive && files.length === 0, "-r needs a directory"],

@@ -9,13 +9,14 @@ import { decompressedName, EXTENSIONS, formatOfName, isRestorable, looksCompress
 import { openOutput, outputName, refuseTerminal, writesToStdout } from "./outputs.ts";
 import { decoderFor, pipe } from "./pipe.ts";
 import { formatSize, type Reporter } from "./report.ts";
+import { salvage } from "./salvage.ts";
 import { nowhere } from "./sinks.ts";
 import { listSources, type Source } from "./sources.ts";
 
 /** A file of this size for each thread keeps them all busy by itself. Smaller ones run side by side. */
 const BYTES_PER_THREAD = 2 << 20;
-/** About the most that a thread needs, at any level. */
-const MEMORY_PER_THREAD = 48 << 20;
+/** About the most that a thread needs for a small file, at any level: so much, and so much for each byte. */
+const MEMORY = { fixed: 48 << 20, perByte: 17 };
 
 interface Job {
   request: Request;
@@ -40,7 +41,9 @@ export async function convert(request: Request, reporter: Reporter, dictionary?:
   for (const source of sources) if (!isSmall(source)) await convertSource(job, source, threads);
 
   const queue = sources.filter(isSmall).values();
-  const workers = Math.max(1, Math.min(threads, Math.floor((request.maxMemory ?? 2 ** 30) / MEMORY_PER_THREAD)));
+  const largest = sources.filter(isSmall).reduce((most, { stats }) => Math.max(most, stats!.size), 0);
+  const each = MEMORY.fixed + MEMORY.perByte * (largest + (dictionary?.length ?? 0));
+  const workers = Math.max(1, Math.min(threads, Math.floor((request.maxMemory ?? 2 ** 30) / each)));
   await Promise.all(Array.from({ length: workers }, async () => {
     for (const source of queue) await convertSource(job, source, 1);
   }));
@@ -60,9 +63,8 @@ function rejectMisuse({ request, formats, dictionary }: Job, sources: Source[]):
     if (request.force || !sources.some(({ path }) => path === "-") || !process.stdin.isTTY) return;
     throw new UsageError("compressed data is not read from a terminal; name a file");
   }
-  if (dictionary && formats.includes("gzip")) {
-    throw new UsageError("gzip cannot have a dictionary; use --format zstd");
-  }
+  const refuser = formats.find((format) => format === "gzip" || format === "sfl");
+  if (dictionary && refuser) throw new UsageError(`${refuser} cannot have a dictionary; use --format zstd`);
   if (request.windowSize && !formats.includes("zstd")) throw new UsageError("--long is for --format zstd");
   refuseTerminal(request);
   if (request.toStdout && sources.length > 1 && formats[0]!.startsWith("deflate")) {
@@ -103,7 +105,9 @@ async function convertOnce(job: Job, source: Source, format: Format | undefined,
       request.command === "compress"
         ? new CompressStream(format!, { level, ...common, ...(format === "zstd" && forZstd) })
         : decoderFor(source, head, { format, ...common });
-    const totals = await pipe(source, codec, sink, (chunk) => reporter.advance(chunk.length));
+    const totals = request.salvage
+      ? await salvage(source, sink, reporter, common)
+      : await pipe(source, codec, sink, (chunk) => reporter.advance(chunk.length));
     await sink.finish();
     const sizes = `${formatSize(totals.inputBytes)} -> ${formatSize(totals.outputBytes)}`;
     const text = output === undefined ? `${file}: OK (${sizes})` : `${file} -> ${output} (${sizes})`;

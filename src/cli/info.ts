@@ -1,33 +1,34 @@
 /** The command `info`. */
 
-import manifest from "../../deno.json" with { type: "json" };
 import { backend, type DecompressOptions, TextIndex } from "../../mod.ts";
 import type { Request } from "./arguments.ts";
 import { decodeBwtFile } from "./bwt_file.ts";
 import { formatOfBytes } from "./magic.ts";
-import { decoderFor, knownFormat, pipe, wholeFile } from "./pipe.ts";
+import { type Codec, decoderFor, knownFormat, pipe, wholeFile } from "./pipe.ts";
 import type { Reporter } from "./report.ts";
+import { methodName, RecordScanner } from "./sfl_records.ts";
 import { nowhere } from "./sinks.ts";
 import type { Source } from "./sources.ts";
+import { VERSION } from "./version.ts";
 import { forEachSource } from "./whole_files.ts";
 
 export async function info(request: Request, reporter: Reporter, dictionary?: Uint8Array): Promise<void> {
   if (request.files.length === 0) {
     const { name, target, reason } = backend();
-    const text = `sufflate ${manifest.version}, ${name} backend, ${target}${reason ? `: ${reason}` : ""}`;
-    return reporter.answer({ version: manifest.version, backend: backend() }, [text]);
+    const text = `sufflate ${VERSION}, ${name} backend, ${target}${reason ? `: ${reason}` : ""}`;
+    return reporter.answer({ version: VERSION, backend: backend() }, [text]);
   }
+  const options = { format: request.formats[0], dictionary, maxMemory: request.maxMemory };
   await forEachSource(async ({ source }) => {
-    const { format, inputBytes, outputBytes } = await examine(source, reporter, {
-      format: request.formats[0],
-      dictionary,
-      maxMemory: request.maxMemory,
-    });
-    const ratio = outputBytes > 0 ? ` (${(100 * inputBytes / outputBytes).toFixed(1)}%)` : "";
-    reporter.answer(
-      { file: source.path, format, compressedBytes: inputBytes, originalBytes: outputBytes },
-      [`${source.path}: ${format}, ${inputBytes} bytes from ${outputBytes}${ratio}`],
-    );
+    const facts = await examine(source, reporter, options);
+    const { format, compressedBytes, originalBytes, blocks = [] } = facts;
+    const ratio = originalBytes > 0 ? ` (${(100 * compressedBytes / originalBytes).toFixed(1)}%)` : "";
+    reporter.answer({ file: source.path, ...facts }, [
+      `${source.path}: ${format}, ${compressedBytes} bytes from ${originalBytes}${ratio}`,
+      ...blocks.map((each) =>
+        `  at ${each.offset}: ${each.method}, ${each.compressedBytes} bytes from ${each.originalBytes}`
+      ),
+    ]);
   })(request, reporter);
 }
 
@@ -44,16 +45,33 @@ const LENGTHS: Record<string, ((file: Uint8Array) => number) | undefined> = {
 async function examine(source: Source, reporter: Reporter, options: DecompressOptions) {
   let format = "";
   let length: number | undefined;
-  const totals = await pipe(
-    source,
-    (head) => {
-      format = knownFormat(source, options.format) ?? formatOfBytes(head) ?? "deflate";
-      const lengthOf = LENGTHS[format];
-      if (!lengthOf) return decoderFor(source, head, options);
-      return wholeFile((file) => (length = lengthOf(file), new Uint8Array()));
-    },
-    nowhere,
-    (chunk) => reporter.advance(chunk.length),
-  );
-  return { format, inputBytes: totals.inputBytes, outputBytes: length ?? totals.outputBytes };
+  function codecFor(head: Uint8Array): Codec {
+    format = knownFormat(source, options.format) ?? formatOfBytes(head) ?? "deflate";
+    const lengthOf = LENGTHS[format];
+    if (!lengthOf) return decoderFor(source, head, options);
+    return wholeFile((file) => (length = lengthOf(file), new Uint8Array()));
+  }
+
+  const scanner = new RecordScanner();
+  const blocks: { offset: number; method: string; compressedBytes: number; originalBytes: number }[] = [];
+  let offset = 0;
+  const { inputBytes, outputBytes } = await pipe(source, codecFor, nowhere, (chunk) => {
+    reporter.advance(chunk.length);
+    for (const record of format === "sfl" ? scanner.add(chunk) : []) {
+      if (record.kind !== "block") continue;
+      blocks.push({
+        offset,
+        method: methodName(record),
+        compressedBytes: record.bytes.length,
+        originalBytes: record.length,
+      });
+      offset += record.length;
+    }
+  });
+  return {
+    format,
+    compressedBytes: inputBytes,
+    originalBytes: length ?? outputBytes,
+    blocks: format === "sfl" ? blocks : undefined,
+  };
 }

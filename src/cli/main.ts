@@ -1,3 +1,4 @@
+#!/usr/bin/env node
 /**
  * The `sufflate` command. Run it with `--help`.
  *

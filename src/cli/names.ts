@@ -8,6 +8,7 @@ export const EXTENSIONS: Record<Format, string> = {
   deflate: ".zz",
   "deflate-raw": ".deflate",
   zstd: ".zst",
+  sfl: ".sfl",
 };
 
 /** Other extensions: their format, and what they stand for once decompressed. */
@@ -20,7 +21,7 @@ const ABBREVIATIONS = new Map<string, [Format, string]>([
 
 /** Archives and media that another pass would not shrink. */
 const COMPRESSED = new Set(
-  `.7z .br .bz2 .jar .lz4 .rar .sfl .xz .zip .docx .epub .pptx .xlsx .woff .woff2
+  `.7z .br .bz2 .jar .lz4 .rar .xz .zip .docx .epub .pptx .xlsx .woff .woff2
    .avif .gif .heic .jpeg .jpg .jxl .png .webp .aac .flac .m4a .mkv .mov .mp3 .mp4 .ogg .opus .webm`.split(/\s+/),
 );
 

@@ -63,8 +63,9 @@ export async function readWhole(source: Source): Promise<Uint8Array<ArrayBuffer>
   let size = source.stats?.size ?? 0;
   let chunks: AsyncIterable<Uint8Array> | Uint8Array[] = readChunks(source);
   if (size === 0) {
-    chunks = await Array.fromAsync(chunks, (chunk) => new Uint8Array(chunk));
-    size = chunks.reduce((total, chunk) => total + chunk.length, 0);
+    const gathered: Uint8Array[] = [];
+    for await (const chunk of chunks) size += gathered[gathered.push(new Uint8Array(chunk)) - 1].length;
+    chunks = gathered;
   }
   const whole = new Uint8Array(size);
   let filled = 0;

@@ -30,7 +30,10 @@ export function decompress(engine: Engine, data: Input, options?: DecompressOpti
   return runAtOnce(engine, decompressSettings(engine, options), data, (session, input, output) => {
     let progress;
     do {
-      output.grow(output.bytes.length + 1);
+      const { planned } = session;
+      if (planned === 0 || output.length + planned > output.bytes.length) {
+        output.grow(planned === 0 ? output.bytes.length + 1 : output.length + planned);
+      }
       progress = session.check(engine.backend.kernels.decompress_whole(session.address, input, output.bytes));
       output.length = Math.floor(progress / 2);
     } while (progress % 2 === 1);

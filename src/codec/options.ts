@@ -4,7 +4,7 @@ import { describe, type Input, integerIn, optionsOf, type ThreadOptions, toBytes
 import { type Engine, threadCount } from "../engine.ts";
 
 /** A compressed format. As in `CompressionStream`, `"deflate"` has the zlib wrapper. */
-export type Format = "gzip" | "deflate" | "deflate-raw" | "zstd";
+export type Format = "gzip" | "deflate" | "deflate-raw" | "zstd" | "sfl";
 
 /** Options of compression. */
 export interface CompressOptions extends ThreadOptions {
@@ -14,7 +14,8 @@ export interface CompressOptions extends ThreadOptions {
   dictionary?: Input;
   /**
    * The greatest match distance, from 256. For deflate it goes up to the default, 32 KiB. For zstd it goes
-   * up to 128 MiB; the default is at most 8 MiB, or enough to reach all of a dictionary.
+   * up to 128 MiB; the default is at most 8 MiB, or enough to reach all of a dictionary. For sfl it is
+   * the size of a block, from 64 KiB up to 128 MiB.
    */
   windowSize?: number;
   /** A bound on working memory in bytes: 1 GiB by default, and 48 MiB from `./edge`. */
@@ -48,7 +49,7 @@ export interface AsyncOptions {
 }
 
 /** In the order of their numbers in the ABI. */
-export const FORMATS: readonly Format[] = ["gzip", "deflate", "deflate-raw", "zstd"];
+export const FORMATS: readonly Format[] = ["gzip", "deflate", "deflate-raw", "zstd", "sfl"];
 
 /** A `windowSize` of 0 is the format's default. */
 export type CompressSettings = Required<CompressOptions> & {
@@ -63,7 +64,7 @@ export type DecompressSettings = Required<Omit<DecompressOptions, "format">> & {
 
 export function compressSettings(engine: Engine, format: Format, options?: CompressStreamOptions): CompressSettings {
   const { level = 6, dictionary = "", windowSize, maxMemory = engine.maxMemory, contentSize } = optionsOf(options);
-  const maxWindow = checkFormat(format) === "zstd" ? 2 ** 27 : 2 ** 15;
+  const maxWindow = checkFormat(format) === "zstd" || format === "sfl" ? 2 ** 27 : 2 ** 15;
   const settings = {
     format,
     level: integerIn(level, "level", 1, 9),
@@ -73,7 +74,7 @@ export function compressSettings(engine: Engine, format: Format, options?: Compr
     threads: threadCount(engine, options),
     dictionary: toBytes(dictionary, "dictionary"),
   };
-  if (format === "gzip" && settings.dictionary.length > 0) {
+  if ((format === "gzip" || format === "sfl") && settings.dictionary.length > 0) {
     throw new TypeError(`The ${format} format cannot have a dictionary; use "zstd", "deflate" or "deflate-raw"`);
   }
   return settings;

@@ -74,6 +74,11 @@ export class Session {
     return this.#handle.address;
   }
 
+  /** The output of a long run of decompression that comes next, or 0. */
+  get planned(): number {
+    return this.action === "decompress" ? this.#engine.backend.kernels.session_planned(this.address) : 0;
+  }
+
   close(): void {
     this.#handle.close();
   }
@@ -128,7 +133,7 @@ export class Session {
   async #runAsync(mode: Mode, signal?: AbortSignal): Promise<number> {
     const { backend } = this.#engine;
     const level = "level" in this.#settings ? this.#settings.level : 0;
-    const work = level > 3 ? TURN_NANOSECONDS : this.#waiting * (level === 0 ? 2 : 20);
+    const work = level > 3 ? TURN_NANOSECONDS : this.#waiting * (level === 0 ? 2 : 20) + 50 * this.planned;
     this.#waiting = 0;
     if (work >= TURN_NANOSECONDS && isNative(backend)) return await this.#runInBackground(mode, signal);
 

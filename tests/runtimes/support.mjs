@@ -2,7 +2,9 @@
 
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { get } from "node:http";
+import { join } from "node:path";
 import process from "node:process";
 import { locate, root } from "../../scripts/tools.mjs";
 
@@ -27,7 +29,12 @@ export async function startWorker(context, module) {
   const { Miniflare } = await import("miniflare");
   const script = execFileSync(locate("bun"), ["build", module], { cwd: root, encoding: "utf8", maxBuffer: 1 << 26 });
   const modules = [{ type: "ESModule", path: "worker.js", contents: script }];
-  const worker = new Miniflare({ modules, compatibilityDate: "2026-04-01", cf: false, host: "127.0.0.1", port: 0 });
+  const config = JSON.parse(readFileSync(join(root, "examples/wrangler.json"), "utf8"));
+  const compatibility = {
+    compatibilityDate: config.compatibility_date,
+    compatibilityFlags: config.compatibility_flags,
+  };
+  const worker = new Miniflare({ modules, ...compatibility, cf: false, host: "127.0.0.1", port: 0 });
   context.after(() => worker.dispose());
   return (await worker.ready).origin;
 }

@@ -80,3 +80,17 @@ export function edited(bytes, count, seed = 1) {
   const kept = [0, ...cuts].map((start, i) => bytes.subarray(start + (i && 1 + random(4)), cuts[i]));
   return concat(...kept.flatMap((part, i) => i ? [noise(1 + random(4), seed + i), part] : [part]));
 }
+
+/** A text that uses every part of an sfl block: long runs, near and far copies, and all bytes. */
+export function archiveSample() {
+  const text = prose(2500);
+  return concat(
+    text,
+    new Uint8Array(20),
+    edited(text, 6),
+    noise(300),
+    text.subarray(900),
+    bytesOf("ab".repeat(20) + "xyz-0 xyz-1 ".repeat(9)),
+    generate(600, (i) => i % 3 ? 65 + i % 3 : 48 + noise(1, i)[0] % 40),
+  );
+}

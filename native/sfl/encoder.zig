@@ -1,0 +1,78 @@
+//! Compresses a stream into one sfl member, with a block for each segment.
+
+const std = @import("std");
+const crc32 = @import("../checksum/crc32.zig");
+const codec = @import("../codec/settings.zig");
+const Cancel = @import("../support/cancel.zig");
+const container = @import("container.zig");
+const payload = @import("payload.zig");
+
+const Encoder = @This();
+
+effort: payload.Effort,
+shape: codec.Shape,
+length: u64 = 0,
+
+const levels = [9]struct { block_mebibytes: usize, effort: payload.Effort }{
+    .{ .block_mebibytes = 8, .effort = .{ .strength = .fast } },
+    .{ .block_mebibytes = 16, .effort = .{ .strength = .fast } },
+    .{ .block_mebibytes = 64, .effort = .{ .strength = .fast } },
+    .{ .block_mebibytes = 16, .effort = .{ .strength = .normal } },
+    .{ .block_mebibytes = 32, .effort = .{ .strength = .normal } },
+    .{ .block_mebibytes = 64, .effort = .{ .strength = .normal } },
+    .{ .block_mebibytes = 64, .effort = .{ .strength = .strong } },
+    .{ .block_mebibytes = 64, .effort = .{ .strength = .strong, .trials = 2 } },
+    .{ .block_mebibytes = 64, .effort = .{ .strength = .strong, .trials = 4 } },
+};
+
+const min_block_bytes = 1 << 16;
+
+/// The block, its literals, their suffix array and transform, and the output; and the model.
+fn bytesPerThread(block_bytes: u64) u64 {
+    return 9 * block_bytes + (6 << 20);
+}
+
+pub fn init(settings: codec.Settings) error{LimitExceeded}!Encoder {
+    const level = levels[settings.level - 1];
+    var block_bytes: usize = @max(settings.window orelse level.block_mebibytes << 20, min_block_bytes);
+    while (bytesPerThread(block_bytes) > settings.max_memory) : (block_bytes /= 2) {
+        if (block_bytes <= min_block_bytes) return error.LimitExceeded;
+    }
+    return .{ .effort = level.effort, .shape = .{ .segment_bytes = block_bytes, .history_bytes = 0, .thread_bytes = bytesPerThread(block_bytes), .preset = &.{} } };
+}
+
+pub fn bound(_: *const Encoder, bytes: usize) usize {
+    return @sizeOf(container.Header) + bytes;
+}
+
+pub fn writeHeader(encoder: *const Encoder, content_size: ?u64, out: []u8) usize {
+    const most = encoder.shape.segment_bytes;
+    return container.write(container.Start{ .block_bytes = @intCast(@min(content_size orelse most, most)) }, out);
+}
+
+pub fn encode(encoder: *const Encoder, allocator: std.mem.Allocator, segment: codec.Segment, out: []u8, cancel: *const Cancel) codec.Error!usize {
+    const text = segment.text;
+    if (text.len == 0) return 0;
+    const room = out[@sizeOf(container.Header)..][0..text.len];
+    const coded = try payload.encode(allocator, text, encoder.effort, room[0 .. text.len - 1], cancel);
+    if (coded == null) container.shift(.store, text, room);
+    const stored = room[0 .. coded orelse text.len];
+    return stored.len + container.write(container.Header{
+        .method = if (coded == null) .stored else switch (encoder.effort.strength) {
+            inline else => |strength| @field(container.Method, @tagName(strength)),
+        },
+        .length = @intCast(text.len),
+        .offset = segment.offset,
+        .payload_bytes = @intCast(stored.len),
+        .payload_checksum = crc32.update(0, stored),
+        .content_checksum = crc32.update(0, text),
+    }, out);
+}
+
+pub fn digest(encoder: *Encoder, bytes: []const u8) void {
+    encoder.length += bytes.len;
+}
+
+pub fn writeTrailer(encoder: *Encoder, out: []u8) usize {
+    return container.write(container.Header{ .method = .end, .offset = encoder.length }, out);
+}

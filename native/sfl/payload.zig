@@ -1,0 +1,141 @@
+//! A coded block: three numbers, the copies, and the literals, which are stored if coding gains nothing.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const histogram = @import("../entropy/histogram.zig");
+const information = @import("../entropy/information.zig");
+const Cancel = @import("../support/cancel.zig");
+const varint = @import("../support/varint.zig");
+const container = @import("container.zig");
+const literals = @import("literals.zig");
+const repeats = @import("repeats.zig");
+const Strength = literals.Strength;
+
+pub const Effort = struct {
+    strength: Strength,
+    /// How many other ideas of what a repeat is worth are tried.
+    trials: usize = 0,
+};
+
+const head_room = 3 * varint.max_bytes;
+
+/// Returns how much of `out` it filled, or null if that is too small.
+pub fn encode(allocator: Allocator, text: []const u8, effort: Effort, out: []u8, cancel: *const Cancel) literals.Error!?usize {
+    if (out.len <= head_room) return null;
+    var job: Job = .{ .allocator = allocator, .text = text, .out = out, .cancel = cancel, .literal_space = try allocator.alloc(u8, text.len) };
+    defer allocator.free(job.literal_space);
+    var worth = guessWorth(text);
+    if (effort.trials > 0) worth = try job.searchWorth(worth, effort.trials);
+    const size = try job.encode(worth, effort.strength);
+    // Copies with next to nothing new between them are the mark of a text that is its own pattern, such as a
+    // Fibonacci word. Its BWT is a few runs.
+    if (job.last.copies < 16 or job.last.literals.len > job.last.coded.len) return size;
+    const without = try job.encode(0, effort.strength) orelse out.len;
+    return if (without < size orelse out.len) without else job.encode(worth, effort.strength);
+}
+
+const Job = struct {
+    allocator: Allocator,
+    text: []const u8,
+    out: []u8,
+    cancel: *const Cancel,
+    literal_space: []u8,
+    last: repeats.Parse = .{ .literals = &.{}, .copies = 0, .coded = &.{} },
+
+    fn encode(job: *Job, worth: repeats.Worth, strength: Strength) literals.Error!?usize {
+        try job.cancel.check();
+        const out = job.out;
+        const parse = try repeats.takeOut(job.allocator, job.text, worth, job.literal_space, out[head_room..]) orelse return null;
+        job.last = parse;
+        var filled: usize = 0;
+        for ([_]usize{ parse.literals.len, parse.copies, parse.coded.len }) |number| filled += varint.write(out[filled..], @intCast(number));
+        @memmove(out[filled..][0..parse.coded.len], parse.coded);
+        filled += parse.coded.len;
+
+        const room = out[filled..];
+        if (!try job.looksRandom(parse.literals, room)) {
+            if (try job.encodeLiterals(parse.literals, strength, room[0..@min(room.len, parse.literals.len - 1)])) |size| return filled + size;
+        }
+        if (parse.literals.len > room.len) return null;
+        container.shift(.store, parse.literals, room[0..parse.literals.len]);
+        return filled + parse.literals.len;
+    }
+
+    fn encodeLiterals(job: *const Job, bytes: []const u8, strength: Strength, room: []u8) literals.Error!?usize {
+        const sorted: literals.Sorted = try .init(job.allocator, bytes);
+        defer sorted.deinit(job.allocator);
+        return sorted.encode(job.allocator, strength, room, job.cancel);
+    }
+
+    /// Whether every stretch has all bytes about equally often, and a few do not compress at all.
+    fn looksRandom(job: *const Job, bytes: []const u8, room: []u8) literals.Error!bool {
+        const stretch = 1 << 15;
+        if (@min(bytes.len, room.len) < 16 * stretch) return false;
+        for (0..bytes.len / stretch) |i| {
+            if (entropy(&histogram.ofBytes(bytes[i * stretch ..][0..stretch])) < (798 * stretch << information.fraction_bits) / 100) return false;
+        }
+        for (0..4) |i| {
+            if (try job.encodeLiterals(bytes[bytes.len / 4 * i ..][0..stretch], .fast, room[0..stretch]) != null) return false;
+        }
+        return true;
+    }
+
+    /// Climbs from a guess by doubling or halving, under the fast model.
+    fn searchWorth(job: *Job, guess: repeats.Worth, trials: usize) literals.Error!repeats.Worth {
+        var best = guess;
+        var least = try job.encode(guess, .fast) orelse return guess;
+        var is_rising = true;
+        for (0..trials) |trial| {
+            const worth = if (is_rising) best + best / 2 + 1 else best * 2 / 3;
+            const size = try job.encode(worth, .fast) orelse least;
+            if (size < least) {
+                best = worth;
+                least = size;
+            } else if (trial == 0) is_rising = false else break;
+        }
+        return best;
+    }
+};
+
+fn entropy(counts: []const u32) u64 {
+    var bits = information.weight(histogram.total(counts));
+    for (counts) |count| bits -|= information.weight(count);
+    return bits;
+}
+
+/// In text, code or tables, a repeat is nearly free after the BWT, and is a context for what follows. But
+/// where a byte says nothing about the next, as in DNA or proteins, a repeat costs most of its entropy.
+fn guessWorth(text: []const u8) repeats.Worth {
+    const usual = 24;
+    const pieces = 64;
+    var singles: [256]u32 = @splat(0);
+    var pairs: [32][32]u32 = @splat(@splat(0));
+    for (0..pieces) |piece| {
+        const rest = text[text.len / pieces * piece ..];
+        const sample = rest[0..@min(rest.len, text.len / pieces + 1, 2048)];
+        for (sample[0 .. sample.len - 1], sample[1..]) |byte, following| {
+            singles[following] += 1;
+            pairs[byte % 32][following % 32] += 1;
+        }
+    }
+    var alone: [32]u32 = @splat(0);
+    var after: u64 = 0;
+    for (&pairs) |*row| {
+        after += entropy(row);
+        histogram.combine(.add, &alone, row);
+    }
+    if (100 * after < 95 * entropy(&alone)) return usual;
+    return @intCast(@max(usual, 52 * entropy(&singles) / @max(1, histogram.total(&singles)) >> information.fraction_bits));
+}
+
+pub fn decode(allocator: Allocator, strength: Strength, payload: []const u8, text: []u8, cancel: *const Cancel) (literals.Error || error{CorruptData})!void {
+    var rest = payload;
+    const count = try varint.take(&rest);
+    const copies = try varint.take(&rest);
+    const coded_bytes = try varint.take(&rest);
+    if (count == 0 or count > text.len or coded_bytes > rest.len or rest.len - coded_bytes > count) return error.CorruptData;
+    const tail = text[text.len - count ..];
+    const coded = rest[coded_bytes..];
+    if (coded.len == count) container.shift(.restore, coded, tail) else try literals.decode(allocator, strength, coded, tail, cancel);
+    try repeats.putBack(text, count, copies, rest[0..coded_bytes]);
+}

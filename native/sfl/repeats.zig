@@ -1,0 +1,140 @@
+//! Takes out of a block the repeats that cost less as copies than they would after the BWT, and puts
+//! them back.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const Landmarks = @import("../match/landmarks.zig").Landmarks;
+const long_repeats = @import("../match/long_repeats.zig");
+const copy = @import("../support/copy.zig");
+const simd = @import("../support/simd.zig");
+const Copies = @import("copies.zig");
+const range_coder = @import("range_coder.zig");
+const Repeat = long_repeats.Repeat;
+
+/// What taking a byte out saves, in 64ths of a bit.
+pub const Worth = u32;
+/// From here up, repeats of 16 bytes may pay.
+const min_fine_worth = 40;
+
+pub const Parse = struct { literals: []u8, copies: u32, coded: []u8 };
+
+/// Fills the fronts of `literals`, which has room for the text, and of `coded`. Null if that is too small.
+pub fn takeOut(allocator: Allocator, text: []const u8, worth: Worth, literals: []u8, coded: []u8) Allocator.Error!?Parse {
+    if (worth == 0) {
+        @memcpy(literals, text);
+        return .{ .literals = literals, .copies = 0, .coded = &.{} };
+    }
+    if (worth < min_fine_worth) return Parser(Landmarks(16, 32)).run(allocator, text, worth, literals, coded);
+    if (text.len <= 64 << 20) return Parser(Landmarks(4, 16)).run(allocator, text, worth, literals, coded);
+    return Parser(Landmarks(8, 16)).run(allocator, text, worth, literals, coded);
+}
+
+fn Parser(comptime Fine: type) type {
+    return struct {
+        const Self = @This();
+
+        text: []const u8,
+        worth: Worth,
+        fine: Fine,
+        coarse: Landmarks(64, 256),
+        model: Copies = .{},
+        /// Where the last copy ended.
+        anchor: usize = 0,
+
+        /// For so many bytes after a copy, the recent distances are tried again.
+        const resume_bytes = 24;
+        const batch_positions = 32;
+
+        const Choice = struct { repeat: Repeat = undefined, gain: i64 = 0 };
+
+        fn run(allocator: Allocator, text: []const u8, worth: Worth, literals: []u8, coded: []u8) Allocator.Error!?Parse {
+            const fine: Fine = try .init(allocator, text);
+            defer fine.deinit(allocator);
+            var self: Self = .{ .text = text, .worth = worth, .fine = fine, .coarse = try .init(allocator, text) };
+            defer self.coarse.deinit(allocator);
+            var coder: range_coder.Encoder = .{ .out = coded };
+            var count: usize = 0;
+            var copies: u32 = 0;
+            while (self.next()) |repeat| : (copies += 1) {
+                const skipped = text[self.anchor..repeat.start];
+                @memcpy(literals[count..][0..skipped.len], skipped);
+                count += skipped.len;
+                _ = self.model.code(&coder, .{ .literals = @intCast(skipped.len), .length = repeat.end - repeat.start, .distance = repeat.distance });
+                self.anchor = repeat.end;
+            }
+            @memcpy(literals.ptr + count, text[self.anchor..]);
+            return .{ .literals = literals[0 .. count + text.len - self.anchor], .copies = copies, .coded = coded[0..if (copies == 0) 0 else coder.finish() orelse return null] };
+        }
+
+        noinline fn next(self: *Self) ?Repeat {
+            var best: Choice = .{};
+            if (self.anchor > 0) self.resumeRecent(&best);
+            var start = self.anchor;
+            // A choice stands once a whole stride of positions after its start has found nothing better.
+            while (start < self.fine.end() and (best.gain == 0 or start < best.repeat.start + Fine.stride)) {
+                self.fine.addUpTo(start);
+                var space: [batch_positions]u64 = undefined;
+                const hashes = space[0..@min(if (best.gain == 0) batch_positions else Fine.stride, self.fine.end() - start)];
+                for (hashes, start..) |*hash, position| {
+                    hash.* = self.fine.hashAt(position);
+                    self.fine.prefetch(hash.*);
+                }
+                for (hashes, start..) |hash, position| {
+                    if (best.gain > 0 and position >= @min(best.repeat.end, best.repeat.start + 2 * Fine.stride + Fine.span)) break;
+                    self.consider(&best, position, @intCast(position - (self.fine.find(hash) orelse continue)));
+                }
+                start += hashes.len;
+            }
+            if (best.gain == 0) return null;
+            var longer = best.repeat;
+            long_repeats.improve(&self.coarse, &longer, self.text.len);
+            self.consider(&best, longer.start, longer.distance);
+            return best.repeat;
+        }
+
+        fn resumeRecent(self: *Self, best: *Choice) void {
+            const here = self.text.ptr + self.anchor;
+            if (self.anchor + 32 > self.text.len) return;
+            for (self.model.recent) |distance| {
+                var equal: u32 = 0;
+                inline for (0..32 / simd.vector_bytes) |i| equal |= @as(u32, ~simd.differences(here + i * simd.vector_bytes, here + i * simd.vector_bytes - distance)) << i * simd.vector_bytes;
+                equal &= equal >> 1;
+                equal &= equal >> 2;
+                equal &= equal >> 2;
+                if (@ctz(equal) < resume_bytes) self.consider(best, self.anchor + @ctz(equal), distance);
+            }
+        }
+
+        fn consider(self: *Self, best: *Choice, position: usize, distance: u32) void {
+            const text = self.text;
+            if (best.gain > 0 and best.repeat.distance == distance) return;
+            var repeat = long_repeats.extend(text, position, distance);
+            while (repeat.start > @max(self.anchor, distance) and text[repeat.start - 1] == text[repeat.start - 1 - distance]) repeat.start -= 1;
+            const length = repeat.end - repeat.start;
+            const saved = @as(i64, length) * self.worth;
+            if (saved <= best.gain + 64 * 8) return;
+            const literal_bits: u32 = std.math.log2_int(usize, repeat.start - self.anchor + 1);
+            const gain = saved - 64 * (self.model.spell(distance).bits + std.math.log2_int(u32, length) + literal_bits + 5);
+            if (gain > best.gain) best.* = .{ .repeat = repeat, .gain = gain };
+        }
+    };
+}
+
+/// The literals lie at the end of `text`, and are moved down as the copies are put between them.
+pub fn putBack(text: []u8, literal_count: usize, copies: u32, coded: []const u8) error{CorruptData}!void {
+    var coder: range_coder.Decoder = .init(coded);
+    var model: Copies = .{};
+    var written: usize = 0;
+    var unread = text.len - literal_count;
+    for (0..copies) |_| {
+        const next = model.code(&coder, .{}) orelse return error.CorruptData;
+        if (coder.isOverrun() or next.literals > text.len - unread or next.length > unread - written) return error.CorruptData;
+        @memmove(text[written..][0..next.literals], text[unread..][0..next.literals]);
+        written += next.literals;
+        unread += next.literals;
+        if (next.distance == 0 or next.distance > written) return error.CorruptData;
+        copy.repeatExactly(text[0 .. written + next.length], written, next.distance);
+        written += next.length;
+    }
+    if (written != unread) return error.CorruptData;
+}

@@ -1,0 +1,29 @@
+// @ts-check
+/** `fuzz [SECONDS] [TARGET...]` fuzzes each parser for so much processor time, from a new seed. */
+
+import { zigBuild } from "./build.mjs";
+import { capture, sideBySide } from "./jobs.mjs";
+import { locate, runQuietly } from "./tools.mjs";
+
+const TARGETS = ["gzip", "zstd", "sfl", "sfi", "sfw", "http"];
+
+/**
+ * Returns an exit status.
+ * @param {string[]} args
+ */
+export async function fuzz([seconds = "600", ...named]) {
+  if (!/^\d+$/.test(seconds) || !named.every((name) => TARGETS.includes(name))) {
+    throw new Error(`Usage: fuzz [SECONDS] [TARGET...]. The targets are: ${TARGETS.join(", ")}`);
+  }
+  runQuietly(locate("zig"), [...zigBuild, "fuzz", "--prefix", ".cache/out/checked"]);
+  const seed = String(Date.now() * 1000);
+  const statuses = await sideBySide((named.length > 0 ? named : TARGETS).map((target) => async () => {
+    const program = target === "http"
+      ? [locate("deno"), "run", "--allow-all", "tests/support/fuzz_http.ts"]
+      : [".cache/out/checked/bin/fuzz", target];
+    const { status, output } = await capture([...program, seconds, seed]);
+    console.log(output.trimEnd());
+    return status;
+  }));
+  return statuses.every((status) => status === 0) ? 0 : 1;
+}

@@ -1,0 +1,114 @@
+/** `decompress --salvage`: every sound block of an `.sfl` file, each in its place. */
+
+import { decompress, type DecompressOptions, SufflateError } from "../../mod.ts";
+import type { Totals } from "./pipe.ts";
+import type { Reporter } from "./report.ts";
+import {
+  aloneInFile,
+  type Block,
+  HEADER_BYTES,
+  MAX_BLOCK_BYTES,
+  RecordScanner,
+  type SflRecord,
+  START_BYTES,
+} from "./sfl_records.ts";
+import type { Sink } from "./sinks.ts";
+import { readChunks, type Source } from "./sources.ts";
+
+const ZEROS = new Uint8Array(1 << 20);
+
+export async function salvage(
+  source: Source,
+  sink: Sink,
+  reporter: Reporter,
+  options: DecompressOptions,
+): Promise<Totals> {
+  const rescue = new Rescue(
+    sink,
+    options,
+    (loss) => reporter.failure(source.path, new SufflateError("CORRUPT_DATA", loss)),
+  );
+  const scanner = new RecordScanner();
+  let inputBytes = 0;
+  for await (const chunk of readChunks(source)) {
+    inputBytes += chunk.length;
+    reporter.advance(chunk.length);
+    for (const record of scanner.add(chunk)) await rescue.take(record);
+  }
+  for (const record of scanner.add()) await rescue.take(record);
+  return { inputBytes, outputBytes: rescue.finish(inputBytes) };
+}
+
+class Rescue {
+  readonly #sink: Sink;
+  readonly #options: DecompressOptions;
+  readonly #report: (loss: string) => void;
+  #written = 0;
+  /** Where the current member starts in the output; undefined between members. */
+  #memberStart: number | undefined;
+  /** Where the last record that was used ends in the file. */
+  #position = 0;
+
+  constructor(sink: Sink, options: DecompressOptions, report: (loss: string) => void) {
+    this.#sink = sink;
+    this.#options = options;
+    this.#report = report;
+  }
+
+  async take(record: SflRecord): Promise<void> {
+    const text = record.kind === "block" ? this.#decode(record) : undefined;
+    if (record.kind === "block" && !text) return;
+    const skipped = record.position - this.#position;
+    const offset = record.kind === "start" ? 0 : record.offset;
+    const isCutShort = this.#memberStart !== undefined &&
+      (record.kind === "start" || offset < this.#written - this.#memberStart);
+    if (isCutShort) this.#report(`an end mark is missing, so bytes may be lost after the first ${this.#written}`);
+    if (isCutShort || this.#memberStart === undefined) this.#memberStart = this.#written;
+
+    const lost = this.#memberStart + offset - this.#written;
+    if (lost > 0) await this.#fill(lost, skipped);
+    else if (skipped > 0 && !isCutShort) this.#reportSkipped(record.position);
+    this.#memberStart = record.kind === "end" ? undefined : this.#written - offset;
+    if (text) await this.#write(text);
+    this.#position = record.position +
+      (record.kind === "block" ? record.bytes.length : record.kind === "end" ? HEADER_BYTES : START_BYTES);
+  }
+
+  /** Returns how much was written. */
+  finish(fileBytes: number): number {
+    if (this.#position === 0) throw new Error("no part of it is sfl, and --salvage reads nothing else");
+    if (this.#memberStart !== undefined) {
+      this.#report(`its end is missing, so any bytes from ${this.#written} on are lost`);
+    } else if (this.#position < fileBytes) this.#reportSkipped(fileBytes);
+    return this.#written;
+  }
+
+  #reportSkipped(end: number): void {
+    this.#report(
+      `its bytes ${this.#position} to ${end - 1} are damaged, and are passed over after output byte ${this.#written}`,
+    );
+  }
+
+  #decode(block: Block): Uint8Array | undefined {
+    try {
+      return decompress(aloneInFile(block), this.#options);
+    } catch (error) {
+      if (error instanceof SufflateError && error.code === "CORRUPT_DATA") return undefined;
+      throw error;
+    }
+  }
+
+  /** An offset could be forged, so no more is filled than the damaged part might have held. */
+  async #fill(lost: number, skipped: number): Promise<void> {
+    if (lost > MAX_BLOCK_BYTES + 1000 * skipped) {
+      return this.#report(`${lost} bytes are lost after the first ${this.#written}, and left out`);
+    }
+    this.#report(`bytes ${this.#written} to ${this.#written + lost - 1} are lost, and written as zeros`);
+    for (let left = lost; left > 0; left -= ZEROS.length) await this.#write(ZEROS.subarray(0, left));
+  }
+
+  #write(bytes: Uint8Array): Promise<void> {
+    this.#written += bytes.length;
+    return this.#sink.write(bytes);
+  }
+}

@@ -1,0 +1,142 @@
+/** Installs the package outside the checkout in each way that a user might, and runs it there. */
+
+import assert from "node:assert/strict";
+import { execFile } from "node:child_process";
+import { once } from "node:events";
+import fs from "node:fs";
+import { createServer } from "node:http";
+import { tmpdir } from "node:os";
+import { join, relative } from "node:path";
+import process from "node:process";
+import { after, test } from "node:test";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { promisify } from "node:util";
+import { gunzipSync } from "node:zlib";
+import { locate, root } from "../../scripts/tools.mjs";
+
+const [deno, bun] = [locate("deno"), locate("bun")];
+const scratch = fs.mkdtempSync(join(tmpdir(), "sufflate-test-"));
+after(() => fs.rmSync(scratch, { recursive: true, force: true }));
+
+/** Without what `npm test` passes down about this checkout, such as its .npmrc. */
+const OWN = /^(npm_(config_(bin_links|loglevel|package_lock|local_prefix)|package_|lifecycle_)|SUFFLATE_|NODE_TEST_)/;
+const ENV = { ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !OWN.test(name))), NO_COLOR: "1" };
+
+function run(cwd, [command, ...args], env = {}) {
+  return promisify(execFile)(command, args, { cwd, env: { ...ENV, ...env }, maxBuffer: 1 << 26 });
+}
+
+/** A new directory, with a program that does the main job and prints its backend. */
+function project(name, specifier) {
+  const directory = join(scratch, name);
+  fs.mkdirSync(directory);
+  fs.writeFileSync(
+    join(directory, "job.mjs"),
+    `import { backend, compress, decompress } from "${specifier}";
+    const text = "to be or not to be ".repeat(999);
+    for (const format of ["gzip", "zstd", "sfl"]) {
+      const packed = compress(text, format);
+      if (packed.length > 200 || new TextDecoder().decode(decompress(packed)) !== text) throw new Error(format);
+    }
+    console.log(backend().name);`,
+  );
+  return directory;
+}
+
+async function assertBackend(expected, ...how) {
+  const { stdout, stderr } = await run(...how);
+  assert.equal(stdout.trim(), expected, stderr);
+  assert.doesNotMatch(stderr, /requests|warning/i);
+}
+
+async function npmProject(name, source) {
+  const directory = project(name, "sufflate");
+  fs.writeFileSync(join(directory, "package.json"), '{ "type": "module" }');
+  await run(directory, ["npm", "install", "--no-audit", "--no-fund", source]);
+  return directory;
+}
+
+async function assertCli(directory, command) {
+  fs.writeFileSync(join(directory, "a.txt"), "some words\n".repeat(99));
+  await run(directory, [...command, "compress", "-f", "a.txt"]);
+  assert.equal(gunzipSync(fs.readFileSync(join(directory, "a.txt.gz"))).toString(), "some words\n".repeat(99));
+  await run(directory, [...command, "index", "-f", "--words", "a.txt"]);
+  assert.equal((await run(directory, [...command, "search", "-c", "words", "a.txt.sfw"])).stdout, "a.txt.sfw:99\n");
+}
+
+test("the files for JSR run from a server", async (context) => {
+  const { stderr } = await run(root, [deno, "publish", "--dry-run", "--allow-dirty"]);
+  const paths = [...stderr.matchAll(/(file:\S+) \(/g)].map(([, url]) => fileURLToPath(url));
+  assert.ok(paths.reduce((total, path) => total + fs.statSync(path).size, 0) < 20e6);
+  const files = new Map(paths.map((path) => [`/${relative(root, path)}`, fs.readFileSync(path, "utf8")]));
+  // Another platform's library, which must not be loaded.
+  const list = "/src/backend/built/libraries.ts";
+  files.set(list, files.get(list).replace("= {", '= { "other": () => import("./other.ts"),'));
+  files.set("/src/backend/built/other.ts", "throw new Error('loaded');");
+  const server = createServer(({ url }, out) =>
+    out.writeHead(files.has(url) ? 200 : 404, { "content-type": "application/typescript" }).end(files.get(url))
+  );
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  context.after(() => server.close());
+
+  const host = `127.0.0.1:${server.address().port}`;
+  const directory = project("jsr", `http://${host}/mod.ts`);
+  const cache = join(directory, "home/.cache/sufflate");
+  const env = { DENO_DIR: join(directory, "deno"), HOME: join(directory, "home"), XDG_CACHE_HOME: "" };
+  const job = [deno, "run", "--allow-all", "job.mjs"];
+  await Promise.all([1, 2].map(() => assertBackend("native", directory, job, env)));
+  assert.equal(fs.readdirSync(cache).length, 1);
+  fs.truncateSync(join(cache, fs.readdirSync(cache)[0]), 999);
+  await assertBackend("native", directory, job, env);
+  // Not even root can make a directory below a file.
+  await assertBackend("native", directory, job, { ...env, HOME: join(directory, "job.mjs") });
+  await assertBackend("wasm", directory, [deno, "run", `--allow-import=${host}`, "job.mjs"], env);
+  await assertCli(directory, [deno, "run", "--allow-all", "--quiet", `http://${host}/src/cli/main.ts`]);
+});
+
+test("the npm tarball runs in Bun, Deno and Node, bundles for the edge, and has its types", async () => {
+  const { stdout } = await run(root, ["npm", "pack", "--pack-destination", scratch]);
+  const directory = await npmProject("tarball", join(scratch, stdout.trim().split("\n").at(-1)));
+  await assertBackend("native", directory, [bun, "job.mjs"]);
+  await assertBackend("native", directory, [deno, "run", "--allow-all", "job.mjs"]);
+  await assertBackend("wasm", directory, ["node", "job.mjs"]);
+  await assertCli(directory, ["node_modules/.bin/sufflate"]);
+
+  await run(directory, [bun, "build", "--conditions=workerd", "--outfile=bundle.mjs", "job.mjs"]);
+  assert.doesNotMatch(fs.readFileSync(join(directory, "bundle.mjs"), "utf8"), /node:|dlopen/);
+  await assertBackend("wasm", directory, [bun, "bundle.mjs"]);
+
+  const typed =
+    'import { compress } from "sufflate";\n// @ts-expect-error\ncompress("", "rar");\nexport const size: number = compress("", "sfl").length;';
+  fs.writeFileSync(join(directory, "typed.ts"), typed);
+  await run(directory, [
+    "node",
+    locate("tsc"),
+    ..."--noEmit --strict --module nodenext --target esnext typed.ts".split(" "),
+  ]);
+});
+
+test("npm installs the repository's last commit", { skip: !fs.existsSync(join(root, ".git")) }, async () => {
+  const directory = await npmProject("git", `git+${pathToFileURL(root).href.replace(/\/$/, "")}`);
+  await assertBackend("native", directory, [bun, "job.mjs"]);
+  await assertCli(directory, ["node_modules/.bin/sufflate"]);
+});
+
+test("the CLI compiles to one file", async (context) => {
+  const directory = project("compiled", "");
+  const command = [
+    deno,
+    "compile",
+    "--allow-all",
+    "--no-config",
+    "--no-npm",
+    "--no-check",
+    "--output=sufflate",
+    join(root, "src/cli/main.ts"),
+  ];
+  const failure = await run(directory, command).then(() => {}, (error) => error);
+  if (/denort/.test(failure?.stderr)) return context.skip("Deno cannot download its runtime here");
+  assert.ifError(failure);
+  assert.match((await run(directory, ["./sufflate", "info"])).stdout, /native backend/);
+  await assertCli(directory, ["./sufflate"]);
+});
