@@ -26,7 +26,7 @@ const max_threads = @min(parallel.max_threads, 16);
 pub fn run(comptime pass: Pass, text: []const u8, sa: []u32, preceding: ?[*]u8, starts: []const u32, threads: usize) void {
     var job: Job(pass) = .{ .out = .{ .text = text, .sa = sa, .preceding = preceding } };
     induce.begin(pass, text, sa, starts, &job.front.cursors);
-    if (pass == .l) job.out.note(starts[text[text.len - 1]], job.byteBefore(out.text, @intCast(text.len - 1)));
+    if (pass == .l) job.out.note(starts[text[text.len - 1]], byteBefore(text, @intCast(text.len - 1)));
     const crew = parallel.worthwhile(@min(threads, max_threads), sa.len, 1 << 20);
     if (crew > 1) parallel.run(crew, &job, Job(pass).share) else job.runAlone(std.math.maxInt(usize));
 }
