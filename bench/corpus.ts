@@ -21,7 +21,7 @@ const bases = (files: string) =>
   debian("ragout-examples", `zcat doc/ragout/examples/${files}.fasta.gz | grep -v '^>' | tr -d '\\n'`);
 const typescript = (version: string) => npm(`typescript@${version}`, "lib/typescript.js");
 
-const RECIPES: Record<"web" | "large", Record<string, string | (() => Uint8Array)>> = {
+const RECIPES: Record<"web" | "large" | "delta", Record<string, string | (() => Uint8Array)>> = {
   web: {
     "bootstrap.css": npm("bootstrap@5.3.3", "dist/css/bootstrap.min.css"),
     "countries.json": npm("world-atlas@2.0.2", "countries-50m.json"),
@@ -42,6 +42,16 @@ const RECIPES: Record<"web" | "large", Record<string, string | (() => Uint8Array
     versions: ["5.0.4", "5.1.6", "5.2.2", "5.3.3", "5.4.5", "5.5.4"].map(typescript).join(" && "),
     fibonacci: () => fibonacci(14_930_352),
   },
+  delta: Object.fromEntries(
+    [
+      ["react-dom", "18.2.0", "18.3.1", "umd/react-dom.production.min.js"],
+      ["jquery", "3.6.0", "3.7.1", "dist/jquery.min.js"],
+      ["three", "0.160.0", "0.161.0", "build/three.module.min.js"],
+      ["typescript", "5.4.5", "5.5.4", "lib/typescript.js"],
+    ].flatMap((
+      [name, old, next, file],
+    ) => [[`${name}.old`, npm(`${name}@${old}`, file)], [`${name}.new`, npm(`${name}@${next}`, file)]]),
+  ),
 };
 
 export function fibonacci(length: number): Uint8Array<ArrayBuffer> {

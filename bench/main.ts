@@ -6,13 +6,16 @@
 import { backend } from "../mod.ts";
 import { nice, transform, transformLimit, transformMemory } from "./bwt.ts";
 import { projectPath } from "./corpus.ts";
+import { edgeCosts, endurance } from "./edge.ts";
 import { gunzip, gzipLarge, gzipWeb } from "./gzip.ts";
 import { matchFinding, matchFindingReused, suffixSorting, wasmOnBun } from "./kernels.ts";
 import { factorization, factorizationInLittleMemory, searching } from "./lz77.ts";
 import { memory } from "./memory.ts";
 import { absent } from "./peers.ts";
 import { limits, scaling } from "./scaling.ts";
+import { sfl, sflMemory } from "./sfl.ts";
 import { words } from "./words.ts";
+import { unzstd, zstdDeltas, zstdLarge, zstdWeb } from "./zstd.ts";
 
 const writes = Deno.args.includes("--write");
 
@@ -24,6 +27,14 @@ const sections: Record<string, () => string | Promise<string>> = {
   "gzip-web": () => gzipWeb(writeDoc),
   "gzip-large": gzipLarge,
   "gunzip": gunzip,
+  "zstd-web": zstdWeb,
+  "zstd-large": zstdLarge,
+  "zstd-delta": zstdDeltas,
+  "unzstd": unzstd,
+  "sfl": sfl,
+  "sfl-memory": sflMemory,
+  "edge": edgeCosts,
+  "endurance": endurance,
   "suffix": suffixSorting,
   "finder": matchFinding,
   "finder-reused": matchFindingReused,

@@ -1,6 +1,6 @@
 /** Prints how far one kernel raises this process's peak memory, once its input is loaded. */
 
-import { bwt, factorize, lcpArray, MatchFinder, runLengthBwt, suffixArray } from "../mod.ts";
+import { bwt, compress, decompress, factorize, lcpArray, MatchFinder, runLengthBwt, suffixArray } from "../mod.ts";
 import { peakBytes } from "./memory.ts";
 
 const [kernel, path] = Deno.args;
@@ -15,6 +15,8 @@ const kernels: Record<string, () => unknown> = {
   bwt: () => bwt(text),
   lowMemory: () => bwt(text, { lowMemory: true }),
   runLengthBwt: () => runLengthBwt(text),
+  compressSfl: () => compress(text, "sfl", { threads: 1 }),
+  decompress: () => decompress(text, { threads: 1 }),
   factorize: () => resultBytes = 8 * factorize(text).lengths.length,
   factorizeLowMemory: () => resultBytes = 8 * factorize(text, { lowMemory: true }).lengths.length,
 };

@@ -8,7 +8,7 @@ type Bytes = Uint8Array<ArrayBuffer>;
 /** What to do about each peer that is missing. */
 export const absent: string[] = [];
 
-function load<const Symbols extends Deno.ForeignLibraryInterface>(
+export function load<const Symbols extends Deno.ForeignLibraryInterface>(
   path: string | undefined,
   remedy: string,
   symbols: Symbols,
@@ -20,7 +20,7 @@ function load<const Symbols extends Deno.ForeignLibraryInterface>(
   }
 }
 
-function succeeded(status: number): void {
+export function succeeded(status: number): void {
   if (status !== 0) throw new Error(`A peer failed with status ${status}`);
 }
 

@@ -74,7 +74,9 @@ export function useWasmModule(module: WebAssembly.Module): void {
 }
 
 /** Says which backend is in use: always wasm. */
-export const backend: typeof main.backend = () => ({ ...engine.backend.info });
+export function backend(): main.BackendInfo {
+  return { ...engine.backend.info };
+}
 /** Compresses a buffer. */
 export const compress: typeof main.compress = oneShot.compress.bind(undefined, engine);
 /** Decompresses and verifies a buffer. */

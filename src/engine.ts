@@ -5,6 +5,7 @@ import { Status } from "./backend/abi.ts";
 import type { Backend } from "./backend/backend.ts";
 import { SufflateError } from "./errors.ts";
 
+/** @internal */
 export interface Engine {
   readonly backend: Backend;
   readonly maxMemory: number;

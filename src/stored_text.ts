@@ -6,7 +6,11 @@ import { allocate, type Engine, succeed } from "./engine.ts";
 import { SufflateError, type SufflateErrorCode } from "./errors.ts";
 import { Handle } from "./handle.ts";
 
-/** The prefix of its kernels. */
+/**
+ * The prefix of its kernels.
+ *
+ * @internal
+ */
 export type StoredKind = "index" | "archive";
 
 const EXTENSIONS = { index: ".sfi", archive: ".sfw" };

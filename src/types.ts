@@ -19,3 +19,10 @@ export type { Match, MatchBatch, MatchFinderOptions } from "./match/finder.ts";
 export type { FixedOptions, Hit, Patterns, RenameOptions } from "./words/query.ts";
 export type { ResponseDictionary } from "./http/dictionaries.ts";
 export type { ResponseCache, ResponseOptions } from "./http/response.ts";
+
+// As types alone, so that the documentation shows the members that the classes inherit.
+export type { CompressStreamBase, DecompressStreamBase } from "./codec/streams.ts";
+export type { TextIndexBase } from "./index/text_index.ts";
+export type { MatchFinderBase } from "./match/finder.ts";
+export type { StoredText } from "./stored_text.ts";
+export type { WordArchiveBase } from "./words/archive.ts";

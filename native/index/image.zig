@@ -1,4 +1,4 @@
-//! The `.sfi` format, as docs/search.md specifies it. An index in memory is the same bytes, so that
+//! The `.sfi` format, as docs/formats.md specifies it. An index in memory is the same bytes, so that
 //! opening one is a copy and a check.
 
 const std = @import("std");

@@ -1,4 +1,4 @@
-/** The `.bwt` file: a transform together with its sentinel. docs/bwt.md specifies it. */
+/** The `.bwt` file: a transform together with its sentinel. docs/formats.md specifies it. */
 
 import { crc32 } from "node:zlib";
 import { type Bwt, type RunLengthBwt, SufflateError } from "../../mod.ts";

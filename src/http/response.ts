@@ -88,7 +88,9 @@ export async function compressResponse(
   const announced = response.status === 200 && announcement(request, dictionaries);
   if (announced && !headers.has("use-as-dictionary")) headers.set("use-as-dictionary", announced);
   const chosen = await negotiate(engine, request, response, dictionaries);
-  if (!chosen) return respond(response.body);
+  // Bun gives a string its type only as it sends the very response that was made of it.
+  const hidesType = "Bun" in globalThis && !headers.has("content-type");
+  if (!chosen) return hidesType && await attempt(() => amended(response, headers)) || respond(response.body);
 
   const body = new Body(response.body);
   const isEvents = mediaTypeOf(response) === "text/event-stream";
@@ -101,6 +103,9 @@ export async function compressResponse(
       encodeStream(engine, body, { ...chosen, level }, isEvents ? 0 : STREAM_MILLISECONDS, request.signal),
     );
   }
+  if (hidesType && await attempt(() => new TextDecoder("utf-8", { fatal: true }).decode(whole))) {
+    headers.set("content-type", "text/plain;charset=utf-8");
+  }
   if (whole.length < minSize) return respond(whole);
   const encoded = store
     ? await encodeOnce(engine, whole, { ...chosen, level: Math.max(level, CACHED.level) }, store, request)
@@ -108,6 +113,14 @@ export async function compressResponse(
   if (encoded.length >= whole.length) return respond(whole);
   markEncoded(headers, chosen.coding, encoded.length);
   return respond(encoded);
+}
+
+/** Throws if its headers are immutable. */
+function amended(response: Response, headers: Headers): Response {
+  for (const name of ["vary", "use-as-dictionary"]) {
+    if (headers.has(name)) response.headers.set(name, headers.get(name)!);
+  }
+  return response;
 }
 
 function requireUsable(request: Request, response: Response, cache?: ResponseCache): void {
@@ -193,7 +206,7 @@ async function encodeOnce(
   return encoded;
 }
 
-async function attempt<Result>(work: () => Promise<Result>): Promise<Result | undefined> {
+async function attempt<Result>(work: () => Result | Promise<Result>): Promise<Result | undefined> {
   try {
     return await work();
   } catch {

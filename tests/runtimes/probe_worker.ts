@@ -1,6 +1,5 @@
-/** A worker that serves streams, and tells how much memory its WebAssembly has. */
+/** A server for Deno, Bun and workerd alike, which sends streams and counts those that were cancelled. */
 
-import { memories } from "./watch_memory.ts";
 import { compressResponse } from "../../src/edge.ts";
 import { prose } from "../support/samples.ts";
 
@@ -8,9 +7,11 @@ const TEXT = prose(1 << 20);
 let cancelled = 0;
 
 export default {
+  ..."Bun" in globalThis && { hostname: "127.0.0.1" },
   fetch(request) {
     const { pathname, searchParams } = new URL(request.url);
-    if (pathname === "/state") return Response.json({ memory: memories[0].buffer.byteLength, cancelled });
+    if (pathname === "/cancelled") return Response.json(cancelled);
+    if (pathname === "/string") return compressResponse(request, new Response("a".repeat(999)));
     let left = Number(searchParams.get("chunks"));
     const isEvents = pathname === "/events";
     const body = new ReadableStream({

@@ -9,7 +9,7 @@ import { test } from "node:test";
 import { setTimeout as pause } from "node:timers/promises";
 import { createGunzip, gunzipSync } from "node:zlib";
 import { locate, root } from "../../scripts/tools.mjs";
-import { request, startExample, startWorker } from "./support.mjs";
+import { request, startExample, startServer, startWorker } from "./support.mjs";
 
 /** Node 20 has no zstd, and Bun's takes no dictionary. */
 function unzstd(bytes, dictionary) {
@@ -46,21 +46,38 @@ for (const [name, start] of Object.entries(SERVERS)) {
   });
 }
 
-test(
-  "in workerd, streams arrive whole, events at once, and a client that leaves is noticed",
-  { timeout: 60_000 },
-  async (context) => {
-    const origin = await startWorker(context, "tests/runtimes/probe_worker.ts");
-    const headers = { "accept-encoding": "gzip" };
-    const bodies = await Promise.all([1, 2, 3].map(async () => buffer(await request(`${origin}/?chunks=40`, headers))));
-    for (const body of bodies) assert.equal(gunzipSync(body).length, 40 << 16);
+const PROBE = "tests/runtimes/probe_worker.ts";
+const PROBES = {
+  "Deno.serve": (context) => startServer(context, "deno", ["serve", "--host=127.0.0.1", "--port=0", PROBE]),
+  "Bun.serve": (context) => startServer(context, "bun", [PROBE]),
+  workerd: (context) => startWorker(context, PROBE),
+};
 
-    const events = await request(`${origin}/events?chunks=1e9`, headers);
-    for await (const event of events.pipe(createGunzip())) {
-      assert.match(event.toString(), /^data: hello\n\n/);
-      break;
-    }
-    events.destroy();
-    while ((await json(await request(`${origin}/state`))).cancelled === 0) await pause(20);
-  },
-);
+for (const [name, start] of Object.entries(PROBES)) {
+  test(
+    `in ${name}, streams arrive whole, events at once, and a client that leaves is noticed`,
+    { timeout: 60_000 },
+    async (context) => {
+      const origin = await start(context);
+      const headers = { "accept-encoding": "gzip" };
+      const bodies = await Promise.all(
+        [1, 2, 3].map(async () => buffer(await request(`${origin}/?chunks=40`, headers))),
+      );
+      for (const body of bodies) assert.equal(gunzipSync(body).length, 40 << 16);
+      for (const each of [headers, {}]) {
+        const implied = await request(`${origin}/string`, each);
+        assert.match(implied.resume().headers["content-type"], /^text\/plain/);
+      }
+
+      const events = await request(`${origin}/events?chunks=1e9`, headers);
+      for await (const event of events.pipe(createGunzip())) {
+        assert.match(event.toString(), /^data: hello\n\n/);
+        break;
+      }
+      events.destroy();
+      while (await json(await request(`${origin}/cancelled`)) === 0) {
+        await pause(20, undefined, { signal: context.signal });
+      }
+    },
+  );
+}

@@ -9,20 +9,23 @@ import process from "node:process";
 import { locate, root } from "../../scripts/tools.mjs";
 
 /** Returns the server's origin. It is stopped when the test ends. */
-export function startExample(context, runtime) {
-  const args = [...runtime === "deno" ? ["run", "--allow-all"] : [], `examples/${runtime}.ts`];
+export function startServer(context, runtime, args) {
   const child = spawn(locate(runtime), args, { cwd: root, env: { ...process.env, PORT: "0", NO_COLOR: "1" } });
   context.after(() => child.kill());
   return new Promise((resolve, reject) => {
     let printed = "";
     for (const stream of [child.stdout, child.stderr]) {
       stream.on("data", (text) => {
-        const origin = /http:\/\/127\.0\.0\.1:\d+(?=\/)/.exec(printed += text)?.[0];
+        const origin = /http:\/\/127\.0\.0\.1:\d+(?=[/\s])/.exec(printed += text)?.[0];
         if (origin) resolve(origin);
       });
     }
     child.on("exit", () => reject(new Error(printed)));
   });
+}
+
+export function startExample(context, runtime) {
+  return startServer(context, runtime, [...runtime === "deno" ? ["run", "--allow-all"] : [], `examples/${runtime}.ts`]);
 }
 
 export async function startWorker(context, module) {
