@@ -62,9 +62,11 @@ export async function build({ allPlatforms = false } = {}) {
     if (status !== 0) throw new Error(`${output}Cannot build the kernels for ${name}`);
     const bytes = readFileSync(join(prefix, file));
     const sha256 = createHash("sha256").update(bytes).digest("hex");
+    // Edge platforms limit the gzipped size of a bundle, and hexadecimal gzips a sixth smaller than base64.
+    const encoding = name === "wasm" ? "hex" : "base64";
     emit(
       name,
-      `export const sha256: string = "${sha256}";\nexport const base64: string = "${bytes.toString("base64")}";\n`,
+      `export const sha256: string = "${sha256}";\nexport const ${encoding}: string = "${bytes.toString(encoding)}";\n`,
     );
   };
 

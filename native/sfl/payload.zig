@@ -29,7 +29,7 @@ pub fn encode(allocator: Allocator, text: []const u8, effort: Effort, out: []u8,
     const size = try job.encode(worth, effort.strength);
     // Copies with next to nothing new between them are the mark of a text that is its own pattern, such as a
     // Fibonacci word. Its BWT is a few runs.
-    if (job.last.copies < 16 or job.last.literals.len > job.last.coded.len) return size;
+    if (job.last.copies < 16 or job.last.literals.len > 2 * job.last.coded.len) return size;
     const without = try job.encode(0, effort.strength) orelse out.len;
     return if (without < size orelse out.len) without else job.encode(worth, effort.strength);
 }

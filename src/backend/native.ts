@@ -1,7 +1,8 @@
 /** The kernels as a shared library. */
 
+import { Buffer } from "node:buffer";
 import { abi, type Argument, bindAll, type Kernels } from "./abi.ts";
-import { type Backend, decodeBase64 } from "./backend.ts";
+import type { Backend } from "./backend.ts";
 import { libraries } from "./built/libraries.ts";
 import { type ForeignFunction, foreignInterface, type Open } from "./ffi.ts";
 import { isBun, isDeno, platform, variable } from "./host.ts";
@@ -13,7 +14,7 @@ export async function nativeBackend(): Promise<Backend> {
   const library = await libraries[platform]?.();
   if (!library) throw new Error(`no library is built for ${platform}`);
   const open = await foreignInterface();
-  return withLibraryFile(decodeBase64(library.base64), library.sha256, (path) => {
+  return withLibraryFile(Buffer.from(library.base64, "base64"), library.sha256, (path) => {
     const hasAvx2 = Number(open(path, { sufflate_has_avx2: abi.has_avx2 }).sufflate_has_avx2()) === 1;
     const useAvx2 = hasAvx2 && variable("SUFFLATE_CPU") !== "baseline";
     const instructions = useAvx2 ? "avx2" : platform.endsWith("x64") ? "sse2" : "neon";

@@ -1,8 +1,8 @@
 /** The kernels as WebAssembly. Arrays are copied in and out, so no result ever views its memory. */
 
 import { type Argument, bindAll, type Parameter, Status } from "./abi.ts";
-import { type Backend, decodeBase64 } from "./backend.ts";
-import { base64 } from "./built/wasm.ts";
+import type { Backend } from "./backend.ts";
+import { hex } from "./built/wasm.ts";
 
 interface Exports {
   memory: WebAssembly.Memory;
@@ -11,8 +11,17 @@ interface Exports {
   [name: string]: unknown;
 }
 
+function decodeHex(text: string): Uint8Array<ArrayBuffer> {
+  const { fromHex } = Uint8Array as { fromHex?: (text: string) => Uint8Array<ArrayBuffer> };
+  if (fromHex) return fromHex(text);
+  const digit = (index: number) => text.charCodeAt(index) % 16 + 9 * (text.charCodeAt(index) >> 6);
+  const bytes = new Uint8Array(text.length / 2);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = 16 * digit(2 * i) + digit(2 * i + 1);
+  return bytes;
+}
+
 export function compileBundled(): WebAssembly.Module {
-  return new WebAssembly.Module(decodeBase64(base64));
+  return new WebAssembly.Module(decodeHex(hex));
 }
 
 export function wasmBackend(module: WebAssembly.Module, reason: string): Backend {

@@ -88,8 +88,9 @@ test("the files for JSR run from a server", async (context) => {
   assert.equal(fs.readdirSync(cache).length, 1);
   fs.truncateSync(join(cache, fs.readdirSync(cache)[0]), 999);
   await assertBackend("native", directory, job, env);
-  // Not even root can make a directory below a file.
-  await assertBackend("native", directory, job, { ...env, HOME: join(directory, "job.mjs") });
+  // As good as a read-only home, and for root too: no directory can be made below a file.
+  fs.writeFileSync(join(directory, ".cache"), "");
+  await assertBackend("native", directory, job, { ...env, HOME: directory });
   await assertBackend("wasm", directory, [deno, "run", `--allow-import=${host}`, "job.mjs"], env);
   await assertCli(directory, [deno, "run", "--allow-all", "--quiet", `http://${host}/src/cli/main.ts`]);
 });
