@@ -58,6 +58,7 @@ cliTest(
   ({ run }) => {
     assert.match(run("search --rename words --fixed js -f s a", { status: 1 }).stderr, /a: it is not UTF-8/);
     assert.match(run("index --words a").stderr, /not UTF-8/);
+    assert.match(run("search größe a.sfw", { status: 1 }).stderr, /a.sfw: it is not UTF-8/);
     assert.match(run("search --rename letters a+b a", { status: 2 }).stderr, /not one word/);
   },
 );

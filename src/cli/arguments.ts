@@ -51,7 +51,7 @@ const CODEC: Flag[] = ["recursive", "dictionary", "threads", "max-memory", ...RE
 
 const COMMANDS = {
   compress: {
-    help: "compress each FILE to FILE.gz",
+    help: "compress each FILE to FILE.gz, or to another format",
     flags: ["format", "level", ...WRITING, "rm", "keep", "long", ...CODEC],
   },
   decompress: {
@@ -80,7 +80,7 @@ const COMMANDS = {
     flags: ["factors", "low-memory", "sample-rate", "threads", "json", "help"],
   },
   index: {
-    help: "write a searchable copy of each FILE to FILE.sfi",
+    help: "write a searchable copy of each FILE to FILE.sfi or FILE.sfw",
     flags: ["words", "sample-rate", "low-memory", ...WRITING, "threads", ...REPORTING],
   },
   search: {

@@ -10,11 +10,12 @@ import process from "node:process";
 import { parseCommandLine, UsageError } from "./arguments.ts";
 import { invertFiles, listNicePositions, transformFiles } from "./bwt.ts";
 import { convert } from "./convert.ts";
+import { indexFiles } from "./index.ts";
 import { info } from "./info.ts";
 import { describeRepeats } from "./lz.ts";
 import { writesToStdout } from "./outputs.ts";
 import { codeOf, explain, printable, Reporter } from "./report.ts";
-import { indexFiles, searchFiles } from "./search.ts";
+import { searchFiles } from "./search.ts";
 import { removeAllTemporaries } from "./temporaries.ts";
 
 /** As in grep, a search that fails is set apart from one that finds nothing. */

@@ -1,4 +1,4 @@
-/** The commands `index` and `search`. */
+/** The command `search`. */
 
 import { isAscii, isUtf8 } from "node:buffer";
 import process from "node:process";
@@ -7,26 +7,12 @@ import type { Request } from "./arguments.ts";
 import { LineWriter } from "./line_writer.ts";
 import { type Line, linesAt, linesOfIndex, linesOfText, PlainText, type Readable } from "./lines.ts";
 import { formatOfBytes } from "./magic.ts";
-import { refuseTerminal } from "./outputs.ts";
 import { fixedOf, patternsOf } from "./patterns.ts";
 import { linesOfCopies } from "./renaming.ts";
 import { printable, type Reporter } from "./report.ts";
 import { readWhole } from "./sources.ts";
 import { asUtf8, composed, textOf, utf16Of } from "./text.ts";
-import { forEachSource, type Job, produce } from "./whole_files.ts";
-
-export function indexFiles(request: Request, reporter: Reporter): Promise<void> {
-  refuseTerminal(request);
-  const { lowMemory, sampleRate, threads, words } = request;
-  return forEachSource((job) =>
-    produce(job, () => job.source.path + (words ? ".sfw" : ".sfi"), (text) => {
-      using index = words ? WordArchive.build(text) : TextIndex.build(text, { lowMemory, sampleRate, threads });
-      if (!words || isUtf8(text) || utf16Of(text)) return { parts: [index.serialize()], record: {} };
-      const remark = `${job.source.path}: it is not UTF-8, so a word with other than ASCII will not be found`;
-      return { parts: [index.serialize()], record: {}, remark };
-    })
-  )(request, reporter);
-}
+import { forEachSource, type Job } from "./whole_files.ts";
 
 /** A search of one file. */
 interface Search extends Job {
@@ -53,13 +39,15 @@ function* linesOfFile(search: Search, file: Uint8Array): Generator<Line> {
   const format = formatOfBytes(file) ?? /\.(sf[iw])$/.exec(path)?.[1];
   using stored = format === "sfi" ? TextIndex.open(file) : format === "sfw" ? WordArchive.open(file) : undefined;
   const isUtf16 = stored && utf16Of(stored.extract(0, Math.min(2, stored.length)));
-  if (stored instanceof WordArchive && !isUtf16) return yield* linesOfArchive(search, stored);
+  if (stored instanceof WordArchive && !isUtf16) {
+    // Only here is the text decoded, and only for the warning.
+    if (!patterns.every(isAscii)) warnOfCodePage(search, stored.extract());
+    return yield* linesOfArchive(search, stored);
+  }
   if (stored instanceof TextIndex && !isUtf16 && !rename && !words) return yield* linesOfIndex(stored, patterns);
 
   const text = asUtf8(stored?.extract() ?? file);
-  if ((rename || words || !patterns.every(isAscii)) && !isUtf8(text)) {
-    search.reporter.warn(`${path}: it is not UTF-8, so a match with other than ASCII may be missed; convert it first`);
-  }
+  if (rename || words || !patterns.every(isAscii)) warnOfCodePage(search, text);
   if (rename) {
     const normal = composed(text);
     yield* linesOfHits(search, new PlainText(normal), findParameterized(normal, patterns, { rename, fixed }));
@@ -67,6 +55,12 @@ function* linesOfFile(search: Search, file: Uint8Array): Generator<Line> {
     using archive = WordArchive.build(text);
     yield* linesOfArchive(search, archive);
   } else yield* linesOfText(text, patterns);
+}
+
+function warnOfCodePage({ reporter, source: { path } }: Search, text: Uint8Array): void {
+  if (!isUtf8(text)) {
+    reporter.warn(`${path}: it is not UTF-8, so a match with other than ASCII may be missed; convert it first`);
+  }
 }
 
 function linesOfArchive(search: Search, archive: WordArchive): Iterable<Line> {

@@ -1,0 +1,22 @@
+/** The command `index`. */
+
+import { isUtf8 } from "node:buffer";
+import { TextIndex, WordArchive } from "../../mod.ts";
+import type { Request } from "./arguments.ts";
+import { refuseTerminal } from "./outputs.ts";
+import type { Reporter } from "./report.ts";
+import { utf16Of } from "./text.ts";
+import { forEachSource, produce } from "./whole_files.ts";
+
+export function indexFiles(request: Request, reporter: Reporter): Promise<void> {
+  refuseTerminal(request);
+  const { lowMemory, sampleRate, threads, words } = request;
+  return forEachSource((job) =>
+    produce(job, () => job.source.path + (words ? ".sfw" : ".sfi"), (text) => {
+      using index = words ? WordArchive.build(text) : TextIndex.build(text, { lowMemory, sampleRate, threads });
+      if (!words || isUtf8(text) || utf16Of(text)) return { parts: [index.serialize()], record: {} };
+      const remark = `${job.source.path}: it is not UTF-8, so a word with other than ASCII will not be found`;
+      return { parts: [index.serialize()], record: {}, remark };
+    })
+  )(request, reporter);
+}
