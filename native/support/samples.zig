@@ -58,6 +58,11 @@ fn fillCopies(text: []u8, random: std.Random, max_copy: usize, low: u8, high: u8
     }
 }
 
+/// An emulator is several times slower, so there the tests take a part of their inputs.
+fn isEmulated() bool {
+    return std.c.getenv("SUFFLATE_TEST_EMULATED") != null;
+}
+
 /// Calls `check(text, random)` on a text of every shape in each of `sizes`.
 pub fn forEach(sizes: []const usize, comptime check: fn ([]const u8, std.Random) anyerror!void) !void {
     var generator: std.Random.DefaultPrng = .init(0x5fff1a7e);
@@ -65,6 +70,7 @@ pub fn forEach(sizes: []const usize, comptime check: fn ([]const u8, std.Random)
         const text = try std.testing.allocator.alloc(u8, size);
         defer std.testing.allocator.free(text);
         for (std.enums.values(Shape)) |shape| {
+            if (isEmulated() and (size > 400_000 or (size > 1000 and shape != .words and shape != .copies))) continue;
             fill(text, shape, generator.random());
             errdefer std.debug.print("on {d} bytes of shape {t}\n", .{ size, shape });
             try check(text, generator.random());
@@ -75,7 +81,7 @@ pub fn forEach(sizes: []const usize, comptime check: fn ([]const u8, std.Random)
 /// Calls `check(word)` on every word of up to `max_length` letters over the first `letters` bytes.
 pub fn forEachWord(letters: u8, max_length: usize, comptime check: fn ([]const u8) anyerror!void) !void {
     var word: [32]u8 = undefined;
-    for (0..max_length + 1) |length| {
+    for (0..1 + if (isEmulated()) max_length / 2 else max_length) |length| {
         for (0..std.math.pow(usize, letters, length)) |number| {
             var rest = number;
             for (word[0..length]) |*letter| {

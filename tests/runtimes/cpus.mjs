@@ -25,7 +25,7 @@ for (const [name, { flags, qemu }] of Object.entries(CPUS)) {
     const prefix = `.cache/out/${qemu[0]}`;
     const built = await capture([locate("zig"), ...zigBuild, "test-program", ...flags, "--prefix", prefix]);
     assert.equal(built.status, 0, built.output);
-    const { status, output } = await capture([...qemu, `${prefix}/bin/test`]);
+    const { status, output } = await capture([...qemu, `${prefix}/bin/test`], { SUFFLATE_TEST_EMULATED: "1" });
     assert.equal(status, 0, output);
     assert.match(output, /All \d+ tests passed/);
   });
