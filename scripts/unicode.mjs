@@ -1,5 +1,5 @@
 // @ts-check
-/** Writes native/words/unicode.zig from the tables of the runtime that runs it. */
+/** Writes native/words/unicode.zig from the tables of the runtime that runs it. Bun's are the newest. */
 
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
