@@ -73,6 +73,8 @@ const kinds: Record<string, () => Promise<unknown> | void> = {
     const sizes = [];
     for (let round = 1; round <= 10_000; round++) {
       await tenCalls(round);
+      // As in any server, the event loop gets turns; without them the runtime keeps its requests.
+      if (round % 20 === 0) await new Promise((resolve) => setTimeout(resolve));
       if (round % 2000 !== 0) continue;
       (globalThis as { gc?: () => void }).gc!();
       sizes.push(memory?.buffer.byteLength ?? Deno.memoryUsage().rss);
