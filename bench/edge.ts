@@ -22,8 +22,8 @@ export function edgeCosts(): string {
   const rows = [
     ["bundle, minified and gzipped", `${decimal(gzipSync(bundle).length / 1000)} KB`],
     [
-      "import, median of 5",
-      `${decimal([1, 2, 3, 4, 5].map(() => probe(path, "import")[0]).sort((a, b) => a - b)[2])} ms`,
+      "import, median of 15",
+      `${decimal(Array.from({ length: 15 }, () => probe(path, "import")[0]).sort((a, b) => a - b)[7])} ms`,
     ],
     ...["zstd 3", "zstd 6", "gzip 6", "sfl 1"].map((
       how,
