@@ -1,13 +1,14 @@
 //! A text as the codes of its words and separators, any part of which decodes alone.
 //!
 //! Opening reads every code once. That proves the stream sound, so that nothing later needs a check,
-//! and it samples the offsets, so that the file need not hold them.
+//! and it yields the offsets and the directory, so that the file need not hold them.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const Token = @import("characters.zig").Token;
 const Codes = @import("codes.zig");
 const construct = @import("construct.zig");
+const Directory = @import("directory.zig");
 const file = @import("file.zig");
 const Vocabulary = @import("vocabulary.zig");
 
@@ -22,12 +23,13 @@ codes: Codes,
 offsets: []u32,
 /// The newlines before that offset, for every `stretches_per_count`-th stretch.
 newlines: []u32,
+directory: Directory = undefined,
 
 pub const Error = file.Error || Allocator.Error;
 
-/// About 20 codes, half of which are decoded to place a hit.
-const stretch_pairs = 128;
-const stretches_per_count = 8;
+/// A word of the planes: about 10 codes, half of which are decoded to place a hit.
+const stretch_pairs = 64;
+const stretches_per_count = 16;
 
 pub fn build(allocator: Allocator, text: []const u8) Error!Archive {
     const bytes = try construct.makeFile(allocator, text);
@@ -48,8 +50,9 @@ pub fn open(allocator: Allocator, bytes: []const u8) Error!Archive {
     errdefer allocator.free(offsets);
     const newlines = try allocator.alloc(u32, offsets.len / stretches_per_count + 1);
     errdefer allocator.free(newlines);
-    const archive: Archive = .{ .header = header, .head = head, .vocabulary = vocabulary, .codes = codes, .offsets = offsets, .newlines = newlines };
+    var archive: Archive = .{ .header = header, .head = head, .vocabulary = vocabulary, .codes = codes, .offsets = offsets, .newlines = newlines };
     try archive.survey();
+    archive.directory = try .init(allocator, codes, vocabulary.entries);
     return archive;
 }
 
@@ -59,6 +62,7 @@ pub fn deinit(archive: *Archive, allocator: Allocator) void {
     archive.codes.deinit(allocator);
     allocator.free(archive.offsets);
     allocator.free(archive.newlines);
+    archive.directory.deinit(allocator);
 }
 
 pub fn serialize(archive: *const Archive, out: []u8) void {
@@ -66,39 +70,38 @@ pub fn serialize(archive: *const Archive, out: []u8) void {
     archive.codes.write(out[archive.head.len..]);
 }
 
-/// How far a pass over the codes has come.
-const Tally = struct { position: usize = Codes.first, offset: u64 = 0, newlines: u32 = 0, after_word: bool = false, after_separator: bool = false };
-
-fn survey(archive: *const Archive) error{CorruptData}!void {
-    var tally: Tally = .{};
-    for (archive.offsets, 0..) |*offset, stretch| {
-        const is_spaced = tally.position < archive.codes.end and tally.after_word and (try archive.checkedEntry(tally.position)).size.is_word;
-        offset.* = @truncate(tally.offset + @intFromBool(is_spaced));
-        if (stretch % stretches_per_count == 0) archive.newlines[stretch / stretches_per_count] = tally.newlines;
-        tally = try archive.surveyUpTo(@min(archive.codes.end, (stretch + 1) * stretch_pairs), tally);
+noinline fn survey(archive: *const Archive) error{CorruptData}!void {
+    const codes = archive.codes;
+    const entries = archive.vocabulary.entries;
+    var offset: u64 = 0;
+    var newlines: u32 = 0;
+    var after_word: u1 = 0;
+    var after_separator: u1 = 0;
+    var is_unsound: u1 = @intFromBool(!codes.isWhole());
+    archive.offsets[0] = 0;
+    archive.newlines[0] = 0;
+    for (archive.offsets[1..], 1..) |*sample, stretch| {
+        var starts = codes.startsIn(stretch, 1);
+        const is_spaced = if (starts == 0) 0 else after_word & @intFromBool((try checkedEntry(entries, codes, stretch_pairs * stretch + @ctz(starts))).size.is_word);
+        sample.* = @truncate(offset + is_spaced);
+        if (stretch % stretches_per_count == 0) archive.newlines[stretch / stretches_per_count] = newlines;
+        while (starts != 0) : (starts &= starts - 1) {
+            const entry = try checkedEntry(entries, codes, stretch_pairs * stretch + @ctz(starts));
+            const is_word = @intFromBool(entry.size.is_word);
+            is_unsound |= @intFromBool(entry.size.length == 0) | (after_separator & ~is_word);
+            offset += @as(u64, entry.size.length) + (after_word & is_word);
+            newlines +%= entry.newlines;
+            entry.count +%= 1;
+            after_word = is_word;
+            after_separator = ~is_word;
+        }
     }
-    if (tally.position != archive.codes.end or tally.offset != archive.header.length) return error.CorruptData;
+    if (is_unsound != 0 or offset != archive.header.length) return error.CorruptData;
 }
 
-noinline fn surveyUpTo(archive: *const Archive, end: usize, so_far: Tally) error{CorruptData}!Tally {
-    var tally = so_far;
-    var is_unsound: u1 = 0;
-    while (tally.position < end) : (tally.position = archive.codes.after(tally.position)) {
-        const entry = try archive.checkedEntry(tally.position);
-        const size = entry.size;
-        is_unsound |= @intFromBool(size.length == 0) | (@intFromBool(tally.after_separator) & @intFromBool(!size.is_word));
-        entry.count +%= 1;
-        tally.offset += @as(u64, size.length) + (@intFromBool(tally.after_word) & @intFromBool(size.is_word));
-        tally.newlines +%= entry.newlines;
-        tally.after_word = size.is_word;
-        tally.after_separator = !size.is_word;
-    }
-    return if (is_unsound != 0) error.CorruptData else tally;
-}
-
-inline fn checkedEntry(archive: *const Archive, position: usize) error{CorruptData}!*Vocabulary.Entry {
-    const slot = archive.codes.slotAt(position);
-    return if (slot < archive.vocabulary.entries.len) &archive.vocabulary.entries[@intCast(slot)] else error.CorruptData;
+inline fn checkedEntry(entries: []Vocabulary.Entry, codes: Codes, position: usize) error{CorruptData}!*Vocabulary.Entry {
+    const slot = codes.slotAt(position);
+    return if (slot < entries.len) &entries[@intCast(slot)] else error.CorruptData;
 }
 
 inline fn tokenAt(archive: *const Archive, position: usize) Token {
@@ -111,14 +114,16 @@ fn firstCodeOf(archive: *const Archive, stretch: usize) usize {
 
 /// Where in the text the code at `position` belongs.
 pub fn offsetOf(archive: *const Archive, position: usize) u32 {
-    var offset = archive.offsets[position / stretch_pairs];
-    var at = archive.firstCodeOf(position / stretch_pairs);
-    var size = archive.vocabulary.size(@intCast(archive.codes.slotAt(at)));
-    while (at < position) {
-        at = archive.codes.after(at);
-        const next = archive.vocabulary.size(@intCast(archive.codes.slotAt(at)));
-        offset += @as(u32, size.length) + (@intFromBool(size.is_word) & @intFromBool(next.is_word));
-        size = next;
+    const stretch = position / stretch_pairs;
+    var offset = archive.offsets[stretch];
+    var size = archive.vocabulary.size(@intCast(archive.codes.slotAt(position)));
+    var earlier = archive.codes.startsIn(stretch, 1) & (@as(u64, 1) << @intCast(position % stretch_pairs)) - 1;
+    while (earlier != 0) {
+        const last: u6 = @intCast(63 - @clz(earlier));
+        const before = archive.vocabulary.size(@intCast(archive.codes.slotAt(stretch_pairs * stretch + last)));
+        offset += @as(u32, before.length) + (@intFromBool(before.is_word) & @intFromBool(size.is_word));
+        size = before;
+        earlier ^= @as(u64, 1) << last;
     }
     return offset;
 }

@@ -103,9 +103,30 @@ inline fn bitsFrom(plane: []const u64, position: usize) u64 {
 
 /// The code that starts at `position`. One that is too long gives a number that is no slot.
 pub inline fn slotAt(codes: Codes, position: usize) u64 {
-    const ends = bitsFrom(codes.ends, position);
+    const ends = bitsFrom(codes.ends, position) | 1 << @bitSizeOf(Slot);
     const own = ends ^ ends -% 1;
     return (bitsFrom(codes.digits, position) & own) +% own;
+}
+
+/// A bit for each position in a word of the planes at which a code of `min_pairs` or more starts.
+pub inline fn startsIn(codes: Codes, word: usize, min_pairs: u6) u64 {
+    var starts = codes.ends[word] << 1 | codes.ends[word - 1] >> 63;
+    var ends = @as(u128, codes.ends[word + 1]) << 64 | codes.ends[word];
+    for (1..min_pairs) |_| {
+        starts &= ~@as(u64, @truncate(ends));
+        ends >>= 1;
+    }
+    return starts & codes.heldIn(word);
+}
+
+/// The positions of a word that hold pairs. What looks like a start after the last end is none.
+pub inline fn heldIn(codes: Codes, word: usize) u64 {
+    return if (word < codes.end / 64) std.math.maxInt(u64) else (@as(u64, 1) << @intCast(codes.end % 64)) - 1;
+}
+
+/// Whether the last pair ends a code.
+pub fn isWhole(codes: Codes) bool {
+    return bitsFrom(codes.ends, codes.end - 1) & 1 == 1;
 }
 
 /// The first start of a code after `position`.

@@ -86,15 +86,19 @@ fn leadsOfPhrase(arena: Allocator, vocabulary: *const Vocabulary, phrase: Phrase
 noinline fn follow(allocator: Allocator, arena: Allocator, archive: *const Archive, leads: []Lead, phrases: []const Phrase, hits: *queries.Hits) Allocator.Error!void {
     var scratch: [1024]Lead = undefined;
     if (phrases.len > 0) radix.sort(Lead, leads, &scratch);
-    var scan: Scan = try .init(arena, archive.codes, archive.vocabulary.entries.len);
+    var scan: Scan = try .init(arena, archive.codes, archive.directory);
     var first_leads: std.AutoHashMapUnmanaged(Codes.Slot, u32) = .empty;
+    try first_leads.ensureTotalCapacity(arena, @intCast(@min(leads.len, archive.header.entries)));
     var occurrences: usize = 0;
+    var candidates: usize = 0;
     for (leads, 0..) |lead, index| {
+        candidates +|= archive.vocabulary.entries[lead.key].count;
         if (index > 0 and leads[index - 1].key == lead.key) continue;
         scan.want(lead.key);
-        try first_leads.put(arena, lead.key, @intCast(index));
+        first_leads.putAssumeCapacity(lead.key, @intCast(index));
         occurrences += archive.vocabulary.entries[lead.key].count;
     }
+    if (phrases.len == 0) try hits.ensureTotalCapacityPrecise(allocator, candidates);
 
     const outlines = try arena.alloc(Outline, phrases.len);
     for (outlines, phrases) |*outline, phrase| outline.* = try .init(arena, phrase);
@@ -108,7 +112,7 @@ noinline fn follow(allocator: Allocator, arena: Allocator, archive: *const Archi
             for (leads[first_leads.get(slot).?..]) |lead| {
                 if (lead.key != slot) break;
                 if (phrases.len == 0) {
-                    try hits.append(allocator, .init(lead.pattern, offset + lead.place, lead.length));
+                    hits.appendAssumeCapacity(.init(lead.pattern, offset + lead.place, lead.length));
                 } else if (outlines[lead.pattern].fits(archive, lead.place, position)) {
                     try phrases[lead.pattern].check(allocator, lead.place, Archive.Cursor.at(archive, position), hits);
                 }

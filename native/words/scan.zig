@@ -1,4 +1,4 @@
-//! Finds a set of codes in a stream, in one pass however many they are.
+//! Finds a set of codes in a stream, in one pass however many they are, over the blocks that have any.
 //!
 //! This is the paper's shift-or turned on its side: each operation tests one digit, or one stretch of
 //! ends, of all the codes that start within a vector. Its merged masks say nothing once there are a
@@ -8,10 +8,14 @@ const std = @import("std");
 const Allocator = std.mem.Allocator;
 const simd = @import("../support/simd.zig");
 const Codes = @import("codes.zig");
+const Directory = @import("directory.zig");
 
 const Scan = @This();
 
 codes: Codes,
+directory: Directory,
+/// The blocks to read, unless it is all of them.
+marked: ?std.DynamicBitSetUnmanaged,
 /// A bit for each wanted slot.
 wanted: []u8,
 /// Not zero for the digits that may follow the start of a wanted code.
@@ -34,8 +38,14 @@ const max_tested_digits = 6;
 
 pub const Found = [batch_words * 64]usize;
 
-pub fn init(arena: Allocator, codes: Codes, slots: usize) Allocator.Error!Scan {
-    const scan: Scan = .{ .codes = codes, .wanted = try arena.alloc(u8, slots / 8 + 1), .prefixes = try arena.create([1 << prefix_digits]u8) };
+pub fn init(arena: Allocator, codes: Codes, directory: Directory) Allocator.Error!Scan {
+    const scan: Scan = .{
+        .codes = codes,
+        .directory = directory,
+        .marked = try .initEmpty(arena, directory.blocks),
+        .wanted = try arena.alloc(u8, directory.list_ends.len / 8 + 1),
+        .prefixes = try arena.create([1 << prefix_digits]u8),
+    };
     @memset(scan.wanted, 0);
     @memset(scan.prefixes, 0);
     return scan;
@@ -48,20 +58,46 @@ pub fn want(scan: *Scan, slot: Codes.Slot) void {
     scan.zeros &= ~Codes.digitsOf(slot);
     var prefix = Codes.digitsOf(slot) % scan.prefixes.len;
     while (prefix < scan.prefixes.len) : (prefix += @as(u32, 1) << Codes.pairsOf(slot)) scan.prefixes[prefix] = 1;
+    const marked = if (scan.marked) |*set| set else return;
+    if (scan.directory.blocksOf(slot)) |blocks| {
+        for (blocks) |block| marked.set(block);
+    } else scan.marked = null;
+}
+
+/// The first marked block from `block` on, or else the number of blocks.
+fn markedFrom(marked: std.DynamicBitSetUnmanaged, block: usize) usize {
+    const bits = @bitSizeOf(usize);
+    var first = block;
+    while (first < marked.bit_length) : (first += bits - first % bits) {
+        const rest = marked.masks[first / bits] >> @intCast(first % bits);
+        if (rest != 0) return first + @ctz(rest);
+    }
+    return marked.bit_length;
+}
+
+/// Moves to the next marked block, and returns how many words to read from there.
+fn skip(scan: *Scan) usize {
+    const marked = scan.marked orelse return batch_words;
+    const shift = scan.directory.shift;
+    var block = markedFrom(marked, scan.next_word >> shift);
+    scan.next_word = @max(scan.next_word, block << shift);
+    while (block < marked.bit_length and marked.isSet(block) and block << shift < scan.next_word + batch_words) block += 1;
+    for (0..2) |line| for ([_][]u64{ scan.codes.digits, scan.codes.ends }) |plane| simd.prefetch(plane.ptr, (markedFrom(marked, block) << shift) + 8 * line);
+    return @min(batch_words, (block << shift) - scan.next_word);
 }
 
 /// The positions of the wanted codes in the next batch. There must be one left.
 pub fn next(scan: *Scan, found: *Found) []usize {
+    const most = scan.skip();
     const word = scan.next_word;
-    const count = @min(batch_words, scan.codes.end / 64 + 1 - word);
+    const count = @min(most, scan.codes.end / 64 + 1 - word);
     scan.next_word += count;
     var agreed = (scan.ones | scan.zeros) & (@as(u32, 1) << scan.shortest) - 1;
     while (@popCount(agreed) > max_tested_digits) agreed &= agreed - 1;
 
     var passed: [batch_words + lanes]u64 = undefined;
     scan.sieve(word, agreed, passed[0..count]);
-    // What looks like a start after the last end is none.
-    if (64 * scan.next_word > scan.codes.end) passed[count - 1] &= (@as(u64, 1) << @intCast(scan.codes.end % 64)) - 1;
+    passed[count - 1] &= scan.codes.heldIn(scan.next_word - 1);
     passed[count..][0..2].* = .{ 0, 0 };
     if (@popCount(agreed) < max_tested_digits) return scan.lookUp(word, passed[0..count], found);
     var total: usize = 0;

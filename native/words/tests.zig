@@ -8,6 +8,14 @@ const in_archive = @import("in_archive.zig");
 const in_text = @import("in_text.zig");
 const queries = @import("query.zig");
 
+fn expectHitsOfText(archive: *const Archive, text: []const u8, query: queries.Query) !void {
+    var expected = try in_text.find(allocator, text, query);
+    defer expected.deinit(allocator);
+    var actual = try in_archive.find(allocator, archive, query);
+    defer actual.deinit(allocator);
+    try testing.expectEqualDeep(expected.items, actual.items);
+}
+
 test "the codes are those of the paper's table" {
     const table = [_][]const u8{ "01", "10", "0001", "0010", "1101", "1110", "000001", "000010", "001101", "001110", "110001" };
     for (table, 0..) |code, rank| {
@@ -37,15 +45,40 @@ test "an archive gives back any part of its text, and the hits that the text giv
                 try testing.expectEqual(std.mem.count(u8, text[0..start], "\n"), archive.newlinesBefore(start));
             }
             for (std.enums.values(queries.Rename)) |rename| {
-                const query: queries.Query = .{ .rename = rename, .bytes = "abaa, b,,c a", .ends = &.{ 3, 7, 9, 12 }, .fixed = "c" };
-                var expected = try in_text.find(allocator, text, query);
-                defer expected.deinit(allocator);
-                var actual = try in_archive.find(allocator, &archive, query);
-                defer actual.deinit(allocator);
-                try testing.expectEqualDeep(expected.items, actual.items);
+                try expectHitsOfText(&archive, text, .{ .rename = rename, .bytes = "abaa, b,,c a", .ends = &.{ 3, 7, 9, 12 }, .fixed = "c" });
             }
         }
     }.check);
+}
+
+test "rare words are found in the first block, the last, and far apart" {
+    var generator: std.Random.DefaultPrng = .init(1);
+    const random = generator.random();
+    var text: std.ArrayList(u8) = .empty;
+    defer text.deinit(allocator);
+    try text.appendSlice(allocator, "rare");
+    for (0..40_000) |_| try text.print(allocator, "{s}w{x}", .{ if (random.boolean()) " " else ", ", random.int(u12) >> random.intRangeAtMost(u4, 0, 11) });
+    try text.appendSlice(allocator, " rare");
+    var archive: Archive = try .build(allocator, text.items);
+    defer archive.deinit(allocator);
+    try testing.expect(archive.directory.blocks > 500 and archive.directory.lists.len > 5000);
+    for ([_][]const u8{ "rare", "w0", "w1f", "w123", "w7, w2a", "waaa" }) |pattern| for (std.enums.values(queries.Rename)) |rename| {
+        try expectHitsOfText(&archive, text.items, .{ .rename = rename, .bytes = pattern, .ends = &.{@intCast(pattern.len)}, .fixed = "rare w2a" });
+    };
+}
+
+test "a code that is too long, or that has no end, is refused" {
+    var archive: Archive = try .build(allocator, "a");
+    defer archive.deinit(allocator);
+    // 65 pairs with the digits 0100..., which taken as a number would wrap to the first slot; then `01 00`.
+    for ([_]u64{ 65, 2 }, [_][3]u64{ .{ 0b1100, 0, 0b10 }, .{ 0b10, 0, 0 } }) |pairs, stream| {
+        var header = archive.header;
+        header.pairs = pairs;
+        const bytes = try std.mem.concat(allocator, u8, &.{ archive.head, std.mem.asBytes(&stream)[0..@intCast(Codes.storedBytes(pairs))] });
+        defer allocator.free(bytes);
+        header.write(bytes);
+        try testing.expectError(error.CorruptData, Archive.open(allocator, bytes));
+    }
 }
 
 test "each failed allocation is an error, and leaks nothing" {

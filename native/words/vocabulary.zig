@@ -20,10 +20,14 @@ short_sizes: []u8 = &.{},
 classes: []u8 = &.{},
 /// Every entry in order, each followed by a 0, so that they can be searched as one text.
 text: []u8 = &.{},
+/// The slot that holds every `landmark_bytes`-th byte of that text.
+landmarks: []Codes.Slot = &.{},
 /// The slots, sorted by the hashes of their entries.
 by_hash: []Hashed = &.{},
 
 pub const Error = Allocator.Error || error{CorruptData};
+
+const landmark_bytes = 64;
 
 pub const Size = packed struct(u32) { is_word: bool, length: u31 };
 
@@ -66,11 +70,14 @@ fn place(vocabulary: *Vocabulary, allocator: Allocator, spellings: []const u8, c
     vocabulary.by_hash = try allocator.alloc(Hashed, count);
     vocabulary.short_sizes = try allocator.alloc(u8, vocabulary.entries.len);
     vocabulary.classes = try allocator.alloc(u8, vocabulary.entries.len);
+    vocabulary.landmarks = try allocator.alloc(Codes.Slot, vocabulary.text.len / landmark_bytes + 1);
     var start: u32 = 0;
-    for (vocabulary.entries, vocabulary.short_sizes) |*entry, *short| {
+    var landmark: usize = 0;
+    for (vocabulary.entries, vocabulary.short_sizes, 0..) |*entry, *short, slot| {
         short.* = @min(@as(u32, @bitCast(entry.size)), 0xff);
         entry.start = start;
         start += @as(u32, entry.size.length) + @intFromBool(entry.size.length > 0);
+        while (landmark * landmark_bytes < start) : (landmark += 1) vocabulary.landmarks[landmark] = @intCast(slot);
     }
     var rest = spellings;
     for (vocabulary.by_hash, 0..) |*hashed, rank| {
@@ -93,6 +100,7 @@ pub fn deinit(vocabulary: Vocabulary, allocator: Allocator) void {
     allocator.free(vocabulary.short_sizes);
     allocator.free(vocabulary.classes);
     allocator.free(vocabulary.text);
+    allocator.free(vocabulary.landmarks);
     allocator.free(vocabulary.by_hash);
 }
 
@@ -108,7 +116,11 @@ pub inline fn token(vocabulary: *const Vocabulary, slot: usize) characters.Token
 
 /// The entry that holds `text[position]`.
 pub fn slotAt(vocabulary: *const Vocabulary, position: usize) Codes.Slot {
-    return @intCast(std.sort.partitionPoint(Entry, vocabulary.entries, position, startsBy) - 1);
+    const landmark = position / landmark_bytes;
+    const first = vocabulary.landmarks[landmark];
+    const is_last = (landmark + 1) * landmark_bytes >= vocabulary.text.len;
+    const near = vocabulary.entries[first..if (is_last) vocabulary.entries.len else vocabulary.landmarks[landmark + 1] + 1];
+    return @intCast(first + std.sort.partitionPoint(Entry, near, position, startsBy) - 1);
 }
 
 fn startsBy(position: usize, entry: Entry) bool {

@@ -36,6 +36,8 @@ export type Query = [rename: number, patterns: Uint8Array, ends: Uint32Array, fi
 
 export const WORD: RegExp = /[\p{L}\p{M}\p{Nd}_$]+/gu;
 
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+
 function listOf(value: unknown, name: string): unknown[] {
   if (typeof value === "string" || ArrayBuffer.isView(value) || classOf(value).endsWith("ArrayBuffer")) return [value];
   if (Symbol.iterator in Object(value)) return [...value as Iterable<unknown>];
@@ -52,7 +54,7 @@ export function fixedText(fixed: FixedOptions["fixed"] = [], joiner: string): Ui
 function requireUsable(pattern: Uint8Array, index: number, rename: Rename): void {
   if (pattern.length === 0) throw new RangeError(`Pattern ${index} is empty`);
   if (rename === "nothing") return;
-  const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(pattern);
+  const text = decoder.decode(pattern);
   if (text.trim() === "") throw new RangeError(`Pattern ${index} is only white space`);
   if (rename === "words" || text.match(WORD)?.[0] === text) return;
   throw new RangeError(`Cannot rename the letters of ${describe(text)}: it is not one word; rename words instead`);
@@ -81,9 +83,9 @@ export function takeHits({ backend: { kernels } }: Engine, result: number): Hit[
   try {
     const triples = allocate("search", Uint32Array, 3 * kernels.hits_count(address));
     succeed("search", kernels.hits_take(address, triples));
-    const hits: Hit[] = [];
-    for (let i = 0; i < triples.length; i += 3) {
-      hits.push({ pattern: triples[i], offset: triples[i + 1], length: triples[i + 2] });
+    const hits = new Array<Hit>(triples.length / 3);
+    for (let i = 0; i < hits.length; i++) {
+      hits[i] = { pattern: triples[3 * i], offset: triples[3 * i + 1], length: triples[3 * i + 2] };
     }
     return hits;
   } finally {
