@@ -9,7 +9,6 @@ pub const gzip_magic = [_]u8{ 0x1f, 0x8b };
 /// The compression method, in both headers.
 pub const method_deflate = 8;
 pub const zlib_dictionary_flag = 0x20;
-pub const max_header_bytes = 10;
 pub const max_trailer_bytes = 8;
 
 pub const Wrapper = enum {

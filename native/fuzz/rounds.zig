@@ -56,5 +56,5 @@ test "every CPU makes the same files" {
         sum.update(file);
     };
     // Any change to an encoder's choices changes this too. Then put in the new value.
-    try std.testing.expectEqual(2455333120, sum.final());
+    try std.testing.expectEqual(218306301, sum.final());
 }

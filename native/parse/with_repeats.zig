@@ -19,8 +19,8 @@ pub const max_width = 6;
 /// A match longer than the table's cap may be cut short by so much.
 pub const tail_bytes = 48;
 
-/// Positions inside a long match, where no step starts.
-pub const Gap = struct { start: u32, end: u32 };
+/// Positions inside a long match, where no step starts. The match goes on for `tail_bytes`.
+pub const Gap = struct { start: u32, end: u32, distance: u32 };
 
 pub fn Parser(comptime Format: type) type {
     return struct {

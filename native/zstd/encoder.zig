@@ -34,7 +34,7 @@ const levels = [9]Level{
     .{ .parser = .{ .greedy = .one_table }, .pieces = 1 },
     .{ .parser = .{ .greedy = .two_tables }, .pieces = 1 },
     .{ .parser = .{ .greedy = .lazy }, .pieces = 4 },
-    .{ .parser = .{ .optimal = .{ .min_gain = 1000 } }, .pieces = 8 },
+    .{ .parser = .{ .optimal = .{ .only_drafts = true, .min_gain = 1000 } }, .pieces = 8 },
     .{ .parser = .{ .optimal = .{ .min_gain = 100 } }, .pieces = 16 },
     .{ .parser = .{ .optimal = .{ .min_gain = 25 } }, .pieces = 24 },
     .{ .parser = .{ .optimal = .{ .wide_passes = 1, .width = .two } }, .pieces = 32 },

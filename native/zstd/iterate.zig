@@ -11,7 +11,9 @@ const with_repeats = @import("../parse/with_repeats.zig");
 const Cancel = @import("../support/cancel.zig");
 const simd = @import("../support/simd.zig");
 const Blocks = @import("blocks.zig");
+const Draft = @import("draft.zig");
 const format = @import("format.zig");
+const rules = @import("rules.zig");
 const splitter = @import("splitter.zig");
 const Counts = @import("symbols.zig").Counts;
 
@@ -22,6 +24,7 @@ finder: Finder,
 /// Where in the text the finder's block starts.
 finder_start: usize,
 problem: Parser.Problem,
+draft: Draft,
 parser: Parser,
 gap_space: []with_repeats.Gap,
 stretch_space: []Parser.Stretch,
@@ -34,6 +37,8 @@ is_wary: bool = false,
 last_gain: u64 = 0,
 
 pub const Effort = struct {
+    /// Whether every parse is a draft. Otherwise only the first of a segment is.
+    only_drafts: bool = false,
     /// A chunk gets a second parse if the last that did gained this much, in ten-thousandths.
     min_gain: u64 = 0,
     /// Further parses, which keep `width` runs of literals at a time.
@@ -45,28 +50,7 @@ const Width = enum(u8) { one = 1, two = 2, most = with_repeats.max_width };
 /// One chunk in so many tries what has not been paying.
 const chunks_per_review = 8;
 
-const Format = struct {
-    pub const min_length = format.min_length;
-    pub const max_length = Prices.finder_cap;
-    /// Within 8 MiB, most data has 2 to 7.
-    pub const matches_per_position = 6;
-    /// A run that is this far behind the cheapest is not followed.
-    pub const hopeless_lag = 20 * Prices.bit;
-    pub const Prices = @import("prices.zig");
-    pub const Repeats = format.Repeats;
-    pub const Sequence = format.Sequence;
-    pub const Token = extern struct {
-        distance: u32,
-        length: u16,
-        slot: u16,
-
-        pub inline fn match(length: u16, distance: u32) Token {
-            return .{ .distance = distance, .length = length, .slot = format.Field.offset.codeOf(distance + 3) };
-        }
-    };
-};
-
-const Parser = with_repeats.Parser(Format);
+const Parser = with_repeats.Parser(rules);
 /// After so many positions, a long match may be skipped.
 const batch_positions = 128;
 
@@ -74,7 +58,7 @@ pub const bytes_per_position = Tree.bytes_per_position;
 
 /// Without the finder.
 pub fn workingBytes(effort: Effort, chunk_bytes: usize) usize {
-    return MatchTable(Format).ownBytes(chunk_bytes) + Parser.workingBytes(chunk_bytes, @intFromEnum(effort.width)) + 2 * chunk_bytes / format.min_length * @sizeOf(format.Sequence);
+    return MatchTable(rules).ownBytes(chunk_bytes) + Draft.workingBytes(chunk_bytes) + Parser.workingBytes(chunk_bytes, @intFromEnum(effort.width)) + 2 * chunk_bytes / format.min_length * @sizeOf(format.Sequence);
 }
 
 pub const Task = struct {
@@ -103,12 +87,13 @@ pub fn init(allocator: Allocator, arena: Allocator, task: Task, effort: Effort) 
             .long_repeats = task.long_repeats,
             .gaps = &.{},
         },
+        .draft = try .init(arena, task.chunk_bytes),
         .parser = try .init(arena, task.chunk_bytes, @intFromEnum(effort.width)),
         .gap_space = try arena.alloc(with_repeats.Gap, task.chunk_bytes / batch_positions + 1),
         .stretch_space = try arena.alloc(Parser.Stretch, splitter.max_pieces),
         .sequence_spaces = .{ try arena.alloc(format.Sequence, sequences), try arena.alloc(format.Sequence, sequences) },
     };
-    iterator.finder = try .init(allocator, .{ .min_length = Format.min_length, .max_length = Format.max_length, .window = task.window });
+    iterator.finder = try .init(allocator, .{ .min_length = rules.min_length, .max_length = rules.max_length, .window = task.window });
     errdefer iterator.finder.deinit(allocator);
     try iterator.finder.reset(allocator, task.text[task.first..], 1);
     return iterator;
@@ -131,7 +116,8 @@ pub fn parse(iterator: *Iterator, end: usize, blocks: *const Blocks, cancel: *co
     var trial: Trial = .{ .iterator = iterator, .blocks = blocks, .bytes = bytes, .stretches = iterator.stretch_space[0..1] };
     trial.stretches[0] = .{ .end = bytes.len, .prices = if (iterator.model) |*counts| .of(counts) else .guess(bytes) };
     if (iterator.is_wary) trial.distrustMatches();
-    for (0..1 + @as(usize, @intFromBool(iterator.model == null))) |_| trial.parse(.one);
+    if (iterator.model == null) trial.draft();
+    trial.parse(.one);
     const is_review = iterator.chunks % chunks_per_review == 0;
     if (is_review or iterator.last_gain >= effort.min_gain) {
         const bits = trial.least_bits;
@@ -162,9 +148,19 @@ const Trial = struct {
 
     fn parse(trial: *Trial, width: Width) void {
         const iterator = trial.iterator;
-        const sequences = switch (width) {
+        if (iterator.effort.only_drafts) return trial.draft();
+        trial.consider(switch (width) {
             inline else => |known| iterator.parser.parse(@intFromEnum(known), &iterator.problem, trial.stretches, iterator.sequence_spaces[0]),
-        };
+        });
+    }
+
+    fn draft(trial: *Trial) void {
+        const iterator = trial.iterator;
+        trial.consider(iterator.draft.parse(&iterator.problem, &trial.stretches[0].prices, iterator.sequence_spaces[0]));
+    }
+
+    fn consider(trial: *Trial, sequences: []const format.Sequence) void {
+        const iterator = trial.iterator;
         trial.adopt(sequences);
         if (trial.layout.bits > trial.least_bits) return;
         trial.best = sequences;
@@ -187,14 +183,14 @@ const Trial = struct {
         for (trial.layout.blocks, trial.stretches) |*counts, *stretch| {
             for (counts.literals, stretch.prices.literals) |count, price| bits += count * price;
         }
-        return bits < 9 * Format.Prices.bit / 2 * (trial.layout.symbols.literals.len + 1);
+        return bits < 9 * rules.Prices.bit / 2 * (trial.layout.symbols.literals.len + 1);
     }
 
     /// Over a small alphabet, chance matches make each other cheap, though literals alone would be
     /// cheaper. One parse in which every match costs more gets out of that.
     fn distrustMatches(trial: *Trial) void {
         for (trial.stretches) |*stretch| {
-            for (&stretch.prices.slots) |*price| price.* += 10 * Format.Prices.bit;
+            for (&stretch.prices.slots) |*price| price.* += 10 * rules.Prices.bit;
         }
     }
 
@@ -237,14 +233,15 @@ fn findMatches(iterator: *Iterator) void {
 
         const last = problem.start + done - 1;
         while (repeats.len > 0 and repeats[0].end <= last) repeats = repeats[1..];
-        var reach: usize = if (repeats.len > 0 and repeats[0].start <= last) @min(repeats[0].end, problem.end) else last;
+        var reach: usize, var distance: u32 = if (repeats.len > 0 and repeats[0].start <= last) .{ @min(repeats[0].end, problem.end), repeats[0].distance } else .{ last, 0 };
         const matches = table.at(done - 1);
-        if (matches.len > 0 and matches[0].length == Format.max_length) {
+        if (matches.len > 0 and matches[0].length == rules.max_length) {
             const here = problem.text.ptr + last;
-            reach = @max(reach, last + simd.commonPrefix(here, here - matches[0].distance, problem.end - last));
+            const end = last + simd.commonPrefix(here, here - matches[0].distance, problem.end - last);
+            if (end >= reach) reach, distance = .{ end, matches[0].distance };
         }
-        if (reach <= last + Format.max_length) continue;
-        const gap: with_repeats.Gap = .{ .start = @intCast(done), .end = @intCast(reach - with_repeats.tail_bytes - problem.start) };
+        if (reach <= last + rules.max_length) continue;
+        const gap: with_repeats.Gap = .{ .start = @intCast(done), .end = @intCast(reach - with_repeats.tail_bytes - problem.start), .distance = distance };
         gaps.appendAssumeCapacity(gap);
         @memset(table.starts[gap.start + 1 .. gap.end + 1], table.starts[gap.start]);
         done = gap.end;

@@ -19,18 +19,11 @@ pub const Coded = struct {
     codes: [3]u8,
 };
 
-pub const max_sequences = format.max_block_bytes / format.min_length;
-
 /// Room for a parse of `bytes`.
 pub fn init(allocator: Allocator, bytes: usize) Allocator.Error!Symbols {
     const sequences = try allocator.alloc(Coded, bytes / format.min_length);
     errdefer allocator.free(sequences);
     return .{ .sequences = sequences, .literals = try allocator.alloc(u8, bytes + copy.slack) };
-}
-
-pub fn deinit(room: Symbols, allocator: Allocator) void {
-    allocator.free(room.sequences);
-    allocator.free(room.literals);
 }
 
 /// Translates a parse of `bytes` into the front of `room`.

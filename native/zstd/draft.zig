@@ -1,0 +1,79 @@
+//! A parse by the shortest path that gzip uses, in which no price depends on the way there. It is
+//! quick, and blind to repeat offsets, which it gets only where they happen to fall.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const optimal = @import("../parse/optimal.zig");
+const with_repeats = @import("../parse/with_repeats.zig");
+const rules = @import("rules.zig");
+const Prices = rules.Prices;
+const Sequence = rules.Sequence;
+
+const Draft = @This();
+
+steps: []u16,
+tokens: []rules.Token,
+
+const Problem = with_repeats.Parser(rules).Problem;
+
+pub fn workingBytes(positions: usize) usize {
+    return positions * (@sizeOf(u16) + @sizeOf(rules.Token));
+}
+
+pub fn init(arena: Allocator, positions: usize) Allocator.Error!Draft {
+    return .{ .steps = try arena.alloc(u16, positions + 1), .tokens = try arena.alloc(rules.Token, positions) };
+}
+
+/// Parses into the front of `out`, and returns the sequences.
+pub fn parse(draft: Draft, problem: *const Problem, prices: *const Prices, out: []Sequence) []Sequence {
+    const bytes = problem.text[problem.start..problem.end];
+    const parser: optimal.Parser(rules) = .{ .table = problem.table, .bytes = bytes, .steps = draft.steps };
+    const fixed = flatten(prices);
+    var writer: Writer = .{ .sequences = .initBuffer(out) };
+    var start: usize = 0;
+    for (problem.gaps) |gap| {
+        writer.addAll(parser.parse(start, gap.start, &fixed, draft.tokens));
+        start = gap.end + with_repeats.tail_bytes;
+        var first = problem.start + gap.start;
+        while (writer.literals > 0 and first > gap.distance and problem.text[first - 1] == problem.text[first - 1 - gap.distance]) : (first -= 1) writer.literals -= 1;
+        writer.addMatch(@intCast(problem.start + start - first), gap.distance);
+    }
+    writer.addAll(parser.parse(start, bytes.len, &fixed, draft.tokens));
+    return writer.sequences.items;
+}
+
+/// A match pays for an empty run before it, and each literal for a share of what a run adds.
+fn flatten(prices: *const Prices) optimal.Prices(rules) {
+    const typical_run = 3;
+    var fixed: optimal.Prices(rules) = undefined;
+    const lengthening = (prices.ofRun(typical_run) -| prices.ofRun(0)) / typical_run;
+    for (&fixed.literals, prices.literals) |*flat, price| flat.* = rescaled(price + lengthening);
+    for (&fixed.slots, prices.slots) |*flat, price| flat.* = rescaled(price);
+    for (rules.min_length..rules.max_length + 1) |length| fixed.lengths[length] = rescaled(prices.ofLength(@intCast(length)) + prices.ofRun(0));
+    return fixed;
+}
+
+fn rescaled(price: u32) u32 {
+    return @min(optimal.max_price, price >> Prices.fraction_bits - optimal.price_fraction_bits);
+}
+
+const Writer = struct {
+    sequences: std.ArrayList(Sequence),
+    /// Since the last match.
+    literals: u32 = 0,
+
+    fn addAll(writer: *Writer, tokens: []const rules.Token) void {
+        for (tokens) |token| {
+            if (token.distance == 0) writer.literals += 1 else writer.addMatch(token.length, token.distance);
+        }
+    }
+
+    /// Joins the pieces of a match that is longer than the finder's cap.
+    fn addMatch(writer: *Writer, length: u32, distance: u32) void {
+        const earlier = writer.sequences.items;
+        if (writer.literals == 0 and earlier.len > 0 and earlier[earlier.len - 1].distance == distance) {
+            earlier[earlier.len - 1].length += length;
+        } else writer.sequences.appendAssumeCapacity(.{ .literals = writer.literals, .length = length, .distance = distance });
+        writer.literals = 0;
+    }
+};
