@@ -1,9 +1,29 @@
 /** Checks and converts what callers pass, so that the kernels can rely on it. */
 
-/** Bytes. A string stands for its UTF-8, and a view for just the part of the buffer that it covers. */
+/**
+ * Bytes. A string stands for its UTF-8, and a view for just the part of the buffer that it covers.
+ *
+ * ```ts
+ * import { type Input, suffixArray } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const inputs: Input[] = ["ba", Uint8Array.of(98, 97).buffer, Uint8Array.of(0, 98, 97).subarray(1)];
+ * for (const input of inputs) assert.deepEqual([...suffixArray(input)], [1, 0]);
+ * ```
+ */
 export type Input = string | ArrayBuffer | ArrayBufferView;
 
-/** The option of everything that can use several cores. */
+/**
+ * The option of everything that can use several cores.
+ *
+ * ```ts
+ * import { suffixArray, type ThreadOptions } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const alone: ThreadOptions = { threads: 1 };
+ * assert.deepEqual(suffixArray("banana", alone), suffixArray("banana"));
+ * ```
+ */
 export interface ThreadOptions {
   /** The most threads to use. Defaults to the cores available; wasm has one. It never changes a result. */
   threads?: number;

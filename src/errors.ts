@@ -1,4 +1,14 @@
-/** What kind of bad data or limit a {@linkcode SufflateError} is about. */
+/**
+ * What kind of bad data or limit a {@linkcode SufflateError} is about.
+ *
+ * ```ts
+ * import { compress, decompress, type SufflateErrorCode } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const code: SufflateErrorCode = "TRUNCATED";
+ * assert.throws(() => decompress(compress("hello", "gzip").subarray(0, -1)), { code });
+ * ```
+ */
 export type SufflateErrorCode =
   | "CORRUPT_DATA"
   | "TRUNCATED"

@@ -29,7 +29,17 @@ export function checkStored(kind: StoredKind, action: string, result: number): n
   return succeed(action, result);
 }
 
-/** The members that `TextIndex` and `WordArchive` share. */
+/**
+ * The members that `TextIndex` and `WordArchive` share.
+ *
+ * ```ts
+ * import { type StoredText, WordArchive } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * using text: StoredText = WordArchive.build("one\ntwo");
+ * assert.deepEqual([text.length, text.lineNumber(4)], [7, 2]);
+ * ```
+ */
 export class StoredText {
   readonly #kind: StoredKind;
   readonly #handle: Handle;

@@ -1,6 +1,16 @@
 import type { Kernels } from "./abi.ts";
 
-/** Which build of the kernels is in use. */
+/**
+ * Which build of the kernels is in use.
+ *
+ * ```ts
+ * import { backend, type BackendInfo } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const info: BackendInfo = backend();
+ * assert.match(info.name, /^(native|wasm)$/);
+ * ```
+ */
 export interface BackendInfo {
   /** A shared library through FFI, or WebAssembly. */
   name: "native" | "wasm";

@@ -7,6 +7,14 @@ import { MAX_BWT_LENGTH } from "./transform.ts";
 /**
  * Why a position is not nice: indexes of the word that the standard permutation maps onto
  * themselves, but with each of `left` less by 1.
+ *
+ * ```ts
+ * import { type PseudoCycle, whyNotNice } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const proof: PseudoCycle = whyNotNice("annnaa", 0)!;
+ * assert.equal(proof.left.length + proof.right.length, 1);
+ * ```
  */
 export interface PseudoCycle {
   /** Its members below the position, ascending. */

@@ -5,7 +5,17 @@ import { Status } from "../backend/abi.ts";
 import { allocate, type Engine, requireFit, succeed, threadCount } from "../engine.ts";
 import { SufflateError } from "../errors.ts";
 
-/** The BWT of a text followed by a sentinel that sorts before every byte. */
+/**
+ * The BWT of a text followed by a sentinel that sorts before every byte.
+ *
+ * ```ts
+ * import { bwt, type Bwt } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const transformed: Bwt = bwt("banana");
+ * assert.equal(transformed.sentinel, 4);
+ * ```
+ */
 export interface Bwt {
   /** The transform, with the sentinel left out. */
   bytes: Uint8Array<ArrayBuffer>;
@@ -13,7 +23,17 @@ export interface Bwt {
   sentinel: number;
 }
 
-/** A {@linkcode Bwt} whose bytes are given as their maximal runs. */
+/**
+ * A {@linkcode Bwt} whose bytes are given as their maximal runs.
+ *
+ * ```ts
+ * import { type RunLengthBwt, runLengthBwt } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const runs: RunLengthBwt = runLengthBwt("aaaa");
+ * assert.deepEqual([...runs.symbols, ...runs.lengths], [97, 4]);
+ * ```
+ */
 export interface RunLengthBwt {
   /** Each run's byte. */
   symbols: Uint8Array<ArrayBuffer>;
@@ -23,7 +43,17 @@ export interface RunLengthBwt {
   sentinel: number;
 }
 
-/** The BWT of a text's rotations, with no sentinel. */
+/**
+ * The BWT of a text's rotations, with no sentinel.
+ *
+ * ```ts
+ * import { type CyclicBwt, cyclicBwt } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const transformed: CyclicBwt = cyclicBwt("abc");
+ * assert.equal(transformed.row, 0);
+ * ```
+ */
 export interface CyclicBwt {
   /** The last byte of each rotation, in their order. */
   bytes: Uint8Array<ArrayBuffer>;
@@ -31,7 +61,18 @@ export interface CyclicBwt {
   row: number;
 }
 
-/** A step of the low-memory construction. */
+/**
+ * A step of the low-memory construction.
+ *
+ * ```ts
+ * import { type BwtStage, runLengthBwt } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const stages: BwtStage[] = [];
+ * runLengthBwt("banana".repeat(100), { onStage: (stage) => stages.push(stage) });
+ * assert.equal(stages[0].name, "parse");
+ * ```
+ */
 export interface BwtStage {
   /** Cutting a text into phrases, sorting the last and shortest text, or inducing a text's BWT. */
   name: "parse" | "sort" | "induce";
@@ -41,13 +82,35 @@ export interface BwtStage {
   peakBytes: number;
 }
 
-/** Options of `runLengthBwt`. */
+/**
+ * Options of `runLengthBwt`.
+ *
+ * ```ts
+ * import { runLengthBwt, type RunLengthBwtOptions } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * let peak = 0;
+ * const options: RunLengthBwtOptions = { onStage: ({ peakBytes }) => peak = Math.max(peak, peakBytes) };
+ * runLengthBwt("banana".repeat(100), options);
+ * assert.ok(peak > 0);
+ * ```
+ */
 export interface RunLengthBwtOptions {
   /** Called for each step of the low-memory construction, once all are done. */
   onStage?: (stage: BwtStage) => void;
 }
 
-/** Options of `bwt`. */
+/**
+ * Options of `bwt`.
+ *
+ * ```ts
+ * import { bwt, type BwtOptions } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const frugal: BwtOptions = { lowMemory: true };
+ * assert.deepEqual(bwt("banana", frugal), bwt("banana"));
+ * ```
+ */
 export interface BwtOptions extends ThreadOptions, RunLengthBwtOptions {
   /** Builds it without a suffix array, on one thread. The result is the same. */
   lowMemory?: boolean;

@@ -3,10 +3,31 @@
 import { describe, type Input, integerIn, optionsOf, type ThreadOptions, toBytes } from "../arguments.ts";
 import { type Engine, threadCount } from "../engine.ts";
 
-/** A compressed format. As in `CompressionStream`, `"deflate"` has the zlib wrapper. */
+/**
+ * A compressed format. As in `CompressionStream`, `"deflate"` has the zlib wrapper.
+ *
+ * ```ts
+ * import { compress, decompress, type Format } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const formats: Format[] = ["gzip", "deflate", "deflate-raw", "zstd", "sfl"];
+ * for (const format of formats) assert.equal(decompress(compress("hello", format), { format }).length, 5);
+ * ```
+ */
 export type Format = "gzip" | "deflate" | "deflate-raw" | "zstd" | "sfl";
 
-/** Options of compression. */
+/**
+ * Options of compression.
+ *
+ * ```ts
+ * import { compress, type CompressOptions } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const dictionary = "The quick brown fox jumps over the lazy dog.";
+ * const delta: CompressOptions = { level: 9, dictionary };
+ * assert.ok(compress(`${dictionary} Twice.`, "zstd", delta).length < dictionary.length);
+ * ```
+ */
 export interface CompressOptions extends ThreadOptions {
   /** From 1 to 9; the default is 6. Levels 1 to 3 are fast, and 4 to 9 parse optimally. */
   level?: number;
@@ -22,13 +43,34 @@ export interface CompressOptions extends ThreadOptions {
   maxMemory?: number;
 }
 
-/** Options of `CompressStream`. */
+/**
+ * Options of `CompressStream`.
+ *
+ * ```ts
+ * import { compress, CompressStream, type CompressStreamOptions } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const options: CompressStreamOptions = { contentSize: 5 };
+ * const body = new Blob(["hello"]).stream().pipeThrough(new CompressStream("zstd", options));
+ * assert.deepEqual(await new Response(body).bytes(), compress("hello", "zstd"));
+ * ```
+ */
 export interface CompressStreamOptions extends CompressOptions {
   /** The exact length of what will be written, for zstd to state in its header. Any other length is an error. */
   contentSize?: number;
 }
 
-/** Options of decompression. */
+/**
+ * Options of decompression.
+ *
+ * ```ts
+ * import { compress, decompress, type DecompressOptions } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const options: DecompressOptions = { format: "deflate-raw", maxOutputSize: 5 };
+ * assert.equal(decompress(compress("hello", "deflate-raw"), options).length, 5);
+ * ```
+ */
 export interface DecompressOptions extends ThreadOptions {
   /** Detected unless given; `"deflate-raw"` cannot be. */
   format?: Format;
@@ -40,7 +82,17 @@ export interface DecompressOptions extends ThreadOptions {
   maxMemory?: number;
 }
 
-/** What the async calls take in addition. */
+/**
+ * What the async calls take in addition.
+ *
+ * ```ts
+ * import { type AsyncOptions, compressAsync } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const cancelled: AsyncOptions = { signal: AbortSignal.abort() };
+ * await assert.rejects(compressAsync("hello", "zstd", cancelled), { name: "AbortError" });
+ * ```
+ */
 export interface AsyncOptions {
   /** Stops the work. The promise then rejects with the signal's reason. */
   signal?: AbortSignal;

@@ -109,7 +109,20 @@ class Pump {
   }
 }
 
-/** The members of `CompressStream`, which each entry point binds to its backend. */
+/**
+ * The members of `CompressStream`, which each entry point binds to its backend.
+ *
+ * ```ts
+ * import { CompressStream, type CompressStreamBase, decompress } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const stream: CompressStreamBase = new CompressStream("gzip");
+ * const packed = new Response(stream.readable).bytes();
+ * await stream.flush();
+ * await stream.writable.close();
+ * assert.equal(decompress(await packed).length, 0);
+ * ```
+ */
 export class CompressStreamBase {
   /** The compressed bytes. */
   readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
@@ -130,7 +143,17 @@ export class CompressStreamBase {
   }
 }
 
-/** The members of `DecompressStream`, which each entry point binds to its backend. */
+/**
+ * The members of `DecompressStream`, which each entry point binds to its backend.
+ *
+ * ```ts
+ * import { DecompressStream, type DecompressStreamBase } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const stream: DecompressStreamBase = new DecompressStream();
+ * await assert.rejects(new Response(new Blob(["not packed"]).stream().pipeThrough(stream)).bytes());
+ * ```
+ */
 export class DecompressStreamBase {
   /** The decompressed bytes, as soon as they can be decoded. They are verified only at the end. */
   readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;

@@ -2,7 +2,19 @@
 
 import { describe, type Input, toBytes } from "../arguments.ts";
 
-/** A family of resources, such as the versions of a script, that are sent as deltas against each other. */
+/**
+ * A family of resources, such as the versions of a script, that are sent as deltas against each other.
+ *
+ * ```ts
+ * import { compressResponse, type ResponseDictionary } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const dictionaries: ResponseDictionary[] = [{ match: "/app.*.js" }];
+ * const request = new Request("https://example.com/app.1.js");
+ * const { headers } = await compressResponse(request, new Response("run();".repeat(100)), { dictionaries });
+ * assert.equal(headers.get("use-as-dictionary"), 'match="/app.*.js"');
+ * ```
+ */
 export interface ResponseDictionary {
   /**
    * Their paths, in which `*` stands for anything and `:name` for a segment, such as `"/app.*.js"`. A

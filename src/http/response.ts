@@ -28,7 +28,23 @@ import {
   statedLength,
 } from "./headers.ts";
 
-/** The part of a web `Cache` that is used. */
+/**
+ * The part of a web `Cache` that is used.
+ *
+ * ```ts
+ * import { compressResponse, type ResponseCache } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const kept = new Map<string, Response>();
+ * const cache: ResponseCache = {
+ *   match: ({ url }) => Promise.resolve(kept.get(url)?.clone()),
+ *   put: ({ url }, response) => Promise.resolve(kept.set(url, response)),
+ * };
+ * const request = new Request("https://example.com/", { headers: { "accept-encoding": "gzip" } });
+ * await compressResponse(request, new Response("ha".repeat(500), { headers: { etag: '"1"' } }), { cache });
+ * assert.equal(kept.size, 1);
+ * ```
+ */
 export interface ResponseCache {
   /** Finds what `put` stored. */
   match(request: Request): Promise<Response | undefined>;
@@ -36,7 +52,19 @@ export interface ResponseCache {
   put(request: Request, response: Response): Promise<unknown>;
 }
 
-/** Options of `compressResponse`. */
+/**
+ * Options of `compressResponse`.
+ *
+ * ```ts
+ * import { compressResponse, type ResponseOptions } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const options: ResponseOptions = { minSize: 2000 };
+ * const request = new Request("https://example.com/", { headers: { "accept-encoding": "gzip" } });
+ * const { headers } = await compressResponse(request, new Response("ha".repeat(500)), options);
+ * assert.equal(headers.get("content-encoding"), null);
+ * ```
+ */
 export interface ResponseOptions {
   /** From 1 to 9; the default is 3. What goes into `cache` gets at least 7. */
   level?: number;

@@ -1,7 +1,18 @@
 import { integerIn, optionsOf, type ThreadOptions } from "../arguments.ts";
 import { type Engine, threadCount } from "../engine.ts";
 
-/** Options of `TextIndex.build`, and of `factorize`, which builds an index when it has `lowMemory`. */
+/**
+ * Options of `TextIndex.build`, and of `factorize`, which builds an index when it has `lowMemory`.
+ *
+ * ```ts
+ * import { type IndexOptions, TextIndex } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const smaller: IndexOptions = { sampleRate: 128 };
+ * using index = TextIndex.build("banana", smaller);
+ * assert.deepEqual([...index.locate("ana")], [1, 3]);
+ * ```
+ */
 export interface IndexOptions extends ThreadOptions {
   /** Works without a suffix array, on one thread, and takes longer. */
   lowMemory?: boolean;

@@ -3,7 +3,18 @@ import { allocate, type Engine, requireFit, succeed } from "../engine.ts";
 import { checkStored, StoredText } from "../stored_text.ts";
 import { type IndexOptions, indexSettings } from "./options.ts";
 
-/** Options of `locate`. */
+/**
+ * Options of `locate`.
+ *
+ * ```ts
+ * import { type LocateOptions, TextIndex } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const few: LocateOptions = { limit: 2 };
+ * using index = TextIndex.build("banana");
+ * assert.equal(index.locate("a", few).length, 2);
+ * ```
+ */
 export interface LocateOptions {
   /** Gives at most so many positions, which bounds the time. They need not be the first in the text. */
   limit?: number;
@@ -27,7 +38,17 @@ export function openIndex(engine: Engine, bytes: Input): number {
   return checkStored("index", "open the index", engine.backend.kernels.index_open(toBytes(bytes, "bytes")));
 }
 
-/** The members of `TextIndex`, which each entry point binds to its backend. */
+/**
+ * The members of `TextIndex`, which each entry point binds to its backend.
+ *
+ * ```ts
+ * import { TextIndex, type TextIndexBase } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * using index: TextIndexBase = TextIndex.build("banana");
+ * assert.equal(index.count("an"), 2);
+ * ```
+ */
 export class TextIndexBase extends StoredText {
   /** Takes over the index at `address`. */
   protected constructor(engine: Engine, address: number) {

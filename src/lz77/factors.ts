@@ -14,7 +14,17 @@ import { allocate, type Engine, requireFit, succeed, threadCount } from "../engi
 import { SufflateError } from "../errors.ts";
 import { type IndexOptions, indexSettings } from "../index/options.ts";
 
-/** Copies from earlier in a text. One of length 0 is a byte not seen before, whose value is its source. */
+/**
+ * Copies from earlier in a text. One of length 0 is a byte not seen before, whose value is its source.
+ *
+ * ```ts
+ * import { factorize, type Factors } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const factors: Factors = factorize("aaaa");
+ * assert.deepEqual([[...factors.sources], [...factors.lengths]], [[97, 0], [0, 3]]);
+ * ```
+ */
 export interface Factors {
   /** The position that each is copied from. The copy may overlap it. */
   sources: Uint32Array<ArrayBuffer>;
@@ -22,7 +32,17 @@ export interface Factors {
   lengths: Uint32Array<ArrayBuffer>;
 }
 
-/** Options of `unfactorize`. */
+/**
+ * Options of `unfactorize`.
+ *
+ * ```ts
+ * import { factorize, unfactorize, type UnfactorizeOptions } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const options: UnfactorizeOptions = { maxOutputSize: 5 };
+ * assert.throws(() => unfactorize(factorize("banana"), options), { code: "LIMIT_EXCEEDED" });
+ * ```
+ */
 export interface UnfactorizeOptions {
   /** A longer text is `LIMIT_EXCEEDED`. The default is 1 GiB, and 64 MiB from `./edge`. */
   maxOutputSize?: number;

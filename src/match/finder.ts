@@ -2,7 +2,19 @@ import { type Input, integerIn, optionsOf, type ThreadOptions, toBytes } from ".
 import { allocate, type Engine, requireFit, succeed, threadCount } from "../engine.ts";
 import { Handle } from "../handle.ts";
 
-/** Options of a `MatchFinder`. */
+/**
+ * Options of a `MatchFinder`.
+ *
+ * ```ts
+ * import { MatchFinder, type MatchFinderOptions } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const near: MatchFinderOptions = { windowSize: 4 };
+ * using finder = new MatchFinder("ab-----ab", near);
+ * finder.advance(7);
+ * assert.equal(finder.findBest(), null);
+ * ```
+ */
 export interface MatchFinderOptions extends ThreadOptions {
   /** The shortest match to report, from 1. Defaults to 2. */
   minLength?: number;
@@ -12,7 +24,19 @@ export interface MatchFinderOptions extends ThreadOptions {
   windowSize?: number;
 }
 
-/** The bytes at a position also stand `distance` bytes before it. The two may overlap. */
+/**
+ * The bytes at a position also stand `distance` bytes before it. The two may overlap.
+ *
+ * ```ts
+ * import { type Match, MatchFinder } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * using finder = new MatchFinder("aaaa");
+ * finder.advance(1);
+ * const match: Match | null = finder.findBest();
+ * assert.deepEqual(match, { length: 3, distance: 1 });
+ * ```
+ */
 export interface Match {
   /** How many bytes, at most `maxLength`. */
   length: number;
@@ -20,7 +44,18 @@ export interface Match {
   distance: number;
 }
 
-/** The matches of consecutive positions. */
+/**
+ * The matches of consecutive positions.
+ *
+ * ```ts
+ * import { type MatchBatch, MatchFinder } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * using finder = new MatchFinder("abab");
+ * const { starts, lengths }: MatchBatch = finder.findBatch(4);
+ * assert.deepEqual([...lengths.subarray(starts[2], starts[3])], [2]);
+ * ```
+ */
 export interface MatchBatch {
   /** The matches of the `k`-th position are `starts[k]` up to `starts[k + 1]`, longest first. */
   starts: Uint32Array<ArrayBuffer>;
@@ -38,7 +73,18 @@ const NOTHING_AHEAD: MatchBatch = {
   distances: new Uint32Array(),
 };
 
-/** The members of `MatchFinder`, which each entry point binds to its backend. */
+/**
+ * The members of `MatchFinder`, which each entry point binds to its backend.
+ *
+ * ```ts
+ * import { MatchFinder, type MatchFinderBase } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * using finder: MatchFinderBase = new MatchFinder("banana");
+ * finder.advance(3);
+ * assert.equal(finder.position, 3);
+ * ```
+ */
 export class MatchFinderBase {
   readonly #engine: Engine;
   readonly #handle: Handle;

@@ -16,7 +16,17 @@ export function openArchive(engine: Engine, bytes: Input): number {
   return checkStored("archive", "open the archive", engine.backend.kernels.archive_open(toBytes(bytes, "bytes")));
 }
 
-/** The members of `WordArchive`, which each entry point binds to its backend. */
+/**
+ * The members of `WordArchive`, which each entry point binds to its backend.
+ *
+ * ```ts
+ * import { WordArchive, type WordArchiveBase } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * using archive: WordArchiveBase = WordArchive.build("a cat scattered");
+ * assert.equal(archive.find("cat").length, 1);
+ * ```
+ */
 export class WordArchiveBase extends StoredText {
   /** Takes over the archive at `address`. */
   protected constructor(engine: Engine, address: number) {

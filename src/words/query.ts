@@ -3,7 +3,17 @@
 import { classOf, describe, type Input, optionsOf, toBytes } from "../arguments.ts";
 import { allocate, type Engine, succeed } from "../engine.ts";
 
-/** Where a pattern matches. */
+/**
+ * Where a pattern matches.
+ *
+ * ```ts
+ * import { findParameterized, type Hit } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const hits: Hit[] = findParameterized("at noon", "abba");
+ * assert.deepEqual(hits, [{ pattern: 0, offset: 3, length: 4 }]);
+ * ```
+ */
 export interface Hit {
   /** Its index among the patterns. */
   pattern: number;
@@ -13,16 +23,46 @@ export interface Hit {
   length: number;
 }
 
-/** One pattern, or any number. */
+/**
+ * One pattern, or any number.
+ *
+ * ```ts
+ * import { findParameterized, type Patterns } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const patterns: Patterns = new Set(["abba", "xx"]);
+ * assert.deepEqual(findParameterized("noon", patterns).map(({ pattern }) => pattern), [0, 1]);
+ * ```
+ */
 export type Patterns = Input | Iterable<Input>;
 
-/** Options of `prevEncode`. */
+/**
+ * Options of `prevEncode`.
+ *
+ * ```ts
+ * import { type FixedOptions, prevEncode } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const options: FixedOptions = { fixed: "n" };
+ * assert.deepEqual(prevEncode("anna", options), [0, "n", "n", 3]);
+ * ```
+ */
 export interface FixedOptions {
   /** What is never renamed: the characters, or the words, of these strings. */
   fixed?: string | Iterable<string>;
 }
 
-/** Options of `findParameterized`. */
+/**
+ * Options of `findParameterized`.
+ *
+ * ```ts
+ * import { findParameterized, type RenameOptions } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const options: RenameOptions = { rename: "words", fixed: ["return"] };
+ * assert.equal(findParameterized("return x; throw x;", "return value;", options).length, 1);
+ * ```
+ */
 export interface RenameOptions extends FixedOptions {
   /** With `"letters"`, the default, a pattern matches inside a word. With `"words"`, it is a phrase. */
   rename?: "letters" | "words";
