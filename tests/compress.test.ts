@@ -5,7 +5,7 @@ import zlib from "node:zlib";
 import { compress, decompress } from "../mod.ts";
 import * as edge from "../src/edge.ts";
 import { assertSameBytes } from "./support/helpers.ts";
-import { concat, noise, prose, shapes } from "./support/samples.ts";
+import { concat, noise, prose, seeded, shapes } from "./support/samples.ts";
 
 const LEVELS = [1, 2, 3, 4, 5, 6, 7, 8, 9];
 const MIB = 1 << 20;
@@ -33,6 +33,19 @@ test("gzip -t accepts every level", { skip: spawnSync("gzip", ["--version"]).sta
 test("this backend and wasm give the same bytes", () => {
   for (const level of LEVELS) {
     assertSameBytes(compress(mixed, "gzip", { level }), edge.compress(mixed, "gzip", { level }), `level ${level}`);
+  }
+});
+
+test("they also give the same bytes on repeats about as long as the longest match", () => {
+  const base = prose(3000);
+  for (let seed = 1; seed <= 16; seed++) {
+    const random = seeded(seed);
+    const text = concat(
+      ...Array.from({ length: 300 }, () => base.subarray(random(2000)).subarray(0, 250 + random(100))),
+    );
+    for (const format of ["gzip", "zstd"]) {
+      assertSameBytes(compress(text, format, { level: 4 }), edge.compress(text, format, { level: 4 }), `seed ${seed}`);
+    }
   }
 });
 

@@ -43,6 +43,7 @@ pub fn Parser(comptime Format: type) type {
 
         comptime {
             std.debug.assert((stretch_positions + 2 * reach) * max_price << step_bits < unreached);
+            std.debug.assert(lanes + Format.min_length >= 7);
         }
 
         table: MatchTable(Format),
@@ -105,7 +106,8 @@ pub fn Parser(comptime Format: type) type {
 
                 const here = matches[starts[offset]..starts[offset + 1]];
                 if (here.len == 0) continue;
-                const near = (offset + Format.min_length) / lanes * lanes;
+                // Inside a long repeat only these lengths are tried, so they must be the same on every target.
+                const near = (offset + Format.min_length) / 8 * 8;
                 relaxNear(here, price, edges, arrivals + near, lanes + near - offset);
 
                 const longest = here[0].matchLength();
