@@ -29,7 +29,10 @@ pub fn build(b: *std.Build) void {
 
     const tests = b.addTest(.{ .root_module = checked(b, "tests.zig", query) });
     b.step("test", "Run the tests").dependOn(&b.addRunArtifact(tests).step);
-    b.step("test-program", "Build the tests, to run elsewhere").dependOn(&b.addInstallArtifact(tests, .{}).step);
+    const program = b.addTest(.{ .root_module = checked(b, "tests.zig", query) });
+    // Debug information is much of the time that it takes to build.
+    program.root_module.strip = true;
+    b.step("test-program", "Build the tests, to run elsewhere").dependOn(&b.addInstallArtifact(program, .{}).step);
     const fuzzer = b.addExecutable(.{ .name = "fuzz", .root_module = checked(b, "fuzz.zig", query) });
     b.step("fuzz", "Build the fuzzer").dependOn(&b.addInstallArtifact(fuzzer, .{}).step);
 }

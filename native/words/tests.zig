@@ -70,7 +70,7 @@ test "rare words are found in the first block, the last, and far apart" {
 test "a code that is too long, or that has no end, is refused" {
     var archive: Archive = try .build(allocator, "a");
     defer archive.deinit(allocator);
-    // 65 pairs with the digits 0100..., which taken as a number would wrap to the first slot; then `01 00`.
+    // One code of 65 pairs, whose digits could wrap around to the first slot; then the pairs `01 00`.
     for ([_]u64{ 65, 2 }, [_][3]u64{ .{ 0b1100, 0, 0b10 }, .{ 0b10, 0, 0 } }) |pairs, stream| {
         var header = archive.header;
         header.pairs = pairs;
