@@ -82,7 +82,8 @@ fn skip(scan: *Scan) usize {
     var block = markedFrom(marked, scan.next_word >> shift);
     scan.next_word = @max(scan.next_word, block << shift);
     while (block < marked.bit_length and marked.isSet(block) and block << shift < scan.next_word + batch_words) block += 1;
-    for (0..2) |line| for ([_][]u64{ scan.codes.digits, scan.codes.ends }) |plane| simd.prefetch(plane.ptr, (markedFrom(marked, block) << shift) + 8 * line);
+    const following = markedFrom(marked, block) << shift;
+    for (0..2) |line| for ([_][]u64{ scan.codes.digits, scan.codes.ends }) |plane| simd.prefetch(plane.ptr, following + 8 * line);
     return @min(batch_words, (block << shift) - scan.next_word);
 }
 

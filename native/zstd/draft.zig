@@ -2,43 +2,30 @@
 //! quick, and blind to repeat offsets, which it gets only where they happen to fall.
 
 const std = @import("std");
-const Allocator = std.mem.Allocator;
 const optimal = @import("../parse/optimal.zig");
 const with_repeats = @import("../parse/with_repeats.zig");
 const rules = @import("rules.zig");
 const Prices = rules.Prices;
 const Sequence = rules.Sequence;
 
-const Draft = @This();
+const Full = with_repeats.Parser(rules);
 
-steps: []u16,
-tokens: []rules.Token,
-
-const Problem = with_repeats.Parser(rules).Problem;
-
-pub fn workingBytes(positions: usize) usize {
-    return positions * (@sizeOf(u16) + @sizeOf(rules.Token));
-}
-
-pub fn init(arena: Allocator, positions: usize) Allocator.Error!Draft {
-    return .{ .steps = try arena.alloc(u16, positions + 1), .tokens = try arena.alloc(rules.Token, positions) };
-}
-
-/// Parses into the front of `out`, and returns the sequences.
-pub fn parse(draft: Draft, problem: *const Problem, prices: *const Prices, out: []Sequence) []Sequence {
+/// Parses into the front of `out`, and returns the sequences. It works in the arrays of `idle`.
+pub fn parse(idle: Full, problem: *const Full.Problem, prices: *const Prices, out: []Sequence) []Sequence {
     const bytes = problem.text[problem.start..problem.end];
-    const parser: optimal.Parser(rules) = .{ .table = problem.table, .bytes = bytes, .steps = draft.steps };
+    const tokens = std.mem.bytesAsSlice(rules.Token, std.mem.sliceAsBytes(idle.nodes)[0 .. bytes.len * @sizeOf(rules.Token)]);
+    const parser: optimal.Parser(rules) = .{ .table = problem.table, .bytes = bytes, .steps = @ptrCast(idle.ways) };
     const fixed = flatten(prices);
     var writer: Writer = .{ .sequences = .initBuffer(out) };
     var start: usize = 0;
     for (problem.gaps) |gap| {
-        writer.addAll(parser.parse(start, gap.start, &fixed, draft.tokens));
+        writer.addAll(parser.parse(start, gap.start, &fixed, tokens));
         start = gap.end + with_repeats.tail_bytes;
         var first = problem.start + gap.start;
         while (writer.literals > 0 and first > gap.distance and problem.text[first - 1] == problem.text[first - 1 - gap.distance]) : (first -= 1) writer.literals -= 1;
         writer.addMatch(@intCast(problem.start + start - first), gap.distance);
     }
-    writer.addAll(parser.parse(start, bytes.len, &fixed, draft.tokens));
+    writer.addAll(parser.parse(start, bytes.len, &fixed, tokens));
     return writer.sequences.items;
 }
 

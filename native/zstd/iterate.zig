@@ -11,7 +11,7 @@ const with_repeats = @import("../parse/with_repeats.zig");
 const Cancel = @import("../support/cancel.zig");
 const simd = @import("../support/simd.zig");
 const Blocks = @import("blocks.zig");
-const Draft = @import("draft.zig");
+const drafts = @import("draft.zig");
 const format = @import("format.zig");
 const rules = @import("rules.zig");
 const splitter = @import("splitter.zig");
@@ -24,7 +24,6 @@ finder: Finder,
 /// Where in the text the finder's block starts.
 finder_start: usize,
 problem: Parser.Problem,
-draft: Draft,
 parser: Parser,
 gap_space: []with_repeats.Gap,
 stretch_space: []Parser.Stretch,
@@ -58,7 +57,7 @@ pub const bytes_per_position = Tree.bytes_per_position;
 
 /// Without the finder.
 pub fn workingBytes(effort: Effort, chunk_bytes: usize) usize {
-    return MatchTable(rules).ownBytes(chunk_bytes) + Draft.workingBytes(chunk_bytes) + Parser.workingBytes(chunk_bytes, @intFromEnum(effort.width)) + 2 * chunk_bytes / format.min_length * @sizeOf(format.Sequence);
+    return MatchTable(rules).ownBytes(chunk_bytes) + Parser.workingBytes(chunk_bytes, @intFromEnum(effort.width)) + 2 * chunk_bytes / format.min_length * @sizeOf(format.Sequence);
 }
 
 pub const Task = struct {
@@ -87,7 +86,6 @@ pub fn init(allocator: Allocator, arena: Allocator, task: Task, effort: Effort) 
             .long_repeats = task.long_repeats,
             .gaps = &.{},
         },
-        .draft = try .init(arena, task.chunk_bytes),
         .parser = try .init(arena, task.chunk_bytes, @intFromEnum(effort.width)),
         .gap_space = try arena.alloc(with_repeats.Gap, task.chunk_bytes / batch_positions + 1),
         .stretch_space = try arena.alloc(Parser.Stretch, splitter.max_pieces),
@@ -156,7 +154,7 @@ const Trial = struct {
 
     fn draft(trial: *Trial) void {
         const iterator = trial.iterator;
-        trial.consider(iterator.draft.parse(&iterator.problem, &trial.stretches[0].prices, iterator.sequence_spaces[0]));
+        trial.consider(drafts.parse(iterator.parser, &iterator.problem, &trial.stretches[0].prices, iterator.sequence_spaces[0]));
     }
 
     fn consider(trial: *Trial, sequences: []const format.Sequence) void {
