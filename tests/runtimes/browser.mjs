@@ -62,10 +62,12 @@ test("Chromium runs a script sent as zstd, as gzip, and as a delta", { timeout: 
   ];
   const browser = spawn(process.env.CHROMIUM ?? "chromium", [...flags, `http://localhost:${server.address().port}/`], {
     stdio: "ignore",
+    detached: true,
   });
   const exit = once(browser, "exit");
   context.after(async () => {
-    browser.kill();
+    // The whole group, since its helpers would go on writing to the profile.
+    if (browser.pid && browser.exitCode === null) process.kill(-browser.pid, "SIGKILL");
     server.close().closeAllConnections();
     await exit;
     rmSync(profile, { recursive: true, force: true, maxRetries: 10 });
