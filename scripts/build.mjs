@@ -8,6 +8,7 @@ import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
+import { writeBrotliWords } from "./brotli_words.mjs";
 import { capture, sideBySide } from "./jobs.mjs";
 import { locate, root } from "./tools.mjs";
 
@@ -43,6 +44,7 @@ function fingerprint() {
  * @param {{ allPlatforms?: boolean }} [options]
  */
 export async function build({ allPlatforms = false } = {}) {
+  writeBrotliWords();
   const banner = `// Built by scripts/build.mjs from sources ${fingerprint()}\n`;
   /** @param {string} name */
   const isFresh = (name) =>
