@@ -1,6 +1,7 @@
 //! The root of the Zig tests.
 
 test {
+    _ = @import("brotli/tests.zig");
     _ = @import("bwt/tests.zig");
     _ = @import("checksum/adler32.zig");
     _ = @import("checksum/crc32.zig");

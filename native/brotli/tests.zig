@@ -1,0 +1,4 @@
+test {
+    _ = @import("context.zig");
+    _ = @import("transforms.zig");
+}
