@@ -1,7 +1,7 @@
 /** The word archive against the same searches on plain text, and against zstd, ripgrep and gzip. */
 
 import { findParameterized, type Hit, type RenameOptions, WordArchive } from "../mod.ts";
-import { presetNamed } from "../src/cli/keywords.ts";
+import { presetNamed } from "../src/cli/search/keywords.ts";
 import { corpus, generator, type Sample } from "./corpus.ts";
 import { decimal, geometricMean, race, requireSame, shell, table } from "./measure.ts";
 

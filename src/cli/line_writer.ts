@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { standardOutput } from "./sinks.ts";
+import { standardOutput } from "../files/sinks.ts";
 
 const NEWLINE = Uint8Array.of(10);
 

@@ -7,30 +7,30 @@
 
 import { readFile } from "node:fs/promises";
 import process from "node:process";
-import { parseCommandLine, UsageError } from "./arguments.ts";
-import { invertFiles, listNicePositions, transformFiles } from "./bwt.ts";
-import { convert } from "./convert.ts";
-import { indexFiles } from "./index.ts";
-import { info } from "./info.ts";
-import { describeRepeats } from "./lz.ts";
+import { removeAllTemporaries } from "../files/temporaries.ts";
+import { parseCommandLine, type Request, UsageError } from "./arguments.ts";
+import type { Command } from "./grammar.ts";
 import { writesToStdout } from "./outputs.ts";
 import { codeOf, explain, printable, Reporter } from "./report.ts";
-import { searchFiles } from "./search.ts";
-import { removeAllTemporaries } from "./temporaries.ts";
 
 /** As in grep, a search that fails is set apart from one that finds nothing. */
 const Exit = { success: 0, nothingFound: 1, failure: process.argv[2] === "search" ? 2 : 1, usage: 2 };
-const COMMANDS = {
-  compress: convert,
-  decompress: convert,
-  test: convert,
-  info,
-  bwt: transformFiles,
-  unbwt: invertFiles,
-  nice: listNicePositions,
-  lz: describeRepeats,
-  index: indexFiles,
-  search: searchFiles,
+
+/** A search returns whether it found anything. */
+type Run = (request: Request, reporter: Reporter, dictionary?: Uint8Array) => Promise<boolean | void>;
+
+/** Only the command that runs is loaded, which shortens the start. */
+const COMMANDS: Record<Command, () => Promise<Run>> = {
+  compress: async () => (await import("./commands/convert.ts")).convert,
+  decompress: async () => (await import("./commands/convert.ts")).convert,
+  test: async () => (await import("./commands/convert.ts")).convert,
+  info: async () => (await import("./commands/info.ts")).info,
+  bwt: async () => (await import("./commands/bwt.ts")).transformFiles,
+  unbwt: async () => (await import("./commands/bwt.ts")).invertFiles,
+  nice: async () => (await import("./commands/bwt.ts")).listNicePositions,
+  lz: async () => (await import("./commands/lz.ts")).describeRepeats,
+  index: async () => (await import("./commands/index.ts")).indexFiles,
+  search: async () => (await import("./search/search.ts")).searchFiles,
 };
 
 async function main(args: string[]): Promise<number> {
@@ -46,7 +46,8 @@ async function main(args: string[]): Promise<number> {
       throw new Error(`cannot read the dictionary ${request.dictionary}`, { cause });
     });
   try {
-    const isFound = await COMMANDS[request.command](request, reporter, dictionary);
+    const run = await COMMANDS[request.command]();
+    const isFound = await run(request, reporter, dictionary);
     return reporter.hasFailures ? Exit.failure : isFound === false ? Exit.nothingFound : Exit.success;
   } finally {
     reporter.clearBar();

@@ -1,9 +1,9 @@
 /** Which output a command line means for a source. */
 
 import process from "node:process";
+import { checkTarget, type FileOptions, fileSink, type Sink, standardOutput } from "../files/sinks.ts";
+import type { Source } from "../files/sources.ts";
 import { type Request, UsageError } from "./arguments.ts";
-import { checkTarget, type FileOptions, fileSink, type Sink, standardOutput } from "./sinks.ts";
-import type { Source } from "./sources.ts";
 
 export function writesToStdout({ command, files, output, toStdout, recover }: Request): boolean {
   const writes = ["compress", "decompress", "bwt", "unbwt", "index"].includes(command) && !recover;

@@ -1,9 +1,9 @@
 import { Buffer } from "node:buffer";
 import { type DecompressOptions, DecompressStream, type Format, WordArchive } from "../../mod.ts";
-import { formatOfBytes, MAGIC_BYTES } from "./magic.ts";
-import { formatOfName } from "./names.ts";
-import type { Sink } from "./sinks.ts";
-import { readChunks, type Source } from "./sources.ts";
+import { formatOfBytes, MAGIC_BYTES } from "../files/magic.ts";
+import { formatOfName } from "../files/names.ts";
+import type { Sink } from "../files/sinks.ts";
+import { readChunks, type Source } from "../files/sources.ts";
 
 export interface Totals {
   inputBytes: number;

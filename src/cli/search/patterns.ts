@@ -2,11 +2,11 @@
 
 import { Buffer, isAscii, isUtf8 } from "node:buffer";
 import { existsSync } from "node:fs";
-import { type Request, UsageError } from "./arguments.ts";
+import { readWhole } from "../../files/sources.ts";
+import { type Request, UsageError } from "../arguments.ts";
+import type { Reporter } from "../report.ts";
 import { presetFor, presetNamed } from "./keywords.ts";
 import { linesOfText } from "./lines.ts";
-import type { Reporter } from "./report.ts";
-import { readWhole } from "./sources.ts";
 import { asUtf8, textOf } from "./text.ts";
 
 async function readText(path: string, holds: string, reporter: Reporter): Promise<Uint8Array> {

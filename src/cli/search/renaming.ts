@@ -1,7 +1,7 @@
 /** Says how each copy of a snippet differs from it. */
 
-import type { Hit } from "../../mod.ts";
-import { WORD } from "../words/query.ts";
+import type { Hit } from "../../../mod.ts";
+import { WORD } from "../../words/query.ts";
 import { type Line, linesAt, type Readable } from "./lines.ts";
 import { textOf } from "./text.ts";
 

@@ -2,7 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import { crc32 } from "node:zlib";
-import { MAGICS } from "./magic.ts";
+import { MAGICS } from "../files/magic.ts";
 
 export type SflRecord =
   | { kind: "start"; position: number; blockBytes: number }

@@ -1,10 +1,9 @@
-/** The inputs that a command line names, and their bytes. */
+/** The inputs that paths name, and their bytes. */
 
 import type { Stats } from "node:fs";
 import { open, readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import process from "node:process";
-import type { Reporter } from "./report.ts";
 
 export interface Source {
   /** `-` for standard input. */
@@ -21,7 +20,7 @@ const CHUNK_BYTES = 1 << 20;
 export async function listSources(
   paths: string[],
   recursive: boolean,
-  reporter: Reporter,
+  onFailure: (path: string, error: unknown) => void,
 ): Promise<Source[]> {
   const sources = new Map<string, Source>();
   async function add(path: string, isFound: boolean): Promise<void> {
@@ -35,7 +34,7 @@ export async function listSources(
       const names = entries.filter((entry) => entry.isFile() || entry.isDirectory()).map((entry) => entry.name);
       for (const name of names.sort()) await add(join(path, name), true);
     } catch (error) {
-      reporter.failure(path, error);
+      onFailure(path, error);
     }
   }
   for (const path of paths.length > 0 ? paths : ["-"]) await add(path, false);

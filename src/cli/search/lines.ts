@@ -1,7 +1,7 @@
 /** Finds the lines that hold a pattern: in a text as people save it, or in what replaces it. */
 
 import { Buffer } from "node:buffer";
-import type { TextIndex } from "../../mod.ts";
+import type { TextIndex } from "../../../mod.ts";
 import { asUtf8 } from "./text.ts";
 
 export interface Line {

@@ -3,15 +3,23 @@
 import { stat, unlink } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import process from "node:process";
-import { backend, CompressStream, type Format } from "../../mod.ts";
-import { type Request, UsageError } from "./arguments.ts";
-import { decompressedName, EXTENSIONS, formatOfName, isRestorable, looksCompressed } from "./names.ts";
-import { openOutput, outputName, refuseTerminal, writesToStdout } from "./outputs.ts";
-import { decoderFor, pipe } from "./pipe.ts";
-import { formatSize, type Reporter } from "./report.ts";
-import { salvage } from "./salvage.ts";
-import { nowhere } from "./sinks.ts";
-import { listSources, type Source } from "./sources.ts";
+import {
+  backend,
+  CompressStream,
+  decompress,
+  type DecompressOptions,
+  type Format,
+  SufflateError,
+} from "../../../mod.ts";
+import { decompressedName, EXTENSIONS, formatOfName, isRestorable, looksCompressed } from "../../files/names.ts";
+import { nowhere, type Sink } from "../../files/sinks.ts";
+import { readChunks, type Source } from "../../files/sources.ts";
+import { salvage } from "../../sfl/salvage.ts";
+import { type Request, UsageError } from "../arguments.ts";
+import { sourcesOf } from "../jobs.ts";
+import { openOutput, outputName, refuseTerminal, writesToStdout } from "../outputs.ts";
+import { decoderFor, pipe, type Totals } from "../pipe.ts";
+import { formatSize, type Reporter } from "../report.ts";
 
 /** A file of this size for each thread keeps them all busy by itself. Smaller ones run side by side. */
 const BYTES_PER_THREAD = 2 << 20;
@@ -28,7 +36,7 @@ interface Job {
 
 export async function convert(request: Request, reporter: Reporter, dictionary?: Uint8Array): Promise<void> {
   const job: Job = { request, reporter, dictionary, formats: chooseFormats(request) };
-  const listed = await listSources(request.files, request.recursive, reporter);
+  const listed = await sourcesOf(request, reporter);
   const sources = listed.filter((source) => !source.isFound || isWanted(request, source.path));
   rejectMisuse(job, sources);
   if (sources.every(({ stats }) => stats)) {
@@ -106,7 +114,7 @@ async function convertOnce(job: Job, source: Source, format: Format | undefined,
         ? new CompressStream(format!, { level, ...common, ...(format === "zstd" && forZstd) })
         : decoderFor(source, head, { format, ...common });
     const totals = request.salvage
-      ? await salvage(source, sink, reporter, common)
+      ? await salvageSource(source, sink, reporter, common)
       : await pipe(source, codec, sink, (chunk) => reporter.advance(chunk.length));
     await sink.finish();
     const sizes = `${formatSize(totals.inputBytes)} -> ${formatSize(totals.outputBytes)}`;
@@ -115,6 +123,28 @@ async function convertOnce(job: Job, source: Source, format: Format | undefined,
   } finally {
     await sink.close();
   }
+}
+
+async function salvageSource(
+  source: Source,
+  sink: Sink,
+  reporter: Reporter,
+  options: DecompressOptions,
+): Promise<Totals> {
+  const totals = { inputBytes: 0, outputBytes: 0 };
+  async function* chunks() {
+    for await (const chunk of readChunks(source)) {
+      totals.inputBytes += chunk.length;
+      reporter.advance(chunk.length);
+      yield chunk;
+    }
+  }
+  await salvage(chunks(), {
+    decompress: (file) => decompress(file, options),
+    write: (bytes) => (totals.outputBytes += bytes.length, sink.write(bytes)),
+    onLoss: (loss) => reporter.failure(source.path, new SufflateError("CORRUPT_DATA", loss)),
+  });
+  return totals;
 }
 
 function defaultName(request: Request, path: string, format: Format | undefined): string {

@@ -1,8 +1,9 @@
 /** The `.bwt` file: a transform together with its sentinel. docs/formats.md specifies it. */
 
 import { crc32 } from "node:zlib";
-import { type Bwt, type RunLengthBwt, SufflateError } from "../../mod.ts";
-import { MAGICS, startsWith } from "./magic.ts";
+import { SufflateError } from "../errors.ts";
+import { MAGICS, startsWith } from "../files/magic.ts";
+import type { Bwt, RunLengthBwt } from "./transform.ts";
 
 const VERSION = 1;
 const Kind = { bytes: 0, runs: 1 } as const;

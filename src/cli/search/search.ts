@@ -2,17 +2,17 @@
 
 import { isAscii, isUtf8 } from "node:buffer";
 import process from "node:process";
-import { findParameterized, type Hit, TextIndex, WordArchive } from "../../mod.ts";
-import type { Request } from "./arguments.ts";
-import { LineWriter } from "./line_writer.ts";
+import { findParameterized, type Hit, TextIndex, WordArchive } from "../../../mod.ts";
+import { formatOfBytes } from "../../files/magic.ts";
+import { readWhole } from "../../files/sources.ts";
+import type { Request } from "../arguments.ts";
+import { forEachSource, type Job } from "../jobs.ts";
+import { LineWriter } from "../line_writer.ts";
+import { printable, type Reporter } from "../report.ts";
 import { type Line, linesAt, linesOfIndex, linesOfText, PlainText, type Readable } from "./lines.ts";
-import { formatOfBytes } from "./magic.ts";
 import { fixedOf, patternsOf } from "./patterns.ts";
 import { linesOfCopies } from "./renaming.ts";
-import { printable, type Reporter } from "./report.ts";
-import { readWhole } from "./sources.ts";
 import { asUtf8, composed, textOf, utf16Of } from "./text.ts";
-import { forEachSource, type Job } from "./whole_files.ts";
 
 /** A search of one file. */
 interface Search extends Job {

@@ -1,8 +1,8 @@
 /** The command `lz`. */
 
-import { factorize, type Factors, runLengthBwt } from "../../mod.ts";
-import { LineWriter } from "./line_writer.ts";
-import { forEachSource, load } from "./whole_files.ts";
+import { factorize, type Factors, runLengthBwt } from "../../../mod.ts";
+import { forEachSource, load } from "../jobs.ts";
+import { LineWriter } from "../line_writer.ts";
 
 export const describeRepeats = forEachSource(async ({ request, reporter, source }) => {
   const text = await load({ request, reporter, source });

@@ -1,16 +1,16 @@
 /** The command `info`. */
 
-import { backend, type DecompressOptions, TextIndex } from "../../mod.ts";
-import type { Request } from "./arguments.ts";
-import { decodeBwtFile } from "./bwt_file.ts";
-import { formatOfBytes } from "./magic.ts";
-import { type Codec, decoderFor, knownFormat, pipe, wholeFile } from "./pipe.ts";
-import type { Reporter } from "./report.ts";
-import { methodName, RecordScanner } from "./sfl_records.ts";
-import { nowhere } from "./sinks.ts";
-import type { Source } from "./sources.ts";
-import { VERSION } from "./version.ts";
-import { forEachSource } from "./whole_files.ts";
+import { backend, type DecompressOptions, TextIndex } from "../../../mod.ts";
+import { decodeBwtFile } from "../../bwt/file.ts";
+import { formatOfBytes } from "../../files/magic.ts";
+import { nowhere } from "../../files/sinks.ts";
+import type { Source } from "../../files/sources.ts";
+import { methodName, RecordScanner } from "../../sfl/records.ts";
+import type { Request } from "../arguments.ts";
+import { forEachSource } from "../jobs.ts";
+import { type Codec, decoderFor, knownFormat, pipe, wholeFile } from "../pipe.ts";
+import type { Reporter } from "../report.ts";
+import { VERSION } from "../version.ts";
 
 export async function info(request: Request, reporter: Reporter, dictionary?: Uint8Array): Promise<void> {
   if (request.files.length === 0) {

@@ -1,12 +1,12 @@
 /** The commands `bwt`, `unbwt` and `nice`. They hold a file in memory, once. */
 
-import { bwt, type BwtStage, inverseBwt, nicePositions, runLengthBwt, whyNotNice } from "../../mod.ts";
-import type { Request } from "./arguments.ts";
-import { decodeBwtFile, encodeBwtFile, isBwtFile } from "./bwt_file.ts";
-import { refuseTerminal } from "./outputs.ts";
-import type { Reporter } from "./report.ts";
-import type { Source } from "./sources.ts";
-import { forEachSource, type Job, load, produce } from "./whole_files.ts";
+import { bwt, type BwtStage, inverseBwt, nicePositions, runLengthBwt, whyNotNice } from "../../../mod.ts";
+import { decodeBwtFile, encodeBwtFile, isBwtFile } from "../../bwt/file.ts";
+import type { Source } from "../../files/sources.ts";
+import type { Request } from "../arguments.ts";
+import { forEachSource, type Job, load, produce } from "../jobs.ts";
+import { refuseTerminal } from "../outputs.ts";
+import type { Reporter } from "../report.ts";
 
 const EXTENSION = ".bwt";
 const PREVIEW_BYTES = 100;

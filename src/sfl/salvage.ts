@@ -1,8 +1,6 @@
-/** `decompress --salvage`: every sound block of an `.sfl` file, each in its place. */
+/** Every sound block of a damaged `.sfl` file, each in its place. */
 
-import { decompress, type DecompressOptions, SufflateError } from "../../mod.ts";
-import type { Totals } from "./pipe.ts";
-import type { Reporter } from "./report.ts";
+import { SufflateError } from "../errors.ts";
 import {
   aloneInFile,
   type Block,
@@ -11,48 +9,43 @@ import {
   RecordScanner,
   type SflRecord,
   START_BYTES,
-} from "./sfl_records.ts";
-import type { Sink } from "./sinks.ts";
-import { readChunks, type Source } from "./sources.ts";
+} from "./records.ts";
 
 const ZEROS = new Uint8Array(1 << 20);
 
+export interface SalvageHooks {
+  /** Decompresses a whole `.sfl` file, which here is always a single block. */
+  decompress(file: Uint8Array): Uint8Array;
+  write(bytes: Uint8Array): Promise<void>;
+  /** Is told of each damaged part, in a sentence. */
+  onLoss(loss: string): void;
+}
+
 export async function salvage(
-  source: Source,
-  sink: Sink,
-  reporter: Reporter,
-  options: DecompressOptions,
-): Promise<Totals> {
-  const rescue = new Rescue(
-    sink,
-    options,
-    (loss) => reporter.failure(source.path, new SufflateError("CORRUPT_DATA", loss)),
-  );
+  chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  hooks: SalvageHooks,
+): Promise<void> {
+  const rescue = new Rescue(hooks);
   const scanner = new RecordScanner();
-  let inputBytes = 0;
-  for await (const chunk of readChunks(source)) {
-    inputBytes += chunk.length;
-    reporter.advance(chunk.length);
+  let fileBytes = 0;
+  for await (const chunk of chunks) {
+    fileBytes += chunk.length;
     for (const record of scanner.add(chunk)) await rescue.take(record);
   }
   for (const record of scanner.add()) await rescue.take(record);
-  return { inputBytes, outputBytes: rescue.finish(inputBytes) };
+  rescue.finish(fileBytes);
 }
 
 class Rescue {
-  readonly #sink: Sink;
-  readonly #options: DecompressOptions;
-  readonly #report: (loss: string) => void;
+  readonly #hooks: SalvageHooks;
   #written = 0;
   /** Where the current member starts in the output; undefined between members. */
   #memberStart: number | undefined;
   /** Where the last record that was used ends in the file. */
   #position = 0;
 
-  constructor(sink: Sink, options: DecompressOptions, report: (loss: string) => void) {
-    this.#sink = sink;
-    this.#options = options;
-    this.#report = report;
+  constructor(hooks: SalvageHooks) {
+    this.#hooks = hooks;
   }
 
   async take(record: SflRecord): Promise<void> {
@@ -62,7 +55,7 @@ class Rescue {
     const offset = record.kind === "start" ? 0 : record.offset;
     const isCutShort = this.#memberStart !== undefined &&
       (record.kind === "start" || offset < this.#written - this.#memberStart);
-    if (isCutShort) this.#report(`an end mark is missing, so bytes may be lost after the first ${this.#written}`);
+    if (isCutShort) this.#hooks.onLoss(`an end mark is missing, so bytes may be lost after the first ${this.#written}`);
     if (isCutShort || this.#memberStart === undefined) this.#memberStart = this.#written;
 
     const lost = this.#memberStart + offset - this.#written;
@@ -74,24 +67,22 @@ class Rescue {
       (record.kind === "block" ? record.bytes.length : record.kind === "end" ? HEADER_BYTES : START_BYTES);
   }
 
-  /** Returns how much was written. */
-  finish(fileBytes: number): number {
+  finish(fileBytes: number): void {
     if (this.#position === 0) throw new Error("no part of it is sfl, and --salvage reads nothing else");
     if (this.#memberStart !== undefined) {
-      this.#report(`its end is missing, so any bytes from ${this.#written} on are lost`);
+      this.#hooks.onLoss(`its end is missing, so any bytes from ${this.#written} on are lost`);
     } else if (this.#position < fileBytes) this.#reportSkipped(fileBytes);
-    return this.#written;
   }
 
   #reportSkipped(end: number): void {
-    this.#report(
+    this.#hooks.onLoss(
       `its bytes ${this.#position} to ${end - 1} are damaged, and are passed over after output byte ${this.#written}`,
     );
   }
 
   #decode(block: Block): Uint8Array | undefined {
     try {
-      return decompress(aloneInFile(block), this.#options);
+      return this.#hooks.decompress(aloneInFile(block));
     } catch (error) {
       if (error instanceof SufflateError && error.code === "CORRUPT_DATA") return undefined;
       throw error;
@@ -101,14 +92,14 @@ class Rescue {
   /** An offset could be forged, so no more is filled than the damaged part might have held. */
   async #fill(lost: number, skipped: number): Promise<void> {
     if (lost > MAX_BLOCK_BYTES + 1000 * skipped) {
-      return this.#report(`${lost} bytes are lost after the first ${this.#written}, and left out`);
+      return this.#hooks.onLoss(`${lost} bytes are lost after the first ${this.#written}, and left out`);
     }
-    this.#report(`bytes ${this.#written} to ${this.#written + lost - 1} are lost, and written as zeros`);
+    this.#hooks.onLoss(`bytes ${this.#written} to ${this.#written + lost - 1} are lost, and written as zeros`);
     for (let left = lost; left > 0; left -= ZEROS.length) await this.#write(ZEROS.subarray(0, left));
   }
 
   #write(bytes: Uint8Array): Promise<void> {
     this.#written += bytes.length;
-    return this.#sink.write(bytes);
+    return this.#hooks.write(bytes);
   }
 }

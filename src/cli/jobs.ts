@@ -1,9 +1,9 @@
 /** What the commands share that hold a file in memory. */
 
+import { listSources, readWhole, type Source } from "../files/sources.ts";
 import type { Request } from "./arguments.ts";
 import { checkOutput, openOutput, outputName } from "./outputs.ts";
 import { formatSize, type Reporter } from "./report.ts";
-import { listSources, readWhole, type Source } from "./sources.ts";
 
 const LONG_WORK_BYTES = 10e6;
 
@@ -13,12 +13,16 @@ export interface Job {
   source: Source;
 }
 
+export function sourcesOf({ files, recursive }: Request, reporter: Reporter): Promise<Source[]> {
+  return listSources(files, recursive, (path, error) => reporter.failure(path, error));
+}
+
 /** Makes a command that does `work` for each source. */
 export function forEachSource(
   work: (job: Job) => Promise<void>,
 ): (request: Request, reporter: Reporter) => Promise<void> {
   return async (request, reporter) => {
-    for (const source of await listSources(request.files, request.recursive, reporter)) {
+    for (const source of await sourcesOf(request, reporter)) {
       await work({ request, reporter, source }).catch((error) => reporter.failure(source.path, error));
     }
   };

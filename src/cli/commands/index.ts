@@ -1,12 +1,12 @@
 /** The command `index`. */
 
 import { isUtf8 } from "node:buffer";
-import { TextIndex, WordArchive } from "../../mod.ts";
-import type { Request } from "./arguments.ts";
-import { refuseTerminal } from "./outputs.ts";
-import type { Reporter } from "./report.ts";
-import { utf16Of } from "./text.ts";
-import { forEachSource, produce } from "./whole_files.ts";
+import { TextIndex, WordArchive } from "../../../mod.ts";
+import type { Request } from "../arguments.ts";
+import { forEachSource, produce } from "../jobs.ts";
+import { refuseTerminal } from "../outputs.ts";
+import type { Reporter } from "../report.ts";
+import { utf16Of } from "../search/text.ts";
 
 export function indexFiles(request: Request, reporter: Reporter): Promise<void> {
   refuseTerminal(request);
