@@ -1,19 +1,28 @@
 //! A decoder, chosen by the first bytes if need be, with the buffers that let it take its input in
 //! any pieces.
+//!
+//! A format's own decoder has a field `fault: Fault`, and these functions:
+//!
+//!     open(opening) !Self
+//!     needs(self) Needs           what the buffers must hold for the next run
+//!     run(self, transfer) !Pause  if it fails, all output up to `transfer.written` must be sound
+//!     deinit(self, allocator)     only if it owns memory
+//!
+//! If its runs can be long, it also has a field `planned`: see `planned` below.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
-const DeflateDecoder = @import("../deflate/decoder.zig");
-const SflDecoder = @import("../sfl/decoder.zig");
-const ZstdDecoder = @import("../zstd/decoder.zig");
-const Format = @import("settings.zig").Format;
+const formats = @import("formats.zig");
+const Format = formats.Format;
 const codec = @import("transfer.zig");
 
 const Decompressor = @This();
 
 settings: Settings,
 dictionary: []const u8,
-decoder: union(enum) { detecting: Detector, deflate: DeflateDecoder, zstd: ZstdDecoder, sfl: SflDecoder } = .{ .detecting = .{} },
+/// Null until the format is known.
+decoder: ?formats.AnyDecoder = null,
+detection_fault: codec.Fault = .{},
 /// Its buffers are this stream's own, unless `runWhole` is used.
 transfer: codec.Transfer = .{ .input = &.{}, .is_last = false, .output = &.{} },
 input: []u8 = &.{},
@@ -35,34 +44,14 @@ const min_buffer_bytes = 1 << 16;
 /// A run gives about this much at most, unless its decoder needs more room.
 const piece_bytes = 1 << 20;
 
-const Detector = struct {
-    fault: codec.Fault = .{},
-
-    fn needs(_: *const Detector) codec.Needs {
-        return .{ .history = 0, .input = min_buffer_bytes, .room = 0 };
-    }
-
-    /// Returns null if it takes more bytes to tell.
-    fn detect(detector: *Detector, transfer: *codec.Transfer) codec.Error!?Format {
-        const bytes = transfer.unread();
-        if (bytes.len >= 2 and DeflateDecoder.mayStart(bytes)) return if (bytes[0] == 0x1f) .gzip else .deflate;
-        if (bytes.len >= 4 and ZstdDecoder.mayStart(bytes)) return .zstd;
-        if (bytes.len >= 4 and SflDecoder.mayStart(bytes)) return .sfl;
-        if (!DeflateDecoder.mayStart(bytes) and !ZstdDecoder.mayStart(bytes) and !SflDecoder.mayStart(bytes)) {
-            return detector.fault.because(error.UnknownFormat, "it is not gzip, deflate (zlib), zstd or sfl; if it is deflate-raw, name that format");
-        }
-        if (!transfer.is_last) return null;
-        transfer.read = bytes.len;
-        return detector.fault.because(error.Truncated, "the data ends inside a header");
-    }
-};
-
 pub fn init(allocator: Allocator, settings: Settings, dictionary: []const u8) Allocator.Error!Decompressor {
     return .{ .settings = settings, .dictionary = try allocator.dupe(u8, dictionary) };
 }
 
 pub fn deinit(self: *Decompressor, allocator: Allocator) void {
-    if (self.decoder == .zstd) self.decoder.zstd.deinit(allocator);
+    if (self.decoder) |*any| switch (any.*) {
+        inline else => |*decoder| if (@hasDecl(@TypeOf(decoder.*), "deinit")) decoder.deinit(allocator),
+    };
     allocator.free(self.dictionary);
     allocator.free(self.input);
     allocator.free(self.output);
@@ -74,41 +63,70 @@ pub fn offset(self: *const Decompressor) u64 {
 }
 
 pub fn fault(self: *const Decompressor) codec.Fault {
-    return switch (self.decoder) {
+    if (self.decoder == null) return self.detection_fault;
+    return switch (self.decoder.?) {
         inline else => |*decoder| decoder.fault,
     };
 }
 
-/// The output of a long run that comes next, or 0.
+/// The output of a long run that comes next, or 0. The caller may want another thread for it.
 pub fn planned(self: *const Decompressor) usize {
-    return if (self.decoder == .sfl) self.decoder.sfl.planned else 0;
+    if (self.decoder == null) return 0;
+    return switch (self.decoder.?) {
+        inline else => |*decoder| if (@hasField(@TypeOf(decoder.*), "planned")) decoder.planned else 0,
+    };
 }
 
 fn needs(self: *const Decompressor) codec.Needs {
-    return switch (self.decoder) {
+    if (self.decoder == null) return .{ .history = 0, .input = min_buffer_bytes, .room = 0 };
+    return switch (self.decoder.?) {
         inline else => |*decoder| decoder.needs(),
     };
 }
 
+/// Returns null if it takes more bytes to tell.
+fn detect(self: *Decompressor) codec.Error!?Format {
+    const bytes = self.transfer.unread();
+    var is_undecided = false;
+    inline for (formats.selection.formats) |format| {
+        const magic = comptime formats.row(format).magic orelse continue;
+        if (magic.mayStart(bytes)) {
+            if (bytes.len >= magic.bytes) return format;
+            is_undecided = true;
+        }
+    }
+    if (!is_undecided) return self.detection_fault.because(error.UnknownFormat, formats.undetected_reason);
+    if (!self.transfer.is_last) return null;
+    self.transfer.read = bytes.len;
+    return self.detection_fault.because(error.Truncated, "the data ends inside a header");
+}
+
 /// Returns false if the format is not known yet.
 fn chooseDecoder(self: *Decompressor, allocator: Allocator) codec.Error!bool {
-    if (self.decoder != .detecting) return true;
-    const format = self.settings.format orelse try self.decoder.detecting.detect(&self.transfer) orelse return false;
-    if (format == .sfl) {
-        self.decoder = .{ .sfl = .{ .allocator = allocator, .max_memory = self.settings.max_memory, .max_threads = self.settings.threads } };
-        return true;
+    if (self.decoder != null) return true;
+    const format = self.settings.format orelse try self.detect() orelse return false;
+    const decoder = try openDecoder(.{
+        .allocator = allocator,
+        .format = format,
+        .dictionary = self.dictionary,
+        .max_memory = self.settings.max_memory,
+        .threads = self.settings.threads,
+    });
+    self.decoder = decoder;
+    if (formats.dictionaryOf(format) == .before_output) {
+        self.output = try allocator.dupe(u8, self.dictionary[self.dictionary.len -| self.needs().history..]);
+        self.transfer.written = self.output.len;
     }
-    if (format == .zstd) {
-        const decoder: ZstdDecoder = try .init(allocator, self.dictionary, self.settings.max_memory);
-        self.decoder = .{ .zstd = decoder };
-        return true;
-    }
-    // Deflate's dictionary is simply what was written before.
-    const decoder: DeflateDecoder = .init(.of(format), self.dictionary);
-    self.output = try allocator.dupe(u8, self.dictionary[self.dictionary.len - decoder.dictionary_bytes ..]);
-    self.transfer.written = self.output.len;
-    self.decoder = .{ .deflate = decoder };
     return true;
+}
+
+fn openDecoder(opening: codec.Opening) codec.Error!formats.AnyDecoder {
+    inline for (@typeInfo(formats.AnyDecoder).@"union".fields) |field| {
+        if (formats.codecOf(opening.format) == @field(formats.Codec, field.name)) {
+            return @unionInit(formats.AnyDecoder, field.name, try .open(opening));
+        }
+    }
+    unreachable; // The ABI refuses a format that is not in this build.
 }
 
 /// Returns how many bytes it took.
@@ -119,7 +137,9 @@ pub fn write(self: *Decompressor, allocator: Allocator, bytes: []const u8) Alloc
     transfer.read = 0;
     transfer.input = self.input[0..kept];
     const most = self.needs().input;
-    if (kept + bytes.len > self.input.len and self.input.len < most) try regrow(allocator, &self.input, kept, @min(most, @max(4 * self.input.len, min_buffer_bytes)));
+    if (kept + bytes.len > self.input.len and self.input.len < most) {
+        try regrow(allocator, &self.input, kept, @min(most, nextSize(self.input)));
+    }
     const taken = @min(bytes.len, self.input.len - kept);
     @memcpy(self.input[kept..][0..taken], bytes[0..taken]);
     transfer.input = self.input[0 .. kept + taken];
@@ -134,9 +154,10 @@ pub fn run(self: *Decompressor, allocator: Allocator) codec.Error!struct { []con
     const wanted = self.needs();
     if (self.output.len - transfer.written < wanted.room) {
         // A byte more lets a decoder see that the history is complete.
-        transfer.written = keepEnd(self.output[0..transfer.written], wanted.history + @intFromBool(wanted.history > 0));
+        const kept = wanted.history + @intFromBool(wanted.history > 0);
+        transfer.written = keepEnd(self.output[0..transfer.written], kept);
         const most: usize = @intCast(@max(codec.Needs.bufferFor(wanted.history), transfer.written + wanted.room));
-        const size = std.math.clamp(@max(4 *| self.output.len, min_buffer_bytes), transfer.written + wanted.room, most);
+        const size = std.math.clamp(nextSize(self.output), transfer.written + wanted.room, most);
         if (self.output.len < size) try regrow(allocator, &self.output, transfer.written, size);
     }
     const start = transfer.written;
@@ -159,13 +180,16 @@ fn decode(self: *Decompressor, output: []u8) codec.Error!bool {
     const start = transfer.written;
     transfer.allowed = start +| (self.settings.max_output - self.produced);
     transfer.output = output[0..@min(output.len, transfer.allowed)];
-    const pause = switch (self.decoder) {
-        .detecting => unreachable,
+    const pause = switch (self.decoder.?) {
         inline else => |*decoder| try decoder.run(transfer),
     };
     self.produced += transfer.written - start;
     if (pause == .needs_room and transfer.allowed <= output.len and self.planned() == 0) return error.LimitExceeded;
     return pause == .needs_room;
+}
+
+fn nextSize(buffer: []const u8) usize {
+    return @max(4 *| buffer.len, min_buffer_bytes);
 }
 
 /// Moves the last `count` bytes, or all if there are fewer, to the front. Returns how many.

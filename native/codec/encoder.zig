@@ -2,20 +2,26 @@
 //!
 //! Segment edges depend on the settings and on flushes alone, so neither the number of threads nor
 //! the way that the input arrives changes a byte.
+//!
+//! A format's own encoder has a field `shape: Shape`, and these functions:
+//!
+//!     init(settings, dictionary) error{LimitExceeded}!Self
+//!     bound(self, input_bytes) usize                       the most that a segment can become
+//!     writeHeader(self, content_size, out) usize
+//!     encode(self, allocator, segment, out, cancel) !usize on any thread, so `self` is constant
+//!     digest(self, input)                                  sees all input in order, for a checksum
+//!     writeTrailer(self, out) usize
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const Cancel = @import("../support/cancel.zig");
 const parallel = @import("../support/parallel.zig");
+const formats = @import("formats.zig");
 const codec = @import("settings.zig");
 
 const Encoder = @This();
 
-format: union(enum) {
-    deflate: @import("../deflate/encoder.zig"),
-    zstd: @import("../zstd/encoder.zig"),
-    sfl: @import("../sfl/encoder.zig"),
-},
+format: formats.AnyEncoder,
 shape: codec.Shape,
 threads: usize,
 content_size: ?u64,
@@ -25,23 +31,32 @@ offset: u64 = 0,
 
 /// Room for any format's header, or trailer.
 const frame_bytes = 32;
+/// Threads wait less for each other if a batch has two segments for each. Above this size, the
+/// memory for that costs more than the waiting.
+const long_segment_bytes = 4 << 20;
 
 pub fn init(settings: codec.Settings, dictionary: []const u8) error{LimitExceeded}!Encoder {
-    const format: @FieldType(Encoder, "format") = switch (settings.format) {
-        .gzip, .deflate, .deflate_raw => .{ .deflate = try .init(settings, dictionary) },
-        .zstd => .{ .zstd = try .init(settings, dictionary) },
-        .sfl => .{ .sfl = try .init(settings) },
-    };
+    const format = try initFormat(settings, dictionary);
     const shape = switch (format) {
         inline else => |*each| each.shape,
     };
     const affordable = (settings.max_memory -| shape.history_bytes) / shape.thread_bytes;
-    return .{ .format = format, .shape = shape, .threads = @max(1, @min(settings.threads, parallel.max_threads, affordable)), .content_size = settings.content_size };
+    const threads = @max(1, @min(settings.threads, parallel.max_threads, affordable));
+    return .{ .format = format, .shape = shape, .threads = threads, .content_size = settings.content_size };
+}
+
+fn initFormat(settings: codec.Settings, dictionary: []const u8) error{LimitExceeded}!formats.AnyEncoder {
+    inline for (@typeInfo(formats.AnyEncoder).@"union".fields) |field| {
+        if (formats.codecOf(settings.format) == @field(formats.Codec, field.name)) {
+            return @unionInit(formats.AnyEncoder, field.name, try .init(settings, dictionary));
+        }
+    }
+    unreachable; // The ABI refuses a format that is not in this build.
 }
 
 /// How much a stream should gather for a call of `encode`: enough to keep every thread busy.
 pub fn batchBytes(encoder: *const Encoder) usize {
-    const rounds: usize = if (encoder.threads == 1 or encoder.shape.segment_bytes > 4 << 20) 1 else 2;
+    const rounds: usize = if (encoder.threads == 1 or encoder.shape.segment_bytes > long_segment_bytes) 1 else 2;
     return encoder.shape.segment_bytes * encoder.threads * rounds;
 }
 
@@ -59,10 +74,22 @@ pub fn bound(encoder: *const Encoder, bytes: usize) usize {
 
 /// Compresses `text[start..]`, which follows `text[0..start]` in the stream, so that all of it can
 /// be decoded. Returns how much of `out` it filled.
-pub fn encode(encoder: *Encoder, allocator: Allocator, text: []const u8, start: usize, is_last: bool, out: []u8, cancel: *const Cancel) codec.Error!usize {
+pub fn encode(
+    encoder: *Encoder,
+    allocator: Allocator,
+    text: []const u8,
+    start: usize,
+    is_last: bool,
+    out: []u8,
+    cancel: *const Cancel,
+) codec.Error!usize {
     const length = text.len - start;
-    const count = @max(std.math.divCeil(usize, length, encoder.shape.segment_bytes) catch unreachable, @intFromBool(is_last));
-    // More than one segment is at hand only with several threads, which must not show.
+    std.debug.assert(out.len >= encoder.bound(length));
+    const filled_segments = std.math.divCeil(usize, length, encoder.shape.segment_bytes) catch unreachable;
+    // The last segment marks the end of the stream, so it is there even if it is empty.
+    const count = @max(filled_segments, @intFromBool(is_last));
+    // With one thread, a stream knows its size in time only if it has one segment. More threads
+    // gather more, but must write the same header.
     const content_size = encoder.content_size orelse if (is_last and count == 1) @as(u64, length) else null;
     var filled = if (encoder.has_header) 0 else switch (encoder.format) {
         inline else => |*each| each.writeHeader(content_size, out),
@@ -71,7 +98,16 @@ pub fn encode(encoder: *Encoder, allocator: Allocator, text: []const u8, start: 
 
     const results = try allocator.alloc(codec.Error![]u8, count);
     defer allocator.free(results);
-    const batch: Batch = .{ .encoder = encoder, .allocator = allocator, .text = text, .start = start, .is_last = is_last, .out = out[filled..], .results = results, .cancel = cancel };
+    const batch: Batch = .{
+        .encoder = encoder,
+        .allocator = allocator,
+        .text = text,
+        .start = start,
+        .is_last = is_last,
+        .out = out[filled..],
+        .results = results,
+        .cancel = cancel,
+    };
     parallel.forEach(encoder.threads, count, &batch, Batch.encodeSegment);
     encoder.offset += length;
     for (results) |result| {
@@ -87,6 +123,7 @@ pub fn encode(encoder: *Encoder, allocator: Allocator, text: []const u8, start: 
     }
 }
 
+/// The segments of one call of `encode`. Each is written to its own part of `out`, and moved up later.
 const Batch = struct {
     encoder: *const Encoder,
     allocator: Allocator,

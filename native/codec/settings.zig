@@ -5,8 +5,7 @@ const Cancel = @import("../support/cancel.zig");
 
 pub const Error = std.mem.Allocator.Error || Cancel.Error;
 
-/// In the order of their numbers in the ABI.
-pub const Format = enum { gzip, deflate, deflate_raw, zstd, sfl };
+pub const Format = @import("formats.zig").Format;
 
 pub const Settings = struct {
     format: Format,
@@ -29,7 +28,7 @@ pub const Shape = struct {
     preset: []const u8,
 };
 
-/// A stretch of input that needs nothing of the others but the history before it. Segments are what
+/// A part of the input that needs nothing of the others but the history before it. Segments are what
 /// threads work on.
 pub const Segment = struct {
     /// The history, then the segment from `start` on.

@@ -2,9 +2,30 @@
 
 const std = @import("std");
 const Cancel = @import("../support/cancel.zig");
+const Format = @import("formats.zig").Format;
 
 /// `LimitExceeded` is about the output, and `TooLarge` about the memory to decode in.
-pub const Error = error{ CorruptData, Truncated, UnknownFormat, UnsupportedVersion, DictionaryMismatch, LimitExceeded, TooLarge, OutOfMemory, Cancelled };
+pub const Error = error{
+    CorruptData,
+    Truncated,
+    UnknownFormat,
+    UnsupportedVersion,
+    DictionaryMismatch,
+    LimitExceeded,
+    TooLarge,
+    OutOfMemory,
+    Cancelled,
+};
+
+/// What a decoder's `open` is given.
+pub const Opening = struct {
+    allocator: std.mem.Allocator,
+    format: Format,
+    /// Empty for none. It outlives the decoder.
+    dictionary: []const u8,
+    max_memory: u64,
+    threads: usize,
+};
 
 /// What a stream's buffers must hold for a decoder to go on.
 pub const Needs = struct {
@@ -13,9 +34,14 @@ pub const Needs = struct {
     input: usize,
     room: usize,
 
-    /// The more room follows the history, the less often that is moved.
+    /// The history is moved to the front whenever the room after it is full. With room for as much
+    /// again, each byte is moved once. A long history gets less, but at least a quarter, to save memory.
+    const min_room_bytes = 1 << 20;
+    const ample_room_bytes = 8 << 20;
+
+    /// The size of an output buffer that keeps `history` bytes.
     pub fn bufferFor(history: u64) u64 {
-        return history +| @max(history / 4, std.math.clamp(history, 1 << 20, 8 << 20));
+        return history +| @max(history / 4, std.math.clamp(history, min_room_bytes, ample_room_bytes));
     }
 };
 
@@ -71,6 +97,7 @@ pub const Fault = struct {
     }
 
     pub fn wrongDictionary(fault: *Fault, is_given: bool) Error {
-        return fault.because(error.DictionaryMismatch, if (is_given) "it was compressed with another dictionary" else "it was compressed with a dictionary; pass the same one");
+        if (is_given) return fault.because(error.DictionaryMismatch, "it was compressed with another dictionary");
+        return fault.because(error.DictionaryMismatch, "it was compressed with a dictionary; pass the same one");
     }
 };

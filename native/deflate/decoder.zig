@@ -34,13 +34,17 @@ pub fn init(kind: wrapper.Wrapper, dictionary: []const u8) Decoder {
     return .{ .kind = kind, .dictionary_id = wrapper.dictionaryId(dictionary), .dictionary_bytes = @min(dictionary.len, history_bytes) };
 }
 
+pub fn open(opening: codec.Opening) codec.Error!Decoder {
+    return .init(.of(opening.format), opening.dictionary);
+}
+
 pub fn needs(_: *const Decoder) codec.Needs {
     return .{ .history = history_bytes, .input = 1 << 16, .room = 1 << 14 };
 }
 
-/// Whether `bytes`, of any length, agree with the start of gzip or zlib.
-pub fn mayStart(bytes: []const u8) bool {
-    if (mayStartGzip(bytes)) return true;
+/// Whether `bytes`, of any length, agree with the start of zlib.
+pub fn mayStartZlib(bytes: []const u8) bool {
+    if (bytes.len == 0) return true;
     return if (bytes.len == 1) bytes[0] & 0x8f == wrapper.method_deflate else wrapper.Wrapper.startsZlib(bytes[0], bytes[1]);
 }
 
@@ -90,7 +94,7 @@ fn begin(decoder: *Decoder) bool {
     return true;
 }
 
-fn mayStartGzip(bytes: []const u8) bool {
+pub fn mayStartGzip(bytes: []const u8) bool {
     return std.mem.startsWith(u8, &wrapper.gzip_magic, bytes[0..@min(bytes.len, 2)]);
 }
 

@@ -26,6 +26,10 @@ offset: ?u64 = null,
 planned: usize = 0,
 fault: codec.Fault = .{},
 
+pub fn open(opening: codec.Opening) codec.Error!Decoder {
+    return .{ .allocator = opening.allocator, .max_memory = opening.max_memory, .max_threads = opening.threads };
+}
+
 /// The payload, the output, the links of the inverse BWT, and the model.
 fn bytesPerThread(block_bytes: u64) u64 {
     return 6 * block_bytes + (4 << 20);

@@ -32,7 +32,7 @@ fn bytesPerThread(block_bytes: u64) u64 {
     return 9 * block_bytes + (6 << 20);
 }
 
-pub fn init(settings: codec.Settings) error{LimitExceeded}!Encoder {
+pub fn init(settings: codec.Settings, _: []const u8) error{LimitExceeded}!Encoder {
     const level = levels[settings.level - 1];
     var block_bytes: usize = @max(settings.window orelse level.block_mebibytes << 20, min_block_bytes);
     while (bytesPerThread(block_bytes) > settings.max_memory) : (block_bytes /= 2) {

@@ -21,9 +21,9 @@ count: u64 = 0,
 hash: std.hash.XxHash64 = undefined,
 fault: codec.Fault = .{},
 
-/// `dictionary` must outlive the decoder.
-pub fn init(allocator: Allocator, dictionary: []const u8, max_memory: u64) Allocator.Error!Decoder {
-    return .{ .dictionary = .of(dictionary), .max_memory = max_memory, .blocks = try allocator.create(BlockReader) };
+pub fn open(opening: codec.Opening) codec.Error!Decoder {
+    const blocks = try opening.allocator.create(BlockReader);
+    return .{ .dictionary = .of(opening.dictionary), .max_memory = opening.max_memory, .blocks = blocks };
 }
 
 pub fn deinit(decoder: *Decoder, allocator: Allocator) void {

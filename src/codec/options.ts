@@ -2,19 +2,9 @@
 
 import { describe, type Input, integerIn, optionsOf, type ThreadOptions, toBytes } from "../arguments.ts";
 import { type Engine, threadCount } from "../engine.ts";
+import { type Format, FORMAT_TABLE, FORMATS } from "./formats.ts";
 
-/**
- * A compressed format. As in `CompressionStream`, `"deflate"` has the zlib wrapper.
- *
- * ```ts
- * import { compress, decompress, type Format } from "@sufflate/sufflate";
- * import assert from "node:assert/strict";
- *
- * const formats: Format[] = ["gzip", "deflate", "deflate-raw", "zstd", "sfl"];
- * for (const format of formats) assert.equal(decompress(compress("hello", format), { format }).length, 5);
- * ```
- */
-export type Format = "gzip" | "deflate" | "deflate-raw" | "zstd" | "sfl";
+export type { Format };
 
 /**
  * Options of compression.
@@ -100,9 +90,6 @@ export interface AsyncOptions {
   onProgress?: (done: number, total: number) => void;
 }
 
-/** In the order of their numbers in the ABI. */
-export const FORMATS: readonly Format[] = ["gzip", "deflate", "deflate-raw", "zstd", "sfl"];
-
 /** A `windowSize` of 0 is the format's default. */
 export type CompressSettings = Required<CompressOptions> & {
   format: Format;
@@ -116,7 +103,7 @@ export type DecompressSettings = Required<Omit<DecompressOptions, "format">> & {
 
 export function compressSettings(engine: Engine, format: Format, options?: CompressStreamOptions): CompressSettings {
   const { level = 6, dictionary = "", windowSize, maxMemory = engine.maxMemory, contentSize } = optionsOf(options);
-  const maxWindow = checkFormat(format) === "zstd" || format === "sfl" ? 2 ** 27 : 2 ** 15;
+  const { maxWindow, takesDictionary } = FORMAT_TABLE[checkFormat(format)];
   const settings = {
     format,
     level: integerIn(level, "level", 1, 9),
@@ -126,8 +113,9 @@ export function compressSettings(engine: Engine, format: Format, options?: Compr
     threads: threadCount(engine, options),
     dictionary: toBytes(dictionary, "dictionary"),
   };
-  if ((format === "gzip" || format === "sfl") && settings.dictionary.length > 0) {
-    throw new TypeError(`The ${format} format cannot have a dictionary; use "zstd", "deflate" or "deflate-raw"`);
+  if (!takesDictionary && settings.dictionary.length > 0) {
+    const others = FORMATS.filter((other) => FORMAT_TABLE[other].takesDictionary).map(describe);
+    throw new TypeError(`The ${format} format cannot have a dictionary; use one of ${others.join(", ")}`);
   }
   return settings;
 }

@@ -1,15 +1,10 @@
 import { allocate } from "../engine.ts";
+import { FORMAT_TABLE, formatOfMagic } from "./formats.ts";
 import type { CompressSettings, DecompressSettings } from "./options.ts";
 
-/** What the last member of gzip or sfl, or zstd's first frame, says of its size, or 0. It is only a hint. */
 function statedSize(input: Uint8Array): number {
-  if (input.length < 18) return 0;
-  const view = new DataView(input.buffer, input.byteOffset, input.length);
-  if (input[0] === 0x1f) return view.getUint32(input.length - 4, true);
-  if (input[0] === 0x89 && input.length >= 48) return view.getUint32(input.length - 24, true);
-  if (view.getUint32(0, true) !== 0xfd2fb528) return 0;
-  const field = 6 - (input[4] >> 5 & 1) + (1 << (input[4] & 3) >> 1);
-  return [0, 256 + view.getUint16(field, true), view.getUint32(field, true), 0][input[4] >> 6];
+  const format = formatOfMagic(input);
+  return format ? FORMAT_TABLE[format].statedSize?.(input) ?? 0 : 0;
 }
 
 /** The result of a one-shot call, in one array that grows. Fresh memory is slow, so it guesses well. */

@@ -5,7 +5,8 @@ import { isNative } from "../backend/backend.ts";
 import { type Engine, succeed } from "../engine.ts";
 import { SufflateError, type SufflateErrorCode } from "../errors.ts";
 import { Handle } from "../handle.ts";
-import { type CompressSettings, type DecompressSettings, FORMATS } from "./options.ts";
+import { FORMAT_TABLE, FORMATS } from "./formats.ts";
+import type { CompressSettings, DecompressSettings } from "./options.ts";
 
 /** What follows the input at hand: more, more after a flush, or nothing. */
 export const Mode = { proceed: 0, flush: 1, finish: 2 } as const;
@@ -172,10 +173,11 @@ export class Session {
   /** Passes on the result of a call on this session, or throws what its status means. */
   check(result: number): number {
     if (result === Status.limitExceeded) {
-      const wayOut = this.#settings.format === "zstd" ? "allow 32 MiB more than twice the window" : "allow 8 MiB";
-      const problem = "level" in this.#settings
-        ? `maxMemory is ${this.#settings.maxMemory} bytes, too little for level ${this.#settings.level}; ${wayOut}`
-        : `the output is over ${this.#settings.maxOutputSize} bytes; raise maxOutputSize or use a stream`;
+      const settings = this.#settings;
+      const problem = "level" in settings
+        ? `maxMemory is ${settings.maxMemory} bytes, too little for level ${settings.level}; ` +
+          `allow ${FORMAT_TABLE[settings.format].enoughMemory}`
+        : `the output is over ${settings.maxOutputSize} bytes; raise maxOutputSize or use a stream`;
       throw new SufflateError("LIMIT_EXCEEDED", `Cannot ${this.action}: ${problem}`);
     }
     const code = DATA_FAULTS[result];

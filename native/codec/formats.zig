@@ -1,0 +1,139 @@
+//! The table of compressed formats. The streams, detection, the ABI and the fuzzer all read it, and
+//! know no format by name. docs/architecture.md shows how to add one.
+
+const std = @import("std");
+const root = @import("root");
+
+pub const Format = enum { gzip, deflate, deflate_raw, zstd, sfl };
+
+/// The code behind the formats; several may share it. `encoder.zig` and `decompressor.zig` say which
+/// functions an `Encoder` and a `Decoder` must have.
+const codecs = struct {
+    pub const deflate = struct {
+        const Encoder = @import("../deflate/encoder.zig");
+        const Decoder = @import("../deflate/decoder.zig");
+    };
+    pub const zstd = struct {
+        const Encoder = @import("../zstd/encoder.zig");
+        const Decoder = @import("../zstd/decoder.zig");
+    };
+    pub const sfl = struct {
+        const Encoder = @import("../sfl/encoder.zig");
+        const Decoder = @import("../sfl/decoder.zig");
+    };
+};
+
+pub fn row(comptime format: Format) Row {
+    return switch (format) {
+        .gzip => .{
+            .codec = .deflate,
+            .dictionary = .none,
+            .magic = .{ .bytes = 2, .mayStart = codecs.deflate.Decoder.mayStartGzip },
+        },
+        .deflate => .{
+            .codec = .deflate,
+            .dictionary = .before_output,
+            .magic = .{ .bytes = 2, .mayStart = codecs.deflate.Decoder.mayStartZlib },
+        },
+        .deflate_raw => .{ .codec = .deflate, .dictionary = .before_output, .magic = null },
+        .zstd => .{
+            .codec = .zstd,
+            .dictionary = .apart,
+            .magic = .{ .bytes = 4, .mayStart = codecs.zstd.Decoder.mayStart },
+        },
+        .sfl => .{
+            .codec = .sfl,
+            .dictionary = .none,
+            .magic = .{ .bytes = 4, .mayStart = codecs.sfl.Decoder.mayStart },
+        },
+    };
+}
+
+pub const Row = struct {
+    codec: Codec,
+    dictionary: DictionaryPlace,
+    /// Null if the format cannot be detected, and must be named.
+    magic: ?struct {
+        /// How many bytes it takes to be sure.
+        bytes: usize,
+        /// Whether these bytes, however few, agree with the start of the format.
+        mayStart: fn ([]const u8) bool,
+    },
+};
+
+/// Where the decoder looks for a dictionary.
+pub const DictionaryPlace = enum {
+    /// The format cannot have one.
+    none,
+    /// In its output buffer, as if the dictionary had just been decoded.
+    before_output,
+    /// In the bytes that `open` was given.
+    apart,
+};
+
+pub const all = std.enums.values(Format);
+pub const Codec = std.meta.DeclEnum(codecs);
+
+pub fn codecOf(format: Format) Codec {
+    return switch (format) {
+        inline else => |known| comptime row(known).codec,
+    };
+}
+
+pub fn dictionaryOf(format: Format) DictionaryPlace {
+    return switch (format) {
+        inline else => |known| comptime row(known).dictionary,
+    };
+}
+
+/// The part of the table that a build holds. A root file narrows it with `pub const format_selection`.
+pub const Selection = struct {
+    formats: []const Format = all,
+    has_decoders: bool = true,
+};
+
+pub const selection: Selection = if (@hasDecl(root, "format_selection")) root.format_selection else .{};
+
+pub fn isSelected(format: Format) bool {
+    return std.mem.findScalar(Format, selection.formats, format) != null;
+}
+
+/// A tagged union of the selected codecs' encoders, with a field for each codec.
+pub const AnyEncoder = UnionOf("Encoder");
+pub const AnyDecoder = UnionOf("Decoder");
+
+fn UnionOf(comptime part: []const u8) type {
+    var used: std.EnumSet(Codec) = .initEmpty();
+    for (selection.formats) |format| used.insert(row(format).codec);
+    var names: [used.count()][]const u8 = undefined;
+    var types: [names.len]type = undefined;
+    var members = used.iterator();
+    for (&names, &types) |*name, *Type| {
+        name.* = @tagName(members.next().?);
+        Type.* = @field(@field(codecs, name.*), part);
+    }
+    const Tag = @Enum(u8, .exhaustive, &names, &std.simd.iota(u8, names.len));
+    return @Union(.auto, Tag, &names, &types, &@splat(.{}));
+}
+
+/// What to tell someone whose data has none of the magic numbers.
+pub const undetected_reason = "it is not " ++ listed(true) ++ "; if it is " ++ listed(false) ++ ", name that format";
+
+/// Such as "gzip, zstd or sfl".
+fn listed(comptime has_magic: bool) []const u8 {
+    var names: []const []const u8 = &.{};
+    for (all) |format| {
+        if ((row(format).magic != null) == has_magic) names = names ++ .{publicName(format)};
+    }
+    var text = names[0];
+    for (names[1..], 2..) |name, count| text = text ++ (if (count == names.len) " or " else ", ") ++ name;
+    return text;
+}
+
+/// The name in the TypeScript API, such as "deflate-raw".
+pub fn publicName(comptime format: Format) []const u8 {
+    var name = @tagName(format)[0..].*;
+    std.mem.replaceScalar(u8, &name, '_', '-');
+    const final = name;
+    return &final;
+}
