@@ -1,16 +1,28 @@
 //! The matches at every position of a segment, kept so that it can be parsed many times.
 //!
-//! `Format` gives the limits `min_length` and `max_length`, and a `Token` that holds a match with
-//! the `slot` of its distance. All distances of a slot cost the same, so only the longest match of
-//! each is kept. There is room for `matches_per_position`, beyond which the shortest are dropped.
+//! `Format` gives:
+//! - `min_length` and `max_length`, the limits of a match;
+//! - `Token`, made by `Token.match(length, distance)`, with the `slot` of its distance. All distances
+//!   of a slot cost the same, so only the longest match of each slot is kept;
+//! - `matches_per_position`, the average room. Where that runs out, the shortest matches are dropped.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const assert = std.debug.assert;
 const Finder = @import("../match/finder.zig");
 const Tree = @import("../match/tree.zig").Tree;
 
+/// The finder's output passes through buffers on the stack, which at this size stay in the L2 cache.
 const batch_positions = 512;
 const batch_matches = 1 << 14;
+
+/// A tile is the part of a segment that one suffix array serves, together with the window before it.
+/// Longer tiles would sort less of the overlap twice, but leave the cache, and deepen the tree with
+/// matches that are out of reach.
+fn tileBytes(window: usize) usize {
+    const windows_per_tile = 8;
+    return windows_per_tile * @max(window, 32 << 10);
+}
 
 pub fn MatchTable(comptime Format: type) type {
     return struct {
@@ -18,29 +30,27 @@ pub fn MatchTable(comptime Format: type) type {
         const Token = Format.Token;
         const matches_per_position = Format.matches_per_position;
 
-        /// The matches of position `p` are `starts[p]..starts[p + 1]`, longest first.
+        /// The matches of position `p` are `matches[starts[p]..starts[p + 1]]`, longest first.
         starts: []u32,
         matches: []Token,
 
-        /// The finder is rebuilt for this many windows at a time. More would repeat less work on the
-        /// overlap, but leave the cache and deepen the tree with matches that are out of reach.
-        fn stretchBytes(window: usize) usize {
-            return 8 * @max(window, 1 << 15);
-        }
-
+        /// The memory of the table alone.
         pub fn ownBytes(positions: usize) usize {
             return positions * (@sizeOf(u32) + matches_per_position * @sizeOf(Token));
         }
 
-        /// With the finder that `fill` builds.
+        /// The memory of the table and of the finder that `fill` builds.
         pub fn workingBytes(positions: usize, window: usize) usize {
-            return ownBytes(positions) + (@min(positions, stretchBytes(window)) + window) * Tree.bytes_per_position;
+            const sorted_bytes = @min(positions, tileBytes(window)) + window;
+            return ownBytes(positions) + sorted_bytes * Tree.bytes_per_position;
         }
 
         pub fn init(allocator: Allocator, positions: usize) Allocator.Error!Self {
             const starts = try allocator.alloc(u32, positions + 1);
             errdefer allocator.free(starts);
-            return .{ .starts = starts, .matches = try allocator.alloc(Token, positions * matches_per_position + batch_matches) };
+            // A batch is written whole before it is cut down to its share.
+            const matches = try allocator.alloc(Token, positions * matches_per_position + batch_matches);
+            return .{ .starts = starts, .matches = matches };
         }
 
         pub fn deinit(self: Self, allocator: Allocator) void {
@@ -53,55 +63,70 @@ pub fn MatchTable(comptime Format: type) type {
         }
 
         /// Finds the matches of `text[start..]`, whose first position becomes position 0.
-        pub fn fill(self: Self, allocator: Allocator, text: []const u8, start: usize, window: u32) Allocator.Error!void {
-            var finder: Finder = try .init(allocator, .{ .min_length = Format.min_length, .max_length = Format.max_length, .window = window });
+        pub fn fill(self: Self, allocator: Allocator, text: []const u8, start: usize, window: u32) !void {
+            const total = text.len - start;
+            assert(total < self.starts.len);
+            var finder: Finder = try .init(allocator, .{
+                .min_length = Format.min_length,
+                .max_length = Format.max_length,
+                .window = window,
+            });
             defer finder.deinit(allocator);
             self.starts[0] = 0;
-            const stretches = std.math.divCeil(usize, text.len - start, stretchBytes(window)) catch unreachable;
+            const tiles = std.math.divCeil(usize, total, tileBytes(window)) catch unreachable;
             var position = start;
-            for (0..stretches) |done| {
-                const end = position + (text.len - position) / (stretches - done);
+            for (0..tiles) |done| {
+                const end = position + (text.len - position) / (tiles - done);
                 const first = position -| window;
+                // The tile's last matches reach beyond its end.
                 try finder.reset(allocator, text[first..@min(text.len, end + Format.max_length)], 1);
                 finder.seek(position - first);
-                while (position < end) position += self.appendBatch(&finder, position - start, @min(batch_positions, end - position), text.len - start);
+                while (position < end) {
+                    position += self.appendBatch(&finder, position - start, end - position, total);
+                }
             }
         }
 
-        /// Adds up to `wanted` positions from `first` on, of `total` in all, and returns how many.
+        /// Adds the finder's next positions, at most `wanted`, as the positions from `first` on, and returns
+        /// how many. The table is to hold `total` positions in the end.
         pub fn appendBatch(self: Self, finder: *Finder, first: usize, wanted: usize, total: usize) usize {
+            assert(first + wanted <= total);
             var starts: [batch_positions + 1]u32 = undefined;
             var lengths: [batch_matches]u16 = undefined;
             var distances: [batch_matches]u32 = undefined;
             starts[0] = 0;
-            const count = finder.find(.{ .starts = starts[0 .. wanted + 1], .lengths = &lengths, .distances = &distances });
-
-            // One flat loop over the matches, noting how many were kept before each.
-            var opens: [batch_matches + 1]bool = undefined;
-            var kept_before: [batch_matches + 1]u32 = undefined;
+            const room = starts[0 .. @min(wanted, batch_positions) + 1];
+            const count = finder.find(.{ .starts = room, .lengths = &lengths, .distances = &distances });
             const found = starts[count];
-            @memset(opens[0..found], false);
-            for (starts[0..count]) |start| opens[start] = true;
+
+            // One flat loop over the matches has no branch on how many each position has.
+            var is_longest: [batch_matches + 1]bool = undefined;
+            var kept_before: [batch_matches + 1]u32 = undefined;
+            @memset(is_longest[0..found], false);
+            for (starts[0..count]) |start| is_longest[start] = true;
             const matches = self.matches.ptr;
             var kept = self.starts[first];
             var slot_before: u32 = 0;
-            for (lengths[0..found], distances[0..found], opens[0..found], kept_before[0..found]) |length, distance, is_first, *before| {
-                const token: Token = .match(length, distance);
-                before.* = kept;
+            for (0..found) |index| {
+                const token: Token = .match(lengths[index], distances[index]);
+                kept_before[index] = kept;
                 matches[kept] = token;
-                kept += @intFromBool(is_first) | @intFromBool(token.slot != slot_before);
+                kept += @intFromBool(is_longest[index]) | @intFromBool(token.slot != slot_before);
                 slot_before = token.slot;
             }
             kept_before[found] = kept;
-            for (self.starts[first..][0 .. count + 1], starts[0 .. count + 1]) |*start, raw| start.* = kept_before[raw];
+            for (self.starts[first..][0 .. count + 1], starts[0 .. count + 1]) |*start, unfiltered| {
+                start.* = kept_before[unfiltered];
+            }
 
-            // Early positions may borrow, but leave the later ones most of their share.
+            // Early positions may take more than their share, but leave each later one all but one match.
             const reserved = (total - first - count) * (matches_per_position - 1);
-            if (kept + reserved > total * matches_per_position) self.truncate(first, count);
+            if (kept + reserved > total * matches_per_position) self.dropShortest(first, count);
             return count;
         }
 
-        fn truncate(self: Self, first: usize, count: usize) void {
+        /// Cuts each of `count` positions from `first` on down to the matches that were reserved for it.
+        fn dropShortest(self: Self, first: usize, count: usize) void {
             var from = self.starts[first];
             for (self.starts[first..][0..count], self.starts[first + 1 ..][0..count]) |start, *end| {
                 const kept = @min(end.* - from, matches_per_position - 1);

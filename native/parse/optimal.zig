@@ -1,10 +1,15 @@
 //! The cheapest parse of a block under fixed prices: a shortest path, with a node for each position
 //! and an edge for each literal and for each length of each match.
 //!
-//! A match is up to `max_length` edges. An arrival packs its price above the length of its last
-//! step, so one vector minimum relaxes eight of them, way back included.
+//! A match is up to `max_length` edges, too many to relax one by one. So an arrival, the cheapest known
+//! way to a position, is one word: its price above the length of its last step. One vector minimum then
+//! relaxes eight edges, and records the way back as well.
+//!
+//! `Format` is that of match_table.zig, with the number of `slots`. Its `Token` also has `literal(byte)`,
+//! `matchLength()` and `shortened(length)`.
 
 const std = @import("std");
+const assert = std.debug.assert;
 const simd = @import("../support/simd.zig");
 const MatchTable = @import("match_table.zig").MatchTable;
 
@@ -15,6 +20,9 @@ pub const max_price = 32 << price_fraction_bits;
 
 const lanes = simd.vector_bytes / 4;
 const Lanes = @Vector(lanes, u32);
+/// The lanes of the widest target. Whatever decides which edges are tried counts in these, so that all
+/// targets find the same parse.
+const max_lanes = 8;
 
 pub fn Prices(comptime Format: type) type {
     return struct {
@@ -34,16 +42,17 @@ pub fn Parser(comptime Format: type) type {
         const step_bits = std.math.log2_int_ceil(usize, max_length + 1);
         const step_mask = (1 << step_bits) - 1;
         const unreached = 1 << 30;
-        /// Prices are counted from the start of a stretch this long, so that they fit their bits.
-        const stretch_positions = 1024;
+        /// After so many positions the least price is taken off all arrivals, so that they fit their bits.
+        const lap_positions = 1024;
         /// The vectors just ahead of a position, which all its matches relax together in registers.
-        const near_vectors = 16 / lanes;
+        const near_vectors = 2 * max_lanes / lanes;
         /// Arrivals ahead of a position that it can touch.
         const reach = std.mem.alignForward(usize, max_length + lanes, lanes);
 
         comptime {
-            std.debug.assert((stretch_positions + 2 * reach) * max_price << step_bits < unreached);
-            std.debug.assert(lanes + Format.min_length >= 7);
+            assert((lap_positions + 2 * reach) * max_price << step_bits < unreached);
+            // An aligned vector starts no more than `lanes` before its position.
+            assert(lanes + Format.min_length >= max_lanes - 1);
         }
 
         table: MatchTable(Format),
@@ -54,26 +63,29 @@ pub fn Parser(comptime Format: type) type {
 
         /// Parses `start..end` into the end of `out`, and returns the tokens.
         pub fn parse(self: Self, start: usize, end: usize, prices: *const Prices(Format), out: []Token) []Token {
+            assert(start <= end and end <= self.bytes.len and end < self.steps.len);
             const edges: Edges = .init(prices);
-            var arrivals: [stretch_positions + reach]u32 align(simd.vector_bytes) = undefined;
-            @memset(arrivals[stretch_positions..], unreached);
-            arrivals[stretch_positions] = 0;
+            var arrivals: [lap_positions + reach]u32 align(simd.vector_bytes) = undefined;
+            @memset(arrivals[lap_positions..], unreached);
+            arrivals[lap_positions] = 0;
             var position = start;
-            while (position < end) : (position += stretch_positions) {
-                moveOn(&arrivals);
-                const count = @min(stretch_positions, end - position);
+            while (position < end) : (position += lap_positions) {
+                startLap(&arrivals);
+                const count = @min(lap_positions, end - position);
                 self.relax(position, count, &edges, &arrivals);
                 self.steps[position + count] = @intCast(arrivals[count] & step_mask);
             }
             return self.traceBack(start, end, prices, out);
         }
 
-        /// Brings the arrivals beyond one stretch to the front of the next.
-        fn moveOn(arrivals: *[stretch_positions + reach]u32) void {
-            const live = arrivals[stretch_positions..];
+        /// Moves the arrivals beyond the end of a lap to the front, for the next.
+        fn startLap(arrivals: *[lap_positions + reach]u32) void {
+            const live = arrivals[lap_positions..];
             const least = std.mem.min(u32, live) & ~@as(u32, step_mask);
-            for (arrivals[0..reach], live) |*moved, arrival| moved.* = if (arrival < unreached) arrival - least else unreached;
-            for (0..stretch_positions / lanes) |i| arrivals[reach + i * lanes ..][0..lanes].* = splat(unreached);
+            for (arrivals[0..reach], live) |*moved, arrival| {
+                moved.* = if (arrival < unreached) arrival - least else unreached;
+            }
+            for (0..lap_positions / lanes) |i| arrivals[reach + i * lanes ..][0..lanes].* = splat(unreached);
         }
 
         /// Prices in the form of arrivals.
@@ -87,12 +99,16 @@ pub fn Parser(comptime Format: type) type {
                 var edges: Edges = .{ .literals = undefined, .slots = undefined, .lengths = @splat(unreached) };
                 for (&edges.literals, prices.literals) |*edge, price| edge.* = price << step_bits | 1;
                 for (&edges.slots, prices.slots) |*edge, price| edge.* = price << step_bits;
-                for (Format.min_length..max_length + 1) |length| edges.lengths[lanes + length] = prices.lengths[length] << step_bits | @as(u32, @intCast(length));
+                for (Format.min_length..max_length + 1) |length| {
+                    assert(prices.lengths[length] <= max_price);
+                    edges.lengths[lanes + length] = prices.lengths[length] << step_bits | @as(u32, @intCast(length));
+                }
                 return edges;
             }
         };
 
-        /// Vectors of arrivals are always aligned, so that each load meets one whole earlier store.
+        /// Relaxes the edges of `count` positions from `first` on. Vectors of arrivals are always aligned, so
+        /// that each load is forwarded from one whole earlier store.
         noinline fn relax(self: Self, first: usize, count: usize, edges: *const Edges, arrivals: [*]u32) void {
             const starts = self.table.starts[first..].ptr;
             const matches = self.table.matches.ptr;
@@ -106,17 +122,17 @@ pub fn Parser(comptime Format: type) type {
 
                 const here = matches[starts[offset]..starts[offset + 1]];
                 if (here.len == 0) continue;
-                // Inside a long repeat only these lengths are tried, so they must be the same on every target.
-                const near = (offset + Format.min_length) / 8 * 8;
+                const near = (offset + Format.min_length) / max_lanes * max_lanes;
                 relaxNear(here, price, edges, arrivals + near, lanes + near - offset);
 
                 const longest = here[0].matchLength();
                 const far = near + near_vectors * lanes - offset;
                 if (longest >= far) {
-                    // Inside a long repeat, the first position has already tried every length.
+                    // Inside a long repeat only the longest match goes on, as the first position tried the rest.
                     if (@min(longest, longest_before) == max_length) {
                         const target = &arrivals[offset + max_length];
-                        target.* = @min(target.*, price + edges.slots[here[0].slot] + edges.lengths[lanes + max_length]);
+                        const offer = price + edges.slots[here[0].slot] + edges.lengths[lanes + max_length];
+                        target.* = @min(target.*, offer);
                     } else relaxFar(here, price, edges, arrivals + offset, far);
                 }
                 longest_before = longest;
@@ -124,8 +140,8 @@ pub fn Parser(comptime Format: type) type {
             arrivals[count] = @min(by_literal, arrivals[count]);
         }
 
-        /// `targets[0]` is reached by the length `index - lanes`.
-        inline fn relaxNear(matches: []const Token, price: u32, edges: *const Edges, targets: [*]u32, index: usize) void {
+        /// Relaxes `near_vectors` of arrivals, the first of which is reached by the length `index - lanes`.
+        inline fn relaxNear(matches: []const Token, price: u32, edges: *const Edges, out: [*]u32, index: usize) void {
             var cheapest: [near_vectors]Lanes = @splat(splat(unreached));
             for (matches) |match| {
                 const slot_price = splat(edges.slots[match.slot]);
@@ -134,22 +150,26 @@ pub fn Parser(comptime Format: type) type {
                 // Unrolling would add a branch on the count, which is as unpredictable as the loop's.
                 simd.keepRolled();
             }
-            inline for (cheapest, 0..) |slot_prices, i| lower(targets + i * lanes, slot_prices + splat(price) + edges.lengths[index + i * lanes ..][0..lanes].*);
+            inline for (cheapest, 0..) |slot_prices, i| {
+                const length_prices: Lanes = edges.lengths[index + i * lanes ..][0..lanes].*;
+                lower(out + i * lanes, slot_prices + splat(price) + length_prices);
+            }
         }
 
-        /// Relaxes the lengths from `shortest` on, each with the cheapest slot that reaches it.
-        inline fn relaxFar(matches: []const Token, price: u32, edges: *const Edges, from_here: [*]u32, shortest: usize) void {
+        /// Relaxes `out[length]` from the length `from` on, each with the cheapest slot that reaches it.
+        inline fn relaxFar(matches: []const Token, price: u32, edges: *const Edges, out: [*]u32, from: usize) void {
             var slot_price: u32 = unreached;
             for (matches, 1..) |match, next| {
                 const longest = match.matchLength();
-                if (longest < shortest) return;
+                if (longest < from) return;
                 slot_price = @min(slot_price, edges.slots[match.slot]);
                 const base = splat(price + slot_price);
-                const covered = if (next < matches.len) @max(matches[next].matchLength() + 1, shortest) else shortest;
-                var length = covered - (covered - shortest) % lanes;
+                // The next match is shorter and nearer, and covers the lengths up to its own.
+                const own = if (next < matches.len) @max(matches[next].matchLength() + 1, from) else from;
+                var length = own - (own - from) % lanes;
                 while (length <= longest) : (length += lanes) {
                     const offers = base + edges.lengths[lanes + length ..][0..lanes].*;
-                    lower(from_here + length, offers | beyond(@intCast(longest - length), 0));
+                    lower(out + length, offers | beyond(@intCast(longest - length), 0));
                 }
             }
         }
@@ -172,7 +192,10 @@ pub fn Parser(comptime Format: type) type {
                 const length = self.steps[position];
                 position -= length;
                 first -= 1;
-                out[first] = if (length == 1) .literal(self.bytes[position]) else cheapestMatch(self.table.at(position), length, prices);
+                out[first] = if (length == 1)
+                    .literal(self.bytes[position])
+                else
+                    cheapestMatch(self.table.at(position), length, prices);
             }
             return out[first..];
         }
