@@ -1,5 +1,6 @@
 //! Writes bits from the lowest up, into a buffer that the caller has sized.
 
+const assert = @import("std").debug.assert;
 const simd = @import("../support/simd.zig");
 
 const BitWriter = @This();
@@ -13,6 +14,7 @@ pub const slack = 8;
 
 /// At most 56 bits may be added between two calls of `flush`.
 pub inline fn add(writer: *BitWriter, bits: u64, count: u32) void {
+    assert(writer.count + count < 64);
     writer.pending |= bits << @intCast(writer.count);
     writer.count += count;
 }

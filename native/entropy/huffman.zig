@@ -4,9 +4,11 @@
 //! limit. Otherwise package-merge (Larmore and Hirschberg, 1990) gives the best code that is.
 
 const std = @import("std");
+const assert = std.debug.assert;
 const radix = @import("../support/radix.zig");
 
-pub const max_symbols = 288;
+/// The largest alphabet, which is that of brotli's commands. It sizes only arrays on the stack.
+pub const max_symbols = 704;
 pub const max_length = 15;
 
 const Leaf = struct {
@@ -25,6 +27,7 @@ const Leaf = struct {
 /// Sets the code length of each symbol: 0 for those that do not occur. The code is always complete,
 /// as decoders demand, so if fewer than two symbols occur, others are given a length too.
 pub fn codeLengths(counts: []const u32, limit: u4, lengths: []u8) void {
+    assert(2 <= counts.len and counts.len <= max_symbols and lengths.len >= counts.len);
     var buffer: [max_symbols + 1]Leaf = undefined;
     var used: usize = 0;
     for (counts, 0..) |count, symbol| {
@@ -37,6 +40,7 @@ pub fn codeLengths(counts: []const u32, limit: u4, lengths: []u8) void {
         lengths[if (used == 1) @max(1, buffer[0].symbol()) else 1] = 1;
         return;
     }
+    assert(used <= @as(usize, 1) << limit);
     const leaves = buffer[0..used];
     var scratch: [max_symbols]Leaf = undefined;
     radix.sort(Leaf, leaves, &scratch);
@@ -53,7 +57,8 @@ fn unlimited(leaves: []const Leaf, limit: u4, lengths: []u8) bool {
     for (0..leaves.len - 1) |parent| {
         var weight: u32 = 0;
         for (0..2) |_| {
-            if (next_leaf < leaves.len and (next_inner == parent or leaves[next_leaf].count() <= weights[next_inner])) {
+            const has_inner = next_inner < parent;
+            if (next_leaf < leaves.len and (!has_inner or leaves[next_leaf].count() <= weights[next_inner])) {
                 weight += leaves[next_leaf].count();
                 leaf_parents[next_leaf] = @intCast(parent);
                 next_leaf += 1;
@@ -121,16 +126,17 @@ pub fn encodedBits(counts: []const u32, lengths: []const u8) usize {
 
 test "the code is complete and as short as any within the limit" {
     var generator: std.Random.DefaultPrng = .init(2);
+    const random = generator.random();
     for (0..200) |_| {
         var counts: [6]u32 = undefined;
-        for (&counts) |*count| count.* = 1 + (generator.random().int(u32) >> generator.random().intRangeAtMost(u5, 20, 31));
+        for (&counts) |*count| count.* = 1 + (random.int(u32) >> random.intRangeAtMost(u5, 20, 31));
         for ([_]u4{ 3, 4, 5 }) |limit| {
             var lengths: [counts.len]u8 = undefined;
             codeLengths(&counts, limit, &lengths);
             var space: usize = 0;
             for (lengths) |length| space += @as(usize, 1) << @intCast(limit - length);
             try std.testing.expectEqual(@as(usize, 1) << limit, space);
-            try std.testing.expectEqual(naiveBits(&counts, limit, @as(usize, 1) << limit), encodedBits(&counts, &lengths));
+            try std.testing.expectEqual(naiveBits(&counts, limit, space), encodedBits(&counts, &lengths));
         }
     }
 }

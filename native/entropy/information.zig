@@ -22,16 +22,17 @@ const table = blk: {
     break :blk logs;
 };
 
-/// Of 0 it is 0, so that a count of 0 needs no branch.
+/// Interpolates in the table. The logarithm of 0 is taken as 0, so that a count of 0 needs no branch.
 pub inline fn log2(value: u32) u32 {
     const zeros: u5 = @intCast(@clz(value | 1));
     const mantissa = value << zeros << 1;
     const index = mantissa >> 32 - table_bits;
     const between = mantissa >> 16 - table_bits & 0xffff;
-    return (@as(u32, 31 - zeros) << fraction_bits) + table[index] + ((table[index + 1] - table[index]) * between >> 16);
+    const fraction = table[index] + ((table[index + 1] - table[index]) * between >> 16);
+    return (@as(u32, 31 - zeros) << fraction_bits) + fraction;
 }
 
-/// `count` times its logarithm. The entropy of a histogram is this of the total, less this of each count.
+/// `count` times its logarithm. A histogram's entropy is the weight of its total less the weights of its counts.
 pub inline fn weight(count: u32) u64 {
     return @as(u64, count) * log2(count);
 }
