@@ -5,7 +5,7 @@ const std = @import("std");
 pub const of_nothing = 1;
 const modulus = 65521;
 const lanes = 16;
-/// Rows of `lanes` bytes that a lane's sum of sums can take in 32 bits.
+/// The most rows of `lanes` bytes for which a lane's sum of sums cannot overflow 32 bits.
 const max_rows = 4096;
 
 pub fn update(checksum: u32, bytes: []const u8) u32 {

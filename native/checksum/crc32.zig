@@ -12,7 +12,8 @@ const has_arm_crc = builtin.cpu.arch == .aarch64 and builtin.cpu.has(.aarch64, .
 
 /// The CRC of the bytes that gave `crc`, followed by `bytes`. That of no bytes is 0.
 pub fn update(crc: u32, bytes: []const u8) u32 {
-    return ~if (has_clmul) fold(~crc, bytes) else if (has_arm_crc) byInstruction(~crc, bytes) else byTables(~crc, bytes);
+    if (has_clmul) return ~fold(~crc, bytes);
+    return ~if (has_arm_crc) byInstruction(~crc, bytes) else byTables(~crc, bytes);
 }
 
 fn multiply(a: u32, b: u32) u32 {
@@ -86,6 +87,7 @@ inline fn shifted(value: Pair, comptime distance: usize) Pair {
 
 /// Folds the input onto its last 16 bytes, in eight independent chains, and finishes by table.
 fn fold(register: u32, bytes: []const u8) u32 {
+    // Enough to hide the latency of a carry-less multiplication, and few enough to stay in registers.
     const chains = 8;
     const blocks = std.mem.bytesAsSlice([2]u64, bytes[0 .. bytes.len / 16 * 16]);
     if (blocks.len < chains) return byTables(register, bytes);

@@ -1,11 +1,12 @@
 //! The copies of an LZ decoder. Most are short, so they go in whole vectors and may run over.
 
+const std = @import("std");
 const simd = @import("simd.zig");
 
 /// Bytes past the end of a source or a target that may be touched.
 pub const slack = 32;
 
-/// The source must not be within 16 bytes before the target.
+/// Copies `length` bytes, 16 at a time. The source must not start within the 16 bytes before the target.
 pub inline fn apart(target: [*]u8, source: [*]const u8, length: usize) void {
     target[0..16].* = source[0..16].*;
     var done: usize = 16;
@@ -15,10 +16,10 @@ pub inline fn apart(target: [*]u8, source: [*]const u8, length: usize) void {
     }
 }
 
-/// Continues the text at `target` with what lies `distance` back, which may be what this writes.
+/// Writes a match at `target`: `length` bytes from `distance` back. The two ranges may overlap.
 pub inline fn repeat(target: [*]u8, distance: usize, length: usize) void {
     if (distance >= 16) return apart(target, target - distance, length);
-    // Each store doubles the part that is right, until that is a vector long.
+    // Each store doubles the number of correct bytes, until there are enough to copy whole vectors.
     const source = target - distance;
     var done: usize = 0;
     while (done < length and done + distance < 16) : (done += done + distance) {
@@ -28,8 +29,9 @@ pub inline fn repeat(target: [*]u8, distance: usize, length: usize) void {
     if (done < length) apart(target + done, source, length - done);
 }
 
-/// The same for all of `text[start..]`, touching nothing beyond.
+/// Fills `text[start..]` with a match from `distance` back, and touches nothing beyond `text`.
 pub fn repeatExactly(text: []u8, start: usize, distance: usize) void {
+    std.debug.assert(distance > 0 and distance <= start);
     var position = start;
     while (position < text.len) {
         const count = @min(text.len - position, position - (start - distance));

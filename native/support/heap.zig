@@ -10,7 +10,7 @@ const Alignment = std.mem.Alignment;
 const granule = 64;
 pub const page_bytes = 1 << 16;
 
-/// `grow(pages)` adds so many pages, and returns where they start.
+/// `grow(pages)` adds that many pages to the memory, and returns the address of the first.
 pub fn Heap(comptime grow: fn (pages: usize) ?usize) type {
     return struct {
         /// Lives in the free memory that it describes. The list is in address order.
@@ -78,7 +78,8 @@ pub fn Heap(comptime grow: fn (pages: usize) ?usize) type {
 
         fn joinWithNext(span: *Span) void {
             const next = span.next orelse return;
-            if (@intFromPtr(span) + span.size == @intFromPtr(next)) span.* = .{ .size = span.size + next.size, .next = next.next };
+            const is_adjacent = @intFromPtr(span) + span.size == @intFromPtr(next);
+            if (is_adjacent) span.* = .{ .size = span.size + next.size, .next = next.next };
         }
     };
 }

@@ -1,4 +1,4 @@
-//! An allocator that keeps count of what is held, and of the most that was.
+//! An allocator that counts the bytes in use, and their peak.
 
 const std = @import("std");
 const Alignment = std.mem.Alignment;
@@ -10,7 +10,10 @@ held: usize = 0,
 peak: usize = 0,
 
 pub fn allocator(meter: *Meter) std.mem.Allocator {
-    return .{ .ptr = meter, .vtable = &.{ .alloc = alloc, .free = free, .remap = remap, .resize = std.mem.Allocator.noResize } };
+    return .{
+        .ptr = meter,
+        .vtable = &.{ .alloc = alloc, .free = free, .remap = remap, .resize = std.mem.Allocator.noResize },
+    };
 }
 
 /// Notes that a block changed its size.

@@ -8,9 +8,9 @@ const Alignment = std.mem.Alignment;
 const PageAllocator = std.heap.PageAllocator;
 
 const huge_page_bytes = 2 << 20;
-/// From here up, a block is rounded to whole huge pages.
+/// Blocks of this size or more are rounded up to whole huge pages, so at most half of a mapping is waste.
 const min_mapped_bytes = 1 << 20;
-/// The most that stays mapped between calls.
+/// The most that stays mapped between calls. Keeping a block saves its page faults, and costs the host that memory.
 const max_kept_bytes = 64 << 20;
 
 pub const allocator: std.mem.Allocator = .{

@@ -33,6 +33,12 @@ pub fn worthwhile(threads: usize, items: usize, min_share: usize) usize {
     return @max(1, @min(threads, max_threads, items / share));
 }
 
+/// Starting a thread takes tens of microseconds, which a plain loop over fewer items does not earn back.
+const min_range_items = 1 << 16;
+/// A few microseconds of spinning cover most waits at a barrier. Spinning longer wastes a core that is shared.
+const spins_before_yield = 500;
+
+/// The threads of one call of `run`.
 const Crew = struct {
     /// Zero until every thread that could be started is running.
     size: std.atomic.Value(usize) = .init(0),
@@ -40,6 +46,7 @@ const Crew = struct {
     round: std.atomic.Value(usize) align(std.atomic.cache_line) = .init(0),
 };
 
+/// One thread of a crew: the `index`-th of `count`.
 pub const Member = struct {
     crew: *Crew,
     index: usize,
@@ -60,11 +67,11 @@ pub const Member = struct {
     }
 };
 
-/// Waits are microseconds long, so it spins first, and yields in case cores are oversubscribed.
+/// Spins at first, then yields, in case there are more threads than cores.
 fn waitWhile(cell: *std.atomic.Value(usize), value: usize) void {
     var spins: usize = 0;
     while (cell.load(.acquire) == value) : (spins += 1) {
-        if (spins < 500) std.atomic.spinLoopHint() else std.Thread.yield() catch {};
+        if (spins < spins_before_yield) std.atomic.spinLoopHint() else std.Thread.yield() catch {};
     }
 }
 
@@ -91,7 +98,12 @@ pub fn run(threads: usize, context: anytype, comptime work: fn (@TypeOf(context)
 
 /// Calls `work(context, task, worker)` for each task of `0..tasks`, handed out in order as workers
 /// become free. `worker` is below `threads`, and no two calls at a time have the same.
-pub fn forEach(threads: usize, tasks: usize, context: anytype, comptime work: fn (@TypeOf(context), usize, usize) void) void {
+pub fn forEach(
+    threads: usize,
+    tasks: usize,
+    context: anytype,
+    comptime work: fn (@TypeOf(context), usize, usize) void,
+) void {
     const Queue = struct {
         context: @TypeOf(context),
         tasks: usize,
@@ -110,7 +122,12 @@ pub fn forEach(threads: usize, tasks: usize, context: anytype, comptime work: fn
 }
 
 /// Cuts `0..total` into one range per worthwhile thread and calls `work(context, range)` on each.
-pub fn forRanges(threads: usize, total: usize, context: anytype, comptime work: fn (@TypeOf(context), Range) void) void {
+pub fn forRanges(
+    threads: usize,
+    total: usize,
+    context: anytype,
+    comptime work: fn (@TypeOf(context), Range) void,
+) void {
     const Split = struct {
         context: @TypeOf(context),
         total: usize,
@@ -119,7 +136,7 @@ pub fn forRanges(threads: usize, total: usize, context: anytype, comptime work: 
             work(split.context, member.share(split.total));
         }
     };
-    run(worthwhile(threads, total, 1 << 16), Split{ .context = context, .total = total }, Split.take);
+    run(worthwhile(threads, total, min_range_items), Split{ .context = context, .total = total }, Split.take);
 }
 
 test "no member passes a barrier before all have reached it" {

@@ -6,6 +6,8 @@
 
 const std = @import("std");
 
+/// A digit has about as many values as there are records. With more than 10 bits, the buckets' write positions
+/// no longer fit the first-level cache; with fewer than 5, the passes become too many.
 const max_digit_bits = 10;
 const min_digit_bits = 5;
 /// Up to here, insertion is faster than another pass.
@@ -25,7 +27,7 @@ pub inline fn sort(comptime Record: type, records: []Record, scratch: []Record) 
 fn sortLarge(comptime Record: type, records: []Record, scratch: []Record) void {
     var buckets: Buckets = undefined;
     if (!partition(Record, records, scratch, &buckets)) return;
-    // Small buckets are left for one insertion sort over each stretch of them.
+    // Small buckets are left for one insertion sort over each series of adjacent ones.
     var sorted_end: usize = 0;
     var start: usize = 0;
     for (buckets.ends[0..buckets.count]) |end| {
@@ -56,7 +58,8 @@ pub fn partition(comptime Record: type, records: []Record, scratch: []Record, bu
     if (differing == 0) return false;
 
     const width: u6 = std.math.clamp(std.math.log2_int(usize, records.len) + 1, min_digit_bits, max_digit_bits);
-    const digit: Digit = .{ .shift = @intCast((64 - @clz(differing)) -| width), .mask = (@as(u32, 1) << @intCast(width)) - 1 };
+    const differing_bits = 64 - @clz(differing);
+    const digit: Digit = .{ .shift = @intCast(differing_bits -| width), .mask = (@as(u32, 1) << @intCast(width)) - 1 };
     buckets.count = digit.mask + 1;
 
     const ends = buckets.ends[0..buckets.count];

@@ -8,19 +8,36 @@ const Allocator = std.mem.Allocator;
 const Scratch = @This();
 
 child: Allocator,
-blocks: [24]struct { bytes: []u8, alignment: Alignment } = undefined,
+blocks: [max_blocks]struct { bytes: []u8, alignment: Alignment } = undefined,
 count: usize = 0,
 
+/// Each allocation takes a slot until `deinit`, since `free` does nothing. So a user must make a fixed number of
+/// allocations, whatever its input: no growing lists, and no allocation in a loop over the input.
+pub const max_blocks = 48;
+
 pub fn allocator(scratch: *Scratch) Allocator {
-    return .{ .ptr = scratch, .vtable = &.{ .alloc = alloc, .free = Allocator.noFree, .resize = Allocator.noResize, .remap = Allocator.noRemap } };
+    return .{
+        .ptr = scratch,
+        .vtable = &.{
+            .alloc = alloc,
+            .free = Allocator.noFree,
+            .resize = Allocator.noResize,
+            .remap = Allocator.noRemap,
+        },
+    };
 }
 
 pub fn deinit(scratch: *Scratch) void {
-    for (scratch.blocks[0..scratch.count]) |block| scratch.child.rawFree(block.bytes, block.alignment, @returnAddress());
+    for (scratch.blocks[0..scratch.count]) |block| {
+        scratch.child.rawFree(block.bytes, block.alignment, @returnAddress());
+    }
 }
 
 fn alloc(context: *anyopaque, len: usize, alignment: Alignment, return_address: usize) ?[*]u8 {
     const scratch: *Scratch = @ptrCast(@alignCast(context));
+    // Too many allocations are a bug, which the tests trap. A release build fails rather than overrun the slots.
+    if (std.debug.runtime_safety) std.debug.assert(scratch.count < max_blocks);
+    if (scratch.count == max_blocks) return null;
     const block = scratch.child.rawAlloc(len, alignment, return_address) orelse return null;
     scratch.blocks[scratch.count] = .{ .bytes = block[0..len], .alignment = alignment };
     scratch.count += 1;

@@ -41,17 +41,18 @@ pub inline fn prefetch(pointer: anytype, index: usize) void {
     @prefetch(address, .{});
 }
 
-/// For a tight loop that brings in all that the next loop needs. WebAssembly has no hints, but in
-/// such a loop real loads overlap just as well. So here the index must be in bounds.
+/// Brings `items[index]` into the cache, from a tight loop that does nothing else. WebAssembly has no prefetch, so
+/// there it is a real load, and the loads of such a loop overlap just as well. The index must be in bounds.
 pub inline fn preload(items: anytype, index: usize) void {
     const first_byte: *const volatile u8 = @ptrCast(&items[index]);
-    if (is_wasm) @as(*volatile u8, &preloaded).* = first_byte.* else prefetch(@as([*]const u8, @ptrCast(@volatileCast(first_byte))), 0);
+    if (!is_wasm) return prefetch(@as([*]const u8, @ptrCast(@volatileCast(first_byte))), 0);
+    @as(*volatile u8, &preloaded).* = first_byte.*;
 }
 
-/// Engines drop a load whose value goes nowhere.
+/// Where `preload` stores its byte, because a WebAssembly engine drops a load whose value is unused.
 var preloaded: u8 = 0;
 
-/// `if`, for a condition that cannot be predicted.
+/// An `if` that compiles to a conditional move, for a condition that cannot be predicted.
 pub inline fn select(condition: bool, yes: anytype, no: @TypeOf(yes)) @TypeOf(yes) {
     if (condition) {
         @branchHint(.unpredictable);
@@ -72,7 +73,7 @@ pub inline fn quad(value: u32) Quad {
     return @splat(value);
 }
 
-/// Moves the lanes whose bits are set in `keep` to the front. The others become anything.
+/// Moves the lanes whose bits are set in `keep` to the front. The other lanes are undefined.
 pub inline fn compress(words: Quad, keep: u4) Quad {
     return @bitCast(pickBytes(@bitCast(words), (comptime compressions(4))[keep]));
 }
@@ -85,6 +86,7 @@ pub inline fn compressToHalves(words: Quad, keep: u4) @Vector(4, u16) {
 
 const Sixteen = @Vector(16, u8);
 
+/// For each mask of four lanes, the byte shuffle that packs the low `lane_bytes` bytes of the kept lanes.
 fn compressions(comptime lane_bytes: usize) *const [16]Sixteen {
     var table: [16][16]u8 = @splat(@splat(0));
     for (&table, 0..) |*indexes, keep| {

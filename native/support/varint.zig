@@ -4,7 +4,7 @@ const std = @import("std");
 
 pub const max_bytes = 5;
 
-/// Returns how many bytes it took.
+/// Returns the number of bytes written.
 pub fn write(out: []u8, value: u32) usize {
     var rest = value;
     var count: usize = 0;
