@@ -58,14 +58,14 @@ export async function suffixSorting(): Promise<string> {
   return tableWithMeans(["`suffixArray`", ...head], rows);
 }
 
-/** The peer cannot report matches that start at position 0, so it may be a few short. */
-const near = (expected: number) => (matches: number) => {
-  if (matches > expected || matches < expected - 1000) throw new Error(`${matches} matches, not ${expected}`);
+const exactly = (expected: number) => (matches: number) => {
+  if (matches !== expected) throw new Error(`${matches} matches, not ${expected}`);
 };
 
 export async function matchFinding(): Promise<string> {
   const rows: Row[] = [];
   for (const { name, bytes } of corpus("large")) {
+    const { share, matches, fromStart } = longestMatchShare(bytes);
     const ours = (Finder: typeof MatchFinder, threads: number) => () => {
       using finder = new Finder(bytes, { threads });
       return countMatches(finder, bytes.length);
@@ -73,16 +73,15 @@ export async function matchFinding(): Promise<string> {
     const theirs = (threads: number) =>
       esaMatchFinder && (() => {
         using finder = esaMatchFinder!(bytes.length, threads);
-        return finder.countMatches(bytes);
+        return finder.countMatches(bytes) + fromStart;
       });
-    const { share, matches } = longestMatchShare(bytes);
     const { one, esa, two, esaTwo, wasm } = await race({
       one: ours(MatchFinder, 1),
       esa: theirs(1),
       two: ours(MatchFinder, 2),
       esaTwo: theirs(2),
       wasm: ours(edge.MatchFinder, 1),
-    }, { check: near(matches) });
+    }, { check: exactly(matches) });
     const speed = bytes.length / one.seconds / 1e6;
     rows.push([
       name,
@@ -105,11 +104,11 @@ export async function matchFindingReused(): Promise<string> {
   using peer = esaMatchFinder?.(Math.max(...files.map(({ bytes }) => bytes.length)), 1);
   const rows: Row[] = [];
   for (const { name, bytes } of files) {
-    const { share, matches } = longestMatchShare(bytes);
+    const { share, matches, fromStart } = longestMatchShare(bytes);
     const { ours, esa } = await race({
       ours: () => (finder.reset(bytes), countMatches(finder, bytes.length)),
-      esa: peer && (() => peer.countMatches(bytes)),
-    }, { check: near(matches), rounds: 100 });
+      esa: peer && (() => peer.countMatches(bytes) + fromStart),
+    }, { check: exactly(matches), rounds: 100 });
     rows.push([name, bytes.length / ours.seconds / 1e6, esa.seconds / ours.seconds, 100 * share]);
   }
   return tableWithMeans(["`MatchFinder`, reused", "MB/s", "/ esa-matchfinder", "optimal, %"], rows);

@@ -30,12 +30,21 @@ function longestMatches(text: Uint8Array<ArrayBuffer>): Uint8Array {
   return longest;
 }
 
-/** The share of positions whose first match is real and the longest there is. Throws unless that is all. */
-export function longestMatchShare(text: Uint8Array<ArrayBuffer>): { share: number; matches: number } {
+export interface Census {
+  /** The share of positions whose first match is real and the longest there is. */
+  share: number;
+  matches: number;
+  /** The matches whose source is position 0. esa-matchfinder reports all but these. */
+  fromStart: number;
+}
+
+/** Throws unless the longest match is found at every position. */
+export function longestMatchShare(text: Uint8Array<ArrayBuffer>): Census {
   const longest = longestMatches(text);
   using finder = new MatchFinder(text);
   let optimal = 0;
   let matches = 0;
+  let fromStart = 0;
   for (let position = 0; position < text.length;) {
     const { starts, lengths, distances } = finder.findBatch(BATCH_POSITIONS);
     matches += lengths.length;
@@ -46,8 +55,9 @@ export function longestMatchShare(text: Uint8Array<ArrayBuffer>): { share: numbe
         : lengths[first] === longest[position] &&
           distances[first] > 0 && commonPrefix(text, position - distances[first], position) === lengths[first];
       if (isOptimal) optimal++;
+      if (first < starts[k + 1] && distances[first] === position) fromStart++;
     }
   }
   if (optimal !== text.length) throw new Error(`The longest match is missed at ${text.length - optimal} positions`);
-  return { share: optimal / text.length, matches };
+  return { share: optimal / text.length, matches, fromStart };
 }
