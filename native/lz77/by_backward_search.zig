@@ -99,6 +99,7 @@ const Marks = struct {
     words: []u64,
     starts: [levels]usize,
 
+    /// Enough for 64^6 rows, which is more than 2^32.
     const levels = 6;
 
     fn init(allocator: Allocator, rows: usize) Allocator.Error!Marks {
@@ -125,19 +126,23 @@ const Marks = struct {
         }
     }
 
+    inline fn word(marks: *const Marks, level: usize, index: u64) u64 {
+        return marks.words[marks.starts[level] + @as(usize, @intCast(index))];
+    }
+
     inline fn firstIn(marks: *const Marks, range: Index.Rows) ?u32 {
         var bit: u64 = range.start;
         var level: usize = 0;
         while (true) : (level += 1) {
             if (level == levels or bit << @intCast(6 * level) >= range.end) return null;
-            const rest = marks.words[marks.starts[level] + @as(usize, @intCast(bit / 64))] >> @truncate(bit);
+            const rest = marks.word(level, bit / 64) >> @truncate(bit);
             if (rest != 0) {
                 bit += @ctz(rest);
                 break;
             }
             bit = bit / 64 + 1;
         }
-        while (level > 0) : (level -= 1) bit = 64 * bit + @ctz(marks.words[marks.starts[level - 1] + @as(usize, @intCast(bit))]);
+        while (level > 0) : (level -= 1) bit = 64 * bit + @ctz(marks.word(level - 1, bit));
         return if (bit < range.end) @intCast(bit) else null;
     }
 };

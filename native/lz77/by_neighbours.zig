@@ -12,6 +12,7 @@ const sort = @import("../suffix/sort.zig");
 const simd = @import("../support/simd.zig");
 const Factors = @import("factors.zig");
 
+/// Enough cache misses to overlap, and few enough that their lines stay in the first-level cache.
 const batch_positions = 256;
 
 pub fn factorize(allocator: Allocator, text: []const u8, threads: usize) Allocator.Error!Factors {
@@ -37,7 +38,10 @@ pub fn factorize(allocator: Allocator, text: []const u8, threads: usize) Allocat
             simd.prefetch(text.ptr, smaller[i]);
             simd.prefetch(text.ptr, larger[i]);
         };
-        while (next_start < first + count) next_start = addFactor(&factors, text, next_start, .{ smaller[next_start - first], larger[next_start - first] });
+        while (next_start < first + count) {
+            const candidates: [2]u32 = .{ smaller[next_start - first], larger[next_start - first] };
+            next_start = addFactor(&factors, text, next_start, candidates);
+        }
     }
     return factors;
 }

@@ -20,7 +20,13 @@ const batch_edges = 256;
 const Edge = struct { later: u32, earlier: u32, length: u32 };
 
 /// A position with no previous factor gets the length 0, and its byte as source.
-pub fn find(allocator: Allocator, text: []const u8, sources: []u32, lengths: []u32, threads: usize) Allocator.Error!void {
+pub fn find(
+    allocator: Allocator,
+    text: []const u8,
+    sources: []u32,
+    lengths: []u32,
+    threads: usize,
+) Allocator.Error!void {
     if (text.len == 0) return;
     const sa = lengths;
     try sort.sortBytes(allocator, text, sa, threads);
@@ -67,13 +73,16 @@ const Cells = struct {
             simd.preload(text, @min(other, text.len - 1));
             neighbours.preloadStep(text, @min(other, text.len - 1));
         }
-        for (batch, lengths, first..) |other, *length, position| length.* = neighbours.stepAt(text, @min(other, text.len), position);
+        for (batch, lengths, first..) |other, *length, position| {
+            length.* = neighbours.stepAt(text, @min(other, text.len), position);
+        }
 
         var known = first_known;
         for (batch, lengths, first..) |other, *length, position| {
             if (length.* == neighbours.step_bytes) {
                 const continues = known > 0 and cells.sources[position - 1] + 1 == other;
-                length.* = if (continues) known else neighbours.compare(text, other, position, @max(known, length.*), text.len);
+                const shared = @max(known, length.*);
+                length.* = if (continues) known else neighbours.compare(text, other, position, shared, text.len);
             }
             known = length.* -| 1;
         }
@@ -83,7 +92,8 @@ const Cells = struct {
     /// Takes the edges that lead forwards out of the next cells, and returns how many there were.
     noinline fn takeForwardEdges(cells: Cells, first: usize, edges: []Edge) usize {
         var count: usize = 0;
-        for (cells.sources[first..][0..edges.len], cells.lengths[first..][0..edges.len], first..) |*source, length, position| {
+        const sources = cells.sources[first..][0..edges.len];
+        for (sources, cells.lengths[first..][0..edges.len], first..) |*source, length, position| {
             edges[count] = .{ .later = source.*, .earlier = @intCast(position), .length = length };
             const leads_forwards = source.* +% 1 > position + 1;
             count += @intFromBool(leads_forwards);
@@ -108,7 +118,11 @@ const Cells = struct {
             cells.sources[edge.later] = simd.select(stays, source, edge.earlier);
             cells.lengths[edge.later] = simd.select(stays, length, edge.length);
             const other = simd.select(competes, edge.earlier, edge.later);
-            edges[count] = .{ .later = @max(source, other), .earlier = @min(source, other), .length = simd.select(competes, @min(length, edge.length), length) };
+            edges[count] = .{
+                .later = @max(source, other),
+                .earlier = @min(source, other),
+                .length = simd.select(competes, @min(length, edge.length), length),
+            };
             count += @intFromBool(source != none);
         }
         return count;

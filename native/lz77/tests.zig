@@ -40,7 +40,8 @@ fn check(text: []const u8, sample_rate: u32) !void {
     try previous_factors.find(allocator, text, sources, lengths, 1);
     if (text.len < 3000) for (sources, lengths, 0..) |source, length, position| {
         try std.testing.expectEqual(naiveLength(text, position), length);
-        try std.testing.expect(if (length == 0) source == text[position] else source < position and std.mem.eql(u8, text[source..][0..length], text[position..][0..length]));
+        try std.testing.expect(if (length == 0) source == text[position] else source < position);
+        if (length > 0) try std.testing.expectEqualSlices(u8, text[source..][0..length], text[position..][0..length]);
     };
     try checkParse(text, lengths, try by_neighbours.factorize(allocator, text, 1));
     try checkParse(text, lengths, try by_backward_search.factorize(allocator, text, sample_rate));

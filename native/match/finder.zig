@@ -25,9 +25,11 @@ held: std.MultiArrayList(struct { length: u16, distance: u32 }) = .empty,
 pub const Options = struct { min_length: u32, max_length: u32, window: u32 };
 pub const max_match_length = std.math.maxInt(u16);
 pub const Matches = Walk.Matches;
+pub const HoldError = Allocator.Error || error{LimitExceeded};
 
 pub fn init(allocator: Allocator, options: Options) Allocator.Error!Finder {
-    std.debug.assert(1 <= options.min_length and options.min_length <= options.max_length and options.max_length <= max_match_length);
+    std.debug.assert(1 <= options.min_length and options.min_length <= options.max_length);
+    std.debug.assert(options.max_length <= max_match_length);
     const walk: Walk = try .init(allocator, options.max_length - options.min_length + 1);
     return .{ .tree = .init(options.min_length, options.max_length), .walk = walk, .window = options.window };
 }
@@ -94,7 +96,8 @@ pub fn find(finder: *Finder, out: Matches) usize {
         const room = (out.lengths.len - out.starts[done] -| Walk.slack) / finder.maxMatches();
         const count = @min(finder.walk.maxPositions(), wanted - done, room);
         if (count == 0) break;
-        const batch: Matches = .{ .starts = out.starts[done..][0 .. count + 1], .lengths = out.lengths, .distances = out.distances };
+        var batch = out;
+        batch.starts = out.starts[done..][0 .. count + 1];
         finder.walk.run(&finder.tree, @intCast(finder.position), finder.window, batch);
         finder.position += count;
         done += count;
@@ -104,7 +107,7 @@ pub fn find(finder: *Finder, out: Matches) usize {
 
 /// Finds the matches of the next `starts.len - 1` positions into `held`, and returns how many there
 /// are. On failure, the position is where it was.
-pub fn findAndHold(finder: *Finder, allocator: Allocator, starts: []u32) (Allocator.Error || error{LimitExceeded})!usize {
+pub fn findAndHold(finder: *Finder, allocator: Allocator, starts: []u32) HoldError!usize {
     const first = finder.position;
     errdefer finder.seek(first);
     const held = &finder.held;

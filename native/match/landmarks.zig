@@ -6,9 +6,15 @@ const std = @import("std");
 const Allocator = std.mem.Allocator;
 const simd = @import("../support/simd.zig");
 
-/// A text may have so many samples.
+/// The most samples that a cell can number.
 pub const max_samples = 1 << 24;
-const multipliers = [_]u64{ 0x9e37_79b9_7f4a_7c15, 0xc2b2_ae3d_27d4_eb4f, 0x1656_67b1_9e37_79f9, 0xd6e8_feb8_6659_fd93 };
+/// Odd numbers with well-mixed bits, one for each word that is hashed.
+const multipliers = [_]u64{
+    0x9e37_79b9_7f4a_7c15,
+    0xc2b2_ae3d_27d4_eb4f,
+    0x1656_67b1_9e37_79f9,
+    0xd6e8_feb8_6659_fd93,
+};
 
 /// The hash is of up to four words, spread over `span` bytes.
 pub fn Landmarks(comptime stride_bytes: usize, comptime span_bytes: usize) type {
@@ -48,12 +54,19 @@ pub fn Landmarks(comptime stride_bytes: usize, comptime span_bytes: usize) type 
         pub inline fn hashAt(self: *const Self, position: usize) u64 {
             var sum: u64 = 0;
             const words: comptime_int = @min(multipliers.len, span / 8);
-            inline for (0..words) |i| sum +%= simd.load(u64, self.text.ptr + position + i * (span - 8) / (words - 1)) *% multipliers[i];
+            inline for (0..words) |i| {
+                const offset = i * (span - 8) / (words - 1);
+                sum +%= simd.load(u64, self.text.ptr + position + offset) *% multipliers[i];
+            }
             return (sum ^ sum >> 32) *% multipliers[0];
         }
 
         inline fn indexOf(self: *const Self, hash: u64) usize {
             return @intCast((hash >> 32) * self.cells.len >> 32);
+        }
+
+        inline fn checkOf(hash: u64) u8 {
+            return @truncate(hash >> 24);
         }
 
         pub inline fn prefetch(self: *const Self, hash: u64) void {
@@ -64,14 +77,15 @@ pub fn Landmarks(comptime stride_bytes: usize, comptime span_bytes: usize) type 
         pub inline fn addUpTo(self: *Self, position: usize) void {
             while (self.added * stride < @min(position, self.end())) : (self.added += 1) {
                 const hash = self.hashAt(self.added * stride);
-                self.cells[self.indexOf(hash)] = .{ .sample = @intCast(self.added), .check = @truncate(hash >> 24) };
+                self.cells[self.indexOf(hash)] = .{ .sample = @intCast(self.added), .check = checkOf(hash) };
             }
         }
 
         /// The latest sample that may have this hash.
         pub inline fn find(self: *const Self, hash: u64) ?usize {
             const cell = self.cells[self.indexOf(hash)];
-            return if (cell.check == @as(u8, @truncate(hash >> 24)) and cell.sample != 0) @as(usize, cell.sample) * stride else null;
+            if (cell.check != checkOf(hash) or cell.sample == 0) return null;
+            return @as(usize, cell.sample) * stride;
         }
     };
 }

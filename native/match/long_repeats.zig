@@ -12,11 +12,16 @@ pub const Repeat = struct {
     distance: u32,
 };
 
+/// The span of the finest scale: a shorter repeat has no hash of its own.
 const min_length = 32;
+/// Strides and spans. The latest sample of a short span is often a near but short repeat, which hides a longer one.
 const Scales = struct { Landmarks(16, min_length), Landmarks(64, 256), Landmarks(512, 2048) };
 /// Positions hashed ahead of their lookups.
 const batch_positions = 64;
+/// Bounds the work of `improve` on periodic text, where most samples match far but none is better.
+const max_failed_rivals = 16;
 
+/// At least the tables of all scales together.
 pub fn workingBytes(text_bytes: usize) usize {
     return text_bytes / 4 * 3;
 }
@@ -33,7 +38,8 @@ pub fn find(allocator: Allocator, text: []const u8, start: usize, window: usize)
     while (first(&scales[0], covered, window)) |found| {
         var best = found;
         inline for (&scales) |*scale| improve(scale, &best, window);
-        while (best.start > @max(covered, best.distance) and text[best.start - 1] == text[best.start - 1 - best.distance]) best.start -= 1;
+        const earliest = @max(covered, best.distance);
+        while (best.start > earliest and text[best.start - 1] == text[best.start - 1 - best.distance]) best.start -= 1;
         try repeats.append(allocator, best);
         covered = best.end;
     }
@@ -71,12 +77,14 @@ pub noinline fn improve(landmarks: anytype, best: *Repeat, window: usize) void {
     const text = landmarks.text;
     if (best.end - best.start < Scale.span / 2) return;
     landmarks.addUpTo(best.start);
-    // This bounds the work on periodic text, where most samples match far.
-    var tries: usize = 16;
+    var tries: usize = max_failed_rivals;
     for (best.start..@max(best.start, @min(best.start + Scale.stride, landmarks.end()))) |position| {
         if (best.end == text.len or tries == 0) return;
         const distance = position - (landmarks.find(landmarks.hashAt(position)) orelse continue);
-        if (distance > @min(window, best.start) or simd.load(u64, text.ptr + best.end - 7) != simd.load(u64, text.ptr + best.end - 7 - distance)) continue;
+        if (distance > @min(window, best.start)) continue;
+        // A longer repeat matches the 8 bytes that end just beyond the best one.
+        const tail = text.ptr + best.end - 7;
+        if (simd.load(u64, tail) != simd.load(u64, tail - distance)) continue;
         const rival = extend(text, best.start, distance);
         if (rival.end > best.end) best.* = rival else tries -= 1;
     }

@@ -11,7 +11,8 @@ fn naiveMatches(text: []const u8, position: usize, options: Finder.Options, out:
     var longest = options.min_length - 1;
     for (1..@min(position, options.window) + 1) |distance| {
         var length: u32 = 0;
-        while (length < options.max_length and position + length < text.len and text[position + length] == text[position + length - distance]) length += 1;
+        const limit = @min(options.max_length, text.len - position);
+        while (length < limit and text[position + length] == text[position + length - distance]) length += 1;
         if (length <= longest) continue;
         longest = length;
         out[count] = .{ .length = length, .distance = distance };
@@ -30,11 +31,14 @@ fn checkNext(finder: *Finder, text: []const u8, options: Finder.Options, count: 
     while (finder.position < end) {
         const first = finder.position;
         starts[0] = 0;
-        const done = finder.find(.{ .starts = starts[0 .. @min(300, end - first) + 1], .lengths = &lengths, .distances = &distances });
+        const wanted = @min(300, end - first);
+        const done = finder.find(.{ .starts = starts[0 .. wanted + 1], .lengths = &lengths, .distances = &distances });
         for (0..done) |k| {
             const expected = naiveMatches(text, first + k, options, &buffer);
             try std.testing.expectEqual(expected.len, starts[k + 1] - starts[k]);
-            for (expected, starts[k]..) |match, i| try std.testing.expectEqual(match, Match{ .length = lengths[i], .distance = distances[i] });
+            for (expected, starts[k]..) |match, i| {
+                try std.testing.expectEqual(match, Match{ .length = lengths[i], .distance = distances[i] });
+            }
         }
     }
 }

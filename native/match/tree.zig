@@ -2,7 +2,15 @@
 //!
 //! A node is a maximal range of the suffix array whose suffixes share a prefix. One scan of the
 //! array, with a stack of the ranges still open, finds them all. The nodes overwrite the array as
-//! it is read, and no LCP array is ever stored.
+//! it is read, and no LCP array is ever stored. For a text of n bytes, in 32-bit words:
+//!
+//!                0                  n                  2n                 3n
+//!     sorting    |      unused      |   suffix array   |     scratch      |
+//!     scanning   | nodes -->            | unread rows  |      leaves      |
+//!     walking    | nodes (2 words each)      | unused  |      leaves      |
+//!
+//! A row adds at most one node of two words and frees one word, so the nodes reach the rows only at the very
+//! end. With threads, the first 2n words are cut into parts, each of which is laid out like that.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
@@ -16,6 +24,8 @@ const Node = node.Node;
 /// Rows linked at a time. A node that outlasts a batch counts as large.
 const batch_rows = 512;
 const max_parts = @min(parallel.max_threads, 16);
+/// Fewer rows are linked in about the time that it takes to move them and start a thread.
+const min_part_rows = 1 << 17;
 
 pub const Tree = struct {
     min_length: u32,
@@ -39,7 +49,13 @@ pub const Tree = struct {
         return text_length + (text_length + 1) / 2;
     }
 
-    pub fn build(tree: *Tree, allocator: Allocator, text: []const u8, memory: []Node, threads: usize) Allocator.Error!void {
+    pub fn build(
+        tree: *Tree,
+        allocator: Allocator,
+        text: []const u8,
+        memory: []Node,
+        threads: usize,
+    ) Allocator.Error!void {
         const words: []u32 = @ptrCast(memory);
         tree.leaves = &.{};
         tree.parts = 0;
@@ -48,7 +64,8 @@ pub const Tree = struct {
         try sort.sortBytes(allocator, text, words[text.len .. 3 * text.len], threads);
         tree.nodes = memory[0..text.len];
         tree.leaves = words[2 * text.len ..][0..text.len];
-        tree.split(text, words[text.len..][0..text.len], parallel.worthwhile(@min(threads, max_parts), text.len, 1 << 17));
+        const wanted_parts = parallel.worthwhile(@min(threads, max_parts), text.len, min_part_rows);
+        tree.split(text, words[text.len..][0..text.len], wanted_parts);
         const job: Job = .{ .tree = tree, .text = text };
         parallel.forEach(tree.parts, tree.parts, job, Job.buildPart);
     }
@@ -113,6 +130,8 @@ const Job = struct {
             @memcpy(positions[0..count], rows[start..][0..count]);
             for (positions[0..count]) |position| simd.preload(leaves, position);
             stack.link(links[0..count], stack.spare + start + count);
+            const unread = start + count;
+            std.debug.assert(unread == rows.len or 2 * (stack.count - stack.spare) <= rows.len + unread);
             for (positions[0..count], links[0..count]) |position, leaf| leaves[position] = leaf;
         }
         tree.used[part].end = stack.count;
@@ -173,7 +192,10 @@ const Stack = struct {
         for (links) |*each| {
             const common = each.* | stack.top_depth < shallow_depths;
             const depth = each.* & ~outlives_batch;
-            const next = if (common) stack.enterShallow(@intCast(depth), &stack.count) else stack.enterAny(depth, each.* != depth);
+            const next = switch (common) {
+                true => stack.enterShallow(@intCast(depth), &stack.count),
+                false => stack.enterAny(depth, each.* != depth),
+            };
             each.* = simd.select(depth > stack.top_depth, next, stack.top);
             stack.top = next;
             stack.top_depth = depth;

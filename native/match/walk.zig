@@ -112,16 +112,25 @@ fn cut(walk: Walk, steps: []const u32) []Piece {
     const out: [*]u32 = @ptrCast(walk.pieces.ptr);
     var count: usize = 0;
     for (steps, 0..) |last, lane| {
-        const start: u32 = @bitCast(Piece{ .lane = @intCast(lane), .continues = false, .cell = @intCast(lane * walk.row_words) });
+        const row: u24 = @intCast(lane * walk.row_words);
+        const start: u32 = @bitCast(Piece{ .lane = @intCast(lane), .continues = false, .cell = row });
         out[count..][0..4].* = offsets + simd.quad(start);
         var more: u32 = 4;
-        while (more <= last / 4) : (more += 4) out[count + more ..][0..4].* = offsets + simd.quad(start + more * cells) | simd.quad(continues);
+        while (more <= last / 4) : (more += 4) {
+            out[count + more ..][0..4].* = offsets + simd.quad(start + more * cells) | simd.quad(continues);
+        }
         count += last / 4 + 1;
     }
     return walk.pieces[0..count];
 }
 
-noinline fn swapStamps(tree: *const Tree, first: u32, cells: [*]const u32, pieces: []const Piece, visited: [*][4]node.Node) void {
+noinline fn swapStamps(
+    tree: *const Tree,
+    first: u32,
+    cells: [*]const u32,
+    pieces: []const Piece,
+    visited: [*][4]node.Node,
+) void {
     const layout = tree.layout;
     const nodes = tree.nodes.ptr;
     for (pieces, visited) |piece, *old| {
@@ -140,7 +149,15 @@ noinline fn swapStamps(tree: *const Tree, first: u32, cells: [*]const u32, piece
 const Kept = struct { count: usize, last_gaps: Quad = @splat(0) };
 
 /// Stamps only grow towards the root, so a node is a match if it differs from the one below it.
-noinline fn keepNearer(tree: *const Tree, first: u32, window: u32, pieces: []const Piece, visited: [*]const [4]node.Node, out: Matches, so_far: Kept) Kept {
+noinline fn keepNearer(
+    tree: *const Tree,
+    first: u32,
+    window: u32,
+    pieces: []const Piece,
+    visited: [*]const [4]node.Node,
+    out: Matches,
+    so_far: Kept,
+) Kept {
     const layout = tree.layout;
     const min_length = simd.quad(tree.min_length);
     const ends = out.starts.ptr + 1;

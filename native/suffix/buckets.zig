@@ -23,7 +23,13 @@ pub const Buckets = struct {
 
     /// Moves the sorted LMS suffixes from the front of `sa` to the ends of their buckets, and clears
     /// the rest. `positions` lists them in text order, and may lie in the rest.
-    pub fn spread(buckets: Buckets, comptime Symbol: type, text: []const Symbol, sa: []u32, positions: []const u32) void {
+    pub fn spread(
+        buckets: Buckets,
+        comptime Symbol: type,
+        text: []const Symbol,
+        sa: []u32,
+        positions: []const u32,
+    ) void {
         if (Symbol == u8) return buckets.spreadFew(text, sa, positions.len);
         const counts = buckets.cursors;
         @memset(counts, 0);
@@ -60,7 +66,8 @@ pub const Buckets = struct {
             symbol -= 1;
             const bucket = sa[buckets.starts[symbol]..buckets.starts[symbol + 1]];
             if (bucket.len == 0) continue;
-            const share = unmoved[std.sort.partitionPoint(u32, unmoved, Below{ .text = text, .symbol = symbol }, Below.holds)..];
+            const below: Below = .{ .text = text, .symbol = symbol };
+            const share = unmoved[std.sort.partitionPoint(u32, unmoved, below, Below.holds)..];
             unmoved.len -= share.len;
             @memmove(bucket[bucket.len - share.len ..], share);
             @memset(bucket[0 .. bucket.len - share.len], 0);

@@ -25,6 +25,8 @@ pub const max_batch = 512;
 
 /// A longer probe means that the text was made to collide. Giving up keeps the time linear.
 const max_probes = 200;
+/// The first table, of 64 KiB. Each later one is four times as large, so that entries are seldom moved.
+const min_slots = 1 << 14;
 
 pub fn init(text: []const u8, entries: []Substring, slot_space: []u32) error{Full}!Dictionary {
     std.debug.assert(slot_space.len >= 2 * entries.len);
@@ -88,14 +90,18 @@ inline fn findOrAdd(self: *Dictionary, key: u64, start: u32, length: u32) error{
             return self.slots[slot];
         }
         const entry = &self.entries[id];
-        if (entry.key == key and (!fingerprint.isHash(key) or (entry.length == length and fingerprint.sameBytes(self.text.ptr + entry.start, self.text.ptr + start, length)))) return id;
+        if (entry.key == key) {
+            if (!fingerprint.isHash(key)) return id;
+            const text = self.text.ptr;
+            if (entry.length == length and fingerprint.sameBytes(text + entry.start, text + start, length)) return id;
+        }
         slot = self.after(slot);
     }
     return error.Full;
 }
 
 fn grow(self: *Dictionary) void {
-    self.slots = self.slot_space[0..@min(self.slot_space.len, @max(1 << 14, 4 * self.slots.len))];
+    self.slots = self.slot_space[0..@min(self.slot_space.len, @max(min_slots, 4 * self.slots.len))];
     @memset(self.slots, 0);
     const entries = self.entries[1..self.count];
     for (entries, 0..) |entry, i| {

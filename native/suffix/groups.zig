@@ -6,6 +6,7 @@
 const simd = @import("../support/simd.zig");
 
 pub const mark: u32 = 1 << 31;
+/// Entries prefetched ahead: enough to cover a cache miss in these short loops.
 const lookahead = 48;
 
 /// A counting sort in place, which turns `text` into ranks. Every symbol below `alphabet` must occur.

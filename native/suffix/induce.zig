@@ -56,7 +56,14 @@ pub fn begin(comptime pass: Pass, text: anytype, sa: []u32, starts: []const u32,
 }
 
 /// Places the suffix before that of `sa[index]`, if this is its pass.
-inline fn step(comptime pass: Pass, comptime keep: Keep, text: anytype, sa: []u32, cursors: []u32, index: usize) void {
+inline fn step(
+    comptime pass: Pass,
+    comptime keep: Keep,
+    text: anytype,
+    sa: []u32,
+    cursors: []u32,
+    index: usize,
+) void {
     const entry = sa[index];
     if (!pass.serves(entry)) return;
     const suffix = entry & ~follows_s;
@@ -89,11 +96,21 @@ pub inline fn positionsBefore(entries: simd.Quad) simd.Quad {
 
 /// Enough to keep memory busy, and few enough that the pass seldom writes into the block it is in.
 const block_entries = 256;
+/// A shorter array (1 MiB) stays near enough in cache that prefetching the targets costs more than it saves.
+const min_prefetched_entries = 1 << 18;
 
 /// Runs a whole pass. A step can miss the cache three times (in the text, in the cursors and at the
 /// entry it writes) and mispredict whether the entry serves. So it goes a block at a time, with a
 /// tight loop for each of those.
-pub fn run(comptime pass: Pass, comptime keep: Keep, comptime Symbol: type, text: []const Symbol, sa: []u32, starts: []const u32, cursors: []u32) void {
+pub fn run(
+    comptime pass: Pass,
+    comptime keep: Keep,
+    comptime Symbol: type,
+    text: []const Symbol,
+    sa: []u32,
+    starts: []const u32,
+    cursors: []u32,
+) void {
     begin(pass, text, sa, starts, cursors);
     const first = if (pass == .l) 0 else sa.len - 1;
     var done: usize = 0;
@@ -107,7 +124,14 @@ pub fn run(comptime pass: Pass, comptime keep: Keep, comptime Symbol: type, text
 
 /// Scans the block from `first` on, and returns how many entries it did: all, unless it wrote into
 /// the block itself.
-noinline fn runBlock(comptime pass: Pass, comptime keep: Keep, text: anytype, sa: []u32, cursors: []u32, first: usize) usize {
+noinline fn runBlock(
+    comptime pass: Pass,
+    comptime keep: Keep,
+    text: anytype,
+    sa: []u32,
+    cursors: []u32,
+    first: usize,
+) usize {
     var offsets: [block_entries]u32 = undefined;
     var entries: [block_entries]u32 = undefined;
     var count: usize = 0;
@@ -128,7 +152,9 @@ noinline fn runBlock(comptime pass: Pass, comptime keep: Keep, text: anytype, sa
         entry.* = pass.entryFor(text, entry.*);
         simd.prefetch(cursors.ptr, symbol.*);
     }
-    if (sa.len > 1 << 18) for (symbols[0..count]) |symbol| simd.preload(sa, cursors[symbol] - @intFromBool(pass == .s));
+    if (sa.len > min_prefetched_entries) {
+        for (symbols[0..count]) |symbol| simd.preload(sa, cursors[symbol] - @intFromBool(pass == .s));
+    }
 
     const last = pass.ahead(first, block_entries - 1);
     for (offsets[0..count], symbols[0..count], entries[0..count]) |offset, symbol, entry| {

@@ -1,9 +1,9 @@
 //! The induction passes over bytes, without the branch and on several threads.
 //!
 //! Whether an entry serves a pass is a coin toss to the branch predictor. But with only 256 buckets
-//! there are long stretches that the pass cannot write to any more: all up to the nearest cursor
-//! ahead. Such a stretch is filtered without branches, and then only useful text is prefetched.
-//! Threads each gather a part of it, add up their counts per symbol, and scatter side by side.
+//! many entries ahead are *settled*: the pass cannot write to any before the nearest cursor ahead.
+//! Settled entries are filtered without branches, and then only useful text is prefetched.
+//! Threads each gather a part of them, add up their counts per symbol, and scatter side by side.
 
 const std = @import("std");
 const parallel = @import("../support/parallel.zig");
@@ -18,16 +18,28 @@ const block_entries = if (simd.is_wasm) 768 else 4096;
 const lookahead = if (simd.is_wasm) 0 else 64;
 /// Entries per thread between two barriers.
 const round_entries = 1 << 15;
-/// A shorter stretch is stepped through one entry at a time.
-const min_stretch = 32;
+/// With fewer settled entries, the filter costs more than the branches, and the pass takes one entry at a time.
+const min_settled = 32;
+/// With fewer settled entries, two barriers cost more than a second thread saves. Tests share fewer, to reach
+/// that code with short texts.
+const min_shared_settled = if (@import("builtin").is_test) 64 else 4096;
+/// A shorter array has too few long runs of settled entries to share.
+const min_entries_per_thread = 1 << 20;
 const max_threads = @min(parallel.max_threads, 16);
 
 /// With `preceding`, it also writes there the byte before each suffix that it places.
-pub fn run(comptime pass: Pass, text: []const u8, sa: []u32, preceding: ?[*]u8, starts: []const u32, threads: usize) void {
+pub fn run(
+    comptime pass: Pass,
+    text: []const u8,
+    sa: []u32,
+    preceding: ?[*]u8,
+    starts: []const u32,
+    threads: usize,
+) void {
     var job: Job(pass) = .{ .out = .{ .text = text, .sa = sa, .preceding = preceding } };
     induce.begin(pass, text, sa, starts, &job.front.cursors);
     if (pass == .l) job.out.note(starts[text[text.len - 1]], byteBefore(text, @intCast(text.len - 1)));
-    const crew = parallel.worthwhile(@min(threads, max_threads), sa.len, 1 << 20);
+    const crew = parallel.worthwhile(@min(threads, max_threads), sa.len, min_entries_per_thread);
     if (crew > 1) parallel.run(crew, &job, Job(pass).share) else job.runAlone(std.math.maxInt(usize));
 }
 
@@ -41,9 +53,10 @@ fn Front(comptime pass: Pass) type {
         buckets_done: usize = 0,
 
         /// The number of entries ahead that no cursor can reach.
-        fn stretch(self: *@This(), total: usize) usize {
+        fn settled(self: *@This(), total: usize) usize {
             while (self.buckets_done < 256) : (self.buckets_done += 1) {
-                const distance = if (pass == .l) self.cursors[self.buckets_done] else total - self.cursors[255 - self.buckets_done];
+                const cursor = self.cursors[if (pass == .l) self.buckets_done else 255 - self.buckets_done];
+                const distance = if (pass == .l) cursor else total - cursor;
                 if (distance > self.done) return distance - self.done;
             }
             return total - self.done;
@@ -68,30 +81,30 @@ const Output = struct {
     }
 
     inline fn placeSuffix(out: Output, comptime pass: Pass, cursors: *[256]u32, position: u32) void {
-        out.place(pass, &cursors[out.text[position]], pass.entryFor(out.text, position), byteBefore(out.text, position));
+        const entry = pass.entryFor(out.text, position);
+        out.place(pass, &cursors[out.text[position]], entry, byteBefore(out.text, position));
     }
 };
 
 fn Job(comptime pass: Pass) type {
     return struct {
         const Self = @This();
-        const min_shared_stretch = if (@import("builtin").is_test) 64 else 4096;
 
         out: Output,
         front: Front(pass) = .{},
         counts: [max_threads][256]u32 align(std.atomic.cache_line) = undefined,
 
-        /// Works until the pass ends or a stretch of `stop_stretch` entries lies ahead.
-        fn runAlone(self: *Self, stop_stretch: usize) void {
+        /// Works until the pass ends or `enough` settled entries lie ahead.
+        fn runAlone(self: *Self, enough: usize) void {
             const out = self.out;
             const sa = out.sa;
             var front = self.front;
             defer self.front = front;
             while (front.done < sa.len) {
-                const stretch = front.stretch(sa.len);
-                if (stretch >= stop_stretch) return;
-                if (stretch < min_stretch) {
-                    const end = @min(sa.len, front.done + 4 * min_stretch);
+                const settled = front.settled(sa.len);
+                if (settled >= enough) return;
+                if (settled < min_settled) {
+                    const end = @min(sa.len, front.done + 4 * min_settled);
                     for (front.done..end) |done| {
                         const entry = &sa[if (pass == .l) done else sa.len - 1 - done];
                         if (!pass.serves(entry.*)) continue;
@@ -101,7 +114,7 @@ fn Job(comptime pass: Pass) type {
                     front.done = end;
                     continue;
                 }
-                const count = @min(stretch, block_entries);
+                const count = @min(settled, block_entries);
                 self.runBlock(front.done, count, &front.cursors);
                 front.done += count;
             }
@@ -124,19 +137,20 @@ fn Job(comptime pass: Pass) type {
             var entries: [round_entries + lookahead]u32 = undefined;
             var symbols: [round_entries]u8 = undefined;
             while (true) {
-                if (member.index == 0) self.runAlone(min_shared_stretch);
+                if (member.index == 0) self.runAlone(min_shared_settled);
                 member.sync();
                 var front = self.front;
                 if (front.done == sa.len) return;
-                var stretch = front.stretch(sa.len);
-                while (stretch >= min_shared_stretch) : (stretch = front.stretch(sa.len)) {
-                    const count = @min(stretch, round_entries * member.count);
+                var settled = front.settled(sa.len);
+                while (settled >= min_shared_settled) : (settled = front.settled(sa.len)) {
+                    const count = @min(settled, round_entries * member.count);
                     const mine = member.share(count);
                     var counts: [256]u32 = @splat(0);
                     var gathered: usize = 0;
                     var start = mine.start;
                     while (start < mine.end) : (start += block_entries) {
-                        for (self.filter(front.done + start, @min(block_entries, mine.end - start), entries[gathered..])) |*entry| {
+                        const block_length = @min(block_entries, mine.end - start);
+                        for (self.filter(front.done + start, block_length, entries[gathered..])) |*entry| {
                             induce.preloadText(text, entries[gathered + lookahead]);
                             symbols[gathered] = text[entry.*];
                             befores[gathered] = byteBefore(out.text, entry.*);
@@ -149,7 +163,9 @@ fn Job(comptime pass: Pass) type {
                     member.sync();
 
                     var cursors = self.reserve(&front.cursors, member);
-                    for (entries[0..gathered], symbols[0..gathered], befores[0..gathered]) |entry, symbol, before| out.place(pass, &cursors[symbol], entry, before);
+                    for (entries[0..gathered], symbols[0..gathered], befores[0..gathered]) |entry, symbol, before| {
+                        out.place(pass, &cursors[symbol], entry, before);
+                    }
                     front.done += count;
                     member.sync();
                 }
@@ -162,7 +178,9 @@ fn Job(comptime pass: Pass) type {
             var mine: [256]u32 = undefined;
             for (self.counts[0..member.count], 0..) |*counts, index| {
                 if (index == member.index) mine = cursors.*;
-                for (cursors, counts) |*cursor, count| cursor.* = if (pass == .l) cursor.* + count else cursor.* - count;
+                for (cursors, counts) |*cursor, count| {
+                    cursor.* = if (pass == .l) cursor.* + count else cursor.* - count;
+                }
             }
             return mine;
         }
@@ -186,7 +204,8 @@ fn Job(comptime pass: Pass) type {
             }
             if (pass == .s) simd.clearBits(sa[first + 1 - count .. first + 1], induce.follows_s);
             buffer[kept..][0..lookahead].* = @splat(0);
-            for (buffer[0..if (simd.is_wasm) kept else lookahead]) |position| induce.preloadText(self.out.text, position);
+            const preloaded = if (simd.is_wasm) kept else lookahead;
+            for (buffer[0..preloaded]) |position| induce.preloadText(self.out.text, position);
             return buffer[0..kept];
         }
     };

@@ -40,7 +40,13 @@ pub fn lcpArray(allocator: Allocator, text: []const u8, sa: []const u32, lcp: []
 }
 
 /// `plcp[sa[i]]` becomes what `lcp[i]` would be.
-pub fn permutedLcpArray(allocator: Allocator, text: []const u8, sa: []const u32, plcp: []u32, threads: usize) Error!void {
+pub fn permutedLcpArray(
+    allocator: Allocator,
+    text: []const u8,
+    sa: []const u32,
+    plcp: []u32,
+    threads: usize,
+) Error!void {
     if (text.len == 0) return;
     var job: Permuted = .{ .rows = try .init(allocator, text, sa), .ends = plcp };
     defer allocator.free(job.rows.preceding);
@@ -56,6 +62,7 @@ pub fn permutedLcpArray(allocator: Allocator, text: []const u8, sa: []const u32,
 
 /// Few enough that what is prefetched for them stays in the first-level cache.
 const batch_rows = 256;
+/// A common prefix of this length is not settled by the first pass.
 const long = neighbours.step_bytes;
 
 /// A row is irreducible if this differs from that of the row above. Its low byte is `byteBefore`.
@@ -220,7 +227,9 @@ const Permuted = struct {
             var count: usize = 0;
             for (batch.start..batch.end) |row| {
                 batches.buffer[count] = @intCast(row);
-                count += @intFromBool(rows.preceding[row] != rows.preceding[row - 1]) | @intFromBool(@min(rows.sa[row], rows.sa[row - 1]) == 0);
+                const bytes_differ = rows.preceding[row] != rows.preceding[row - 1];
+                const one_has_no_byte = @min(rows.sa[row], rows.sa[row - 1]) == 0;
+                count += @intFromBool(bytes_differ) | @intFromBool(one_has_no_byte);
             }
             for (batches.buffer[0..count]) |row| {
                 rows.prefetchPair(row, 0);

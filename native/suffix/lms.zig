@@ -75,7 +75,8 @@ pub fn Scanner(comptime Symbol: type) type {
         inline fn nextMask(self: *Self) u64 {
             const base = self.position;
             self.position += block_symbols;
-            const steps = if (self.position < self.text.len) stepsOfBlock(self.text[base..].ptr) else stepsOfTail(self.text, base);
+            const is_inner = self.position < self.text.len;
+            const steps = if (is_inner) stepsOfBlock(self.text[base..].ptr) else stepsOfTail(self.text, base);
 
             var is_s = steps.rises_next;
             var ties = steps.ties_next;
@@ -136,6 +137,8 @@ pub fn Scanner(comptime Symbol: type) type {
 pub const Census = struct {
     /// Each part gets a dictionary of its own, so more parts mean more duplicates to merge.
     pub const max_parts = @min(parallel.max_threads, 4);
+    /// A shorter part is scanned in about the time that it takes to start a thread.
+    const min_part_symbols = 1 << 18;
 
     text_length: usize,
     parts: usize,
@@ -151,7 +154,7 @@ pub const Census = struct {
                 job.census.before[part + 1] = scanner.count();
             }
         };
-        const parts = parallel.worthwhile(@min(threads, max_parts), text.len, 1 << 18);
+        const parts = parallel.worthwhile(@min(threads, max_parts), text.len, min_part_symbols);
         var census: Census = .{ .text_length = text.len, .parts = parts };
         parallel.forEach(parts, parts, Job{ .text = text, .census = &census }, Job.countPart);
         for (0..parts) |part| census.before[part + 1] += census.before[part];

@@ -10,8 +10,12 @@ const lms = @import("lms.zig");
 const substrings = @import("substrings.zig");
 const Substring = substrings.Substring;
 
+/// Substrings between the prefetch of a cursor, the prefetch of its target, and the write.
 const lookahead = 32;
+/// Buckets differ much in size, so threads take small tasks as they become free.
 const tasks_per_thread = 16;
+/// Fewer are sorted in about the time that it takes to start a thread.
+const min_substrings_per_thread = 1 << 15;
 
 pub fn wantedWords(census: *const lms.Census, alphabet: usize) usize {
     return census.total() * Substring.words + alphabet;
@@ -19,13 +23,20 @@ pub fn wantedWords(census: *const lms.Census, alphabet: usize) usize {
 
 /// Leaves the substrings' ordinals at the front of `space`, grouped as in groups.zig, and returns
 /// the number of groups. `positions` is scratch, a word for each substring.
-pub fn group(text: []const u32, alphabet: usize, census: *const lms.Census, positions: []u32, space: []u32, threads: usize) usize {
+pub fn group(
+    text: []const u32,
+    alphabet: usize,
+    census: *const lms.Census,
+    positions: []u32,
+    space: []u32,
+    threads: usize,
+) usize {
     const items = Substring.over(space, positions.len);
     const job: Job = .{
         .sorter = .init(text, alphabet),
         .items = items,
         .ends = space[items.len * Substring.words ..][0..alphabet],
-        .tasks = parallel.worthwhile(threads, items.len, 1 << 15) * tasks_per_thread,
+        .tasks = parallel.worthwhile(threads, items.len, min_substrings_per_thread) * tasks_per_thread,
     };
     census.list(u32, text, positions);
     job.distribute(positions);
@@ -69,6 +80,7 @@ const Job = struct {
 
     fn sortBuckets(job: Job, task: usize, _: usize) void {
         const symbols = parallel.part(job.ends.len, task, job.tasks);
-        job.sorter.sortBuckets(job.items, if (symbols.start == 0) 0 else job.ends[symbols.start - 1], symbols.of(job.ends));
+        const first = if (symbols.start == 0) 0 else job.ends[symbols.start - 1];
+        job.sorter.sortBuckets(job.items, first, symbols.of(job.ends));
     }
 };

@@ -10,23 +10,29 @@ pub const step_bytes = 32;
 pub const max_rows = 1024;
 
 /// Sets `lengths[i]` to the common prefix of the suffixes `rows[i]` and `rows[i + 1]`, or to
-/// `step_bytes` if that is less. With `and_before`,
-/// the byte before each suffix is left in cache too.
-pub inline fn compareFirstStep(text: []const u8, rows: []const u32, lengths: []u32, comptime and_before: bool) void {
+/// `step_bytes` if that is less. With `and_before`, the byte before each suffix is left in cache too.
+pub inline fn compareFirstStep(
+    text: []const u8,
+    rows: []const u32,
+    lengths: []u32,
+    comptime and_before: bool,
+) void {
     const last_whole = text.len -| step_bytes;
     for (rows[1..][0..lengths.len]) |position| {
         simd.preload(text, position -| @intFromBool(and_before));
         preloadStep(text, position);
     }
     for (lengths, rows[0..lengths.len], rows[1..][0..lengths.len]) |*length, a, b| {
-        length.* = if (@max(a, b) < last_whole) step(text.ptr + a, text.ptr + b) else compare(text, a, b, 0, step_bytes);
+        const has_whole_step = @max(a, b) < last_whole;
+        length.* = if (has_whole_step) step(text.ptr + a, text.ptr + b) else compare(text, a, b, 0, step_bytes);
     }
 }
 
 /// The same up to any `limit`.
 pub noinline fn compareUpTo(text: []const u8, rows: []const u32, lengths: []u32, limit: u32) void {
     // The rows are sorted, so what the first shares with the last, all share.
-    if (lengths.len == 0 or compare(text, rows[0], rows[lengths.len], 0, limit) == limit) return @memset(lengths, limit);
+    if (lengths.len == 0) return;
+    if (compare(text, rows[0], rows[lengths.len], 0, limit) == limit) return @memset(lengths, limit);
     compareFirstStep(text, rows, lengths, false);
     var undecided: [max_rows]u16 = undefined;
     var count: usize = 0;
@@ -63,13 +69,15 @@ pub inline fn preloadStep(text: []const u8, position: usize) void {
 
 /// The common prefix of two suffixes, up to `step_bytes`.
 pub inline fn stepAt(text: []const u8, a: usize, b: usize) u32 {
-    return if (@max(a, b) + step_bytes <= text.len) step(text.ptr + a, text.ptr + b) else compare(text, a, b, 0, step_bytes);
+    const has_whole_step = @max(a, b) + step_bytes <= text.len;
+    return if (has_whole_step) step(text.ptr + a, text.ptr + b) else compare(text, a, b, 0, step_bytes);
 }
 
 inline fn step(a: [*]const u8, b: [*]const u8) u32 {
     var mask: u32 = 0;
     inline for (0..step_bytes / simd.vector_bytes) |i| {
-        mask |= @as(u32, simd.differences(a + i * simd.vector_bytes, b + i * simd.vector_bytes)) << i * simd.vector_bytes;
+        const offset = i * simd.vector_bytes;
+        mask |= @as(u32, simd.differences(a + offset, b + offset)) << offset;
     }
     return @ctz(mask);
 }

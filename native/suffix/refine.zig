@@ -12,17 +12,21 @@ const radix = @import("../support/radix.zig");
 const simd = @import("../support/simd.zig");
 const mark = @import("groups.zig").mark;
 
+/// The largest group that can be sorted without spare room in the array: 64 KiB of stack.
 const scratch_members = 1 << 13;
 /// Group members sorted per suffix before giving up.
 const budget_per_suffix = 4;
+/// Positions between the prefetch of a group, the prefetch of its members' ranks, and its sort.
 const lookahead = 24;
 
 const Member = extern struct { key: u32, position: u32 };
 
-/// Whether a text of `length` symbols, `alphabet` of them distinct, is better sorted here. The two
-/// ways take about the same time at 8 occurrences a symbol.
+/// At so many occurrences a symbol, this and SA-IS take about the same time.
+const break_even_occurrences = 8;
+
+/// Whether a text of `length` symbols, `alphabet` of them distinct, is better sorted here.
 pub fn suits(length: usize, alphabet: usize) bool {
-    return alphabet >= length / 8;
+    return alphabet >= length / break_even_occurrences;
 }
 
 /// Splits the groups at the front of `space` until they are the suffix array, and returns true; or

@@ -10,7 +10,6 @@
 //! narrows few names to bytes.
 
 const std = @import("std");
-const builtin = @import("builtin");
 const Allocator = std.mem.Allocator;
 const parallel = @import("../support/parallel.zig");
 const simd = @import("../support/simd.zig");
@@ -28,44 +27,73 @@ const refine = @import("refine.zig");
 pub const max_length = std.math.maxInt(i32);
 
 /// The most that naming may allocate rather than fall back on induction. Short texts need it: they
-/// have more distinct substrings for their size. Tests allow none, so as to reach the fallback.
-const max_naming_words = if (builtin.is_test) 0 else (2 << 20) / 4;
+/// have more distinct substrings for their size.
+const max_naming_words = (2 << 20) / @sizeOf(u32);
+
+/// What a sort may use, at every level of the recursion.
+pub const Resources = struct {
+    allocator: Allocator,
+    threads: usize,
+    /// With fewer, naming falls back on induction sooner, which is slower but needs no memory.
+    naming_words: usize = max_naming_words,
+};
 
 /// Writes the suffix array of `text` to the front of `space`. The rest of `space`, if any, is scratch.
 pub fn sortBytes(allocator: Allocator, text: []const u8, space: []u32, threads: usize) Allocator.Error!void {
     return sortText(u8, allocator, text, 256, space, threads);
 }
 
-/// The same, and sets `preceding` to the byte before each suffix; to any for the whole text.
-pub fn sortBytesNoting(allocator: Allocator, text: []const u8, space: []u32, preceding: []u8, threads: usize) Allocator.Error!void {
-    return sortLevel(u8, allocator, text, 256, space, preceding.ptr, threads);
+/// The same, and sets `preceding` to the byte before each suffix. The entry for position 0 is arbitrary.
+pub fn sortBytesNoting(
+    allocator: Allocator,
+    text: []const u8,
+    space: []u32,
+    preceding: []u8,
+    threads: usize,
+) Allocator.Error!void {
+    return sortWith(u8, .{ .allocator = allocator, .threads = threads }, text, 256, space, preceding.ptr);
 }
 
 /// The same for a text of symbols below `alphabet`.
-pub fn sortText(comptime Symbol: type, allocator: Allocator, text: []const Symbol, alphabet: usize, space: []u32, threads: usize) Allocator.Error!void {
-    return sortLevel(Symbol, allocator, text, alphabet, space, null, threads);
+pub fn sortText(
+    comptime Symbol: type,
+    allocator: Allocator,
+    text: []const Symbol,
+    alphabet: usize,
+    space: []u32,
+    threads: usize,
+) Allocator.Error!void {
+    return sortWith(Symbol, .{ .allocator = allocator, .threads = threads }, text, alphabet, space, null);
 }
 
 /// The same for a text that it may overwrite, in which each symbol below `distinct` occurs, and the
 /// last one only once.
 pub fn sortNames(allocator: Allocator, names: []u32, distinct: usize, space: []u32) Allocator.Error!void {
-    if (names.len > 0) try Reduced.sort(.{ .names = names, .space = space, .distinct = distinct }, allocator, 1);
+    const reduced: Reduced = .{ .names = names, .space = space, .distinct = distinct };
+    if (names.len > 0) try reduced.sort(.{ .allocator = allocator, .threads = 1 });
 }
 
-fn sortLevel(comptime Symbol: type, allocator: Allocator, text: []const Symbol, alphabet: usize, space: []u32, preceding: ?[*]u8, threads: usize) Allocator.Error!void {
+/// The general form of the functions above, and one level of the recursion.
+pub fn sortWith(
+    comptime Symbol: type,
+    resources: Resources,
+    text: []const Symbol,
+    alphabet: usize,
+    space: []u32,
+    preceding: ?[*]u8,
+) Allocator.Error!void {
     std.debug.assert(text.len <= max_length and text.len <= space.len);
     if (text.len == 0) return;
     const level: Level(Symbol) = .{
-        .allocator = allocator,
+        .resources = resources,
         .text = text,
         .alphabet = alphabet,
         .space = space,
-        .threads = threads,
-        .census = .take(Symbol, text, threads),
+        .census = .take(Symbol, text, resources.threads),
     };
     if (level.census.total() > 0) {
         const reduced = try level.name();
-        try reduced.sort(allocator, threads);
+        try reduced.sort(resources);
     }
     try level.induceFromOrder(preceding);
 }
@@ -79,7 +107,7 @@ const Reduced = struct {
     /// The names are not written yet. Instead, `space` starts with their groups.
     grouped: bool = false,
 
-    fn sort(reduced: Reduced, allocator: Allocator, threads: usize) Allocator.Error!void {
+    fn sort(reduced: Reduced, resources: Resources) Allocator.Error!void {
         const names = reduced.names;
         const sa = reduced.space[0..names.len];
         var alphabet = reduced.distinct;
@@ -88,11 +116,11 @@ const Reduced = struct {
             if (refine.sort(names, reduced.space)) return;
             alphabet = groups.toNames(sa, names);
         } else if (reduced.grouped) alphabet = groups.toNames(sa, names);
-        if (alphabet > 256) return sortText(u32, allocator, names, alphabet, reduced.space, threads);
+        if (alphabet > 256) return sortWith(u32, resources, names, alphabet, reduced.space, null);
 
         const bytes = std.mem.sliceAsBytes(names)[0..names.len];
         for (0..names.len) |i| bytes[i] = @intCast(names[i]);
-        return sortBytes(allocator, bytes, reduced.space, threads);
+        return sortWith(u8, resources, bytes, 256, reduced.space, null);
     }
 };
 
@@ -101,11 +129,10 @@ fn Level(comptime Symbol: type) type {
     return struct {
         const Self = @This();
 
-        allocator: Allocator,
+        resources: Resources,
         text: []const Symbol,
         alphabet: usize,
         space: []u32,
-        threads: usize,
         census: lms.Census,
 
         noinline fn name(self: *const Self) Allocator.Error!Reduced {
@@ -114,22 +141,31 @@ fn Level(comptime Symbol: type) type {
             if (try self.nameDirectly(&reduced)) return reduced;
 
             const scratch, const buckets = try self.countBuckets();
-            defer scratch.release(self.allocator);
-            reduced.distinct = name_by_inducing.name(Symbol, self.text, buckets, self.space[0..self.text.len], reduced.names);
+            defer scratch.release(self.resources.allocator);
+            const sa = self.space[0..self.text.len];
+            reduced.distinct = name_by_inducing.name(Symbol, self.text, buckets, sa, reduced.names);
             return reduced;
         }
 
         /// Returns false if there is too little room.
         fn nameDirectly(self: *const Self, reduced: *Reduced) Allocator.Error!bool {
             const census = &self.census;
-            const wanted = if (Symbol == u8) name_by_hashing.wantedWords(census) else name_by_sorting.wantedWords(census, self.alphabet);
-            if (Symbol != u8 and wanted > @max(reduced.space.len, max_naming_words)) return false;
-            const scratch: Scratch = try .take(self.allocator, reduced.space, @min(wanted, max_naming_words));
-            defer scratch.release(self.allocator);
+            const allocator, const threads = .{ self.resources.allocator, self.resources.threads };
+            const allowed = self.resources.naming_words;
+            const wanted = switch (Symbol) {
+                u8 => name_by_hashing.wantedWords(census),
+                else => name_by_sorting.wantedWords(census, self.alphabet),
+            };
+            // Hashing seldom needs all that it could use, so it tries with whatever there is.
+            if (Symbol != u8 and wanted > @max(reduced.space.len, allowed)) return false;
+            const scratch: Scratch = try .take(allocator, reduced.space, @min(wanted, allowed));
+            defer scratch.release(allocator);
+            const names = reduced.names;
             if (Symbol == u8) {
-                reduced.distinct = name_by_hashing.name(self.text, census, reduced.names, scratch.words) orelse return false;
+                reduced.distinct = name_by_hashing.name(self.text, census, names, scratch.words) orelse return false;
             } else {
-                reduced.distinct = name_by_sorting.group(self.text, self.alphabet, census, reduced.names, scratch.words, self.threads);
+                const alphabet = self.alphabet;
+                reduced.distinct = name_by_sorting.group(self.text, alphabet, census, names, scratch.words, threads);
                 reduced.grouped = true;
                 if (scratch.owned) @memcpy(reduced.space[0..census.total()], scratch.words[0..census.total()]);
             }
@@ -143,20 +179,22 @@ fn Level(comptime Symbol: type) type {
             const order = sa[0..self.census.total()];
             const positions = sa[sa.len - order.len ..];
             const scratch, const buckets = try self.countBuckets();
-            defer scratch.release(self.allocator);
+            defer scratch.release(self.resources.allocator);
 
             self.census.list(Symbol, text, positions);
-            parallel.forRanges(self.threads, order.len, Lookup{ .indexes = order, .table = positions }, Lookup.apply);
+            const lookup: Lookup = .{ .indexes = order, .table = positions };
+            parallel.forRanges(self.resources.threads, order.len, lookup, Lookup.apply);
             buckets.spread(Symbol, text, sa, positions);
             inline for (.{ .l, .s }) |pass| {
                 if (Symbol == u8) {
-                    induce_bytes.run(pass, text, sa, preceding, buckets.starts, self.threads);
+                    induce_bytes.run(pass, text, sa, preceding, buckets.starts, self.resources.threads);
                 } else induce.run(pass, .all, Symbol, text, sa, buckets.starts, buckets.cursors);
             }
         }
 
         fn countBuckets(self: *const Self) Allocator.Error!struct { Scratch, Buckets } {
-            const scratch: Scratch = try .take(self.allocator, self.space[self.text.len..], Buckets.wantedWords(self.alphabet));
+            const free = self.space[self.text.len..];
+            const scratch: Scratch = try .take(self.resources.allocator, free, Buckets.wantedWords(self.alphabet));
             return .{ scratch, .count(Symbol, self.text, self.alphabet, scratch.words) };
         }
     };
@@ -167,10 +205,13 @@ const Lookup = struct {
     indexes: []u32,
     table: []const u32,
 
+    /// Entries prefetched ahead: the loop is so short that it takes this many to cover a cache miss.
+    const lookahead = 64;
+
     fn apply(lookup: Lookup, range: parallel.Range) void {
         const indexes = range.of(lookup.indexes);
         for (indexes, 0..) |*index, i| {
-            simd.prefetch(lookup.table.ptr, indexes[@min(i + 64, indexes.len - 1)]);
+            simd.prefetch(lookup.table.ptr, indexes[@min(i + lookahead, indexes.len - 1)]);
             index.* = lookup.table[index.*];
         }
     }

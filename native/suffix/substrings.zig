@@ -26,7 +26,9 @@ pub const Substring = extern struct {
     }
 };
 
+/// The radix sort's buffer: 160 KiB of stack, which stays in the second-level cache.
 const scratch_substrings = 1 << 13;
+/// Substrings whose text is prefetched ahead of the tie being broken.
 const lookahead = 32;
 
 pub fn Sorter(comptime Symbol: type) type {
@@ -72,7 +74,7 @@ pub fn Sorter(comptime Symbol: type) type {
             for (ends, 1..) |end, buckets_done| {
                 sortByKey(all[start..end], &scratch);
                 start = end;
-                // Ties are broken in stretches: long enough to prefetch, short enough to be in cache.
+                // Ties are broken in batches: long enough to prefetch, short enough to be in cache.
                 if (end - unfinished >= scratch_substrings / 2 or buckets_done == ends.len) {
                     self.breakTies(all[unfinished..end], &scratch);
                     unfinished = end;
@@ -97,8 +99,9 @@ pub fn Sorter(comptime Symbol: type) type {
                     const item = items[prefetched];
                     simd.prefetch(self.text.ptr, if (item.length > symbols) item.start + symbols else 0);
                 }
-                for (items[start..end]) |*item| item.* = self.keyed(item.start + symbols, item.length -| symbols, item.id);
-                sortByKey(items[start..end], scratch);
+                const tied = items[start..end];
+                for (tied) |*item| item.* = self.keyed(item.start + symbols, item.length -| symbols, item.id);
+                sortByKey(tied, scratch);
             }
         }
 

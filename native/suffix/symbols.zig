@@ -6,7 +6,13 @@ const radix = @import("../support/radix.zig");
 const sort = @import("sort.zig");
 
 /// Any values will do: the sorter's buckets need a small alphabet, so sparse ones are ranked first.
-pub fn sortSymbols(comptime Symbol: type, allocator: Allocator, text: []const Symbol, sa: []u32, threads: usize) Allocator.Error!void {
+pub fn sortSymbols(
+    comptime Symbol: type,
+    allocator: Allocator,
+    text: []const Symbol,
+    sa: []u32,
+    threads: usize,
+) Allocator.Error!void {
     if (text.len == 0) return;
     const largest = std.mem.max(Symbol, text);
     if (largest < 256) {
@@ -30,7 +36,9 @@ fn rankInPlace(allocator: Allocator, text: []u32) Allocator.Error!usize {
     const Occurrence = struct { key: u32, position: u32 };
     const occurrences = try allocator.alloc(Occurrence, text.len);
     defer allocator.free(occurrences);
-    for (occurrences, text, 0..) |*occurrence, symbol, position| occurrence.* = .{ .key = symbol, .position = @intCast(position) };
+    for (occurrences, text, 0..) |*occurrence, symbol, position| {
+        occurrence.* = .{ .key = symbol, .position = @intCast(position) };
+    }
     var scratch: [1 << 13]Occurrence = undefined;
     radix.sort(Occurrence, occurrences, &scratch);
 

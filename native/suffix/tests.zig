@@ -25,6 +25,10 @@ fn checkArrays(text: []const u8, threads: usize, spare_words: usize) !void {
     defer allocator.free(space);
     try sort.sortBytes(allocator, text, space[0 .. text.len + spare_words], threads);
     try std.testing.expectEqualSlices(u32, expected, space[0..text.len]);
+    // With nothing to allocate, short texts reach the fallbacks that otherwise only long ones do.
+    const frugal: sort.Resources = .{ .allocator = allocator, .threads = threads, .naming_words = 0 };
+    try sort.sortWith(u8, frugal, text, 256, space[0 .. text.len + spare_words], null);
+    try std.testing.expectEqualSlices(u32, expected, space[0..text.len]);
 
     const sorted = space[0..text.len];
     const permuted = space[text.len..][0..text.len];
@@ -63,7 +67,9 @@ test "long texts pass the linear-time check on any number of threads" {
             const space = try allocator.alloc(u32, 2 * text.len);
             defer allocator.free(space);
             for ([_]usize{ 1, 2, 3 }) |threads| {
-                try sort.sortBytes(allocator, text, space[0..text.len], threads);
+                var resources: sort.Resources = .{ .allocator = allocator, .threads = threads };
+                if (threads == 2) resources.naming_words = 0;
+                try sort.sortWith(u8, resources, text, 256, space[0..text.len], null);
                 try lcp.lcpArray(allocator, text, space[0..text.len], space[text.len..], threads);
             }
         }

@@ -10,6 +10,8 @@ const simd = @import("../support/simd.zig");
 
 pub const Error = error{NotASuffixArray};
 const max_parts = histogram.max_parts;
+/// Fewer rows are checked in about the time that it takes to start a thread twice.
+const min_rows_per_thread = 1 << 18;
 
 /// Every entry must pass this before it is used as a position.
 pub fn inRange(entries: []const u32, text_length: usize) Error!void {
@@ -20,7 +22,7 @@ pub fn inRange(entries: []const u32, text_length: usize) Error!void {
     if (entries.len > 0 and largest >= text_length) return error.NotASuffixArray;
 }
 
-/// The byte before a suffix; any byte for the whole text.
+/// The byte before a suffix. Position 0 has none, and gets an arbitrary one.
 pub inline fn byteBefore(text: []const u8, position: u32) u8 {
     return text[position -| 1];
 }
@@ -31,7 +33,7 @@ pub fn order(text: []const u8, sa: []const u32, preceding: []const u8, threads: 
         .sa = sa,
         .preceding = preceding,
         .whole_row = std.mem.findScalar(u32, sa, 0) orelse return error.NotASuffixArray,
-        .parts = parallel.worthwhile(@min(threads, max_parts), sa.len, 1 << 18),
+        .parts = parallel.worthwhile(@min(threads, max_parts), sa.len, min_rows_per_thread),
     };
     parallel.forEach(job.parts, job.parts, &job, Job.countPart);
     var row: u32 = 0;
@@ -59,7 +61,8 @@ const Job = struct {
     fn countPart(job: *Job, part: usize, _: usize) void {
         const rows = parallel.part(job.sa.len, part, job.parts);
         job.cursors[part] = histogram.ofBytes(rows.of(job.preceding));
-        if (rows.start <= job.whole_row and job.whole_row < rows.end) job.cursors[part][job.preceding[job.whole_row]] -= 1;
+        const has_whole_row = rows.start <= job.whole_row and job.whole_row < rows.end;
+        if (has_whole_row) job.cursors[part][job.preceding[job.whole_row]] -= 1;
     }
 
     fn checkPart(job: *Job, part: usize, _: usize) void {
