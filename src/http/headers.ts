@@ -12,7 +12,7 @@ const COMPRESSIBLE = new RegExp(
 const BINDING_HEADERS = ["content-range", "content-digest", "repr-digest", "digest", "content-md5"];
 
 /** The members of a list, in lower case. */
-function membersOf(value: string | null): string[] {
+export function membersOf(value: string | null): string[] {
   return (value ?? "").toLowerCase().split(",").map((member) => member.trim()).filter(Boolean);
 }
 
