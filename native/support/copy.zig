@@ -31,7 +31,7 @@ pub inline fn repeat(target: [*]u8, distance: usize, length: usize) void {
 
 /// Fills `text[start..]` with a match from `distance` back, and touches nothing beyond `text`.
 pub fn repeatExactly(text: []u8, start: usize, distance: usize) void {
-    std.debug.assert(distance > 0 and distance <= start);
+    std.debug.assert(start == text.len or (distance > 0 and distance <= start));
     var position = start;
     while (position < text.len) {
         const count = @min(text.len - position, position - (start - distance));
