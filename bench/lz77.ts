@@ -1,7 +1,7 @@
-/** LZ77 against libsais's suffix sort, and the text index against sdsl-lite. */
+/** LZ77 against libsais's suffix sort. */
 
 import { factorize, type Factors, longestPreviousFactors, suffixArray, TextIndex, unfactorize } from "../mod.ts";
-import { corpus, generator, projectPath } from "./corpus.ts";
+import { corpus } from "./corpus.ts";
 import { decimal, race, requireSame, table, tableWithMeans } from "./measure.ts";
 import { peakOf } from "./memory.ts";
 import { libsais } from "./peers.ts";
@@ -74,63 +74,4 @@ export async function factorizationInLittleMemory(): Promise<string> {
     "structures, bytes a byte",
     "time / the fast path's",
   ], rows);
-}
-
-function loadSdsl() {
-  const path = projectPath(".cache/sdsl.so");
-  const args = ["-O3", "-march=native", "-DNDEBUG", "-shared", "-fPIC", projectPath("bench/sdsl.cpp"), "-o", path];
-  try {
-    if (
-      !new Deno.Command("g++", { args: [...args, "-lsdsl", "-ldivsufsort", "-ldivsufsort64"] }).outputSync().success
-    ) throw new Error();
-  } catch {
-    return void console.log("Absent peer: sdsl-lite: install g++ and libsdsl-dev");
-  }
-  return Deno.dlopen(path, {
-    build: { parameters: ["buffer", "usize"], result: "pointer" },
-    size: { parameters: ["pointer"], result: "f64" },
-    search: { parameters: ["pointer", "buffer", "usize", "usize", "bool"], result: "f64" },
-  }).symbols;
-}
-
-const PATTERN_COUNT = 10_000;
-const PATTERN_BYTES = 16;
-/** A few patterns, such as runs of spaces, would otherwise be nearly all of the hits. */
-const MAX_HITS = 100;
-
-export async function searching(): Promise<string> {
-  const { bytes } = corpus("large")[0];
-  using index = TextIndex.build(bytes);
-  const sdsl = loadSdsl();
-  const peer = sdsl?.build(bytes, BigInt(bytes.length));
-
-  const random = generator();
-  const joined = new Uint8Array(PATTERN_COUNT * PATTERN_BYTES);
-  const patterns = Array.from({ length: PATTERN_COUNT }, (_, i) => {
-    const pattern = joined.subarray(i * PATTERN_BYTES, (i + 1) * PATTERN_BYTES);
-    do pattern.set(bytes.subarray(random() % (bytes.length - PATTERN_BYTES)).subarray(0, PATTERN_BYTES)); while (
-      index.count(pattern) > MAX_HITS
-    );
-    return pattern;
-  });
-
-  const size = index.serialize().length;
-  const peerSize = sdsl?.size(peer!) ?? NaN;
-  const rows = [["bytes a byte", ...[size / bytes.length, peerSize / bytes.length, size / peerSize].map(decimal)]];
-  for (const locates of [false, true]) {
-    const one = (pattern: Uint8Array) =>
-      locates ? index.locate(pattern).reduce((sum, position) => sum + position, 0) : index.count(pattern);
-    const { ours, theirs } = await race({
-      ours: () => patterns.reduce((sum, pattern) => sum + one(pattern), 0),
-      theirs: sdsl && (() => sdsl.search(peer!, joined, BigInt(PATTERN_COUNT), BigInt(PATTERN_BYTES), locates)),
-    }, { check: (sum: number) => sum, rounds: 7 });
-    if (sdsl && ours.summary !== theirs.summary) throw new Error("The two indexes disagree");
-    const microseconds = [ours, theirs].map(({ seconds }) => decimal(1e6 * seconds / PATTERN_COUNT));
-    rows.push([
-      `\`${locates ? "locate" : "count"}\`, µs a pattern`,
-      ...microseconds,
-      `${decimal(theirs.seconds / ours.seconds)} × as fast`,
-    ]);
-  }
-  return table(["index of english", "`TextIndex`", "sdsl-lite", "ratio"], rows);
 }

@@ -1,6 +1,8 @@
 /**
  * `deno task bench [--write] [SECTION...]` runs the sections named, or all but the limits, and prints
  * their tables. With `--write`, it also puts them into docs/benchmarks.md.
+ *
+ * `deno task bench --quick [--write] [WORD...]` measures the README's table, or its rows that hold a WORD.
  */
 
 import { backend } from "../mod.ts";
@@ -8,12 +10,14 @@ import { nice, transform, transformLimit, transformMemory } from "./bwt.ts";
 import { projectPath } from "./corpus.ts";
 import { edgeCosts, endurance } from "./edge.ts";
 import { gunzip, gzipLarge, gzipWeb } from "./gzip.ts";
+import { headlines } from "./headlines.ts";
 import { matchFinding, matchFindingReused, suffixSorting, wasmOnBun } from "./kernels.ts";
-import { factorization, factorizationInLittleMemory, searching } from "./lz77.ts";
+import { factorization, factorizationInLittleMemory } from "./lz77.ts";
 import { memory } from "./memory.ts";
 import { absent } from "./peers.ts";
 import { limits, scaling } from "./scaling.ts";
 import { sfl, sflMemory } from "./sfl.ts";
+import { searching } from "./text_index.ts";
 import { words } from "./words.ts";
 import { unzstd, zstdDeltas, zstdLarge, zstdWeb } from "./zstd.ts";
 
@@ -52,21 +56,34 @@ const sections: Record<string, () => string | Promise<string>> = {
   "limits-bwt": transformLimit,
 };
 
-const named = Deno.args.filter((argument) => argument !== "--write");
-if (!named.every((name) => Object.hasOwn(sections, name))) {
+/** Replaces what stands between `<!-- name -->` and `<!-- end -->` in a page. */
+function writeTables(page: string, name: string, tables: string): void {
+  const path = projectPath(page);
+  const marked = new RegExp(`(<!-- ${name} -->)[^]*?(<!-- end -->)`);
+  Deno.writeTextFileSync(path, Deno.readTextFileSync(path).replace(marked, `$1\n\n${tables}\n\n$2`));
+  new Deno.Command(Deno.execPath(), { args: ["fmt", "--quiet", path] }).outputSync();
+}
+
+const isQuick = Deno.args.includes("--quick");
+const named = Deno.args.filter((argument) => argument !== "--write" && argument !== "--quick");
+if (isQuick && writes && named.length > 0) {
+  console.error("--quick --write measures every row, so name none");
+  Deno.exit(2);
+}
+if (!isQuick && !named.every((name) => Object.hasOwn(sections, name))) {
   console.error(`The sections are: ${Object.keys(sections).join(", ")}`);
   Deno.exit(2);
 }
 
 console.log(`Deno ${Deno.version.deno}, ${backend().name} backend, ${backend().target}`);
 for (const remedy of absent) console.log(`Absent peer: ${remedy}`);
-for (const name of named.length > 0 ? named : Object.keys(sections).filter((name) => !name.startsWith("limits"))) {
-  const tables = await sections[name]();
-  console.log(`\n## ${name}\n\n${tables}`);
-  if (!writes) continue;
-  const page = Deno.readTextFileSync(projectPath("docs/benchmarks.md"));
-  writeDoc("benchmarks.md", page.replace(new RegExp(`(<!-- ${name} -->)[^]*?(<!-- end -->)`), `$1\n\n${tables}\n\n$2`));
-}
-if (writes) {
-  new Deno.Command(Deno.execPath(), { args: ["fmt", "--quiet", projectPath("docs/benchmarks.md")] }).outputSync();
+if (isQuick) {
+  const table = await headlines(named);
+  if (writes) writeTables("README.md", "quick", table);
+} else {
+  for (const name of named.length > 0 ? named : Object.keys(sections).filter((name) => !name.startsWith("limits"))) {
+    const tables = await sections[name]();
+    console.log(`\n## ${name}\n\n${tables}`);
+    if (writes) writeTables("docs/benchmarks.md", name, tables);
+  }
 }

@@ -1,4 +1,4 @@
-/** The word archive against the same searches on plain text, and against zstd, ripgrep and gzip. */
+/** The word archive against the same searches on plain text, and its building against gzip. */
 
 import { findParameterized, type Hit, type RenameOptions, WordArchive } from "../mod.ts";
 import { presetNamed } from "../src/cli/search/keywords.ts";
@@ -72,14 +72,11 @@ async function measure({ name, path, bytes }: Sample): Promise<Record<string, nu
   const [snippet, snippetPlain] = await timeBoth(archive, bytes, snippets.map((pattern) => [pattern]), renaming);
 
   const [rare] = drawPatterns(1, () => /\b[a-zA-Z]{12,}\b/.exec(somewhere())?.[0], (word) => archive.find(word));
-  const packed = Deno.makeTempFileSync();
-  shell(`zstd -qf "${path}" -o "${packed}"`);
-  const search = await race({
-    find: () => archive.find(rare).length,
-    piped: () => Number(shell(`zstd -dc "${packed}" | rg -aw --count-matches ${rare}`)),
-    rg: () => Number(shell(`rg -aw --count-matches ${rare} "${path}"`)),
-  }, { check: (count) => requireTrue(count === archive.find(rare).length), rounds: 5 });
-  Deno.removeSync(packed);
+  const occurrences = text.match(new RegExp(`(?<![\\p{L}\\p{M}\\p{Nd}_$])${rare}(?![\\p{L}\\p{M}\\p{Nd}_$])`, "gu"))!;
+  const search = await race({ find: () => archive.find(rare).length }, {
+    check: (count) => requireTrue(count === occurrences.length),
+    rounds: 5,
+  });
   const build = await race({
     build: () => WordArchive.build(bytes).close(),
     open: () => WordArchive.open(file).close(),
@@ -98,8 +95,6 @@ async function measure({ name, path, bytes }: Sample): Promise<Record<string, nu
     "words, 30 tokens: ms": snippet,
     "speed of those against plain text": snippetPlain / snippet,
     "`find` of a rare word: ms": 1000 * search.find.seconds,
-    "speed against `zstd -dc` into `rg -w`": search.piped.seconds / search.find.seconds,
-    "speed against `rg -w` on the plain file": search.rg.seconds / search.find.seconds,
     "size, % of the text": 100 * file.length / bytes.length,
     "build: MB/s": bytes.length / build.build.seconds / 1e6,
     "speed against `gzip -6`": build.gzip6.seconds / build.build.seconds,
