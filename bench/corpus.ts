@@ -21,7 +21,27 @@ const bases = (files: string) =>
   debian("ragout-examples", `zcat doc/ragout/examples/${files}.fasta.gz | grep -v '^>' | tr -d '\\n'`);
 const typescript = (version: string) => npm(`typescript@${version}`, "lib/typescript.js");
 
-const RECIPES: Record<"web" | "large" | "delta", Record<string, string | (() => Uint8Array)>> = {
+const vega = (file: string) => npm("vega-datasets@2.8.1", `data/${file}`);
+
+type Recipes = Record<string, string | (() => Uint8Array)>;
+
+/** The sizes of the pieces in small/, which stand for dynamic responses. A piece's name starts with its size. */
+export const PIECE_SIZES = [1000, 8000, 50_000];
+
+function pieces(): Recipes {
+  const recipes: Recipes = {};
+  for (const size of PIECE_SIZES) {
+    for (const file of ["bootstrap.css", "manual.html", "mime.json", "three.js"]) {
+      for (let i = 0; i < (size < 50_000 ? 12 : 3); i++) {
+        recipes[`${size}-${String(i).padStart(2, "0")}-${file}`] = () =>
+          sample("web", file).bytes.subarray(i * size, (i + 1) * size);
+      }
+    }
+  }
+  return recipes;
+}
+
+const RECIPES: Record<"web" | "large" | "delta" | "small" | "kinds", Recipes> = {
   web: {
     "bootstrap.css": npm("bootstrap@5.3.3", "dist/css/bootstrap.min.css"),
     "countries.json": npm("world-atlas@2.0.2", "countries-50m.json"),
@@ -52,7 +72,23 @@ const RECIPES: Record<"web" | "large" | "delta", Record<string, string | (() => 
       [name, old, next, file],
     ) => [[`${name}.old`, npm(`${name}@${old}`, file)], [`${name}.new`, npm(`${name}@${next}`, file)]]),
   ),
+  small: pieces(),
+  kinds: {
+    "counter.u32": () => new Uint8Array(Uint32Array.from({ length: 60_000 }, (_, i) => i).buffer),
+    "flights-200k.arrow": vega("flights-200k.arrow"),
+    "font.ttf": debian("fonts-dejavu-core", "cat fonts/truetype/dejavu/DejaVuSansMono.ttf"),
+    "sp500-2000.csv": vega("sp500-2000.csv"),
+    "sparse": () => sparse(500_000),
+    "zipcodes.csv": vega("zipcodes.csv"),
+  },
 };
+
+/** Zeros, but for one byte in a thousand. */
+function sparse(length: number): Uint8Array {
+  const [bytes, random] = [new Uint8Array(length), generator()];
+  for (let i = 0; i < length / 1000; i++) bytes[random() % length] = 1 + random() % 255;
+  return bytes;
+}
 
 export function fibonacci(length: number): Uint8Array<ArrayBuffer> {
   const word = new Uint8Array(length);
@@ -98,18 +134,23 @@ function fetchFile(command: string): Uint8Array {
   }
 }
 
-export function corpus(set: keyof typeof RECIPES): Sample[] {
-  Deno.mkdirSync(`${directory}/${set}`, { recursive: true });
-  return Object.entries(RECIPES[set]).map(([name, recipe]) => {
-    const path = `${directory}/${set}/${name}`;
-    if (!existsSync(path)) {
-      console.error(`Fetching ${set}/${name}...`);
-      Deno.writeFileSync(`${path}.part`, typeof recipe === "string" ? fetchFile(recipe) : recipe());
-      Deno.renameSync(`${path}.part`, path);
-    }
-    return { name, path, bytes: Deno.readFileSync(path) };
-  });
+function sample(set: keyof typeof RECIPES, name: string): Sample {
+  const [path, recipe] = [`${directory}/${set}/${name}`, RECIPES[set][name]];
+  if (!existsSync(path)) {
+    console.error(`Fetching ${set}/${name}...`);
+    Deno.mkdirSync(`${directory}/${set}`, { recursive: true });
+    Deno.writeFileSync(`${path}.part`, typeof recipe === "string" ? fetchFile(recipe) : recipe());
+    Deno.renameSync(`${path}.part`, path);
+  }
+  return { name, path, bytes: Deno.readFileSync(path) };
 }
+
+export function corpus(set: keyof typeof RECIPES): Sample[] {
+  return Object.keys(RECIPES[set]).map((name) => sample(set, name));
+}
+
+/** The pieces of small/ that have one of the `PIECE_SIZES`. */
+export const piecesOf = (size: number): Sample[] => corpus("small").filter(({ bytes }) => bytes.length === size);
 
 /** The first bytes of the installed tools, end to end: source code, headers and executables. */
 export function toolchainBytes(length: number): Uint8Array<ArrayBuffer> {
