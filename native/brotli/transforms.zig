@@ -28,14 +28,7 @@ pub const Transform = struct {
         @memcpy(out[0..transform.prefix.len], transform.prefix);
         @memcpy(body, kept);
         @memcpy(out[transform.prefix.len + kept.len ..][0..transform.suffix.len], transform.suffix);
-        switch (transform.kind) {
-            .identity => {},
-            .uppercase_first => _ = uppercaseCharacter(body),
-            .uppercase_all => {
-                var at: usize = 0;
-                while (at < body.len) at += uppercaseCharacter(body[at..]);
-            },
-        }
+        changeCase(transform.kind, body);
         return out[0..transform.length(word.len)];
     }
 };
@@ -44,6 +37,58 @@ pub const apply = Transform.apply;
 
 /// The longest result: " the ", a word and " of the ".
 pub const max_length = words.max_length + 13;
+
+/// The room that `expand` may write to.
+pub const padded_length = 48;
+
+/// `apply` for the decoder, by numbers: it copies in fixed sizes, past the end of each part. Returns the length.
+pub fn expand(number: usize, word_length: usize, word_index: usize, out: *[padded_length]u8) usize {
+    const transform = &padded[number];
+    const kept = word_length -| transform.omitted;
+    const source = words.word(word_length, word_index).ptr + transform.omit_first;
+    const body = out[transform.prefix_length..];
+    out[0..Padded.affix_bytes].* = transform.prefix;
+    // Only the longest words lie so near the dictionary's end that a copy could run over it.
+    if (word_length == words.max_length) {
+        @memcpy(body[0..kept], source);
+    } else body[0..words.max_length].* = source[0..words.max_length].*;
+    body[kept..][0..Padded.affix_bytes].* = transform.suffix;
+    changeCase(transform.kind, body[0..kept]);
+    return transform.prefix_length + kept + transform.suffix_length;
+}
+
+const Padded = struct {
+    const affix_bytes = 8;
+
+    prefix: [affix_bytes]u8,
+    suffix: [affix_bytes]u8,
+    prefix_length: u8,
+    suffix_length: u8,
+    omit_first: u8,
+    omitted: u8,
+    kind: Transform.Kind,
+};
+
+const padded = table: {
+    var result: [all.len]Padded = undefined;
+    const zeros: [Padded.affix_bytes]u8 = @splat(0);
+    for (&result, all) |*each, transform| each.* = .{
+        .prefix = (transform.prefix ++ zeros)[0..zeros.len].*,
+        .suffix = (transform.suffix ++ zeros)[0..zeros.len].*,
+        .prefix_length = transform.prefix.len,
+        .suffix_length = transform.suffix.len,
+        .omit_first = transform.omit_first,
+        .omitted = transform.omit_first + transform.omit_last,
+        .kind = transform.kind,
+    };
+    break :table result;
+};
+
+inline fn changeCase(kind: Transform.Kind, word: []u8) void {
+    if (kind == .identity) return;
+    var at = uppercaseCharacter(word);
+    while (kind == .uppercase_all and at < word.len) at += uppercaseCharacter(word[at..]);
+}
 
 /// Applies the format's rough idea of upper case to the UTF-8 character that starts `text`, and returns the
 /// character's length, which may exceed that of `text`.
