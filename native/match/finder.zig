@@ -15,7 +15,7 @@ const Walk = @import("walk.zig");
 const Finder = @This();
 
 tree: Tree,
-walk: Walk,
+walk: *Walk,
 memory: []node.Node = &.{},
 window: u32,
 position: usize = 0,
@@ -30,13 +30,16 @@ pub const HoldError = Allocator.Error || error{LimitExceeded};
 pub fn init(allocator: Allocator, options: Options) Allocator.Error!Finder {
     std.debug.assert(1 <= options.min_length and options.min_length <= options.max_length);
     std.debug.assert(options.max_length <= max_match_length);
-    const walk: Walk = try .init(allocator, options.max_length - options.min_length + 1);
-    return .{ .tree = .init(options.min_length, options.max_length), .walk = walk, .window = options.window };
+    return .{
+        .tree = .init(options.min_length, options.max_length),
+        .walk = try .create(allocator),
+        .window = @min(options.window, std.math.maxInt(i32)),
+    };
 }
 
 pub fn deinit(finder: *Finder, allocator: Allocator) void {
     finder.held.deinit(allocator);
-    finder.walk.deinit(allocator);
+    allocator.destroy(finder.walk);
     allocator.free(finder.memory);
 }
 
@@ -92,13 +95,10 @@ pub fn find(finder: *Finder, out: Matches) usize {
     const wanted = out.starts.len - 1;
     std.debug.assert(finder.position + wanted <= finder.blockLength());
     var done: usize = 0;
-    while (done < wanted) {
-        const room = (out.lengths.len - out.starts[done] -| Walk.slack) / finder.maxMatches();
-        const count = @min(finder.walk.maxPositions(), wanted - done, room);
-        if (count == 0) break;
-        var batch = out;
-        batch.starts = out.starts[done..][0 .. count + 1];
-        finder.walk.run(&finder.tree, @intCast(finder.position), finder.window, batch);
+    while (done < wanted and out.starts[done] + finder.maxMatches() + Walk.slack <= out.lengths.len) {
+        var rest = out;
+        rest.starts = out.starts[done..];
+        const count = finder.walk.run(&finder.tree, @intCast(finder.position), finder.window, rest);
         finder.position += count;
         done += count;
     }
@@ -115,7 +115,7 @@ pub fn findAndHold(finder: *Finder, allocator: Allocator, starts: []u32) HoldErr
     starts[0] = 0;
     while (finder.position - first + 1 < starts.len) {
         const rest = starts[finder.position - first ..];
-        const wanted = @as(u64, rest[0]) + finder.walk.maxPositions() * finder.maxMatches() + Walk.slack;
+        const wanted = @as(u64, rest[0]) + Walk.max_positions * finder.maxMatches() + Walk.slack;
         if (wanted > std.math.maxInt(i32) / 2) return error.LimitExceeded;
         held.len = rest[0];
         try held.ensureTotalCapacity(allocator, @intCast(wanted));

@@ -1,14 +1,24 @@
-//! A node of the interval tree, packed into one word.
+//! A node of the interval tree, packed into one word:
 //!
-//! From the top: the stamp (1 more than the last position that visited; 0 for none), the index of
-//! the parent, and the level (the node's match length, counted from the shortest). The fewer levels
-//! there are, the more bits are left for the other two, and the longer a block can be.
+//!     63                                                             0
+//!     |        stamp        |     level     |         parent         |
+//!                             level_bits           index_bits
+//!
+//! The *stamp* is 1 more than the last position that visited the node, or 0 if none has. The *level* is the node's
+//! match length less the shortest. The fewer levels there are, the more bits are left for the other two, and the
+//! longer a block can be. The stamp always lies in the upper half of the word, and the parent in the lower.
 
 const std = @import("std");
+const simd = @import("../support/simd.zig");
+const Quad = simd.Quad;
 
 pub const Node = u64;
-/// The root's index. It stands for no match, and is never visited.
+/// The root's index. It stands for no match, and is its own parent.
 pub const root = 0;
+/// The root's word: no stamp, and itself as parent.
+pub const root_word: Node = 0;
+
+const Pair = @Vector(2, Node);
 
 pub const Layout = struct {
     level_bits: u6,
@@ -24,29 +34,19 @@ pub const Layout = struct {
     }
 
     pub inline fn make(layout: Layout, node_level: usize, parent_index: u32) Node {
-        return @as(Node, parent_index) << layout.level_bits | node_level;
+        return @as(Node, node_level) << layout.index_bits | parent_index;
     }
 
     pub inline fn level(layout: Layout, node: Node) u32 {
-        return @intCast(node & lowBits(layout.level_bits));
+        return @intCast(node >> layout.index_bits & lowBits(layout.level_bits));
     }
 
     pub inline fn parent(layout: Layout, node: Node) u32 {
-        return @intCast(node >> layout.level_bits & lowBits(layout.index_bits));
+        return @intCast(node & lowBits(layout.index_bits));
     }
 
     pub inline fn stamp(layout: Layout, node: Node) u32 {
         return @truncate(node >> layout.stampShift());
-    }
-
-    pub inline fn levels(layout: Layout, nodes: @Vector(4, Node)) @Vector(4, u32) {
-        return @as(@Vector(4, u32), @truncate(nodes)) & @as(@Vector(4, u32), @splat(layout.level(0xffff)));
-    }
-
-    pub inline fn stamps(layout: Layout, nodes: @Vector(4, Node)) @Vector(4, u32) {
-        // The stamp lies wholly in the upper half of the word.
-        const upper = @shuffle(u32, @as(@Vector(8, u32), @bitCast(nodes)), undefined, [4]i32{ 1, 3, 5, 7 });
-        return upper >> @splat(@intCast(layout.stampShift() - 32));
     }
 
     /// The stamp of a block's very last position may overflow. Nothing comes after to read it.
@@ -54,11 +54,40 @@ pub const Layout = struct {
         return node & lowBits(layout.stampShift()) | @as(Node, new_stamp) << layout.stampShift();
     }
 
+    /// The parents of four nodes.
+    pub inline fn parents(layout: Layout, nodes: [*]const Node, indexes: *const [4]u32) Quad {
+        var lower_halves: Quad = undefined;
+        inline for (indexes, 0..) |index, lane| lower_halves[lane] = @truncate(nodes[index]);
+        return lower_halves & simd.quad(@intCast(lowBits(layout.index_bits)));
+    }
+
+    /// Gives four nodes the stamp that fills `new_stamp`, and returns their levels and their old stamps.
+    pub inline fn restamp(layout: Layout, nodes: [4]*Node, new_stamp: Quad) struct { levels: Quad, stamps: Quad } {
+        const old = [2]Pair{ .{ nodes[0].*, nodes[1].* }, .{ nodes[2].*, nodes[3].* } };
+        // The shift drops the copies in the upper halves.
+        const mark = @as(Pair, @bitCast(new_stamp)) << @splat(layout.stampShift());
+        const unstamped: Pair = @splat(lowBits(layout.stampShift()));
+        nodes[0].*, nodes[1].* = @as([2]Node, old[0] & unstamped | mark);
+        nodes[2].*, nodes[3].* = @as([2]Node, old[1] & unstamped | mark);
+
+        const above_parent: @Vector(2, u6) = @splat(layout.index_bits);
+        const levels = halves(.lower, old[0] >> above_parent, old[1] >> above_parent);
+        return .{
+            .levels = levels & simd.quad(@intCast(lowBits(layout.level_bits))),
+            .stamps = halves(.upper, old[0], old[1]) >> @splat(@intCast(layout.stampShift() - 32)),
+        };
+    }
+
     inline fn stampShift(layout: Layout) u6 {
         return layout.level_bits + layout.index_bits;
     }
-
-    inline fn lowBits(count: u6) Node {
-        return (@as(Node, 1) << count) - 1;
-    }
 };
+
+inline fn lowBits(count: u6) Node {
+    return (@as(Node, 1) << count) - 1;
+}
+
+inline fn halves(comptime which: enum { lower, upper }, first: Pair, second: Pair) Quad {
+    const lanes: [4]i32 = if (which == .lower) .{ 0, 2, -1, -3 } else .{ 1, 3, -2, -4 };
+    return @shuffle(u32, @as(Quad, @bitCast(first)), @as(Quad, @bitCast(second)), lanes);
+}

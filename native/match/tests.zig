@@ -56,6 +56,18 @@ test "all matches in all short words" {
     try samples.forEachWord(2, 10, Case.check);
 }
 
+test "paths that are too long for a batch" {
+    var text: [9000]u8 = @splat('a');
+    for ([_]usize{ 0, 8500 }) |position| text[position] = 'b';
+    const options: Finder.Options = .{ .min_length = 1, .max_length = 9000, .window = 20 };
+    var finder: Finder = try .init(allocator, options);
+    defer finder.deinit(allocator);
+    try finder.reset(allocator, &text, 1);
+    try checkNext(&finder, &text, options, 400);
+    finder.seek(8490);
+    try checkNext(&finder, &text, options, 40);
+}
+
 test "all matches in every shape, read in order and after seeking both ways" {
     const Case = struct {
         fn check(text: []const u8, random: std.Random) !void {

@@ -68,6 +68,7 @@ pub const Tree = struct {
         tree.split(text, words[text.len..][0..text.len], wanted_parts);
         const job: Job = .{ .tree = tree, .text = text };
         parallel.forEach(tree.parts, tree.parts, job, Job.buildPart);
+        tree.nodes[node.root] = node.root_word;
     }
 
     /// Cuts the suffix array between rows with no match, where no node spans, and moves each part
