@@ -5,10 +5,11 @@
  */
 
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { writeBrotliWords } from "./brotli_words.mjs";
+import { built, copyApi, describeAbi, emit } from "./derive.mjs";
 import { capture, sideBySide } from "./jobs.mjs";
 import { locate, root } from "./tools.mjs";
 
@@ -24,14 +25,16 @@ const platforms = {
   "win32-x64": { triple: "x86_64-windows-gnu", file: "bin/sufflate.dll" },
 };
 
-const built = join(root, "src", "backend", "built");
+/** What `--only` can name. The types are always derived, and `avx2` is the host's library with one variant. */
+const PARTS = ["types", "native", "avx2", "wasm", "http"];
+
 export const zigBuild = ["build", "--build-file", "native/build.zig", "--cache-dir", ".cache/zig"];
 
 /** A hash of everything that the built modules depend on. */
 function fingerprint() {
   const hash = createHash("sha256");
   const sources = readdirSync(join(root, "native"), { recursive: true, encoding: "utf8" })
-    .filter((name) => name.endsWith(".zig") && !name.startsWith("."))
+    .filter((name) => name.endsWith(".zig") && !/^(\.|scratch|fuzz)|tests\.zig$/.test(name))
     .map((name) => join("native", name));
   for (const name of [...sources.sort(), "package.json", "scripts/build.mjs"]) {
     hash.update(name).update(readFileSync(join(root, name)));
@@ -40,47 +43,62 @@ function fingerprint() {
 }
 
 /**
- * Builds the wasm module and the host's library, or all platforms', unless they are up to date.
- * @param {{ allPlatforms?: boolean }} [options]
+ * Builds the wasm modules and the host's library, or all platforms', unless they are up to date.
+ * @param {{ allPlatforms?: boolean, only?: string[] }} [options]
  */
-export async function build({ allPlatforms = false } = {}) {
+export async function build({ allPlatforms = false, only = ["native", "wasm", "http"] } = {}) {
+  if (!only.every((part) => PARTS.includes(part))) throw new Error(`--only takes some of: ${PARTS.join(",")}`);
   writeBrotliWords();
-  const banner = `// Built by scripts/build.mjs from sources ${fingerprint()}\n`;
-  /** @param {string} name */
-  const isFresh = (name) =>
+  copyApi();
+  const origin = `// Built by scripts/build.mjs from sources ${fingerprint()}`;
+  /** @type {(name: string, banner: string) => boolean} */
+  const startsWith = (name, banner) =>
     existsSync(join(built, `${name}.ts`)) && readFileSync(join(built, `${name}.ts`), "latin1").startsWith(banner);
-  /** @type {(name: string, code: string) => void} */
-  const emit = (name, code) => {
-    mkdirSync(built, { recursive: true });
-    const temporary = join(built, `${name}.${process.pid}`);
-    writeFileSync(temporary, banner + code);
-    renameSync(temporary, join(built, `${name}.ts`));
-  };
-  /** @type {(name: string, steps: string[], file: string) => Promise<void>} */
-  const compile = async (name, steps, file) => {
-    console.error(`Building the kernels for ${name}...`);
-    const prefix = join(root, ".cache", "out", name);
-    const { status, output } = await capture([locate("zig"), ...zigBuild, ...steps, "--prefix", prefix]);
-    if (status !== 0) throw new Error(`${output}Cannot build the kernels for ${name}`);
-    const bytes = readFileSync(join(prefix, file));
-    const sha256 = createHash("sha256").update(bytes).digest("hex");
-    // Edge platforms limit the gzipped size of a bundle, and hexadecimal gzips a sixth smaller than base64.
-    const encoding = name === "wasm" ? "hex" : "base64";
-    emit(
-      name,
-      `export const sha256: string = "${sha256}";\nexport const ${encoding}: string = "${bytes.toString(encoding)}";\n`,
-    );
-  };
 
+  /** @type {Artifact[]} */
+  const wanted = [];
   const host = `${process.platform}-${process.arch}`;
-  const stale = Object.keys(platforms).filter((name) => (allPlatforms || name === host) && !isFresh(name));
-  const jobs = stale.map((name) => () => compile(name, [`-Dtarget=${platforms[name].triple}`], platforms[name].file));
-  if (!isFresh("wasm")) jobs.push(() => compile("wasm", ["wasm"], "bin/sufflate.wasm"));
-  await sideBySide(jobs);
-  if (stale.length === 0 && isFresh("libraries")) return;
+  const hasLibraries = only.includes("native") || only.includes("avx2");
+  for (const [name, { triple, file }] of Object.entries(platforms)) {
+    if (!hasLibraries || !(allPlatforms || name === host)) continue;
+    wanted.push({ name, file, steps: [`-Dtarget=${triple}`, ...only.includes("avx2") ? ["-Donly-avx2"] : []] });
+  }
+  if (only.includes("wasm")) wanted.push({ name: "wasm", file: "bin/sufflate.wasm", steps: ["wasm"] });
+  if (only.includes("http")) wanted.push({ name: "http_wasm", file: "bin/sufflate-http.wasm", steps: ["http-wasm"] });
+
+  if (!startsWith("abi", origin)) emit("abi.ts", `${origin}\n${await describeAbi()}`);
+  await sideBySide(wanted.map((artifact) => async () => {
+    const banner = `${origin} with ${artifact.steps.join(" ")}\n`;
+    if (!startsWith(artifact.name, banner)) emit(`${artifact.name}.ts`, banner + await compile(artifact));
+  }));
+  if (!hasLibraries) return;
 
   // Literal specifiers, so that Deno fetches the modules along with the package but runs only one.
-  const imports = Object.keys(platforms).filter(isFresh).map((name) => `  "${name}": () => import("./${name}.ts"),\n`);
+  const imports = Object.keys(platforms).filter((name) => startsWith(name, origin))
+    .map((name) => `  "${name}": () => import("./${name}.ts"),\n`);
   const type = "Record<string, (() => Promise<{ sha256: string; base64: string }>) | undefined>";
-  emit("libraries", `export const libraries: ${type} = {\n${imports.join("")}};\n`);
+  emit("libraries.ts", `${origin}\nexport const libraries: ${type} = {\n${imports.join("")}};\n`);
+}
+
+/**
+ * A module's name, the arguments of `zig build`, and the file that this installs.
+ * @typedef {{ name: string, steps: string[], file: string }} Artifact
+ */
+
+/**
+ * Gives the code of a module that embeds the artifact.
+ * @param {Artifact} artifact
+ */
+async function compile({ name, steps, file }) {
+  console.error(`Building the kernels for ${name}...`);
+  const prefix = join(root, ".cache", "out", name);
+  const { status, output } = await capture([locate("zig"), ...zigBuild, ...steps, "--prefix", prefix]);
+  if (status !== 0) throw new Error(`${output}Cannot build the kernels for ${name}`);
+  const bytes = readFileSync(join(prefix, file));
+  const sha256 = createHash("sha256").update(bytes).digest("hex");
+  // Edge platforms limit the gzipped size of a bundle, and hexadecimal gzips a sixth smaller than base64.
+  const encoding = file.endsWith(".wasm") ? "hex" : "base64";
+  return `export const sha256: string = "${sha256}";\nexport const ${encoding}: string = "${
+    bytes.toString(encoding)
+  }";\n`;
 }

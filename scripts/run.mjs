@@ -5,6 +5,7 @@ import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import process from "node:process";
+import { parseArgs } from "node:util";
 import { build } from "./build.mjs";
 import { emitPackage } from "./dist.mjs";
 import { fuzz } from "./fuzz.mjs";
@@ -44,7 +45,9 @@ const tasks = {
 const [task, ...args] = process.argv.slice(2);
 if (process.env[INSTALLING]) process.exit(0);
 try {
-  await build({ allPlatforms: task === "build" && args.includes("--all") });
+  const options = /** @type {const} */ ({ all: { type: "boolean" }, only: { type: "string" } });
+  const { all, only } = parseArgs({ args: task === "build" ? args : [], options }).values;
+  await build({ allPlatforms: all, only: only?.split(",") });
   process.exit(await tasks[task](args));
 } catch (error) {
   console.error(error instanceof Error ? error.message : error);

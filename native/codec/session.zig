@@ -8,12 +8,16 @@ const Cancel = @import("../support/cancel.zig");
 const parallel = @import("../support/parallel.zig");
 const Compressor = @import("compressor.zig");
 const Decompressor = @import("decompressor.zig");
+const formats = @import("formats.zig");
 const Settings = @import("settings.zig").Settings;
 
 const Session = @This();
 
 allocator: Allocator,
-codec: union(enum) { compressor: Compressor, decompressor: Decompressor },
+codec: union(enum) {
+    compressor: Compressor,
+    decompressor: if (formats.selection.has_decoders) Decompressor else noreturn,
+},
 output: []const u8 = &.{},
 cancel: Cancel = .{},
 worker: if (builtin.single_threaded) void else ?std.Thread = if (builtin.single_threaded) {} else null,
@@ -31,11 +35,11 @@ pub const Mode = enum {
     finish,
 };
 
-pub const Progress = struct {
-    /// Bytes to read.
-    ready: usize,
+pub const Progress = packed struct(u64) {
     /// It stopped for lack of room, and must run again.
     has_more: bool,
+    /// Bytes to read.
+    ready: u63,
 };
 
 pub fn compressing(allocator: Allocator, settings: Settings, dictionary: []const u8) Error!Session {
@@ -71,13 +75,13 @@ pub fn run(session: *Session, mode: Mode) Error!Progress {
             break :run try codec.run(session.allocator);
         },
     };
-    return .{ .ready = session.output.len, .has_more = has_more };
+    return .{ .ready = @intCast(session.output.len), .has_more = has_more };
 }
 
 pub fn decompressWhole(session: *Session, input: []const u8, output: []u8) Error!Progress {
     const decompressor = &session.codec.decompressor;
     const has_more = try decompressor.runWhole(session.allocator, input, output);
-    return .{ .ready = decompressor.transfer.written, .has_more = has_more };
+    return .{ .ready = @intCast(decompressor.transfer.written), .has_more = has_more };
 }
 
 /// Runs on a thread of its own, or at once if there is none. Until `poll` has given the result,
@@ -85,7 +89,8 @@ pub fn decompressWhole(session: *Session, input: []const u8, output: []u8) Error
 pub fn start(session: *Session, mode: Mode) void {
     session.is_running.store(true, .monotonic);
     if (builtin.single_threaded) return session.runAndStore(mode);
-    session.worker = std.Thread.spawn(parallel.spawn_config, runAndStore, .{ session, mode }) catch return session.runAndStore(mode);
+    const spawned = std.Thread.spawn(parallel.spawn_config, runAndStore, .{ session, mode });
+    session.worker = spawned catch return session.runAndStore(mode);
 }
 
 pub fn poll(session: *Session) (Error || error{Running})!Progress {

@@ -5,7 +5,8 @@ const simd = @import("simd.zig");
 
 comptime {
     // A library has one for both variants, so it must be the one that every CPU can run.
-    if (!simd.is_wasm and !simd.has_avx2) @export(&memset, .{ .name = "memset", .visibility = .hidden });
+    const is_second_variant = simd.has_avx2 and @import("builtin").output_mode != .Lib;
+    if (!simd.is_wasm and !is_second_variant) @export(&memset, .{ .name = "memset", .visibility = .hidden });
 }
 
 fn memset(destination: [*]u8, value: c_int, size: usize) callconv(.c) [*]u8 {

@@ -1,7 +1,7 @@
 /** The kernels as a shared library. */
 
 import { Buffer } from "node:buffer";
-import { abi, type Argument, bindAll, type Kernels } from "./abi.ts";
+import { ABSENT, type Argument, bindAll, functionsOf, type Kernels } from "./abi.ts";
 import type { Backend } from "./backend.ts";
 import { libraries } from "./built/libraries.ts";
 import { type ForeignFunction, foreignInterface, type Open } from "./ffi.ts";
@@ -15,7 +15,7 @@ export async function nativeBackend(): Promise<Backend> {
   if (!library) throw new Error(`no library is built for ${platform}`);
   const open = await foreignInterface();
   return withLibraryFile(Buffer.from(library.base64, "base64"), library.sha256, (path) => {
-    const hasAvx2 = Number(open(path, { sufflate_has_avx2: abi.has_avx2 }).sufflate_has_avx2()) === 1;
+    const hasAvx2 = open(path, { sufflate_has_avx2: [] }).sufflate_has_avx2() === 1;
     const useAvx2 = hasAvx2 && variable("SUFFLATE_CPU") !== "baseline";
     const instructions = useAvx2 ? "avx2" : platform.endsWith("x64") ? "sse2" : "neon";
     return {
@@ -27,17 +27,17 @@ export async function nativeBackend(): Promise<Backend> {
 }
 
 function bindVariant(open: Open, path: string, prefix: string): Kernels {
-  const symbols = open(path, Object.fromEntries(Object.entries(abi).map(([name, list]) => [prefix + name, list])));
+  const symbols = open(path, Object.fromEntries(functionsOf().map(([name, list]) => [prefix + name, list])));
   return bindAll((name) => {
     const kernel = symbols[prefix + name];
-    return (...args) => Number(kernel(...flatten(args)));
+    return (...args) => kernel(...flatten(args));
   });
 }
 
 function flatten(args: Argument[]): Parameters<ForeignFunction> {
   const flat: Parameters<ForeignFunction> = [];
   for (const argument of args) {
-    if (typeof argument === "number") flat.push(argument);
+    if (typeof argument !== "object") flat.push(argument ?? ABSENT);
     else flat.push(argument.length === 0 ? null : argument, argument.length);
   }
   return flat;

@@ -20,6 +20,6 @@ export async function selectBackend(): Promise<Backend> {
 }
 
 async function wasm(reason: string): Promise<Backend> {
-  const { compileBundled, wasmBackend } = await import("./wasm.ts");
-  return wasmBackend(compileBundled(), reason);
+  const [{ compileHex, wasmBackend }, { hex }] = await Promise.all([import("./wasm.ts"), import("./built/wasm.ts")]);
+  return wasmBackend(compileHex(hex), reason);
 }

@@ -1,8 +1,7 @@
 /** The kernels as WebAssembly. Arrays are copied in and out, so no result ever views its memory. */
 
-import { type Argument, bindAll, type Parameter, Status } from "./abi.ts";
+import { ABSENT, type Argument, bindAll, type Capability, type Parameter, Status } from "./abi.ts";
 import type { Backend } from "./backend.ts";
-import { hex } from "./built/wasm.ts";
 
 interface Exports {
   memory: WebAssembly.Memory;
@@ -20,26 +19,26 @@ function decodeHex(text: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-export function compileBundled(): WebAssembly.Module {
+export function compileHex(hex: string): WebAssembly.Module {
   return new WebAssembly.Module(decodeHex(hex));
 }
 
-export function wasmBackend(module: WebAssembly.Module, reason: string): Backend {
+export function wasmBackend(module: WebAssembly.Module, reason: string, capabilities?: readonly Capability[]): Backend {
   const exports = new WebAssembly.Instance(module).exports as Exports;
   return {
     info: { name: "wasm", target: "wasm32 (simd128)", reason },
     kernels: bindAll((name, parameters) => {
-      const kernel = exports[`sufflate_${name}`] as (...args: number[]) => bigint;
+      const kernel = exports[`sufflate_${name}`] as (...args: number[]) => number;
       if (!kernel) throw new TypeError(`The wasm module is not this version's: it lacks sufflate_${name}`);
       return (...args) => call(exports, kernel, parameters, args);
-    }),
+    }, capabilities),
     memoryBytes: 2 ** 32 - 2 ** 26,
   };
 }
 
 function call(
   exports: Exports,
-  kernel: (...args: number[]) => bigint,
+  kernel: (...args: number[]) => number,
   parameters: readonly Parameter[],
   args: Argument[],
 ): number {
@@ -49,8 +48,8 @@ function call(
   const view = (address: number, size: number) => new Uint8Array(exports.memory.buffer, address, size);
   try {
     for (const [index, argument] of args.entries()) {
-      if (typeof argument === "number") {
-        flat.push(argument);
+      if (typeof argument !== "object") {
+        flat.push(argument ?? ABSENT);
         continue;
       }
       const bytes = new Uint8Array(argument.buffer, argument.byteOffset, argument.byteLength);
@@ -61,7 +60,7 @@ function call(
       copies.push({ address, bytes, isResult: parameters[index] === "out" });
       if (parameters[index] === "in") view(address, bytes.length).set(bytes);
     }
-    const result = Number(kernel(...flat));
+    const result = kernel(...flat);
     for (const { address, bytes, isResult } of copies) {
       if (isResult && result >= 0) bytes.set(view(address, bytes.length));
     }

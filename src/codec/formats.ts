@@ -3,6 +3,8 @@
  * format by name. Its twin, with the encoders and decoders, is native/codec/formats.zig.
  */
 
+import type { Format as FormatNumber } from "../backend/abi.ts";
+
 /**
  * A compressed format. As in `CompressionStream`, `"deflate"` has the zlib wrapper.
  *
@@ -51,7 +53,8 @@ const KIB = 2 ** 10;
 const MIB = 2 ** 20;
 const ZSTD_MAGIC = [0x28, 0xb5, 0x2f, 0xfd];
 
-export const FORMAT_TABLE: Readonly<Record<Format, FormatRow>> = {
+/** A format of the kernels that has no row here does not compile. */
+export const FORMAT_TABLE: Readonly<Record<Format | keyof typeof FormatNumber, FormatRow>> = {
   gzip: {
     extension: ".gz",
     otherExtensions: { ".tgz": ".tar", ".svgz": ".svg", ".bgz": "" },
@@ -87,7 +90,6 @@ export const FORMAT_TABLE: Readonly<Record<Format, FormatRow>> = {
   },
 };
 
-/** In the order of their numbers in the ABI. */
 export const FORMATS = Object.keys(FORMAT_TABLE) as readonly Format[];
 
 /** The format whose magic number `head` starts with. */

@@ -1,4 +1,4 @@
-/** Compression and decompression of whole buffers. mod.ts documents them. */
+/** Compression and decompression of whole buffers. src/api/codec.ts documents them. */
 
 import { describe, type Input, optionsOf, toBytes, viewBytes } from "../arguments.ts";
 import { isNative } from "../backend/backend.ts";
@@ -34,9 +34,9 @@ export function decompress(engine: Engine, data: Input, options?: DecompressOpti
       if (planned === 0 || output.length + planned > output.bytes.length) {
         output.grow(planned === 0 ? output.bytes.length + 1 : output.length + planned);
       }
-      progress = session.check(engine.backend.kernels.decompress_whole(session.address, input, output.bytes));
-      output.length = Math.floor(progress / 2);
-    } while (progress % 2 === 1);
+      progress = session.progressOf(engine.backend.kernels.decompress_whole(session.address, input, output.bytes));
+      output.length = progress.ready;
+    } while (progress.has_more);
   });
 }
 

@@ -90,10 +90,10 @@ export interface AsyncOptions {
   onProgress?: (done: number, total: number) => void;
 }
 
-/** A `windowSize` of 0 is the format's default. */
-export type CompressSettings = Required<CompressOptions> & {
+export type CompressSettings = Required<Omit<CompressOptions, "windowSize">> & {
   format: Format;
   dictionary: Uint8Array;
+  windowSize?: number;
   contentSize?: number;
 };
 export type DecompressSettings = Required<Omit<DecompressOptions, "format">> & {
@@ -107,7 +107,7 @@ export function compressSettings(engine: Engine, format: Format, options?: Compr
   const settings = {
     format,
     level: integerIn(level, "level", 1, 9),
-    windowSize: windowSize === undefined ? 0 : integerIn(windowSize, "windowSize", 256, maxWindow),
+    windowSize: windowSize === undefined ? undefined : integerIn(windowSize, "windowSize", 256, maxWindow),
     maxMemory: integerIn(maxMemory, "maxMemory", 1),
     contentSize: contentSize === undefined ? undefined : integerIn(contentSize, "contentSize", 0, 2 ** 53),
     threads: threadCount(engine, options),

@@ -1,16 +1,15 @@
 /** A compressor or decompressor in kernel memory, and the ways to run it: at once, or in turns. */
 
-import { Status } from "../backend/abi.ts";
+import { Format as FormatNumber, Mode, type Progress, Status, unpackProgress } from "../backend/abi.ts";
 import { isNative } from "../backend/backend.ts";
 import { type Engine, succeed } from "../engine.ts";
 import { SufflateError, type SufflateErrorCode } from "../errors.ts";
 import { Handle } from "../handle.ts";
-import { FORMAT_TABLE, FORMATS } from "./formats.ts";
+import { FORMAT_TABLE } from "./formats.ts";
 import type { CompressSettings, DecompressSettings } from "./options.ts";
 
 /** What follows the input at hand: more, more after a flush, or nothing. */
-export const Mode = { proceed: 0, flush: 1, finish: 2 } as const;
-export type Mode = (typeof Mode)[keyof typeof Mode];
+export { Mode };
 
 /** Gives the array, of the length asked for, that a run's output goes into. */
 export type Room = (length: number) => Uint8Array<ArrayBuffer>;
@@ -47,22 +46,21 @@ export class Session {
 
   constructor(engine: Engine, settings: CompressSettings | DecompressSettings) {
     const { kernels } = engine.backend;
-    const format = settings.format === undefined ? FORMATS.length : FORMATS.indexOf(settings.format);
     this.#engine = engine;
     this.#settings = settings;
     this.action = "level" in settings ? "compress" : "decompress";
     const address = "level" in settings
       ? kernels.compressor_open(
-        format,
+        FormatNumber[settings.format],
         settings.level,
         settings.windowSize,
-        settings.contentSize ?? -1,
+        settings.contentSize,
         settings.maxMemory,
         settings.threads,
         settings.dictionary,
       )
       : kernels.decompressor_open(
-        format,
+        settings.format && FormatNumber[settings.format],
         settings.maxOutputSize,
         settings.maxMemory,
         settings.threads,
@@ -89,9 +87,9 @@ export class Session {
     for (const { mode } of this.#feed(input, Mode.finish)) {
       let progress;
       do {
-        progress = this.#engine.backend.kernels.session_run(this.address, mode);
+        progress = this.progressOf(this.#engine.backend.kernels.session_run(this.address, mode));
         this.#read(progress, room);
-      } while (progress % 2 === 1);
+      } while (progress.has_more);
     }
   }
 
@@ -101,9 +99,9 @@ export class Session {
       let progress;
       do {
         signal?.throwIfAborted();
-        progress = await this.#runAsync(mode, signal);
+        progress = this.progressOf(await this.#runAsync(mode, signal));
         yield { bytes: this.#read(progress, room), done };
-      } while (progress % 2 === 1);
+      } while (progress.has_more);
     }
   }
 
@@ -144,9 +142,9 @@ export class Session {
       await sleep(0);
       signal?.throwIfAborted();
     }
-    const progress = backend.kernels.session_run(this.address, mode);
-    this.#workThisTurn += Math.max(progress, 0) / 2;
-    return progress;
+    const result = backend.kernels.session_run(this.address, mode);
+    if (result >= 0) this.#workThisTurn += unpackProgress(result).ready;
+    return result;
   }
 
   /** Polling works alike on Deno and on Bun, whose FFI has no calls that do not block. */
@@ -163,9 +161,12 @@ export class Session {
     }
   }
 
-  /** A run returns twice the bytes that are ready, plus 1 if it must run again. */
-  #read(progress: number, room: Room): Uint8Array<ArrayBuffer> {
-    const bytes = room(Math.floor(this.check(progress) / 2));
+  progressOf(result: number): Progress {
+    return unpackProgress(this.check(result));
+  }
+
+  #read({ ready }: Progress, room: Room): Uint8Array<ArrayBuffer> {
+    const bytes = room(ready);
     this.check(this.#engine.backend.kernels.session_read(this.address, bytes));
     return bytes;
   }

@@ -39,7 +39,7 @@ function sortWith(
   const action = "sort the suffixes of the text";
   requireFit(engine, action, text.length, bytesEach);
   const sa = allocate(action, Uint32Array, text.length);
-  succeed(action, engine.backend.kernels[kernel](text, sa, threads));
+  succeed(action, engine.backend.kernels[kernel](text as never, sa, threads));
   return sa;
 }
 

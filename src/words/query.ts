@@ -1,6 +1,7 @@
 /** Patterns on their way to a kernel, and hits on their way back. */
 
 import { classOf, describe, type Input, optionsOf, toBytes } from "../arguments.ts";
+import { Rename } from "../backend/abi.ts";
 import { allocate, type Engine, succeed } from "../engine.ts";
 
 /**
@@ -68,11 +69,9 @@ export interface RenameOptions extends FixedOptions {
   rename?: "letters" | "words";
 }
 
-/** In the order of their numbers in the ABI. */
-const RENAMES = ["nothing", "letters", "words"] as const;
-type Rename = (typeof RENAMES)[number];
+type Renaming = keyof typeof Rename;
 
-export type Query = [rename: number, patterns: Uint8Array, ends: Uint32Array, fixed: Uint8Array];
+export type Query = [rename: Rename, patterns: Uint8Array, ends: Uint32Array, fixed: Uint8Array];
 
 export const WORD: RegExp = /[\p{L}\p{M}\p{Nd}_$]+/gu;
 
@@ -91,7 +90,7 @@ export function fixedText(fixed: FixedOptions["fixed"] = [], joiner: string): Ui
   return new TextEncoder().encode(texts.join(joiner));
 }
 
-function requireUsable(pattern: Uint8Array, index: number, rename: Rename): void {
+function requireUsable(pattern: Uint8Array, index: number, rename: Renaming): void {
   if (pattern.length === 0) throw new RangeError(`Pattern ${index} is empty`);
   if (rename === "nothing") return;
   const text = decoder.decode(pattern);
@@ -100,7 +99,7 @@ function requireUsable(pattern: Uint8Array, index: number, rename: Rename): void
   throw new RangeError(`Cannot rename the letters of ${describe(text)}: it is not one word; rename words instead`);
 }
 
-export function queryOf(patterns: Patterns, rename: Rename, fixed?: FixedOptions["fixed"]): Query {
+export function queryOf(patterns: Patterns, rename: Renaming, fixed?: FixedOptions["fixed"]): Query {
   const list = listOf(patterns, "patterns").map((pattern) => toBytes(pattern, "A pattern"));
   list.forEach((pattern, index) => requireUsable(pattern, index, rename));
   let end = 0;
@@ -108,7 +107,7 @@ export function queryOf(patterns: Patterns, rename: Rename, fixed?: FixedOptions
   if (end >= 2 ** 31) throw new RangeError(`The patterns must total less than 2 GiB, not ${end} bytes`);
   const bytes = allocate("search", Uint8Array, end);
   list.forEach((pattern, index) => bytes.set(pattern, ends[index] - pattern.length));
-  return [RENAMES.indexOf(rename), bytes, ends, fixedText(fixed, " ")];
+  return [Rename[rename], bytes, ends, fixedText(fixed, " ")];
 }
 
 export function renamingQuery(patterns: Patterns, options?: RenameOptions): Query {

@@ -1,0 +1,36 @@
+//! Sessions that compress.
+
+const formats = @import("../codec/formats.zig");
+const Session = @import("../codec/session.zig");
+const memory = @import("memory.zig");
+const allocator = memory.allocator;
+
+pub fn compressor_open(
+    format: formats.Format,
+    level: usize,
+    window: ?u32,
+    content_size: ?u64,
+    max_memory: u64,
+    threads: usize,
+    dictionary: []const u8,
+) !*Session {
+    if (!formats.isSelected(format)) return error.BadArgument;
+    return memory.boxed(try Session.compressing(allocator, .{
+        .format = format,
+        .level = level,
+        .window = window,
+        .content_size = content_size,
+        .max_memory = max_memory,
+        .threads = threads,
+    }, dictionary));
+}
+
+/// The room that `compress_whole` needs.
+pub fn compress_bound(session: *Session, length: usize) usize {
+    return session.codec.compressor.encoder.bound(length);
+}
+
+/// Works in the caller's memory, without the session's buffers. Returns the length of the output.
+pub fn compress_whole(session: *Session, input: []const u8, output: []u8) !usize {
+    return session.codec.compressor.encoder.encode(allocator, input, 0, true, output, &session.cancel);
+}

@@ -1,0 +1,48 @@
+//! Sessions that decompress, and what they can tell about a failure.
+
+const formats = @import("../codec/formats.zig");
+const Session = @import("../codec/session.zig");
+const memory = @import("memory.zig");
+const allocator = memory.allocator;
+
+/// A null `format` is detected.
+pub fn decompressor_open(
+    format: ?formats.Format,
+    max_output: u64,
+    max_memory: u64,
+    threads: usize,
+    dictionary: []const u8,
+) !*Session {
+    if (format) |named| if (!formats.isSelected(named)) return error.BadArgument;
+    return memory.boxed(try Session.decompressing(allocator, .{
+        .format = format,
+        .max_output = max_output,
+        .max_memory = max_memory,
+        .threads = threads,
+    }, dictionary));
+}
+
+/// Works in the caller's memory, without the session's buffers.
+pub fn decompress_whole(session: *Session, input: []const u8, output: []u8) !Session.Progress {
+    return session.decompressWhole(input, memory.fresh(output));
+}
+
+pub fn session_planned(session: *Session) usize {
+    return session.codec.decompressor.planned();
+}
+
+pub fn session_fault_offset(session: *Session) u64 {
+    return session.codec.decompressor.offset();
+}
+
+pub fn session_fault_memory(session: *Session) u64 {
+    return session.codec.decompressor.fault().needed_memory;
+}
+
+/// Returns how much of `output` it filled.
+pub fn session_fault_reason(session: *Session, output: []u8) usize {
+    const reason = session.codec.decompressor.fault().reason;
+    const length = @min(output.len, reason.len);
+    @memcpy(output[0..length], reason[0..length]);
+    return length;
+}
