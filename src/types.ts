@@ -1,4 +1,4 @@
-/** What both entry points export unchanged. */
+/** What the entry points export unchanged. */
 
 export type { Input, ThreadOptions } from "./arguments.ts";
 export type { BackendInfo } from "./backend/backend.ts";

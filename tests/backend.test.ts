@@ -4,10 +4,14 @@ import { dirname, join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import * as main from "../mod.ts";
-import { compileBundled, wasmBackend } from "../src/backend/wasm.ts";
-import { compressAsync, decompress } from "../src/codec/one_shot.ts";
+import { hex } from "../src/backend/built/wasm.ts";
+import { compileHex, wasmBackend } from "../src/backend/wasm.ts";
+import { compress, compressAsync, decompress } from "../src/codec/one_shot.ts";
 import { CompressStreamBase } from "../src/codec/streams.ts";
 import * as edge from "../src/edge.ts";
+import { engine as httpEngine } from "../src/engines/http.ts";
+import { wasmOnlyEngine } from "../src/engines/wasm_only.ts";
+import { suffixArray } from "../src/suffix/arrays.ts";
 import { inTemporaryDirectory, isDeno, projectPath, runModule } from "./support/helpers.ts";
 import { prose } from "./support/samples.ts";
 
@@ -92,20 +96,25 @@ test("results and finders outlive the growth of wasm memory", () => {
   assert.deepEqual(before, results());
 });
 
-test("where wasm cannot be compiled from bytes, edge takes a module", async () => {
-  const module = compileBundled();
-  const { Module } = WebAssembly;
-  WebAssembly.Module = function () {
-    throw new Error("code generation is disallowed");
-  };
-  const restricted = await import("../src/edge.ts?restricted").finally(() => WebAssembly.Module = Module);
-  assert.throws(() => restricted.suffixArray("ab"), /useWasmModule/);
-  restricted.useWasmModule(module);
-  assert.deepEqual([...restricted.suffixArray("ba")], [1, 0]);
+test("where wasm cannot be compiled from bytes, an engine takes a module", () => {
+  const engine = wasmOnlyEngine({ hex: "00", file: "sufflate.wasm" });
+  assert.throws(() => suffixArray(engine, "ab"), /useWasmModule/);
+  engine.use(compileHex(hex));
+  assert.deepEqual([...suffixArray(engine, "ba")], [1, 0]);
+});
+
+test("the small module gives the same bytes for the web formats, and refuses the rest", () => {
+  const text = prose(20_000);
+  for (const format of ["gzip", "zstd"]) {
+    for (const level of [1, 3, 6]) {
+      assert.deepEqual(compress(httpEngine, text, format, { level }), edge.compress(text, format, { level }));
+    }
+  }
+  assert.throws(() => compress(httpEngine, text, "sfl"));
 });
 
 test("every session is closed, however it ends", async () => {
-  const backend = wasmBackend(compileBundled(), "test");
+  const backend = wasmBackend(compileHex(hex), "test");
   let open = 0;
   const counted = (name, change) => (...args) => (open += change, backend.kernels[name](...args));
   const kernels = {

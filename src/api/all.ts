@@ -1,0 +1,15 @@
+/**
+ * The public API, with its documentation. These files bind each capability to the main engine, and
+ * the build derives those of the other entry points from them: see scripts/derive.mjs.
+ */
+
+export * from "../types.ts";
+export * from "./backend.ts";
+export * from "./codec.ts";
+export * from "./http.ts";
+export * from "./suffix.ts";
+export * from "./match.ts";
+export * from "./bwt.ts";
+export * from "./lz77.ts";
+export * from "./index.ts";
+export * from "./words.ts";

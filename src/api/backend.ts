@@ -1,0 +1,19 @@
+/** Which kernels are in use. */
+
+import { engine } from "../engines/main.ts";
+import type { BackendInfo } from "../types.ts";
+
+/**
+ * Says which backend is in use and, if not the native one, why.
+ *
+ * ```ts
+ * import { backend } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const { name, reason } = backend();
+ * assert.equal(name === "native", reason === undefined);
+ * ```
+ */
+export function backend(): BackendInfo {
+  return { ...engine.backend.info };
+}

@@ -1,0 +1,66 @@
+/** Suffix and LCP arrays. */
+
+import { engine } from "../engines/main.ts";
+import * as arrays from "../suffix/arrays.ts";
+import type { Input, ThreadOptions } from "../types.ts";
+
+/**
+ * The positions of all suffixes of `text`, in order. A suffix sorts before a longer one that starts
+ * with it. Takes linear time.
+ *
+ * ```ts
+ * import { suffixArray } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * assert.deepEqual([...suffixArray("banana")], [5, 3, 1, 0, 4, 2]);
+ * ```
+ */
+export function suffixArray(text: Input, options?: ThreadOptions): Uint32Array<ArrayBuffer> {
+  return arrays.suffixArray(engine, text, options);
+}
+
+/**
+ * The suffix array of a text of wider symbols, such as token ids. They may have any values.
+ *
+ * ```ts
+ * import { suffixArrayOfSymbols } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * assert.deepEqual([...suffixArrayOfSymbols(Uint32Array.of(70000, 5, 70000))], [1, 2, 0]);
+ * ```
+ */
+export function suffixArrayOfSymbols(
+  symbols: Uint16Array | Uint32Array,
+  options?: ThreadOptions,
+): Uint32Array<ArrayBuffer> {
+  return arrays.suffixArrayOfSymbols(engine, symbols, options);
+}
+
+/**
+ * For each `i`, the length of the common prefix of the suffixes `sa[i - 1]` and `sa[i]`; 0 for the
+ * first. Throws `CORRUPT_DATA` unless `sa` is the suffix array of `text`.
+ *
+ * ```ts
+ * import { lcpArray, suffixArray } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * assert.deepEqual([...lcpArray("banana", suffixArray("banana"))], [0, 1, 3, 0, 0, 2]);
+ * ```
+ */
+export function lcpArray(text: Input, sa: Uint32Array, options?: ThreadOptions): Uint32Array<ArrayBuffer> {
+  return arrays.commonPrefixes(engine, "lcp_array", text, sa, options);
+}
+
+/**
+ * The values of {@linkcode lcpArray} in text order: `plcp[sa[i]]` is `lcp[i]`.
+ *
+ * ```ts
+ * import { permutedLcpArray, suffixArray } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * assert.deepEqual([...permutedLcpArray("banana", suffixArray("banana"))], [0, 3, 2, 1, 0, 0]);
+ * ```
+ */
+export function permutedLcpArray(text: Input, sa: Uint32Array, options?: ThreadOptions): Uint32Array<ArrayBuffer> {
+  return arrays.commonPrefixes(engine, "permuted_lcp_array", text, sa, options);
+}

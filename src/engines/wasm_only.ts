@@ -1,0 +1,43 @@
+/** An engine for edge functions: WebAssembly alone, with limits that fit an isolate of 128 MB. */
+
+import type { Capability } from "../backend/abi.ts";
+import type { Backend } from "../backend/backend.ts";
+import { compileHex, wasmBackend } from "../backend/wasm.ts";
+import type { Engine } from "../engine.ts";
+
+export interface WasmSource {
+  /** The module, in hexadecimal. */
+  hex: string;
+  /** The same as a file of the npm package, for platforms that refuse to compile bytes. */
+  file: string;
+  /** What it holds, if not everything. */
+  capabilities?: readonly Capability[];
+}
+
+export interface WasmOnlyEngine extends Engine {
+  /** Supplies the module, unless it could be compiled from bytes. */
+  use(module: WebAssembly.Module): void;
+}
+
+/** It compiles at once, because workerd compiles from bytes only at start-up. */
+export function wasmOnlyEngine({ hex, file, capabilities }: WasmSource): WasmOnlyEngine {
+  let loaded: Backend | undefined;
+  let refusal: unknown;
+  const use = (module: WebAssembly.Module) => {
+    loaded ??= wasmBackend(module, "the edge entry point is wasm only", capabilities);
+  };
+  try {
+    use(compileHex(hex));
+  } catch (error) {
+    refusal = error;
+  }
+  return {
+    use,
+    get backend() {
+      if (loaded) return loaded;
+      throw new Error(`Cannot compile WebAssembly here; import ${file} and call useWasmModule`, { cause: refusal });
+    },
+    maxMemory: 48 * 2 ** 20,
+    maxOutputSize: 64 * 2 ** 20,
+  };
+}
