@@ -2,6 +2,10 @@
 //!
 //! The first bits of the input index the table. Codes longer than that share an entry, which points
 //! to a second-level table for their remaining bits.
+//!
+//! Two ideas are from Eric Biggers's libdeflate: an entry that holds all there is to know about its symbol,
+//! extra bits included, and filling the first level by doubling it. Unlike libdeflate, this takes the code
+//! words from the encoder's routine, sorts nothing, and sizes a second level by the longest code in it.
 
 const huffman = @import("../entropy/huffman.zig");
 const format = @import("format.zig");
@@ -25,6 +29,7 @@ pub const Entry = packed struct(u32) {
     }
 };
 
+const no_symbol = 0xffff;
 const invalid: Entry = .{ .is_special = true, .total_bits = 1, .code_bits = 1 };
 
 pub const Main = Table(11, blk: {
@@ -50,6 +55,7 @@ fn ofSpans(comptime spans: anytype) [spans.len]Entry {
 fn Table(comptime index_bits: u4, comptime meanings: anytype) type {
     return struct {
         const Self = @This();
+        pub const first_bits: usize = index_bits;
         const first_level = 1 << index_bits;
         /// In a complete code, a second level of `k` bits serves at least `k + 1` symbols.
         const deepest = huffman.max_length - index_bits;
@@ -62,7 +68,8 @@ fn Table(comptime index_bits: u4, comptime meanings: anytype) type {
         }
 
         pub inline fn follow(self: *const Self, link: Entry, bits: u64) Entry {
-            return self.entries[link.value + @as(usize, @intCast(bits >> index_bits & (@as(u64, 1) << @truncate(link.total_bits)) - 1))];
+            const index = bits >> index_bits & (@as(u64, 1) << @truncate(link.total_bits)) - 1;
+            return self.entries[link.value + @as(usize, @intCast(index))];
         }
 
         pub inline fn lookUp(self: *const Self, bits: u64) Entry {
@@ -72,69 +79,63 @@ fn Table(comptime index_bits: u4, comptime meanings: anytype) type {
 
         /// A code must be complete, unless it is empty or a single one-bit word.
         pub fn build(self: *Self, lengths: []const u8) error{BadCode}!void {
-            var ends: [huffman.max_length + 1]u16 = @splat(0);
-            for (lengths) |length| ends[length] += 1;
-            var space: usize = 0;
-            for (1..ends.len) |length| space = 2 * space + ends[length];
-            const used = lengths.len - ends[0];
-            if (space != 1 << huffman.max_length and !(used <= 1 and ends[1] == used)) return error.BadCode;
-
-            var sorted: [meanings.len]u16 = undefined;
-            var total: u16 = 0;
-            for (&ends) |*end| {
-                total += end.*;
-                end.* = total - end.*;
-            }
+            var counts: [huffman.max_length + 1]u16 = @splat(0);
+            // A list of the symbols of each length, linked through `next`.
+            var heads: [huffman.max_length + 1]u16 = @splat(no_symbol);
+            var next: [meanings.len]u16 = undefined;
+            var used: usize = 0;
             for (lengths, 0..) |length, symbol| {
-                sorted[ends[length]] = @intCast(symbol);
-                ends[length] += 1;
+                if (length == 0) continue;
+                used += 1;
+                counts[length] += 1;
+                next[symbol] = heads[length];
+                heads[length] = @intCast(symbol);
             }
+            var space: usize = 0;
+            for (1..counts.len) |length| space = 2 * space + counts[length];
+            if (space != 1 << huffman.max_length and !(used <= 1 and counts[1] == used)) return error.BadCode;
 
-            // The table doubles with each length, which repeats the shorter codes where they belong.
-            var code: u32 = 0;
+            var codes: [meanings.len]u16 = undefined;
+            huffman.reversedCodes(lengths, codes[0..lengths.len]);
+
+            // A table for the codes up to one length, written twice, is one for an index a bit longer.
             self.entries[0] = invalid;
-            for (1..@as(usize, index_bits) + 1) |length| {
-                const half = @as(usize, 1) << @intCast(length - 1);
-                @memcpy(self.entries[half..][0..half], self.entries[0..half]);
-                for (sorted[ends[length - 1]..ends[length]]) |symbol| {
-                    self.entries[code] = entryOf(symbol, length);
-                    code = nextCode(code, length);
+            inline for (1..@as(usize, index_bits) + 1) |length| {
+                const half = 1 << length - 1;
+                self.entries[half..][0..half].* = self.entries[0..half].*;
+                var symbol = heads[length];
+                while (symbol != no_symbol) : (symbol = next[symbol]) {
+                    self.entries[codes[symbol]] = entryOf(symbol, length);
                 }
             }
-            self.addLongCodes(sorted[ends[index_bits]..total], lengths, code);
+
+            // From the longest codes down, so that the first code with a prefix sizes its second level.
+            var free: usize = first_level;
+            var length: usize = huffman.max_length;
+            while (length > index_bits) : (length -= 1) {
+                var symbol = heads[length];
+                while (symbol != no_symbol) : (symbol = next[symbol]) {
+                    self.addLongCode(entryOf(symbol, length), codes[symbol], &free);
+                }
+            }
         }
 
-        fn addLongCodes(self: *Self, symbols: []const u16, lengths: []const u8, first_code: u32) void {
-            var code = first_code;
-            var free: u16 = first_level;
-            var rest = symbols;
-            while (rest.len > 0) {
-                var count: usize = 0;
-                var space: usize = 0;
-                while (space < 1 << deepest) : (count += 1) space += @as(usize, 1) << @intCast(huffman.max_length - lengths[rest[count]]);
-                const bits = lengths[rest[count - 1]] - index_bits;
-                const level = self.entries[free..][0 .. @as(usize, 1) << @intCast(bits)];
-                self.entries[code % first_level] = .{ .is_special = true, .is_link = true, .total_bits = bits, .value = free };
-                for (rest[0..count]) |symbol| {
-                    const length = lengths[symbol];
-                    var index: usize = code >> index_bits;
-                    while (index < level.len) : (index += @as(usize, 1) << @intCast(length - index_bits)) level[index] = entryOf(symbol, length);
-                    code = nextCode(code, length);
-                }
-                free += @intCast(level.len);
-                rest = rest[count..];
+        /// Enters a code that is longer than the first index. A new second level starts at `free`.
+        fn addLongCode(self: *Self, entry: Entry, code: u16, free: *usize) void {
+            const rest_bits = entry.code_bits - index_bits;
+            const link = &self.entries[code % first_level];
+            if (!link.is_link) {
+                link.* = .{ .is_special = true, .is_link = true, .total_bits = rest_bits, .value = @intCast(free.*) };
+                free.* += @as(usize, 1) << rest_bits;
             }
+            const level = self.entries[link.value..][0 .. @as(usize, 1) << @intCast(link.total_bits)];
+            var index: usize = code >> index_bits;
+            while (index < level.len) : (index += @as(usize, 1) << rest_bits) level[index] = entry;
         }
 
         inline fn entryOf(symbol: usize, length: usize) Entry {
-            return @bitCast(@as(u32, @bitCast(meanings[symbol])) + @as(u32, @intCast(length * 0x101)));
+            const code: Entry = .{ .total_bits = @intCast(length), .code_bits = @intCast(length) };
+            return @bitCast(@as(u32, @bitCast(meanings[symbol])) + @as(u32, @bitCast(code)));
         }
     };
-}
-
-/// Adds 1 to a code word that is stored in reverse.
-inline fn nextCode(code: u32, length: usize) u32 {
-    const zeros = ~code & (@as(u32, 1) << @intCast(length)) - 1;
-    const bit = @as(u32, 1) << @intCast(31 - @clz(zeros | 1));
-    return code & bit - 1 | bit;
 }

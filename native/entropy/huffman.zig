@@ -109,14 +109,22 @@ fn packageMerge(leaves: []const Leaf, limit: u4, lengths: []u8) void {
 /// The canonical code for `lengths`, each word reversed so that its first bit is its lowest.
 pub fn reversedCodes(lengths: []const u8, codes: []u16) void {
     var next: [max_length + 2]u32 = @splat(0);
-    for (lengths) |length| next[length + 1] += 1;
-    next[1] = 0;
+    // Unused symbols come in runs, and counting them would make each wait for the last.
+    for (lengths) |length| {
+        if (length > 0) next[length + 1] += 1;
+    }
     for (2..max_length + 1) |length| next[length] = (next[length - 1] + next[length]) << 1;
     for (lengths, codes) |length, *code| {
-        code.* = if (length == 0) 0 else @bitReverse(@as(u16, @truncate(next[length]))) >> @intCast(16 - length);
+        code.* = 0;
+        if (length == 0) continue;
+        const word = next[length] << @intCast(16 - length);
+        code.* = @as(u16, reversed_bytes[word & 0xff]) << 8 | reversed_bytes[word >> 8 & 0xff];
         next[length] += 1;
     }
 }
+
+/// x86 and WebAssembly have no instruction that reverses bits.
+const reversed_bytes: [256]u8 = @bitReverse(std.simd.iota(u8, 256));
 
 pub fn encodedBits(counts: []const u32, lengths: []const u8) usize {
     var bits: usize = 0;
