@@ -32,7 +32,7 @@ pub const Plan = struct {
         closed.of[format.end_of_block] = 1;
         var best: Plan = .{ .kind = .fixed, .bits = undefined };
         best.bits = best.dataBits(&closed);
-        var dynamic: Plan = .{ .kind = .dynamic, .bits = undefined, .main_lengths = @splat(0), .slot_lengths = @splat(0) };
+        var dynamic: Plan = .{ .kind = .dynamic, .bits = 0, .main_lengths = @splat(0), .slot_lengths = @splat(0) };
         huffman.codeLengths(closed.main(), huffman.max_length, dynamic.main_lengths[0..format.main_symbols]);
         huffman.codeLengths(closed.bySlot(), huffman.max_length, dynamic.slot_lengths[0..format.slots]);
         dynamic.measure(&closed, search);
@@ -47,11 +47,12 @@ pub const Plan = struct {
     }
 
     fn measure(plan: *Plan, counts: *const Counts, search: Search) void {
-        plan.header = .init(plan.main_lengths[0..format.main_symbols], plan.slot_lengths[0..format.slots], if (search == .quick) 1 else 2);
+        const passes: usize = if (search == .quick) 1 else 2;
+        plan.header = .init(plan.main_lengths[0..format.main_symbols], plan.slot_lengths[0..format.slots], passes);
         plan.bits = plan.header.bits + plan.dataBits(counts);
     }
 
-    /// New code lengths change the precode, so it goes on while that helps.
+    /// Reshapes both codes for the header's precode. That changes the precode, so it repeats while it helps.
     fn shape(plan: *Plan, counts: *const Counts) void {
         var bits_before: usize = std.math.maxInt(usize);
         while (plan.bits < bits_before) {

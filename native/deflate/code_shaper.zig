@@ -2,8 +2,8 @@
 //!
 //! A Huffman code ignores what its own description costs: runs of equal lengths, and lengths that
 //! are common, are cheaper to describe. The joint problem is hard only because the code space is
-//! shared. With a rent on code space, it becomes a shortest path over the symbols; the rent is then
-//! bisected until the code just fits, and any space left over is handed out.
+//! shared. With a rent on code space (a Lagrange multiplier), it becomes a shortest path over the symbols.
+//! The rent is then bisected until the code just fits, and any space left over is handed out.
 
 const std = @import("std");
 const histogram = @import("../entropy/histogram.zig");
@@ -18,6 +18,7 @@ counts: []const u32,
 prices: [precode.symbols]u32,
 low_rent: u32,
 high_rent: u32,
+/// Each step halves the range of the rent, and costs a shortest path.
 steps_left: usize = 8,
 
 /// Costs are in 1/16 of a bit.
@@ -31,8 +32,15 @@ const all_lengths = std.simd.iota(u32, huffman.max_length + 1);
 pub fn init(counts: []const u32, precode_lengths: *const [precode.symbols]u8) Shaper {
     // For an ideal code, the rent is the total divided by ln 2.
     const rent = histogram.total(counts) * unit / 9 * 13;
-    var shaper: Shaper = .{ .counts = std.mem.trimEnd(u32, counts, &.{0}), .prices = undefined, .low_rent = rent / 2, .high_rent = rent / 2 * 3 };
-    for (&shaper.prices, precode_lengths) |*price, length| price.* = unit * @as(u32, if (length == 0) precode.max_length + 1 else length);
+    var shaper: Shaper = .{
+        .counts = std.mem.trimEnd(u32, counts, &.{0}),
+        .prices = undefined,
+        .low_rent = rent / 2,
+        .high_rent = rent / 2 * 3,
+    };
+    for (&shaper.prices, precode_lengths) |*price, length| {
+        price.* = unit * @as(u32, if (length == 0) precode.max_length + 1 else length);
+    }
     for (shaper.prices[precode.repeat_previous..], precode.runs) |*price, span| price.* += unit * span.extra_bits;
     if (shaper.counts.len - std.mem.countScalar(u32, shaper.counts, 0) < 2) shaper.steps_left = 0;
     return shaper;
@@ -83,7 +91,8 @@ fn cheapestAt(shaper: *const Shaper, rent: u32, lengths: []u8) void {
         var own = splat(count * unit) * all_lengths + (splat(rent) >> @intCast(all_lengths));
         own[0] = if (count == 0) 0 else impossible / 8;
         own_costs[end - 1] = own;
-        var state: State = .{ .costs = splat(states[end - 1].cheapest) + own + prices[0 .. huffman.max_length + 1].*, .cheapest = undefined, .runs = splat(1) };
+        const written_singly = splat(states[end - 1].cheapest) + own + prices[0 .. huffman.max_length + 1].*;
+        var state: State = .{ .costs = written_singly, .cheapest = undefined, .runs = splat(1) };
 
         var covered = splat(prices[precode.repeat_previous]);
         for (1..@min(end, repeat.base + 3) + 1) |run| {

@@ -27,11 +27,35 @@ const history_bytes = format.max_distance;
 /// Output is checksummed in pieces that are still in cache.
 const piece_bytes = 1 << 17;
 
-const Stage = enum { start, gzip_header, extra_length, extra, name, comment, header_crc, zlib_header, dictionary_id, body, trailer, after_member };
-const Flags = packed struct(u8) { is_text: bool, has_header_crc: bool, has_extra: bool, has_name: bool, has_comment: bool, reserved: u3 };
+const Stage = enum {
+    start,
+    gzip_header,
+    extra_length,
+    extra,
+    name,
+    comment,
+    header_crc,
+    zlib_header,
+    dictionary_id,
+    body,
+    trailer,
+    after_member,
+};
+const Flags = packed struct(u8) {
+    is_text: bool,
+    has_header_crc: bool,
+    has_extra: bool,
+    has_name: bool,
+    has_comment: bool,
+    reserved: u3,
+};
 
 pub fn init(kind: wrapper.Wrapper, dictionary: []const u8) Decoder {
-    return .{ .kind = kind, .dictionary_id = wrapper.dictionaryId(dictionary), .dictionary_bytes = @min(dictionary.len, history_bytes) };
+    return .{
+        .kind = kind,
+        .dictionary_id = wrapper.dictionaryId(dictionary),
+        .dictionary_bytes = @min(dictionary.len, history_bytes),
+    };
 }
 
 pub fn open(opening: codec.Opening) codec.Error!Decoder {
@@ -45,7 +69,8 @@ pub fn needs(_: *const Decoder) codec.Needs {
 /// Whether `bytes`, of any length, agree with the start of zlib.
 pub fn mayStartZlib(bytes: []const u8) bool {
     if (bytes.len == 0) return true;
-    return if (bytes.len == 1) bytes[0] & 0x8f == wrapper.method_deflate else wrapper.Wrapper.startsZlib(bytes[0], bytes[1]);
+    if (bytes.len == 1) return bytes[0] & 0x8f == wrapper.method_deflate;
+    return wrapper.Wrapper.startsZlib(bytes[0], bytes[1]);
 }
 
 pub fn run(decoder: *Decoder, transfer: *Transfer) codec.Error!codec.Pause {
@@ -76,7 +101,9 @@ fn step(decoder: *Decoder, transfer: *Transfer) codec.Error!?codec.Pause {
         .trailer => try decoder.readTrailer(transfer),
         .after_member => try decoder.readPadding(transfer),
     };
-    if (@intFromEnum(stage) < @intFromEnum(Stage.header_crc)) decoder.header_crc = crc32.update(decoder.header_crc, transfer.input[start..transfer.read]);
+    if (@intFromEnum(stage) < @intFromEnum(Stage.header_crc)) {
+        decoder.header_crc = crc32.update(decoder.header_crc, transfer.input[start..transfer.read]);
+    }
     return if (complete) null else .needs_input;
 }
 
@@ -100,14 +127,19 @@ pub fn mayStartGzip(bytes: []const u8) bool {
 
 fn readGzipField(decoder: *Decoder, transfer: *Transfer) codec.Error!bool {
     const flags = &decoder.gzip_flags;
+    const fault = &decoder.fault;
     switch (decoder.stage) {
         .gzip_header => {
-            if (!mayStartGzip(transfer.unread())) return decoder.fault.corrupt("it does not start with gzip's magic number");
+            if (!mayStartGzip(transfer.unread())) return fault.corrupt("it does not start with gzip's magic number");
             const header = transfer.take(10) orelse return false;
             flags.* = @bitCast(header[3]);
-            if (header[2] != wrapper.method_deflate or flags.reserved != 0) return decoder.fault.corrupt("the gzip header has an unknown method or flag");
+            if (header[2] != wrapper.method_deflate or flags.reserved != 0) {
+                return fault.corrupt("the gzip header has an unknown method or flag");
+            }
         },
-        .extra_length => decoder.extra_left = if (flags.has_extra) std.mem.readInt(u16, transfer.take(2) orelse return false, .little) else 0,
+        .extra_length => if (flags.has_extra) {
+            decoder.extra_left = std.mem.readInt(u16, transfer.take(2) orelse return false, .little);
+        },
         .extra => {
             const skipped = @min(decoder.extra_left, transfer.unread().len);
             transfer.read += skipped;
@@ -118,7 +150,7 @@ fn readGzipField(decoder: *Decoder, transfer: *Transfer) codec.Error!bool {
         .comment => if (flags.has_comment and !skipString(transfer)) return false,
         .header_crc => if (flags.has_header_crc) {
             const stated = std.mem.readInt(u16, transfer.take(2) orelse return false, .little);
-            if (stated != decoder.header_crc & 0xffff) return decoder.fault.corrupt("the gzip header fails its checksum");
+            if (stated != decoder.header_crc & 0xffff) return fault.corrupt("the gzip header fails its checksum");
         },
         else => unreachable,
     }
@@ -134,7 +166,9 @@ fn skipString(transfer: *Transfer) bool {
 
 fn readZlibHeader(decoder: *Decoder, transfer: *Transfer) codec.Error!bool {
     const header = transfer.take(2) orelse return false;
-    if (!wrapper.Wrapper.startsZlib(header[0], header[1])) return decoder.fault.corrupt("it does not start with a zlib header");
+    if (!wrapper.Wrapper.startsZlib(header[0], header[1])) {
+        return decoder.fault.corrupt("it does not start with a zlib header");
+    }
     decoder.stage = if (header[1] & wrapper.zlib_dictionary_flag != 0) .dictionary_id else .body;
     if (decoder.stage == .body) decoder.dictionary_bytes = 0;
     return true;
@@ -168,7 +202,8 @@ fn readTrailer(decoder: *Decoder, transfer: *Transfer) codec.Error!bool {
     const expected = buffer[0..decoder.digest.writeTrailer(&buffer)];
     if (transfer.unread().len < expected.len) return false;
     if (std.mem.findDiff(u8, expected, transfer.unread()[0..expected.len])) |at| {
-        return decoder.fault.corrupt(if (at < 4) "the checksum does not match the data" else "the stated size does not match the data");
+        if (at < 4) return decoder.fault.corrupt("the checksum does not match the data");
+        return decoder.fault.corrupt("the stated size does not match the data");
     }
     transfer.read += expected.len;
     decoder.stage = .after_member;
@@ -180,7 +215,9 @@ fn readPadding(decoder: *Decoder, transfer: *Transfer) codec.Error!bool {
     const is_gzip = decoder.kind == .gzip;
     if (is_gzip) transfer.read = transfer.input.len - std.mem.trimStart(u8, transfer.unread(), &.{0}).len;
     if (transfer.unread().len == 0) return false;
-    if (!is_gzip or !mayStartGzip(transfer.unread())) return decoder.fault.corrupt("other bytes follow the compressed data");
+    if (!is_gzip or !mayStartGzip(transfer.unread())) {
+        return decoder.fault.corrupt("other bytes follow the compressed data");
+    }
     decoder.stage = .start;
     return true;
 }

@@ -30,13 +30,18 @@ pub fn init(settings: codec.Settings, dictionary: []const u8) error{LimitExceede
     return .{
         .level = settings.level,
         .window = window,
-        .shape = .{ .segment_bytes = segment_bytes, .history_bytes = window, .thread_bytes = bytesPerThread(settings.level, segment_bytes), .preset = dictionary },
+        .shape = .{
+            .segment_bytes = segment_bytes,
+            .history_bytes = window,
+            .thread_bytes = bytesPerThread(settings.level, segment_bytes),
+            .preset = dictionary,
+        },
         .dictionary_id = wrapper.dictionaryId(dictionary),
         .sum = .init(.of(settings.format)),
     };
 }
 
-/// With two segments of a stream's input and output.
+/// The encoder's own memory, and a stream's input and output for two segments.
 fn bytesPerThread(level: usize, segment_bytes: usize) usize {
     return segment.workingBytes(.of(level), segment_bytes) + 4 * segment_bytes + spare_bytes;
 }
@@ -49,7 +54,13 @@ pub fn writeHeader(encoder: *const Encoder, _: ?u64, out: []u8) usize {
     return encoder.sum.wrapper.writeHeader(encoder.level, encoder.window, encoder.dictionary_id, out);
 }
 
-pub fn encode(encoder: *const Encoder, allocator: std.mem.Allocator, each: codec.Segment, out: []u8, cancel: *const Cancel) codec.Error!usize {
+pub fn encode(
+    encoder: *const Encoder,
+    allocator: std.mem.Allocator,
+    each: codec.Segment,
+    out: []u8,
+    cancel: *const Cancel,
+) codec.Error!usize {
     return segment.encode(allocator, each, encoder.window, .of(encoder.level), out, cancel);
 }
 

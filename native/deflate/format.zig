@@ -5,7 +5,7 @@ const histogram = @import("../entropy/histogram.zig");
 
 pub const min_length = 3;
 pub const max_length = 258;
-/// Within its window, real data has 1 to 5.
+/// Room in the match table, at 4 bytes each. Within deflate's window, real data has 1 to 5.
 pub const matches_per_position = 5;
 pub const max_distance = 32768;
 
@@ -47,7 +47,11 @@ pub const precode = struct {
     pub const order = [symbols]u8{ 16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15 };
     pub const repeat_previous = 16;
     /// The run lengths of symbols 16, 17 and 18. The last two repeat zero.
-    pub const runs = [3]Span{ .{ .base = 3, .extra_bits = 2 }, .{ .base = 3, .extra_bits = 3 }, .{ .base = 11, .extra_bits = 7 } };
+    pub const runs = [3]Span{
+        .{ .base = 3, .extra_bits = 2 },
+        .{ .base = 3, .extra_bits = 3 },
+        .{ .base = 11, .extra_bits = 7 },
+    };
 };
 
 /// A literal or a match. Both have every field, so that counting and writing them needs no branch.
@@ -92,7 +96,8 @@ pub const Token = packed struct(u32) {
     }
 };
 
-const token_lengths: [Token.values]u16 = [_]u16{1} ** 256 ++ @as([256]u16, std.simd.iota(u16, 256) + @as(@Vector(256, u16), @splat(min_length)));
+const match_lengths: [256]u16 = std.simd.iota(u16, 256) + @as(@Vector(256, u16), @splat(min_length));
+const token_lengths: [Token.values]u16 = [_]u16{1} ** 256 ++ match_lengths;
 
 /// The main symbol of each token value.
 pub const symbol_of: [Token.values]u16 = blk: {
@@ -101,7 +106,7 @@ pub const symbol_of: [Token.values]u16 = blk: {
     break :blk symbols;
 };
 
-/// The symbols of a stretch of tokens.
+/// How often each symbol occurs in some tokens.
 pub const Counts = struct {
     /// Main symbols, then slots from `first_slot` on.
     of: [first_slot + 32]u32 = @splat(0),

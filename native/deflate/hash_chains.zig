@@ -31,10 +31,13 @@ pub fn parse(tables: *Tables, text: []const u8, start: usize, window: u32, effor
     // A short text uses part of the table, and clears no more.
     const bits = std.math.clamp(std.math.log2_int_ceil(usize, text.len + 1) + 1, 8, hash_bits);
     @memset(tables.heads[0 .. @as(usize, 1) << @intCast(bits)], 0);
-    const count = switch (effort.depth > 1) {
-        inline else => |chained| run(chained, .{ .tables = tables, .text = text, .window = window, .shift = @intCast(32 - @as(u32, bits)) }, start, effort, out.ptr),
-    };
-    return out[0..count];
+    const shift: u5 = @intCast(32 - @as(u32, bits));
+    switch (effort.depth > 1) {
+        inline else => |chained| {
+            const searcher: Searcher(chained) = .{ .tables = tables, .text = text, .window = window, .shift = shift };
+            return out[0..run(chained, searcher, start, effort, out.ptr)];
+        },
+    }
 }
 
 const Match = struct {
@@ -47,7 +50,13 @@ const Match = struct {
     }
 };
 
-noinline fn run(comptime chained: bool, searcher: Searcher(chained), start: usize, effort: Effort, out: [*]Token) usize {
+noinline fn run(
+    comptime chained: bool,
+    searcher: Searcher(chained),
+    start: usize,
+    effort: Effort,
+    out: [*]Token,
+) usize {
     const text = searcher.text;
     const end = text.len -| margin;
     for (0..@min(start, end)) |position| _ = searcher.insert(position);

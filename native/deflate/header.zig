@@ -23,7 +23,10 @@ const typical_lengths = [_]u8{4} ** 16 ++ [_]u8{ 4, 5, 5 };
 
 /// Each pass encodes the runs as cheaply as it can in the last pass's precode.
 pub fn init(main: *const [format.main_symbols]u8, slots: *const [format.slots]u8, passes: usize) Header {
-    var header: Header = .{ .main_count = usedCount(main, format.first_length_symbol), .slot_count = usedCount(slots, 1) };
+    var header: Header = .{
+        .main_count = usedCount(main, format.first_length_symbol),
+        .slot_count = usedCount(slots, 1),
+    };
     var buffer: [max_lengths]u8 = undefined;
     const lengths = buffer[0 .. header.main_count + header.slot_count];
     @memcpy(lengths[0..header.main_count], main[0..header.main_count]);
@@ -54,7 +57,9 @@ fn precodeCount(header: *const Header) usize {
 /// A shortest path, from the last length back.
 fn encodeRuns(header: *Header, lengths: []const u8) void {
     var prices: [precode.symbols]u32 = undefined;
-    for (&prices, header.precode_lengths) |*price, length| price.* = if (length == 0) precode.max_length + 2 else length;
+    for (&prices, header.precode_lengths) |*price, length| {
+        price.* = if (length == 0) precode.max_length + 2 else length;
+    }
     var remaining: [max_lengths + 1]u32 = undefined;
     var choices: [max_lengths]Item = undefined;
     remaining[lengths.len] = 0;
@@ -67,7 +72,8 @@ fn encodeRuns(header: *Header, lengths: []const u8) void {
         remaining[i] = prices[lengths[i]] + remaining[i + 1];
         if (run < 3) continue;
         for (precode.runs, precode.repeat_previous..) |span, symbol| {
-            const applies = if (symbol == precode.repeat_previous) i > 0 and lengths[i - 1] == lengths[i] else lengths[i] == 0;
+            const continues = i > 0 and lengths[i - 1] == lengths[i];
+            const applies = if (symbol == precode.repeat_previous) continues else lengths[i] == 0;
             const longest = @min(run, span.base + (@as(usize, 1) << @intCast(span.extra_bits)) - 1);
             if (!applies or longest < span.base) continue;
             // Stopping short helps only by leaving enough for another run.

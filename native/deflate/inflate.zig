@@ -6,6 +6,7 @@
 
 const std = @import("std");
 const codec = @import("../codec/transfer.zig");
+const simd = @import("../support/simd.zig");
 const decode_table = @import("decode_table.zig");
 const format = @import("format.zig");
 const inflate_fast = @import("inflate_fast.zig");
@@ -32,7 +33,7 @@ const Reader = struct {
 
     fn peek(reader: Reader) u64 {
         const rest = reader.input[@min(reader.bit / 8, reader.input.len)..];
-        const word = if (rest.len >= 8) std.mem.readInt(u64, rest[0..8], .little) else std.mem.readVarInt(u64, rest, .little);
+        const word = if (rest.len >= 8) simd.load(u64, rest.ptr) else std.mem.readVarInt(u64, rest, .little);
         return word >> @intCast(reader.bit % 8);
     }
 
@@ -63,7 +64,9 @@ pub fn restart(inflater: *Inflater) void {
 /// stream's last byte.
 pub fn run(inflater: *Inflater, transfer: *Transfer, floor: usize, fault: *codec.Fault) Error!codec.Pause {
     while (inflater.state != .finished) {
-        if (inflater.state == .tokens) inflate_fast.run(&inflater.main, &inflater.slots, transfer, &inflater.used_bits, floor);
+        if (inflater.state == .tokens) {
+            inflate_fast.run(&inflater.main, &inflater.slots, transfer, &inflater.used_bits, floor);
+        }
         var reader: Reader = .{ .input = transfer.unread(), .bit = inflater.used_bits };
         const outcome = switch (inflater.state) {
             .header => inflater.readHeader(&reader, fault),
@@ -91,7 +94,8 @@ fn readHeader(inflater: *Inflater, reader: *Reader, fault: *codec.Fault) Error!?
         .stored => {
             reader.bit = std.mem.alignForward(u64, reader.bit, 8);
             inflater.stored_left = reader.take(16);
-            if (inflater.stored_left ^ reader.take(16) != 0xffff) return fault.corrupt("a stored block's two lengths disagree");
+            const inverted = reader.take(16) ^ 0xffff;
+            if (inflater.stored_left != inverted) return fault.corrupt("a stored block's two lengths disagree");
         },
         .fixed => if (!inflater.has_fixed_tables) {
             inflater.main.build(&format.fixed_main_lengths) catch unreachable;
@@ -108,7 +112,9 @@ fn readHeader(inflater: *Inflater, reader: *Reader, fault: *codec.Fault) Error!?
 fn readCodes(inflater: *Inflater, reader: *Reader, fault: *codec.Fault) Error!void {
     const main_count = reader.take(5) + format.first_length_symbol;
     const slot_count = reader.take(5) + 1;
-    if (main_count > format.main_symbols or slot_count > format.slots) return fault.corrupt("a block has too many codes");
+    if (main_count > format.main_symbols or slot_count > format.slots) {
+        return fault.corrupt("a block has too many codes");
+    }
     var precode_lengths: [precode.symbols]u8 = @splat(0);
     for (precode.order[0 .. reader.take(4) + 4]) |symbol| precode_lengths[symbol] = @intCast(reader.take(3));
     var table: decode_table.Precode = undefined;
@@ -129,7 +135,9 @@ fn readCodes(inflater: *Inflater, reader: *Reader, fault: *codec.Fault) Error!vo
         const span = precode.runs[symbol - precode.repeat_previous];
         const count = span.base + reader.take(span.extra_bits);
         const repeats = symbol == precode.repeat_previous;
-        if (filled + count > lengths.len or (repeats and filled == 0)) return fault.corrupt("a run of code lengths is out of bounds");
+        if (filled + count > lengths.len or (repeats and filled == 0)) {
+            return fault.corrupt("a run of code lengths is out of bounds");
+        }
         @memset(lengths[filled..][0..count], if (repeats) lengths[filled - 1] else 0);
         filled += count;
     }
@@ -139,7 +147,13 @@ fn readCodes(inflater: *Inflater, reader: *Reader, fault: *codec.Fault) Error!vo
     inflater.slots.build(lengths[main_count..]) catch return fault.corrupt(bad_lengths);
 }
 
-fn readToken(inflater: *Inflater, reader: *Reader, transfer: *Transfer, floor: usize, fault: *codec.Fault) Error!?codec.Pause {
+fn readToken(
+    inflater: *Inflater,
+    reader: *Reader,
+    transfer: *Transfer,
+    floor: usize,
+    fault: *codec.Fault,
+) Error!?codec.Pause {
     const room = transfer.output.len - transfer.written;
     const entry, const value = reader.decode(&inflater.main);
     if (reader.isPastEnd()) return .needs_input;
@@ -155,9 +169,12 @@ fn readToken(inflater: *Inflater, reader: *Reader, transfer: *Transfer, floor: u
         const slot, const distance = reader.decode(&inflater.slots);
         if (reader.isPastEnd()) return .needs_input;
         if (slot.is_special) return fault.corrupt("a code stands for no distance");
-        if (distance > transfer.written - floor) return fault.corrupt("a match reaches back before the start of the data, which may need a dictionary");
+        if (distance > transfer.written - floor) {
+            return fault.corrupt("a match reaches back before the start of the data, which may need a dictionary");
+        }
         if (value > room) return .needs_room;
-        for (transfer.written..transfer.written + value) |position| transfer.output[position] = transfer.output[position - distance];
+        const out = transfer.output;
+        for (transfer.written..transfer.written + value) |position| out[position] = out[position - distance];
         transfer.written += value;
     }
     return null;

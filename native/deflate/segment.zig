@@ -1,4 +1,4 @@
-//! Compresses one segment: a stretch of input that needs nothing of the others but the window of
+//! Compresses one segment: a part of the input that needs nothing of the others but the window of
 //! text before it, and that ends on a byte boundary. Segments are what threads work on.
 
 const std = @import("std");
@@ -9,18 +9,18 @@ const Cancel = @import("../support/cancel.zig");
 const block = @import("block.zig");
 const format = @import("format.zig");
 const hash_chains = @import("hash_chains.zig");
-const iterate = @import("iterate.zig");
+const optimizer = @import("optimizer.zig");
 const splitter = @import("splitter.zig");
 const Token = format.Token;
 
 pub const Error = Allocator.Error || Cancel.Error;
 
 pub const Level = struct {
-    parser: union(enum) { fast: hash_chains.Effort, optimal: iterate.Effort },
+    parser: union(enum) { fast: hash_chains.Effort, optimal: optimizer.Effort },
     /// Blocks are made of at most this many pieces, of at least `min_piece` tokens.
     pieces: usize,
     min_piece: usize,
-    codes: block.Search,
+    codes: block.Search = .thorough,
 
     pub fn of(number: usize) Level {
         return levels[number - 1];
@@ -32,17 +32,26 @@ const levels = [9]Level{
     .{ .parser = .{ .fast = .{ .depth = 4 } }, .pieces = 24, .min_piece = 4096, .codes = .quick },
     .{ .parser = .{ .fast = .{ .depth = 32, .lazy_below = 64 } }, .pieces = 48, .min_piece = 2048, .codes = .quick },
     .{ .parser = .{ .optimal = .{ .passes = 0 } }, .pieces = 48, .min_piece = 1024, .codes = .quick },
-    .{ .parser = .{ .optimal = .{ .passes = 1 } }, .pieces = 64, .min_piece = 512, .codes = .thorough },
-    .{ .parser = .{ .optimal = .{ .passes = 1, .polishes = 1 } }, .pieces = 128, .min_piece = 512, .codes = .thorough },
-    .{ .parser = .{ .optimal = .{ .passes = 3, .polishes = 2 } }, .pieces = 192, .min_piece = 256, .codes = .thorough },
-    .{ .parser = .{ .optimal = .{ .explores = true, .passes = 3, .polishes = 2 } }, .pieces = 256, .min_piece = 128, .codes = .thorough },
-    .{ .parser = .{ .optimal = .{ .explores = true, .passes = 2, .polishes = 2, .restarts = true } }, .pieces = 256, .min_piece = 128, .codes = .thorough },
+    .{ .parser = .{ .optimal = .{ .passes = 1 } }, .pieces = 64, .min_piece = 512 },
+    .{ .parser = .{ .optimal = .{ .passes = 1, .polishes = 1 } }, .pieces = 128, .min_piece = 512 },
+    .{ .parser = .{ .optimal = .{ .passes = 3, .polishes = 2 } }, .pieces = 192, .min_piece = 256 },
+    .{
+        .parser = .{ .optimal = .{ .explores = true, .passes = 3, .polishes = 2 } },
+        .pieces = 256,
+        .min_piece = 128,
+    },
+    .{
+        .parser = .{ .optimal = .{ .explores = true, .passes = 2, .polishes = 2, .restarts = true } },
+        .pieces = 256,
+        .min_piece = 128,
+    },
 };
 
 /// The memory that `encode` takes for a segment of `bytes`.
 pub fn workingBytes(level: Level, bytes: usize) usize {
     const shared = bytes * @sizeOf(Token) + level.pieces * @sizeOf(splitter.Block);
-    return shared + if (level.parser == .fast) @sizeOf(hash_chains.Tables) else iterate.workingBytes(bytes, format.max_distance);
+    if (level.parser == .fast) return shared + @sizeOf(hash_chains.Tables);
+    return shared + optimizer.workingBytes(bytes, format.max_distance);
 }
 
 /// The room that `encode` needs for a segment of `bytes`.
@@ -51,12 +60,20 @@ pub fn bound(bytes: usize) usize {
 }
 
 /// Returns how much of `out` it filled.
-pub fn encode(allocator: Allocator, segment: Segment, window: u32, level: Level, out: []u8, cancel: *const Cancel) Error!usize {
+pub fn encode(
+    allocator: Allocator,
+    segment: Segment,
+    window: u32,
+    level: Level,
+    out: []u8,
+    cancel: *const Cancel,
+) Error!usize {
     try cancel.check();
     const bytes = segment.text[segment.start..];
     const token_space = try allocator.alloc(Token, bytes.len);
     defer allocator.free(token_space);
-    const block_space = try allocator.alloc(splitter.Block, std.math.clamp(bytes.len / level.min_piece, 1, level.pieces));
+    const pieces = std.math.clamp(bytes.len / level.min_piece, 1, level.pieces);
+    const block_space = try allocator.alloc(splitter.Block, pieces);
     defer allocator.free(block_space);
 
     const tokens, const blocks = switch (if (bytes.len == 0) levels[0].parser else level.parser) {
@@ -66,7 +83,7 @@ pub fn encode(allocator: Allocator, segment: Segment, window: u32, level: Level,
             const tokens = hash_chains.parse(tables, segment.text, segment.start, window, effort, token_space);
             break :fast .{ tokens, splitter.split(tokens, level.min_piece, block_space, .fair) };
         },
-        .optimal => |effort| try iterate.parse(allocator, segment.text, segment.start, window, effort, .{
+        .optimal => |effort| try optimizer.parse(allocator, segment.text, segment.start, window, effort, .{
             .tokens = token_space,
             .blocks = block_space,
             .min_piece = level.min_piece,
@@ -83,7 +100,14 @@ pub fn encode(allocator: Allocator, segment: Segment, window: u32, level: Level,
 }
 
 /// Returns false as soon as the blocks would be larger than the bytes stored as they are.
-fn writeBlocks(writer: *BitWriter, all_tokens: []const Token, blocks: []const splitter.Block, all_bytes: []const u8, codes: block.Search, is_last: bool) bool {
+fn writeBlocks(
+    writer: *BitWriter,
+    all_tokens: []const Token,
+    blocks: []const splitter.Block,
+    all_bytes: []const u8,
+    codes: block.Search,
+    is_last: bool,
+) bool {
     var tokens = all_tokens;
     var bytes = all_bytes;
     var bits: usize = 0;

@@ -41,20 +41,21 @@ pub fn split(tokens: []const Token, min_piece: usize, space: []Block, cutting: C
 /// The size of a block without its extra bits, which no cut changes: entropy plus a typical header.
 const Estimator = struct {
     /// The symbols that occur at all: main ones, then slots.
-    symbols: [format.main_symbols + format.slots]u16,
-    main_count: usize,
-    count: usize,
+    symbols: [format.main_symbols + format.slots]u16 = undefined,
+    main_count: usize = 0,
+    count: usize = 0,
     cutting: Cutting,
-    max_header: u64,
+    max_header: u64 = undefined,
 
     fn header(estimator: *const Estimator, used_symbols: u64) u64 {
-        return ((100 + 3 * used_symbols) << information.fraction_bits) / 8 * @intFromEnum(estimator.cutting);
+        const typical_bits = 100 + 3 * used_symbols;
+        return (typical_bits << information.fraction_bits) / 8 * @intFromEnum(estimator.cutting);
     }
 
     fn init(pieces: []const Block, cutting: Cutting) Estimator {
         var all: Counts = .{};
         for (pieces) |*piece| all.add(&piece.counts);
-        var estimator: Estimator = .{ .symbols = undefined, .main_count = 0, .count = 0, .cutting = cutting, .max_header = undefined };
+        var estimator: Estimator = .{ .cutting = cutting };
         for (all.of, 0..) |count, symbol| {
             if (count == 0) continue;
             estimator.symbols[estimator.count] = @intCast(symbol);
@@ -68,7 +69,8 @@ const Estimator = struct {
     pub fn size(estimator: *const Estimator, block: *const Block) u64 {
         var bits: u64 = 0;
         var used: u32 = 0;
-        for ([_][]const u16{ estimator.symbols[0..estimator.main_count], estimator.symbols[estimator.main_count..estimator.count] }) |alphabet| {
+        const main = estimator.symbols[0..estimator.main_count];
+        for ([_][]const u16{ main, estimator.symbols[main.len..estimator.count] }) |alphabet| {
             var total: u32 = 0;
             for (alphabet) |symbol| {
                 const count = block.counts.of[symbol];
@@ -101,7 +103,7 @@ pub fn refine(tokens: []const Token, blocks: []Block) void {
     for (0..blocks.len - 1) |left| {
         const pair = blocks[left..][0..2];
         var bits = exactBits(&pair[0]) + exactBits(&pair[1]);
-        for (0..3) |_| {
+        for (0..max_slides) |_| {
             const moved = slide(tokens[start..][0 .. pair[0].tokens + pair[1].tokens], pair);
             const moved_bits = exactBits(&moved[0]) + exactBits(&moved[1]);
             if (moved_bits >= bits) break;
@@ -116,8 +118,9 @@ fn exactBits(block: *const Block) usize {
     return Plan.init(&block.counts, .quick).bits;
 }
 
-/// How far a cut may move at a time, in tokens.
+/// How far a cut may move at a time, in tokens, and how often. Each slide prices that many on both sides.
 const max_slide = 4096;
+const max_slides = 3;
 
 fn slide(tokens: []const Token, pair: *const [2]Block) [2]Block {
     const left = prices.ofCounts(&pair[0].counts);

@@ -36,7 +36,8 @@ pub const Wrapper = enum {
             .zlib => {
                 const window_code: u16 = std.math.log2_int_ceil(u32, @max(window, 256)) - 8;
                 const effort: u16 = @intCast(@min(level - 1, 3));
-                const header = window_code << 12 | method_deflate << 8 | effort << 6 | @as(u16, if (dictionary_id == null) 0 else zlib_dictionary_flag);
+                const flag: u16 = if (dictionary_id == null) 0 else zlib_dictionary_flag;
+                const header = window_code << 12 | method_deflate << 8 | effort << 6 | flag;
                 std.mem.writeInt(u16, out[0..2], header + (31 - header % 31) % 31, .big);
                 std.mem.writeInt(u32, out[2..6], dictionary_id orelse return 2, .big);
                 return 6;

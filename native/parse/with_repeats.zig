@@ -1,36 +1,73 @@
-//! The shortest path of optimal.zig, for a format in which a price depends on the way there: recent
-//! distances are cheap, and a run of literals has a price of its own.
+//! The shortest path of optimal.zig, for a format in which a price depends on the way there: the latest
+//! distances (repeat offsets) are cheap, and a run of literals has a price of its own.
 //!
-//! Exact would be a node for each position, run and set of recent distances. Here each position keeps
-//! its cheapest arrival by a match, and up to `width` runs of literals that passed through it. Each of
-//! those tries its recent distances, and the cheapest tries the table's matches too. A wide search
-//! also keeps an arrival whose distance will match again after a byte or two.
+//! An exact search would need a node for each position, run length and set of repeat offsets. Here each
+//! position keeps its cheapest arrival by a match, and up to `width` literal runs that pass through it.
+//! Every run tries its own repeat offsets, and the cheapest run tries the table's matches too. A search
+//! wider than 1 also keeps a resuming arrival: the cheapest whose distance matches again a few bytes on.
+//!
+//! `Format` is that of match_table.zig, with `Prices`, `RepeatOffsets`, `Sequence` and `max_lag`.
 
 const std = @import("std");
-const Allocator = std.mem.Allocator;
-const Repeat = @import("../match/long_repeats.zig").Repeat;
+const assert = std.debug.assert;
+const LongRepeat = @import("../match/long_repeats.zig").Repeat;
 const simd = @import("../support/simd.zig");
 const MatchTable = @import("match_table.zig").MatchTable;
+const Workspace = @import("workspace.zig");
 
 const lanes = simd.vector_bytes / 4;
 const Lanes = @Vector(lanes, u32);
+/// The lanes of the widest target. Whatever decides which lengths are tried counts in these, so that all
+/// targets find the same parse.
+const max_lanes = 8;
 const unreached = 1 << 30;
-pub const max_width = 6;
-/// A match longer than the table's cap may be cut short by so much.
-pub const tail_bytes = 48;
 
-/// Positions inside a long match, where no step starts. The match goes on for `tail_bytes`.
+/// The most literal runs that a search keeps. With the two arrivals they fill `Way.run`.
+pub const max_width = 6;
+/// The most positions in one parse, which fill `Way.position`.
+pub const max_positions = 1 << 17;
+/// A match longer than `Format.max_length` may end early by up to so many bytes, if another starts there.
+pub const tail_bytes = 48;
+/// Up to here all lengths of a match are offered at every position, which takes four vectors.
+pub const short_length = 24;
+/// No match starts in so many bytes at the end, so that four can be loaded at once.
+pub const margin = 3;
+
+/// Positions inside a long match, where no step starts. The match goes on for `tail_bytes` after `end`.
 pub const Gap = struct { start: u32, end: u32, distance: u32 };
+
+/// An arrival, by its position.
+const NodeId = packed struct(u32) { is_resuming: bool = false, position: u31 };
+
+/// A match, by where it starts, the literal run that it ends, and which of the matches there it is.
+const Way = packed struct(u32) {
+    position: u17,
+    run: u3,
+    choice: u12,
+
+    /// The choices before the table's are the repeat offsets.
+    const first_of_table = 3;
+    const long_repeat = std.math.maxInt(u12);
+
+    inline fn of(position: usize, run: usize, choice: u12) Way {
+        return .{ .position = @intCast(position), .run = @intCast(run), .choice = choice };
+    }
+};
+
+const Offer = struct { price: u32 = unreached, way: Way = undefined };
 
 pub fn Parser(comptime Format: type) type {
     return struct {
-        const Self = @This();
         const Prices = Format.Prices;
-        const cap = Format.max_length;
-        const padding = cap + 2 * lanes;
+        const Sequence = Format.Sequence;
+        const max_length = Format.max_length;
+
+        comptime {
+            assert(Way.first_of_table + max_length < Way.long_repeat);
+        }
 
         /// The prices of the positions before `end`.
-        pub const Stretch = struct { end: usize, prices: Prices };
+        pub const PricedBlock = struct { end: usize, prices: Prices };
 
         pub const Problem = struct {
             /// The positions are `text[start..end]`; those of the table and the gaps count from `start`.
@@ -38,69 +75,93 @@ pub fn Parser(comptime Format: type) type {
             start: usize,
             end: usize,
             window: usize,
-            repeats: Format.Repeats,
+            offsets: Format.RepeatOffsets,
             table: MatchTable(Format),
-            long_repeats: []const Repeat,
+            /// In order and apart, by their places in `text`.
+            long_repeats: []const LongRepeat,
             gaps: []const Gap,
         };
 
-        /// An arrival by a match, whose distance is the latest repeat.
-        const Node = struct { repeats: Format.Repeats, length: u32, before: NodeId };
-        const NodeId = packed struct(u32) { is_resuming: bool, position: u31 };
-        /// An offer to arrive: from which run of which position, by which of its matches.
-        const Way = packed struct(u32) { position: u17, run: u3, choice: u12 };
-        const first_of_table = 3;
-        const long_repeat = std.math.maxInt(u12);
-        const Offer = struct { price: u32 = unreached, way: Way = undefined };
+        /// An arrival by a match, whose distance is the latest of its offsets.
+        const Node = struct { offsets: Format.RepeatOffsets, length: u32, before: NodeId };
 
         /// Literals from a node up to the current position.
         const Run = struct {
             from: NodeId,
             price: u32,
-            with_length: u32 = undefined,
+            /// The result of `priceAt`, kept for the current position.
+            full_price: u32 = undefined,
 
-            /// With that of its length, if a match were to end it at `position`.
+            /// The price with that of the run's length, if a match were to end the run at `position`.
             inline fn priceAt(run: *const Run, position: usize, prices: *const Prices) u32 {
                 return run.price + prices.ofRun(@intCast(position - run.from.position));
             }
         };
 
-        prices: []align(simd.vector_bytes) u32,
-        ways: []align(simd.vector_bytes) u32,
-        resuming: []Offer,
-        /// Those of `is_resuming` are the second half.
-        nodes: []Node,
-        /// For each position, where its runs started.
-        origins: []NodeId,
+        /// The arrays of a search, by position.
+        const Arrays = struct {
+            /// The cheapest offer so far, in two arrays so that vectors can update it.
+            prices: []align(simd.vector_bytes) u32,
+            ways: []align(simd.vector_bytes) u32,
+            resuming: []Offer,
+            /// The resuming arrivals are the second half.
+            nodes: []Node,
+            /// Where each of a position's runs started.
+            origins: []NodeId,
 
-        pub fn workingBytes(positions: usize, width: usize) usize {
-            const arrivals = arrivalsFor(width);
-            return positions * (2 * @sizeOf(u32) + (arrivals - 1) * @sizeOf(Offer) + arrivals * @sizeOf(Node) + (width + arrivals) * @sizeOf(NodeId));
+            const names = std.meta.fieldNames(Arrays);
+
+            fn lengths(positions: usize, width: usize) [names.len]usize {
+                // A vector of offers may run past the last position.
+                const padded = positions + max_length + 2 * max_lanes;
+                const arrivals = arrivalsFor(width);
+                const ends = positions + 1;
+                return .{ padded, padded, (arrivals - 1) * ends, arrivals * ends, (width + arrivals) * ends };
+            }
+
+            fn Item(comptime name: []const u8) type {
+                return std.meta.Elem(@FieldType(Arrays, name));
+            }
+
+            fn init(workspace: Workspace, positions: usize, width: usize) Arrays {
+                var rest = workspace;
+                var arrays: Arrays = undefined;
+                inline for (names, lengths(positions, width)) |name, length| {
+                    @field(arrays, name) = rest.take(Item(name), length);
+                }
+                return arrays;
+            }
+        };
+
+        pub fn workspaceBytes(positions: usize, width: usize) usize {
+            var bytes: usize = 0;
+            inline for (Arrays.names, Arrays.lengths(positions, width)) |name, length| {
+                bytes += Workspace.bytesFor(Arrays.Item(name), length);
+            }
+            return bytes;
         }
 
         fn arrivalsFor(width: usize) usize {
             return if (width > 1) 2 else 1;
         }
 
-        pub fn init(arena: Allocator, positions: usize, width: usize) Allocator.Error!Self {
-            const arrivals = arrivalsFor(width);
-            return .{
-                .prices = try arena.alignedAlloc(u32, .fromByteUnits(simd.vector_bytes), positions + padding),
-                .ways = try arena.alignedAlloc(u32, .fromByteUnits(simd.vector_bytes), positions + padding),
-                .resuming = try arena.alloc(Offer, (arrivals - 1) * (positions + 1)),
-                .nodes = try arena.alloc(Node, arrivals * (positions + 1)),
-                .origins = try arena.alloc(NodeId, (width + arrivals) * (positions + 1)),
-            };
-        }
-
-        /// Parses into the end of `out`, and returns the sequences.
-        pub fn parse(self: Self, comptime width: usize, problem: *const Problem, stretches: []const Stretch, out: []Format.Sequence) []Format.Sequence {
+        /// Parses into the end of `out`, and returns the sequences. The bytes after the last are literals.
+        pub fn parse(
+            comptime width: usize,
+            workspace: Workspace,
+            problem: *const Problem,
+            blocks: []const PricedBlock,
+            out: []Sequence,
+        ) []Sequence {
+            comptime assert(1 <= width and width <= max_width);
             const count = problem.end - problem.start;
-            for (0..count / lanes + 1) |i| self.prices[i * lanes ..][0..lanes].* = @splat(unreached);
-            if (width > 1) @memset(self.resuming[0 .. count + 1], .{});
-            var search: Search(width) = .{ .space = self, .problem = problem.*, .half = count + 1 };
-            search.nodeAt(search.runs[0].from).repeats = problem.repeats;
-            for (stretches) |*stretch| search.advance(stretch.end, &stretch.prices);
+            assert(count <= max_positions and blocks[blocks.len - 1].end == count);
+            const arrays: Arrays = .init(workspace, count, width);
+            for (0..count / lanes + 1) |i| arrays.prices[i * lanes ..][0..lanes].* = @splat(unreached);
+            @memset(arrays.resuming, .{});
+            var search: Search(width) = .{ .arrays = arrays, .problem = problem.*, .half = count + 1 };
+            search.nodeAt(search.runs[0].from).offsets = problem.offsets;
+            for (blocks) |*block| search.advance(block.end, &block.prices);
             search.arrive(count);
 
             var best = search.runs[0];
@@ -109,30 +170,49 @@ pub fn Parser(comptime Format: type) type {
             var id = best.from;
             while (id.position > 0) : (id = search.nodeAt(id).before) {
                 const node = search.nodeAt(id);
+                const literals = id.position - node.length - node.before.position;
                 first -= 1;
-                out[first] = .{ .literals = id.position - node.length - node.before.position, .length = node.length, .distance = node.repeats.latest[0] };
+                out[first] = .{ .literals = literals, .length = node.length, .distance = node.offsets.latest[0] };
             }
             return out[first..];
         }
 
+        /// A match on offer: the lengths from `shortest` to `known`, and further if it `may_go_on`.
+        const Match = struct {
+            way: Way,
+            distance: u32,
+            shortest: usize = 0,
+            known: usize,
+            may_go_on: bool = false,
+            /// Of the whole path, but for the match's length.
+            price: u32,
+        };
+
+        /// A long match that is under way, and the least price at which it was offered.
+        const Ongoing = struct { distance: u32 = 0, end: u32 = 0, price: u32 = 0 };
+
         fn Search(comptime width: usize) type {
             return struct {
                 const This = @This();
-                const most_runs = width + arrivalsFor(width);
-                /// Up to here, all lengths of a match are always offered.
-                const short = 24;
+                const max_runs = width + arrivalsFor(width);
+                /// A repeat offset is compared so far at once. Only a longer match is followed to its end.
+                const probe_bytes = 32;
+                const ongoing_bits = 6;
 
-                space: Self,
+                arrays: Arrays,
                 problem: Problem,
+                /// Where the resuming arrivals start in `arrays.nodes`.
                 half: usize,
                 position: usize = 0,
-                runs: [most_runs]Run = @splat(.{ .from = .{ .is_resuming = false, .position = 0 }, .price = 0 }),
+                runs: [max_runs]Run = @splat(.{ .from = .{ .position = 0 }, .price = 0 }),
                 alive: usize = 1,
-                /// The long matches that are under way, by a hash of their distances.
-                ongoing: [64]struct { distance: u32 = 0, end: u32 = 0, price: u32 = 0 } = @splat(.{}),
+                /// The first of the long repeats that has not ended.
+                next_repeat: usize = 0,
+                /// By a hash of the distance.
+                ongoing: [1 << ongoing_bits]Ongoing = @splat(.{}),
 
                 inline fn nodeAt(search: *const This, id: NodeId) *Node {
-                    return &search.space.nodes[id.position + if (width > 1 and id.is_resuming) search.half else 0];
+                    return &search.arrays.nodes[id.position + if (width > 1 and id.is_resuming) search.half else 0];
                 }
 
                 noinline fn advance(shared: *This, end: usize, prices: *const Prices) void {
@@ -148,161 +228,210 @@ pub fn Parser(comptime Format: type) type {
                             continue;
                         }
                         search.arrive(position);
+                        // The long match over a gap arrives at the gap's end.
+                        assert(search.alive > 0);
                         search.depart(position, prices);
                         search.passLiteral(position, prices);
                         search.position += 1;
                     }
                 }
 
+                /// Turns the offers for `position` into nodes, and starts a literal run from each.
                 inline fn arrive(search: *This, position: usize) void {
-                    const best: Offer = .{ .price = search.space.prices[position], .way = @bitCast(search.space.ways[position]) };
-                    if (best.price < unreached) search.accept(best, .{ .is_resuming = false, .position = @intCast(position) });
+                    const arrays = &search.arrays;
+                    const best: Offer = .{ .price = arrays.prices[position], .way = @bitCast(arrays.ways[position]) };
+                    if (best.price < unreached) search.accept(best, .{ .position = @intCast(position) });
                     if (width == 1) return;
-                    const other = search.space.resuming[position];
-                    if (other.price < unreached and other.way != best.way) search.accept(other, .{ .is_resuming = true, .position = @intCast(position) });
+                    const other = arrays.resuming[position];
+                    if (other.price < unreached and other.way != best.way) {
+                        search.accept(other, .{ .is_resuming = true, .position = @intCast(position) });
+                    }
                 }
 
                 inline fn accept(search: *This, offer: Offer, id: NodeId) void {
                     const way = offer.way;
-                    const before = search.space.origins[@as(usize, way.position) * most_runs + way.run];
+                    const table = search.problem.table;
+                    const before = search.arrays.origins[@as(usize, way.position) * max_runs + way.run];
                     const after_literals = way.position != before.position;
-                    var repeats = search.nodeAt(before).repeats;
+                    var offsets = search.nodeAt(before).offsets;
                     const distance = switch (way.choice) {
-                        0...first_of_table - 1 => repeats.choices(after_literals)[way.choice],
-                        long_repeat => search.longDistanceAt(way.position),
-                        else => search.problem.table.matches[search.problem.table.starts[way.position] + way.choice - first_of_table].distance,
+                        0...Way.first_of_table - 1 => offsets.choices(after_literals)[way.choice],
+                        Way.long_repeat => search.longDistanceAt(way.position),
+                        else => table.matches[table.starts[way.position] + way.choice - Way.first_of_table].distance,
                     };
-                    _ = repeats.encode(distance, after_literals);
-                    search.nodeAt(id).* = .{ .repeats = repeats, .length = id.position - way.position, .before = before };
+                    _ = offsets.encode(distance, after_literals);
+                    const length = id.position - way.position;
+                    search.nodeAt(id).* = .{ .offsets = offsets, .length = length, .before = before };
                     search.runs[search.alive] = .{ .from = id, .price = offer.price };
                     search.alive += 1;
                 }
 
-                /// Those that have ended lie just before the ones that are left.
+                /// The distance of the long repeat that covers an earlier position.
                 fn longDistanceAt(search: *const This, position: usize) u32 {
-                    var repeat = search.problem.long_repeats.ptr;
-                    if (search.problem.long_repeats.len == 0) repeat -= 1;
-                    while (repeat[0].start > search.problem.start + position) repeat -= 1;
-                    return repeat[0].distance;
+                    const repeats = search.problem.long_repeats;
+                    const at = search.problem.start + position;
+                    var index = @min(search.next_repeat, repeats.len - 1);
+                    while (repeats[index].start > at) index -= 1;
+                    assert(at < repeats[index].end);
+                    return repeats[index].distance;
                 }
 
+                /// Offers the matches that start at `position`.
                 inline fn depart(search: *This, position: usize, prices: *const Prices) void {
                     const problem = &search.problem;
                     const at = problem.start + position;
-                    const origins = search.space.origins[position * most_runs ..][0..most_runs];
+                    const origins = search.arrays.origins[position * max_runs ..][0..max_runs];
                     var best: usize = 0;
                     var least: u32 = unreached;
                     for (search.runs[0..search.alive], 0..) |*run, index| {
                         origins[index] = run.from;
-                        run.with_length = run.priceAt(position, prices);
-                        best = simd.select(run.with_length < least, index, best);
-                        least = @min(least, run.with_length);
+                        run.full_price = run.priceAt(position, prices);
+                        best = simd.select(run.full_price < least, index, best);
+                        least = @min(least, run.full_price);
                     }
-                    if (at + 4 > problem.end) return;
+                    if (at + margin >= problem.end) return;
 
                     const here = problem.text.ptr + at;
                     const reach = @min(at, problem.window);
                     const ahead = simd.load(u32, here);
                     for (search.runs[0..search.alive], 0..) |run, index| {
-                        if (run.with_length > least + Format.hopeless_lag) continue;
-                        inline for (search.nodeAt(run.from).repeats.choices(run.from.position != position), 0..) |distance, choice| {
+                        if (run.full_price > least + Format.max_lag) continue;
+                        const distances = search.nodeAt(run.from).offsets.choices(run.from.position != position);
+                        inline for (distances, 0..) |distance, choice| {
+                            const way: Way = .of(position, index, choice);
                             if (distance -% 1 < reach and (simd.load(u32, here - distance) ^ ahead) << 8 == 0) {
-                                const length = simd.commonPrefix(here, here - distance, @min(32, problem.end - at));
-                                const way: Way = .{ .position = @intCast(position), .run = @intCast(index), .choice = choice };
-                                search.offerMatch(way, distance, 0, length, length == 32, run.with_length + prices.ofRepeat(choice), prices);
+                                const limit = @min(probe_bytes, problem.end - at);
+                                const length = simd.commonPrefix(here, here - distance, limit);
+                                search.offerMatch(prices, .{
+                                    .way = way,
+                                    .distance = distance,
+                                    .known = length,
+                                    .may_go_on = length == probe_bytes,
+                                    .price = run.full_price + prices.ofRepeat(choice),
+                                });
                             }
                         }
                     }
-                    search.offerTable(.{ .position = @intCast(position), .run = @intCast(best), .choice = first_of_table }, least, prices);
+                    const way: Way = .of(position, best, Way.first_of_table);
+                    search.offerTable(way, least, prices);
+                    search.offerLongRepeat(way, least, prices);
                 }
 
                 inline fn offerTable(search: *This, first_way: Way, price: u32, prices: *const Prices) void {
                     const problem = &search.problem;
-                    const at = problem.start + first_way.position;
                     const matches = problem.table.at(first_way.position);
                     var way = first_way;
                     for (matches, 1..) |match, next| {
-                        const length: usize = @min(match.length, problem.end - at);
-                        search.offerMatch(way, match.distance, if (next < matches.len) matches[next].length + 1 else 0, length, length == cap, price + prices.slots[match.slot], prices);
+                        const length: usize = @min(match.length, problem.end - problem.start - way.position);
+                        search.offerMatch(prices, .{
+                            .way = way,
+                            .distance = match.distance,
+                            .shortest = if (next < matches.len) matches[next].length + 1 else 0,
+                            .known = length,
+                            .may_go_on = length == max_length,
+                            .price = price + prices.slots[match.slot],
+                        });
                         way.choice += 1;
                     }
-
-                    while (problem.long_repeats.len > 0 and problem.long_repeats[0].end <= at) problem.long_repeats = problem.long_repeats[1..];
-                    if (problem.long_repeats.len == 0 or problem.long_repeats[0].start > at) return;
-                    const repeat = problem.long_repeats[0];
-                    const length = @min(repeat.end, problem.end) - at;
-                    const longest = if (matches.len > 0) matches[0].length else 0;
-                    if (length <= longest or (longest > 0 and matches[0].distance == repeat.distance)) return;
-                    way.choice = long_repeat;
-                    search.offerMatch(way, repeat.distance, longest, length, false, price + prices.slots[Format.Token.match(0, repeat.distance).slot], prices);
                 }
 
-                /// Offers the lengths from `shortest` up to `known`, or to the match's true end if it `may_go_on`.
-                inline fn offerMatch(search: *This, way: Way, distance: u32, shortest: usize, known: usize, may_go_on: bool, price: u32, prices: *const Prices) void {
-                    if (known > short) return search.offerLong(way, distance, shortest, known, may_go_on, price, prices);
-                    search.offerLengths(way, shortest, known, price, prices);
-                    if (width > 1) search.offerResuming(way, distance, known, price, prices);
-                }
-
-                /// A match that was offered earlier for less, up to the same end, is offered short only.
-                fn offerLong(search: *This, way: Way, distance: u32, shortest: usize, known: usize, may_go_on: bool, price: u32, prices: *const Prices) void {
+                /// Offers the long repeat that covers the position, if it goes further than the table's matches.
+                inline fn offerLongRepeat(search: *This, way: Way, price: u32, prices: *const Prices) void {
                     const problem = &search.problem;
                     const at = problem.start + way.position;
-                    const memory = &search.ongoing[distance *% 0x9e37_79b1 >> 26];
-                    if (memory.distance != distance or memory.end <= at) {
-                        const here = problem.text.ptr + at + known;
-                        const more = if (may_go_on) simd.commonPrefix(here, here - distance, problem.end - at - known) else 0;
-                        memory.* = .{ .distance = distance, .end = @intCast(at + known + more), .price = unreached };
-                    }
-                    const length = memory.end - at;
-                    if (width > 1) search.offerResuming(way, distance, length, price, prices);
-                    if (price >= memory.price) {
-                        if (shortest < short) search.offerLengths(way, shortest, short, price, prices);
-                        return search.offerOne(way, length, price, prices);
-                    }
-                    memory.price = price;
-                    search.offerLengths(way, shortest, @min(length, cap), price, prices);
-                    if (length > cap) for (@max(cap, length - tail_bytes)..length + 1) |each| search.offerOne(way, each, price, prices);
+                    const repeats = problem.long_repeats;
+                    const next = &search.next_repeat;
+                    while (next.* < repeats.len and repeats[next.*].end <= at) next.* += 1;
+                    if (next.* == repeats.len or repeats[next.*].start > at) return;
+                    const repeat = repeats[next.*];
+                    const length = @min(repeat.end, problem.end) - at;
+                    const matches = problem.table.at(way.position);
+                    const longest = if (matches.len > 0) matches[0].length else 0;
+                    if (length <= longest or (longest > 0 and matches[0].distance == repeat.distance)) return;
+                    search.offerMatch(prices, .{
+                        .way = .of(way.position, way.run, Way.long_repeat),
+                        .distance = repeat.distance,
+                        .shortest = longest,
+                        .known = length,
+                        .price = price + prices.slots[Format.Token.match(0, repeat.distance).slot],
+                    });
                 }
 
-                inline fn offerOne(search: *This, way: Way, length: usize, price: u32, prices: *const Prices) void {
-                    const total = price + prices.ofLength(@intCast(length));
-                    if (total >= search.space.prices[way.position + length]) return;
-                    search.space.prices[way.position + length] = total;
-                    search.space.ways[way.position + length] = @bitCast(way);
+                inline fn offerMatch(search: *This, prices: *const Prices, match: Match) void {
+                    if (match.known > short_length) return search.offerLong(prices, match);
+                    search.offerLengths(prices, match, match.known);
+                    if (width > 1) search.offerResuming(prices, match, match.known);
                 }
 
-                /// Vectors are aligned, so that each load meets one whole earlier store. That offers a few
-                /// shorter lengths too, which must be the same on every target.
-                inline fn offerLengths(search: *This, way: Way, shortest: usize, longest: usize, price: u32, prices: *const Prices) void {
+                /// A long match is met again at each of its positions. Unless it has become cheaper since it was
+                /// last offered in full, only its short lengths and its whole length are offered.
+                fn offerLong(search: *This, prices: *const Prices, match: Match) void {
+                    const problem = &search.problem;
+                    const at = problem.start + match.way.position;
+                    const ongoing = &search.ongoing[match.distance *% 0x9e37_79b1 >> 32 - ongoing_bits];
+                    if (ongoing.distance != match.distance or ongoing.end <= at) {
+                        var end = at + match.known;
+                        const rest = problem.text.ptr + end;
+                        if (match.may_go_on) end += simd.commonPrefix(rest, rest - match.distance, problem.end - end);
+                        ongoing.* = .{ .distance = match.distance, .end = @intCast(end), .price = unreached };
+                    }
+                    const length = ongoing.end - at;
+                    if (width > 1) search.offerResuming(prices, match, length);
+                    if (match.price >= ongoing.price) {
+                        if (match.shortest < short_length) search.offerLengths(prices, match, short_length);
+                        return search.offerOne(prices, match, length);
+                    }
+                    ongoing.price = match.price;
+                    search.offerLengths(prices, match, @min(length, max_length));
+                    if (length <= max_length) return;
+                    for (@max(max_length, length - tail_bytes)..length + 1) |each| search.offerOne(prices, match, each);
+                }
+
+                inline fn offerOne(search: *This, prices: *const Prices, match: Match, length: usize) void {
+                    const total = match.price + prices.ofLength(@intCast(length));
+                    const target = match.way.position + length;
+                    if (total >= search.arrays.prices[target]) return;
+                    search.arrays.prices[target] = total;
+                    search.arrays.ways[target] = @bitCast(match.way);
+                }
+
+                /// Vectors are aligned, so that each load is forwarded from one whole earlier store. That offers a
+                /// few lengths below `match.shortest` too.
+                inline fn offerLengths(search: *This, prices: *const Prices, match: Match, longest: usize) void {
                     const Signed = @Vector(lanes, i32);
-                    const position: usize = way.position;
-                    var target = (position + @min(@max(shortest, Format.min_length), longest)) / 8 * 8;
+                    const position: usize = match.way.position;
+                    const shortest = @min(@max(match.shortest, Format.min_length), longest);
+                    var target = (position + shortest) / max_lanes * max_lanes;
                     while (true) {
-                        const offers = @as(Lanes, @splat(price)) + prices.lengths[Prices.lead + target - position ..][0..lanes].*;
-                        const current = search.space.prices[target..][0..lanes];
-                        const is_within = std.simd.iota(i32, lanes) <= @as(Signed, @splat(@intCast(position + longest - target)));
-                        const is_better = is_within & (@as(Signed, @bitCast(offers)) < @as(Signed, @bitCast(current.*)));
+                        const length_prices: Lanes = prices.lengths[Prices.lead + target - position ..][0..lanes].*;
+                        const offers = @as(Lanes, @splat(match.price)) + length_prices;
+                        const current = search.arrays.prices[target..][0..lanes];
+                        const last_lane: Signed = @splat(@intCast(position + longest - target));
+                        const is_cheaper = @as(Signed, @bitCast(offers)) < @as(Signed, @bitCast(current.*));
+                        const is_better = is_cheaper & (std.simd.iota(i32, lanes) <= last_lane);
                         current.* = @select(u32, is_better, offers, current.*);
-                        const ways = search.space.ways[target..][0..lanes];
-                        ways.* = @select(u32, is_better, @as(Lanes, @splat(@bitCast(way))), ways.*);
+                        const ways = search.arrays.ways[target..][0..lanes];
+                        ways.* = @select(u32, is_better, @as(Lanes, @splat(@bitCast(match.way))), ways.*);
                         target += lanes;
                         if (target > position + longest) return;
                         simd.keepRolled();
                     }
                 }
 
-                inline fn offerResuming(search: *This, way: Way, distance: u32, length: usize, price: u32, prices: *const Prices) void {
-                    const end = search.problem.start + way.position + length;
-                    const held = &search.space.resuming[way.position + length];
-                    const total = price + prices.ofLength(@intCast(length));
+                /// Keeps the offer apart if its distance matches three bytes in a row within the next 16.
+                inline fn offerResuming(search: *This, prices: *const Prices, match: Match, length: usize) void {
+                    const Sixteen = @Vector(16, u8);
+                    const end = search.problem.start + match.way.position + length;
+                    const held = &search.arrays.resuming[match.way.position + length];
+                    const total = match.price + prices.ofLength(@intCast(length));
                     if (total >= held.price or end + 16 > search.problem.end) return;
                     const after = search.problem.text.ptr + end;
-                    const equal: u16 = @bitCast(@as(@Vector(16, u8), after[0..16].*) == @as(@Vector(16, u8), (after - distance)[0..16].*));
-                    if (equal & equal >> 1 & equal >> 2 != 0) held.* = .{ .price = total, .way = way };
+                    const source = after - match.distance;
+                    const equal: u16 = @bitCast(@as(Sixteen, after[0..16].*) == @as(Sixteen, source[0..16].*));
+                    if (equal & equal >> 1 & equal >> 2 != 0) held.* = .{ .price = total, .way = match.way };
                 }
 
-                /// Moves the runs on, and keeps the cheapest that differ in their latest distances.
+                /// Lengthens the runs by a literal, and keeps the cheapest that differ in their two latest distances.
                 inline fn passLiteral(search: *This, position: usize, prices: *const Prices) void {
                     const literal = prices.literals[search.problem.text[search.problem.start + position]];
                     const runs = search.runs[0..search.alive];
@@ -317,26 +446,33 @@ pub fn Parser(comptime Format: type) type {
                     }
                     for (runs) |*run| {
                         run.price += literal;
-                        run.with_length = run.priceAt(position + 1, prices);
+                        run.full_price = run.priceAt(position + 1, prices);
                     }
-                    for (1..runs.len) |next| {
-                        const run = runs[next];
-                        var place = next;
-                        while (place > 0 and runs[place - 1].with_length >= run.with_length) : (place -= 1) runs[place] = runs[place - 1];
-                        runs[place] = run;
-                    }
+                    sortByFullPrice(runs);
                     var kept: usize = 1;
                     for (runs[1..]) |run| {
-                        if (kept == width or run.with_length > runs[0].with_length + Format.hopeless_lag) break;
-                        const latest = search.nodeAt(run.from).repeats.latest;
+                        if (kept == width or run.full_price > runs[0].full_price + Format.max_lag) break;
+                        const latest = search.nodeAt(run.from).offsets.latest[0..2].*;
                         runs[kept] = run;
                         kept += for (runs[0..kept]) |better| {
-                            if (std.meta.eql(search.nodeAt(better.from).repeats.latest[0..2].*, latest[0..2].*)) break 0;
+                            if (std.meta.eql(search.nodeAt(better.from).offsets.latest[0..2].*, latest)) break 0;
                         } else 1;
                     }
                     search.alive = kept;
                 }
             };
+        }
+
+        /// By insertion. Of two runs with one price, the newer comes first.
+        inline fn sortByFullPrice(runs: []Run) void {
+            for (1..runs.len) |next| {
+                const run = runs[next];
+                var place = next;
+                while (place > 0 and runs[place - 1].full_price >= run.full_price) : (place -= 1) {
+                    runs[place] = runs[place - 1];
+                }
+                runs[place] = run;
+            }
         }
     };
 }

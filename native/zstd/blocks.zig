@@ -1,4 +1,5 @@
-//! Writes the blocks of a segment one after another, and keeps what each leaves to the next.
+//! Writes the blocks of a segment one after another, and keeps the repeat offsets and codes
+//! that each passes on to the next.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
@@ -10,7 +11,7 @@ const Plan = @import("write_block.zig");
 const Blocks = @This();
 
 next: [*]u8,
-repeats: format.Repeats,
+offsets: format.RepeatOffsets,
 codes: format.Codes,
 thorough: bool,
 symbol_space: Symbols,
@@ -19,7 +20,9 @@ count_space: []Symbols.Counts,
 staging: []u8,
 
 pub fn workingBytes(chunk_bytes: usize) usize {
-    return chunk_bytes / format.min_length * @sizeOf(Symbols.Coded) + 3 * chunk_bytes + splitter.max_pieces * @sizeOf(Symbols.Counts);
+    const sequence_bytes = chunk_bytes / format.min_length * @sizeOf(Symbols.Coded);
+    // The literals, and the staging area with its slack, fit in three times the chunk.
+    return sequence_bytes + 3 * chunk_bytes + splitter.max_pieces * @sizeOf(Symbols.Counts);
 }
 
 pub fn allocate(blocks: *Blocks, arena: Allocator, chunk_bytes: usize, pieces: usize) Allocator.Error!void {
@@ -32,25 +35,26 @@ pub fn allocate(blocks: *Blocks, arena: Allocator, chunk_bytes: usize, pieces: u
 pub const Layout = struct {
     symbols: Symbols,
     blocks: []Symbols.Counts,
-    repeats_after: format.Repeats,
+    offsets_after: format.RepeatOffsets,
     /// Known only if the search is thorough.
     bits: u64 = 0,
 };
 
 pub fn layOut(blocks: *const Blocks, bytes: []const u8, sequences: []const format.Sequence) Layout {
-    var layout: Layout = .{ .symbols = undefined, .blocks = undefined, .repeats_after = blocks.repeats };
-    layout.symbols = blocks.symbol_space.translate(bytes, sequences, &layout.repeats_after);
+    var layout: Layout = .{ .symbols = undefined, .blocks = undefined, .offsets_after = blocks.offsets };
+    layout.symbols = blocks.symbol_space.translate(bytes, sequences, &layout.offsets_after);
     layout.blocks = splitter.split(layout.symbols, blocks.count_space);
     if (blocks.thorough) layout.bits = splitter.joinExactly(&layout.blocks, &blocks.codes);
     return layout;
 }
 
-/// Writes a chunk of up to a block's size, in at most that and one header.
+/// Writes a chunk, in no more than its own length and one block header.
 pub fn write(blocks: *Blocks, bytes: []const u8, layout: Layout, is_last: bool) void {
-    const is_run = bytes.len > 1 and std.mem.eql(u8, bytes[1..], bytes[0 .. bytes.len - 1]);
-    if (!is_run and blocks.writeCompressed(bytes.len, layout, is_last)) return;
-    const stored = if (is_run) bytes[0..1] else bytes;
-    Plan.writeHeader(blocks.next, .{ .is_last = is_last, .kind = if (is_run) .run else .raw, .size = @intCast(bytes.len) });
+    const is_uniform = bytes.len > 1 and std.mem.eql(u8, bytes[1..], bytes[0 .. bytes.len - 1]);
+    if (!is_uniform and blocks.writeCompressed(bytes.len, layout, is_last)) return;
+    const stored = if (is_uniform) bytes[0..1] else bytes;
+    const kind: format.BlockKind = if (is_uniform) .rle else .raw;
+    Plan.writeHeader(blocks.next, .{ .is_last = is_last, .kind = kind, .size = @intCast(bytes.len) });
     @memcpy(blocks.next + Plan.header_bytes, stored);
     blocks.next += Plan.header_bytes + stored.len;
 }
@@ -63,13 +67,14 @@ fn writeCompressed(blocks: *Blocks, length: usize, layout: Layout, is_last: bool
     for (layout.blocks, 1..) |*counts, number| {
         const plan: Plan = .init(counts, &codes, blocks.thorough);
         if (filled + plan.bits / 8 >= length + Plan.header_bytes) return false;
-        filled += plan.write(symbols.takeFront(counts), is_last and number == layout.blocks.len, blocks.staging[filled..].ptr);
-        plan.bequeath(&codes);
+        const ends_frame = is_last and number == layout.blocks.len;
+        filled += plan.write(symbols.takeFront(counts), ends_frame, blocks.staging[filled..].ptr);
+        plan.updateCodes(&codes);
     }
     if (filled >= length + Plan.header_bytes) return false;
     @memcpy(blocks.next, blocks.staging[0..filled]);
     blocks.next += filled;
     blocks.codes = codes;
-    blocks.repeats = layout.repeats_after;
+    blocks.offsets = layout.offsets_after;
     return true;
 }

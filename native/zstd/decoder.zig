@@ -41,7 +41,8 @@ pub fn mayStart(bytes: []const u8) bool {
 }
 
 pub fn needs(decoder: *const Decoder) codec.Needs {
-    return .{ .history = @intCast(decoder.frame.window), .input = 2 * format.max_block_bytes, .room = decoder.frame.maxBlockBytes() };
+    const frame = decoder.frame;
+    return .{ .history = @intCast(frame.window), .input = 2 * format.max_block_bytes, .room = frame.maxBlockBytes() };
 }
 
 pub fn run(decoder: *Decoder, transfer: *Transfer) codec.Error!codec.Pause {
@@ -63,7 +64,11 @@ pub fn run(decoder: *Decoder, transfer: *Transfer) codec.Error!codec.Pause {
 
 fn readHeader(decoder: *Decoder, transfer: *Transfer) codec.Error!?codec.Pause {
     const bytes = transfer.unread();
-    if (!mayStart(bytes)) return decoder.fault.corrupt(if (decoder.stage == .first_frame) "it does not start with zstd's magic number" else "other bytes follow the compressed data");
+    const fault = &decoder.fault;
+    if (!mayStart(bytes)) {
+        if (decoder.stage == .first_frame) return fault.corrupt("it does not start with zstd's magic number");
+        return fault.corrupt("other bytes follow the compressed data");
+    }
     if (bytes.len <= Frame.magic.len) return .needs_input;
     if (bytes[0] != Frame.magic[0]) {
         decoder.count = std.mem.readInt(u32, (transfer.take(8) orelse return .needs_input)[4..], .little);
@@ -72,12 +77,14 @@ fn readHeader(decoder: *Decoder, transfer: *Transfer) codec.Error!?codec.Pause {
     }
     const size = Frame.headerBytes(bytes[Frame.magic.len]);
     if (bytes.len < size) return .needs_input;
-    var frame = Frame.read(bytes[0..size]) orelse return decoder.fault.corrupt("the frame header has a reserved bit set");
+    var frame = Frame.read(bytes[0..size]) orelse return fault.corrupt("the frame header has a reserved bit set");
     // A block's stored size is bounded by the stated window, so a small one stays as it is.
     frame.window = @min(frame.window, @max(frame.content_size orelse frame.window, format.max_block_bytes));
     const memory = codec.Needs.bufferFor(frame.window);
-    if (memory > decoder.max_memory or memory > std.math.maxInt(isize)) return decoder.fault.tooLarge("its window", memory);
-    if (frame.dictionary_id != 0 and frame.dictionary_id != decoder.dictionary.id) return decoder.fault.wrongDictionary(decoder.dictionary.content.len > 0);
+    if (memory > decoder.max_memory or memory > std.math.maxInt(isize)) return fault.tooLarge("its window", memory);
+    if (frame.dictionary_id != 0 and frame.dictionary_id != decoder.dictionary.id) {
+        return fault.wrongDictionary(decoder.dictionary.content.len > 0);
+    }
     if (frame.content_size orelse 0 > transfer.allowed - transfer.written) return error.LimitExceeded;
     transfer.read += size;
     decoder.frame = frame;
@@ -101,19 +108,23 @@ fn readBlock(decoder: *Decoder, transfer: *Transfer) codec.Error!?codec.Pause {
     const bytes = transfer.unread();
     if (bytes.len < 3) return .needs_input;
     const header: format.BlockHeader = @bitCast(std.mem.readInt(u24, bytes[0..3], .little));
-    const most = decoder.frame.maxBlockBytes();
-    if (header.kind == .reserved or header.size > if (header.kind == .compressed) format.max_block_bytes else most) return decoder.fault.corrupt("a block header is invalid");
-    const stored: usize = if (header.kind == .run) 1 else header.size;
+    const most = if (header.kind == .compressed) format.max_block_bytes else decoder.frame.maxBlockBytes();
+    if (header.kind == .reserved or header.size > most) return decoder.fault.corrupt("a block header is invalid");
+    const stored: usize = if (header.kind == .rle) 1 else header.size;
     if (bytes.len < 3 + stored) return .needs_input;
 
     const room = transfer.output[transfer.written..];
-    const size = if (header.kind == .compressed) try decoder.readCompressed(bytes[3..][0..stored], transfer) orelse return .needs_room else header.size;
+    const size = if (header.kind == .compressed)
+        try decoder.readCompressed(bytes[3..][0..stored], transfer) orelse return .needs_room
+    else
+        header.size;
     if (size > room.len) return .needs_room;
     if (header.kind == .raw) @memcpy(room[0..size], bytes[3..][0..size]);
-    if (header.kind == .run) @memset(room[0..size], bytes[3]);
+    if (header.kind == .rle) @memset(room[0..size], bytes[3]);
     decoder.count += size;
     if (decoder.frame.content_size) |stated| {
-        if (decoder.count > stated or (header.is_last and decoder.count < stated)) return decoder.fault.corrupt("the stated size does not match the data");
+        const is_wrong = decoder.count > stated or (header.is_last and decoder.count < stated);
+        if (is_wrong) return decoder.fault.corrupt("the stated size does not match the data");
     }
     if (decoder.frame.has_checksum) decoder.hash.update(room[0..size]);
     transfer.read += 3 + stored;
@@ -129,13 +140,17 @@ fn readCompressed(decoder: *Decoder, block: []const u8, transfer: *Transfer) cod
     // A byte over the window tells that the dictionary is out of reach.
     const history: usize = @min(decoder.count, window + 1);
     const room = @min(most, transfer.output.len - transfer.written);
-    const target = transfer.output[transfer.written - history .. transfer.written + room];
-    const end = decoder.blocks.read(block, .{ .bytes = target, .start = history, .window = window }) catch |fault| return switch (fault) {
+    const bytes = transfer.output[transfer.written - history .. transfer.written + room];
+    const target: BlockReader.Target = .{ .bytes = bytes, .start = history, .window = window };
+    const end = decoder.blocks.read(block, target) catch |fault| return switch (fault) {
         error.NoRoom => if (room < most) null else decoder.fault.corrupt("a block holds too much"),
         error.BadLiterals => decoder.fault.corrupt("a block's literals are invalid"),
         error.BadTables => decoder.fault.corrupt("a block's tables are invalid"),
         error.BadSequences => decoder.fault.corrupt("a block's sequences are invalid"),
-        error.BeforeStart => decoder.fault.because(error.DictionaryMismatch, "a match lies before the start; pass the dictionary that it was compressed with, or else it is damaged"),
+        error.BeforeStart => decoder.fault.because(
+            error.DictionaryMismatch,
+            "a match lies before the start; pass the dictionary that it was compressed with, or else it is damaged",
+        ),
     };
     return end - history;
 }
@@ -145,5 +160,8 @@ fn readChecksum(decoder: *Decoder, transfer: *Transfer) codec.Error!?codec.Pause
     decoder.stage = .next_frame;
     if (stated == decoder.hash.final() & 0xffff_ffff) return null;
     if (!decoder.blocks.has_used_dictionary) return decoder.fault.corrupt("the checksum does not match the data");
-    return decoder.fault.because(error.DictionaryMismatch, "the checksum does not match; it was compressed with another dictionary, or else it is damaged");
+    return decoder.fault.because(
+        error.DictionaryMismatch,
+        "the checksum does not match; it was compressed with another dictionary, or else it is damaged",
+    );
 }

@@ -9,7 +9,7 @@ const Dictionary = @This();
 
 content: []const u8,
 id: u32 = 0,
-repeats: format.Repeats = .initial,
+offsets: format.RepeatOffsets = .initial,
 codes: format.Codes = .{},
 
 const magic = [4]u8{ 0x37, 0xa4, 0x30, 0xec };
@@ -23,10 +23,12 @@ fn trained(bytes: []const u8) ?Dictionary {
     var rest = bytes[8..];
     var codes: format.Codes = .{ .literals = literal_code.take(&rest) orelse return null };
     inline for ([_]format.Field{ .offset, .length, .literals }) |field| {
-        codes.fields[@intFromEnum(field)] = Distribution.take(&rest, field.bases().len, field.maxLog()) orelse return null;
+        const distribution = Distribution.take(&rest, field.bases().len, field.maxLog());
+        codes.fields[@intFromEnum(field)] = distribution orelse return null;
     }
     if (rest.len < 12) return null;
     const latest = std.mem.bytesToValue([3]u32, rest);
     for (latest) |distance| if (distance == 0 or distance > rest.len - 12) return null;
-    return .{ .content = rest[12..], .id = std.mem.readInt(u32, bytes[4..8], .little), .repeats = .{ .latest = latest }, .codes = codes };
+    const id = std.mem.readInt(u32, bytes[4..8], .little);
+    return .{ .content = rest[12..], .id = id, .offsets = .{ .latest = latest }, .codes = codes };
 }

@@ -44,7 +44,9 @@ pub fn fit(counts: []const u32, total: u32, log: u4) Distribution {
         for (shares, counts, 0..) |share, count, symbol| {
             if (count == 0 or share + step == 0) continue;
             const rival = best orelse symbol;
-            if (step * (@as(i64, count) * (2 * shares[rival] + step) - @as(i64, counts[rival]) * (2 * share + step)) >= 0) best = symbol;
+            const own_worth = @as(i64, count) * (2 * shares[rival] + step);
+            const rival_worth = @as(i64, counts[rival]) * (2 * share + step);
+            if (step * (own_worth - rival_worth) >= 0) best = symbol;
         }
         shares[best.?] += step;
         spare -= step;
@@ -109,7 +111,8 @@ pub fn write(distribution: *const Distribution, out: [*]u8) usize {
         const share = distribution.shares[symbol];
         const value: u32 = @intCast(share + 1);
         const width: Width = .of(left);
-        writer.write(if (value < width.half) value else value + width.short, width.bits - @intFromBool(value < width.short));
+        const word = if (value < width.half) value else value + width.short;
+        writer.write(word, width.bits - @intFromBool(value < width.short));
         left -= @abs(share);
         symbol += 1;
         var zeros: usize = if (share == 0) 3 else 0;

@@ -1,20 +1,27 @@
-//! A parse by the shortest path that gzip uses, in which no price depends on the way there. It is
-//! quick, and blind to repeat offsets, which it gets only where they happen to fall.
+//! A draft is a parse by the shortest path that gzip uses, in which no price depends on the way there. It
+//! is quick, but does not look for repeat offsets: it gets them only where a distance happens to recur.
 
 const std = @import("std");
 const optimal = @import("../parse/optimal.zig");
 const with_repeats = @import("../parse/with_repeats.zig");
+const Workspace = @import("../parse/workspace.zig");
 const rules = @import("rules.zig");
 const Prices = rules.Prices;
 const Sequence = rules.Sequence;
 
-const Full = with_repeats.Parser(rules);
+const Problem = with_repeats.Parser(rules).Problem;
 
-/// Parses into the front of `out`, and returns the sequences. It works in the arrays of `idle`.
-pub fn parse(idle: Full, problem: *const Full.Problem, prices: *const Prices, out: []Sequence) []Sequence {
+pub fn workspaceBytes(positions: usize) usize {
+    return Workspace.bytesFor(rules.Token, positions) + Workspace.bytesFor(u16, positions + 1);
+}
+
+/// Parses into the front of `out`, and returns the sequences.
+pub fn parse(workspace: Workspace, problem: *const Problem, prices: *const Prices, out: []Sequence) []Sequence {
     const bytes = problem.text[problem.start..problem.end];
-    const tokens = std.mem.bytesAsSlice(rules.Token, std.mem.sliceAsBytes(idle.nodes)[0 .. bytes.len * @sizeOf(rules.Token)]);
-    const parser: optimal.Parser(rules) = .{ .table = problem.table, .bytes = bytes, .steps = @ptrCast(idle.ways) };
+    var room = workspace;
+    const tokens = room.take(rules.Token, bytes.len);
+    const steps = room.take(u16, bytes.len + 1);
+    const parser: optimal.Parser(rules) = .{ .table = problem.table, .bytes = bytes, .steps = steps };
     const fixed = flatten(prices);
     var writer: Writer = .{ .sequences = .initBuffer(out) };
     var start: usize = 0;
@@ -22,7 +29,11 @@ pub fn parse(idle: Full, problem: *const Full.Problem, prices: *const Prices, ou
         writer.addAll(parser.parse(start, gap.start, &fixed, tokens));
         start = gap.end + with_repeats.tail_bytes;
         var first = problem.start + gap.start;
-        while (writer.literals > 0 and first > gap.distance and problem.text[first - 1] == problem.text[first - 1 - gap.distance]) : (first -= 1) writer.literals -= 1;
+        // The long match takes over the literals before it that it covers too.
+        while (writer.literals > 0 and first > gap.distance) : (first -= 1) {
+            if (problem.text[first - 1] != problem.text[first - 1 - gap.distance]) break;
+            writer.literals -= 1;
+        }
         writer.addMatch(@intCast(problem.start + start - first), gap.distance);
     }
     writer.addAll(parser.parse(start, bytes.len, &fixed, tokens));
@@ -36,7 +47,9 @@ fn flatten(prices: *const Prices) optimal.Prices(rules) {
     const lengthening = (prices.ofRun(typical_run) -| prices.ofRun(0)) / typical_run;
     for (&fixed.literals, prices.literals) |*flat, price| flat.* = rescaled(price + lengthening);
     for (&fixed.slots, prices.slots) |*flat, price| flat.* = rescaled(price);
-    for (rules.min_length..rules.max_length + 1) |length| fixed.lengths[length] = rescaled(prices.ofLength(@intCast(length)) + prices.ofRun(0));
+    for (rules.min_length..rules.max_length + 1) |length| {
+        fixed.lengths[length] = rescaled(prices.ofLength(@intCast(length)) + prices.ofRun(0));
+    }
     return fixed;
 }
 
@@ -60,7 +73,10 @@ const Writer = struct {
         const earlier = writer.sequences.items;
         if (writer.literals == 0 and earlier.len > 0 and earlier[earlier.len - 1].distance == distance) {
             earlier[earlier.len - 1].length += length;
-        } else writer.sequences.appendAssumeCapacity(.{ .literals = writer.literals, .length = length, .distance = distance });
+        } else {
+            const sequence: Sequence = .{ .literals = writer.literals, .length = length, .distance = distance };
+            writer.sequences.appendAssumeCapacity(sequence);
+        }
         writer.literals = 0;
     }
 };

@@ -11,7 +11,7 @@ const Dictionary = @import("dictionary.zig");
 const format = @import("format.zig");
 const Frame = @import("frame.zig");
 const Greedy = @import("greedy.zig");
-const Iterator = @import("iterate.zig");
+const Optimizer = @import("optimizer.zig");
 
 const Encoder = @This();
 
@@ -25,7 +25,7 @@ dictionary: Dictionary,
 hash: std.hash.XxHash64 = .init(0),
 
 const Level = struct {
-    parser: union(enum) { greedy: Greedy.Effort, optimal: Iterator.Effort },
+    parser: union(enum) { greedy: Greedy.Effort, optimal: Optimizer.Effort },
     /// A chunk is cut into at most so many blocks.
     pieces: usize,
 };
@@ -42,45 +42,86 @@ const levels = [9]Level{
     .{ .parser = .{ .optimal = .{ .wide_passes = 6, .width = .most } }, .pieces = 64 },
 };
 
-const max_window = 128 << 20;
+/// The most that decoders accept without being asked to.
+const max_window_bytes = 128 << 20;
+/// The most that browsers decode (RFC 9659), and the default from level 4 on.
+const browser_window_bytes = 8 << 20;
+/// The default of levels 1 to 3. Their tables forget what is further back, so more would only cost memory.
+const fast_window_bytes = 2 << 20;
+const min_window_bytes = 1 << 10;
+/// A default window takes at most this share of the memory, and one that holds a dictionary twice that.
+const memory_per_window = 8;
+
+/// A segment is two windows, within these bounds. Each goes over its history again, so a shorter one
+/// would be slower; a longer one takes more memory, and leaves threads idle on all but huge inputs.
+const usual_segment_bytes = 512 << 10;
+const max_fast_segment_bytes = 4 << 20;
+const max_segment_bytes = 16 << 20;
+/// Where memory is short, segments are halved down to this.
 const min_segment_bytes = format.max_block_bytes;
+/// Levels 1 to 3 enter so much history in their tables, which hold no more positions than that.
+const fast_reach_bytes = 512 << 10;
+/// The memory for each byte of a segment: its input and output, twice over where segments wait their turn.
+const buffer_bytes_per_byte = 5;
 /// What the suffix sorter and the rounding of allocations may add.
 const spare_bytes = 2 << 20;
 
+/// After a flush there may be little to compress, which is not worth going over the whole window. So a later
+/// segment looks back in proportion to its length: for long repeats, and for the level's own search.
+const history_per_byte = 1024;
+const reach_per_byte = 32;
+const min_history_bytes = 32 << 10;
+
 pub fn init(settings: codec.Settings, dictionary_bytes: []const u8) error{LimitExceeded}!Encoder {
     const level = levels[settings.level - 1];
-    const is_greedy = level.parser == .greedy;
+    const is_fast = level.parser == .greedy;
     const dictionary: Dictionary = .of(dictionary_bytes);
-    // Browsers decode up to 8 MiB (RFC 9659). A new version may be longer than the old.
-    const usual: u64 = @min(@as(u64, if (is_greedy) 2 << 20 else 8 << 20), std.math.floorPowerOfTwo(u64, settings.max_memory / 8 | 1024));
-    const for_dictionary = @min(@as(u64, dictionary.content.len) / 2 * 5, @max(dictionary.content.len, settings.max_memory / 4));
-    const window: u32 = settings.window orelse @intCast(@min(max_window, @max(usual, for_dictionary)));
+    const window = settings.window orelse defaultWindow(is_fast, dictionary.content.len, settings.max_memory);
 
+    // A stream lets its history grow a quarter beyond the window.
     const history_bytes = @as(u64, window) / 4 * 5;
-    const fixed = spare_bytes + long_repeats.workingBytes(window) + Blocks.workingBytes(format.max_block_bytes) + switch (level.parser) {
-        .greedy => |effort| Greedy.workingBytes(effort, format.max_block_bytes),
-        .optimal => |effort| Iterator.workingBytes(effort, format.max_block_bytes),
-    };
-    const budget = settings.max_memory -| (history_bytes + fixed);
-    const per_position: u64 = if (is_greedy) 0 else Iterator.bytes_per_position;
-    // With input and output, twice over where segments wait their turn.
-    const per_byte = per_position + 5;
-    var segment_bytes: usize = std.math.ceilPowerOfTwoAssert(usize, std.math.clamp(2 * window, 1 << 19, @as(usize, if (is_greedy) 4 << 20 else 16 << 20)));
-    while (segment_bytes * per_byte + @min(window, segment_bytes / 2) * per_position > budget) : (segment_bytes /= 2) {
+    const fixed_bytes = fixedBytes(level, window);
+    const budget = settings.max_memory -| (history_bytes + fixed_bytes);
+    const finder_bytes: u64 = if (is_fast) 0 else Optimizer.bytes_per_position;
+    const per_byte = finder_bytes + buffer_bytes_per_byte;
+
+    const longest: usize = if (is_fast) max_fast_segment_bytes else max_segment_bytes;
+    var segment_bytes = std.math.ceilPowerOfTwoAssert(usize, std.math.clamp(2 * window, usual_segment_bytes, longest));
+    // The finder must have room for the segment, and for half as much history.
+    while (segment_bytes * per_byte + @min(window, segment_bytes / 2) * finder_bytes > budget) : (segment_bytes /= 2) {
         if (segment_bytes == min_segment_bytes) return error.LimitExceeded;
     }
-    const reach: usize = @intCast(@min(window, if (is_greedy) 1 << 19 else @min(2 * segment_bytes, (budget - segment_bytes * per_byte) / per_position)));
-    return .{
-        .level = level,
-        .window = window,
-        .reach = reach,
-        .dictionary = dictionary,
-        .shape = .{ .segment_bytes = segment_bytes, .history_bytes = window, .thread_bytes = fixed + segment_bytes * per_byte + reach * per_position, .preset = dictionary.content },
-    };
+    const spare_budget = budget - segment_bytes * per_byte;
+    const affordable = if (is_fast) fast_reach_bytes else @min(2 * segment_bytes, spare_budget / finder_bytes);
+    const reach: usize = @intCast(@min(window, affordable));
+    return .{ .level = level, .window = window, .reach = reach, .dictionary = dictionary, .shape = .{
+        .segment_bytes = segment_bytes,
+        .history_bytes = window,
+        .thread_bytes = fixed_bytes + segment_bytes * per_byte + reach * finder_bytes,
+        .preset = dictionary.content,
+    } };
 }
 
+fn defaultWindow(is_fast: bool, dictionary_bytes: u64, max_memory: u64) u32 {
+    const usual: u64 = if (is_fast) fast_window_bytes else browser_window_bytes;
+    const affordable = std.math.floorPowerOfTwo(u64, @max(max_memory / memory_per_window, min_window_bytes));
+    // A dictionary is often an old version. It stays in reach of a new one that has grown.
+    const for_dictionary = @min(dictionary_bytes / 2 * 5, @max(dictionary_bytes, max_memory / (memory_per_window / 2)));
+    return @intCast(@min(max_window_bytes, @max(@min(usual, affordable), for_dictionary)));
+}
+
+/// The memory of a thread that does not depend on the length of its segment.
+fn fixedBytes(level: Level, window: u32) u64 {
+    const parser_bytes = switch (level.parser) {
+        .greedy => |effort| Greedy.workingBytes(effort, format.max_block_bytes),
+        .optimal => |effort| Optimizer.workingBytes(effort, format.max_block_bytes),
+    };
+    return spare_bytes + long_repeats.workingBytes(window) + Blocks.workingBytes(format.max_block_bytes) + parser_bytes;
+}
+
+/// A chunk is parsed as a whole, and then cut into blocks. It is as long as a block may be.
 fn chunkBytes(encoder: *const Encoder) usize {
-    return std.math.clamp(encoder.window, 1024, format.max_block_bytes);
+    return std.math.clamp(encoder.window, min_window_bytes, format.max_block_bytes);
 }
 
 pub fn bound(encoder: *const Encoder, bytes: usize) usize {
@@ -88,7 +129,11 @@ pub fn bound(encoder: *const Encoder, bytes: usize) usize {
 }
 
 pub fn writeHeader(encoder: *const Encoder, content_size: ?u64, out: []u8) usize {
-    const frame: Frame = .{ .window = encoder.window, .content_size = content_size, .dictionary_id = encoder.dictionary.id };
+    const frame: Frame = .{
+        .window = encoder.window,
+        .content_size = content_size,
+        .dictionary_id = encoder.dictionary.id,
+    };
     return frame.write(out[0..Frame.max_bytes]);
 }
 
@@ -101,36 +146,53 @@ pub fn writeTrailer(encoder: *Encoder, out: []u8) usize {
     return 4;
 }
 
-pub fn encode(encoder: *const Encoder, allocator: Allocator, segment: codec.Segment, out: []u8, cancel: *const Cancel) codec.Error!usize {
+pub fn encode(
+    encoder: *const Encoder,
+    allocator: Allocator,
+    segment: codec.Segment,
+    out: []u8,
+    cancel: *const Cancel,
+) codec.Error!usize {
     const length = segment.text.len - segment.start;
-    // After a flush there may be little to compress, which is not worth going over the whole window.
     const is_first = segment.offset == 0;
-    const history = if (is_first) segment.start else @min(segment.start, @max(1 << 15, length *| 1024));
+    var history = segment.start;
+    var reach = encoder.reach;
+    if (!is_first) {
+        history = @min(history, @max(min_history_bytes, length *| history_per_byte));
+        reach = @min(reach, @max(min_history_bytes, length * reach_per_byte));
+    }
     const text = segment.text[segment.start - history ..];
-    const first = history -| if (is_first) encoder.reach else @min(encoder.reach, @max(1 << 15, 32 * length));
+    const first = history -| reach;
     const chunk_bytes = @min(length, encoder.chunkBytes());
 
     var scratch: Scratch = .{ .child = allocator };
     defer scratch.deinit();
+    const arena = scratch.allocator();
     var blocks: Blocks = undefined;
     blocks.next = out.ptr;
-    blocks.repeats = if (is_first) encoder.dictionary.repeats else .unknown;
+    blocks.offsets = if (is_first) encoder.dictionary.offsets else .unknown;
     blocks.codes = if (is_first) encoder.dictionary.codes else .{};
     blocks.thorough = encoder.level.parser == .optimal;
-    try blocks.allocate(scratch.allocator(), chunk_bytes, encoder.level.pieces);
-    if (length == 0) blocks.write(&.{}, blocks.layOut(&.{}, &.{}), true);
-    if (length == 0) return blocks.next - out.ptr;
+    try blocks.allocate(arena, chunk_bytes, encoder.level.pieces);
+    if (length == 0) {
+        blocks.write(&.{}, blocks.layOut(&.{}, &.{}), true);
+        return blocks.next - out.ptr;
+    }
 
-    const looks_far = blocks.thorough or encoder.dictionary.content.len > 0 or encoder.window > 2 << 20;
-    var repeats: std.ArrayList(long_repeats.Repeat) = if (looks_far) try long_repeats.find(allocator, text, history, encoder.window) else .empty;
+    const window = encoder.window;
+    var repeats: std.ArrayList(long_repeats.Repeat) = .empty;
     defer repeats.deinit(allocator);
-    var parser: union(enum) { greedy: Greedy, optimal: Iterator } = switch (if (isAllRepeats(repeats.items, length)) levels[2].parser else encoder.level.parser) {
-        .greedy => |effort| .{ .greedy = try .init(scratch.allocator(), text, first, history, encoder.window, repeats.items, effort) },
-        .optimal => |effort| .{ .optimal = try .init(allocator, scratch.allocator(), .{
+    if (blocks.thorough or encoder.dictionary.content.len > 0 or window > fast_window_bytes) {
+        repeats = try long_repeats.find(allocator, text, history, window);
+    }
+    const level = if (isAllRepeats(repeats.items, length)) levels[2] else encoder.level;
+    var parser: union(enum) { greedy: Greedy, optimal: Optimizer } = switch (level.parser) {
+        .greedy => |effort| .{ .greedy = try .init(arena, text, first, history, window, repeats.items, effort) },
+        .optimal => |effort| .{ .optimal = try .init(allocator, arena, .{
             .text = text,
             .first = first,
             .start = history,
-            .window = encoder.window,
+            .window = window,
             .chunk_bytes = chunk_bytes,
             .long_repeats = repeats.items,
         }, effort) },
@@ -140,12 +202,10 @@ pub fn encode(encoder: *const Encoder, allocator: Allocator, segment: codec.Segm
     var start = history;
     while (start < text.len) {
         try cancel.check();
-        // The last chunks are made alike, since a short one pays dearly for its tables.
-        const left = text.len - start;
-        const end = start + if (left < 2 * chunk_bytes and left > chunk_bytes) left / 2 + 1 else @min(left, chunk_bytes);
+        const end = start + nextChunkBytes(text.len - start, chunk_bytes);
         const layout = switch (parser) {
-            .greedy => |*greedy| blocks.layOut(text[start..end], greedy.parse(start, end, blocks.repeats)),
-            .optimal => |*iterator| try iterator.parse(end, &blocks, cancel),
+            .greedy => |*greedy| blocks.layOut(text[start..end], greedy.parse(start, end, blocks.offsets)),
+            .optimal => |*optimizer| try optimizer.parse(end, &blocks, cancel),
         };
         blocks.write(text[start..end], layout, segment.is_last and end == text.len);
         start = end;
@@ -153,7 +213,13 @@ pub fn encode(encoder: *const Encoder, allocator: Allocator, segment: codec.Segm
     return blocks.next - out.ptr;
 }
 
-/// Then the exact finder would take nearly all the time, and have nearly nothing to find.
+/// The last two chunks are made alike, since a short one pays dearly for its tables.
+fn nextChunkBytes(left: usize, chunk_bytes: usize) usize {
+    return if (chunk_bytes < left and left < 2 * chunk_bytes) left / 2 + 1 else @min(left, chunk_bytes);
+}
+
+/// Whether long repeats cover a long segment but for a few bytes in 100,000. The exact finder would then take
+/// nearly all the time, and have nearly nothing to find.
 fn isAllRepeats(repeats: []const long_repeats.Repeat, length: usize) bool {
     var covered: usize = 0;
     for (repeats) |repeat| covered += repeat.end - repeat.start;

@@ -8,10 +8,11 @@ pub const max_block_bytes = 128 << 10;
 pub const min_length = 3;
 pub const max_literal_bits = 11;
 
-pub const BlockKind = enum(u2) { raw, run, compressed, reserved };
+pub const BlockKind = enum(u2) { raw, rle, compressed, reserved };
 pub const BlockHeader = packed struct(u24) { is_last: bool, kind: BlockKind, size: u21 };
-pub const LiteralsKind = enum(u2) { raw, run, new_code, last_code };
-pub const TableMode = enum(u2) { predefined, run, described, repeated };
+/// Treeless literals use the Huffman code of an earlier block.
+pub const LiteralsKind = enum(u2) { raw, rle, compressed, treeless };
+pub const TableMode = enum(u2) { predefined, rle, compressed, repeat };
 
 /// Some literals, then a match.
 pub const Sequence = struct { literals: u32, length: u32, distance: u32 };
@@ -64,7 +65,8 @@ pub const Field = enum {
 
     pub fn predefined(comptime field: Field) Distribution {
         return comptime switch (field) {
-            .literals => .of(6, &([_]i16{ 4, 3 } ++ [_]i16{2} ** 11 ++ [_]i16{1} ** 3 ++ [_]i16{2} ** 9 ++ [_]i16{ 3, 2 } ++ [_]i16{1} ** 5 ++ [_]i16{-1} ** 4)),
+            .literals => .of(6, &([_]i16{ 4, 3 } ++ [_]i16{2} ** 11 ++ [_]i16{1} ** 3 ++ [_]i16{2} ** 9 ++
+                [_]i16{ 3, 2 } ++ [_]i16{1} ** 5 ++ [_]i16{-1} ** 4)),
             .offset => .of(5, &([_]i16{1} ** 6 ++ [_]i16{2} ** 3 ++ [_]i16{1} ** 15 ++ [_]i16{-1} ** 5)),
             .length => .of(6, &([_]i16{ 1, 4, 3 } ++ [_]i16{2} ** 6 ++ [_]i16{1} ** 37 ++ [_]i16{-1} ** 7)),
         };
@@ -76,41 +78,45 @@ fn counting(comptime first: u8, comptime last: u8) [last - first + 1]u8 {
 }
 
 /// The three latest distances. An offset of 1 to 3 names one, and a greater one is a distance plus 3.
-pub const Repeats = struct {
+pub const RepeatOffsets = struct {
     latest: [3]u32,
 
-    pub const initial: Repeats = .{ .latest = .{ 1, 4, 8 } };
+    pub const initial: RepeatOffsets = .{ .latest = .{ 1, 4, 8 } };
     /// For a segment that does not know what came before it. No distance is 0.
-    pub const unknown: Repeats = .{ .latest = .{ 0, 0, 0 } };
+    pub const unknown: RepeatOffsets = .{ .latest = .{ 0, 0, 0 } };
 
     /// What the offsets 1 to 3 stand for. Straight after a match, the latest distance would be useless.
-    pub inline fn choices(repeats: Repeats, after_literals: bool) [3]u32 {
-        const first, const second, const third = repeats.latest;
-        return if (after_literals) repeats.latest else .{ second, third, first -| 1 };
+    pub inline fn choices(offsets: RepeatOffsets, after_literals: bool) [3]u32 {
+        const first, const second, const third = offsets.latest;
+        return if (after_literals) offsets.latest else .{ second, third, first -| 1 };
     }
 
-    /// Returns the offset that stands for `distance`, and moves on.
-    pub inline fn encode(repeats: *Repeats, distance: u32, after_literals: bool) u32 {
-        const first, const second, const third = repeats.latest;
+    /// Returns the offset that stands for `distance`, and makes that the latest.
+    pub inline fn encode(offsets: *RepeatOffsets, distance: u32, after_literals: bool) u32 {
+        const first, const second, const third = offsets.latest;
         const shift: u32 = @intFromBool(!after_literals);
         var offset = simd.select(!after_literals and distance + 1 == first, @as(u32, 3), distance + 3);
         offset = simd.select(distance == third, 3 - shift, offset);
         offset = simd.select(distance == second, 2 - shift, offset);
         const is_first = @intFromBool(distance == first) & @intFromBool(after_literals) != 0;
-        repeats.latest = .{ distance, simd.select(is_first, second, first), simd.select(@intFromBool(is_first) | @intFromBool(distance == second) != 0, third, second) };
+        const keeps_third = @intFromBool(is_first) | @intFromBool(distance == second) != 0;
+        offsets.latest = .{ distance, simd.select(is_first, second, first), simd.select(keeps_third, third, second) };
         return simd.select(is_first, @as(u32, 1), offset);
     }
 
-    /// Returns the distance that `offset` stands for, and moves on. It is 0 only in damaged data.
-    pub inline fn decode(repeats: *Repeats, offset: u32, after_literals: bool) u32 {
-        const first, const second, const third = repeats.latest;
+    /// Returns the distance that `offset` stands for, and makes it the latest. It is 0 only in damaged data.
+    pub inline fn decode(offsets: *RepeatOffsets, offset: u32, after_literals: bool) u32 {
+        const first, const second, const third = offsets.latest;
         if (offset > 3) {
-            repeats.latest = .{ offset - 3, first, second };
+            offsets.latest = .{ offset - 3, first, second };
         } else {
             const index = offset - @intFromBool(after_literals);
-            if (index != 0) repeats.latest = .{ simd.select(index == 1, second, simd.select(index == 2, third, first -% 1)), first, simd.select(index == 1, third, second) };
+            if (index != 0) {
+                const distance = simd.select(index == 1, second, simd.select(index == 2, third, first -% 1));
+                offsets.latest = .{ distance, first, simd.select(index == 1, third, second) };
+            }
         }
-        return repeats.latest[0];
+        return offsets.latest[0];
     }
 };
 

@@ -17,20 +17,21 @@ pub const skippable_magic = [4]u8{ 0x50, 0x2a, 0x4d, 0x18 };
 pub const max_bytes = 18;
 
 const Descriptor = packed struct(u8) {
-    id_size: u2,
+    id_flag: u2,
     has_checksum: bool,
     reserved: bool = false,
     unused: bool = false,
     /// The window is the content, and has no field.
     is_single_segment: bool,
-    content_size_size: u2,
+    content_size_flag: u2,
 
     fn idBytes(descriptor: Descriptor) usize {
-        return @as(usize, 1) << descriptor.id_size >> 1;
+        return @as(usize, 1) << descriptor.id_flag >> 1;
     }
 
     fn contentSizeBytes(descriptor: Descriptor) usize {
-        return if (descriptor.content_size_size == 0) @intFromBool(descriptor.is_single_segment) else @as(usize, 1) << descriptor.content_size_size;
+        if (descriptor.content_size_flag == 0) return @intFromBool(descriptor.is_single_segment);
+        return @as(usize, 1) << descriptor.content_size_flag;
     }
 };
 
@@ -45,7 +46,8 @@ fn windowOf(code: u8) u64 {
 /// The size of a header, from the byte after its magic number.
 pub fn headerBytes(descriptor_byte: u8) usize {
     const descriptor: Descriptor = @bitCast(descriptor_byte);
-    return magic.len + 1 + descriptor.idBytes() + descriptor.contentSizeBytes() + @intFromBool(!descriptor.is_single_segment);
+    const window_bytes = @intFromBool(!descriptor.is_single_segment);
+    return magic.len + 1 + descriptor.idBytes() + descriptor.contentSizeBytes() + window_bytes;
 }
 
 /// Null if a reserved bit is set.
@@ -68,16 +70,17 @@ pub fn write(frame: Frame, out: *[max_bytes]u8) usize {
     const size = frame.content_size orelse 0;
     const is_single_segment = frame.content_size != null and size <= frame.window;
     const descriptor: Descriptor = .{
-        .id_size = if (frame.dictionary_id == 0) 0 else 3,
+        .id_flag = if (frame.dictionary_id == 0) 0 else 3,
         .has_checksum = frame.has_checksum,
         .is_single_segment = is_single_segment,
-        .content_size_size = if (size < 256) 0 else if (size < 256 + (1 << 16)) 1 else if (size < 1 << 32) 2 else 3,
+        .content_size_flag = if (size < 256) 0 else if (size < 256 + (1 << 16)) 1 else if (size < 1 << 32) 2 else 3,
     };
     var window_code: u8 = 0;
     while (windowOf(window_code) < frame.window) window_code += 1;
     out[0..6].* = magic ++ [_]u8{ @bitCast(descriptor), window_code };
     const fields = out[6 - @as(usize, @intFromBool(is_single_segment)) ..];
     std.mem.writeInt(u32, fields[0..4], frame.dictionary_id, .little);
-    std.mem.writeInt(u64, fields[descriptor.idBytes()..][0..8], if (descriptor.content_size_size == 1) size - 256 else size, .little);
+    const stated_size = if (descriptor.content_size_flag == 1) size - 256 else size;
+    std.mem.writeInt(u64, fields[descriptor.idBytes()..][0..8], stated_size, .little);
     return headerBytes(@bitCast(descriptor));
 }

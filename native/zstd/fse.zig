@@ -68,7 +68,7 @@ pub const DecodeTable = struct {
     log: u8,
     states: [Distribution.max_states]State,
 
-    pub fn build(table: *DecodeTable, distribution: *const Distribution, bases: []const u32, extra_bits: []const u8) void {
+    pub fn build(table: *DecodeTable, distribution: *const Distribution, bases: []const u32, extras: []const u8) void {
         var space: [Distribution.max_states]u8 = undefined;
         const symbols = distribution.spread(&space);
         var numbers: [Distribution.max_symbols]u16 = undefined;
@@ -78,7 +78,8 @@ pub const DecodeTable = struct {
             const number = numbers[symbol];
             numbers[symbol] += 1;
             const bits = distribution.log - std.math.log2_int(u16, number);
-            state.* = .{ .base = bases[symbol], .extra_bits = extra_bits[symbol], .next_bits = bits, .next = @intCast((number << bits) - symbols.len) };
+            const next: u16 = @intCast((number << bits) - symbols.len);
+            state.* = .{ .base = bases[symbol], .extra_bits = extras[symbol], .next_bits = bits, .next = next };
         }
     }
 };

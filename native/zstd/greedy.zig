@@ -1,5 +1,9 @@
 //! Levels 1 to 3: a single pass that takes the first good match it meets. It tries the latest
 //! distance, the last position with the same 8 bytes, and the last with the same few.
+//!
+//! The two tables, the order of the tries and the positions entered after a match are those of the double-fast
+//! parser in Yann Collet's zstd. Here the tables are interleaved, one loop serves all three levels, a match is
+//! weighed against the next position's, and long repeats found beforehand are taken as they come.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
@@ -42,27 +46,46 @@ pub fn workingBytes(effort: Effort, chunk_bytes: usize) usize {
 }
 
 /// Matches may start from `first` on, and the parse will from `start`.
-pub fn init(arena: Allocator, text: []const u8, first: usize, start: usize, window: usize, long_repeats: []const Repeat, effort: Effort) Allocator.Error!Greedy {
+pub fn init(
+    arena: Allocator,
+    text: []const u8,
+    first: usize,
+    start: usize,
+    window: usize,
+    long_repeats: []const Repeat,
+    effort: Effort,
+) Allocator.Error!Greedy {
     // A short text uses small tables, which are quicker to clear.
     const bits: u6 = @intCast(std.math.clamp(std.math.log2_int_ceil(usize, text.len - first + 1), 8, effort.maxBits()));
     const tables = try arena.alloc(u32, @as(usize, 2) << @intCast(bits));
     @memset(tables, 0);
     const sequences = try arena.alloc(Sequence, @min(text.len - start, format.max_block_bytes) / 4);
-    const greedy: Greedy = .{ .effort = effort, .text = text, .window = window, .tables = tables.ptr, .bits = bits, .long_repeats = long_repeats, .sequences = sequences };
+    const greedy: Greedy = .{
+        .effort = effort,
+        .text = text,
+        .window = window,
+        .tables = tables.ptr,
+        .bits = bits,
+        .long_repeats = long_repeats,
+        .sequences = sequences,
+    };
     switch (effort) {
-        inline else => |known| for (first..@max(first, @min(start, text.len -| margin))) |position| greedy.insert(known, position),
+        inline else => |known| for (first..@max(first, @min(start, text.len -| margin))) |position| {
+            greedy.insert(known, position);
+        },
     }
     return greedy;
 }
 
 /// The result is valid until the next call.
-pub fn parse(greedy: *Greedy, start: usize, end: usize, repeats: format.Repeats) []Sequence {
+pub fn parse(greedy: *Greedy, start: usize, end: usize, repeats: format.RepeatOffsets) []Sequence {
     greedy.count = 0;
     greedy.anchor = start;
     greedy.latest = repeats.latest[0..2].*;
     while (true) {
-        while (greedy.long_repeats.len > 0 and greedy.long_repeats[0].end < greedy.anchor + min_forced) greedy.long_repeats = greedy.long_repeats[1..];
-        const next: Repeat = if (greedy.long_repeats.len > 0) greedy.long_repeats[0] else .{ .start = @intCast(end), .end = 0, .distance = 0 };
+        const ahead = &greedy.long_repeats;
+        while (ahead.len > 0 and ahead.*[0].end < greedy.anchor + min_forced) ahead.* = ahead.*[1..];
+        const next: Repeat = if (ahead.len > 0) ahead.*[0] else .{ .start = @intCast(end), .end = 0, .distance = 0 };
         const from = @max(next.start, greedy.anchor);
         const is_near = from + min_forced <= end;
         switch (greedy.effort) {
@@ -77,7 +100,8 @@ pub fn parse(greedy: *Greedy, start: usize, end: usize, repeats: format.Repeats)
 const min_forced = 16;
 
 inline fn emit(greedy: *Greedy, start: usize, length: usize, distance: u32) void {
-    greedy.sequences[greedy.count] = .{ .literals = @intCast(start - greedy.anchor), .length = @intCast(length), .distance = distance };
+    const literals: u32 = @intCast(start - greedy.anchor);
+    greedy.sequences[greedy.count] = .{ .literals = literals, .length = @intCast(length), .distance = distance };
     greedy.count += 1;
     greedy.anchor = start + length;
     greedy.latest = .{ distance, simd.select(distance == greedy.latest[0], greedy.latest[1], greedy.latest[0]) };
@@ -156,7 +180,8 @@ noinline fn search(shared: *Greedy, comptime effort: Effort, end: usize) void {
             position += 1 + (position - greedy.anchor >> if (effort == .one_table) 6 else 8);
             continue;
         };
-        while (match.start > @max(greedy.anchor, match.distance) and text[match.start - 1] == text[match.start - 1 - match.distance]) {
+        while (match.start > @max(greedy.anchor, match.distance)) {
+            if (text[match.start - 1] != text[match.start - 1 - match.distance]) break;
             match.start -= 1;
             match.length += 1;
         }

@@ -17,7 +17,7 @@ pub const description_room = 256;
 const first_plain = 128;
 const max_weight_log = 6;
 
-/// The first of the `max_bits`-bit numbers that each byte's word begins. Longer words come first.
+/// Each byte's code word, padded with zeros to `max_bits` bits. Longer words get the lower numbers.
 pub fn starts(lengths: *const Lengths) [256]u16 {
     var next: [max_bits + 1]u16 = @splat(0);
     for (lengths) |length| next[length] += 1;
@@ -53,12 +53,13 @@ pub fn write(lengths: *const Lengths, out: *[description_room]u8) ?usize {
         best = 1 + (weights.len + 1) / 2;
     }
     if (weights.len < 2) return best;
-    // The stream's end is known by running out of bits, so no weight may be free.
+    // A decoder stops when it runs out of bits, so a weight must cost some: give a second one a state.
     const is_uniform = counts[weights[0]] == weights.len;
     if (is_uniform) counts[@intFromBool(weights[0] == 0)] = 1;
     for ([_]u4{ Distribution.min_log, max_weight_log }) |log| {
         var coded: [description_room]u8 = undefined;
-        const size = encodeWeights(weights, &.fit(&counts, @intCast(weights.len + @intFromBool(is_uniform)), log), &coded);
+        const total = weights.len + @intFromBool(is_uniform);
+        const size = encodeWeights(weights, &.fit(&counts, @intCast(total), log), &coded);
         if (size >= first_plain or 1 + size >= best orelse description_room) continue;
         out[0] = @intCast(size);
         @memcpy(out[1..][0..size], coded[0..size]);
@@ -75,7 +76,8 @@ fn encodeWeights(weights: []const u8, distribution: *const Distribution, out: [*
     var states: [2]u32 = undefined;
     for (0..weights.len) |done| {
         const index = weights.len - 1 - done;
-        states[index % 2] = if (done < 2) table.start(weights[index]) else table.encode(&writer, states[index % 2], weights[index]);
+        const state = &states[index % 2];
+        state.* = if (done < 2) table.start(weights[index]) else table.encode(&writer, state.*, weights[index]);
         writer.flush();
     }
     table.finish(&writer, states[1]);
@@ -93,8 +95,9 @@ pub fn take(bytes: *[]const u8) ?Lengths {
     const body = bytes.*[1..][0..size];
     bytes.* = bytes.*[1 + size ..];
     var weights: [256]u8 = @splat(0);
-    const count = if (first < first_plain) decodeWeights(body, &weights) orelse return null else first - first_plain + 1;
-    if (first >= first_plain) for (weights[0..count], 0..) |*weight, i| {
+    const is_plain = first >= first_plain;
+    const count = if (is_plain) first - first_plain + 1 else decodeWeights(body, &weights) orelse return null;
+    if (is_plain) for (weights[0..count], 0..) |*weight, i| {
         weight.* = if (i % 2 == 0) body[i / 2] >> 4 else body[i / 2] & 15;
     };
 
@@ -113,7 +116,8 @@ fn decodeWeights(coded: []const u8, weights: *[256]u8) ?usize {
     var stream = coded;
     var table: fse.DecodeTable = undefined;
     const identity: [max_bits + 1]u32 = std.simd.iota(u32, max_bits + 1);
-    table.build(&(Distribution.take(&stream, identity.len, max_weight_log) orelse return null), &identity, &[_]u8{0} ** identity.len);
+    const distribution = Distribution.take(&stream, identity.len, max_weight_log) orelse return null;
+    table.build(&distribution, &identity, &[_]u8{0} ** identity.len);
     var reader = fse.Reader.init(stream) orelse return null;
     reader.refill();
     var states = [2]u32{ reader.take(table.log), reader.take(table.log) };

@@ -20,28 +20,32 @@ short_runs: [64]u32,
 lengths: [lead + finder_cap + lead]u32,
 
 pub const lead = 8;
+/// The finder measures matches up to here. A higher cap makes its tree deeper, and long repeats are found anyway.
 pub const finder_cap = 258;
 pub const fraction_bits = 6;
 pub const bit = 1 << fraction_bits;
 
 pub inline fn ofRun(prices: *const Prices, literals: u32) u32 {
-    return if (literals < prices.short_runs.len) prices.short_runs[literals] else prices.run_codes[Field.literals.codeOf(@min(literals, format.max_block_bytes - 1))];
+    if (literals < prices.short_runs.len) return prices.short_runs[literals];
+    return prices.run_codes[Field.literals.codeOf(@min(literals, format.max_block_bytes - 1))];
 }
 
 pub inline fn ofLength(prices: *const Prices, length: u32) u32 {
-    return if (length <= finder_cap) prices.lengths[lead + length] else prices.length_codes[Field.length.codeOf(length)];
+    if (length <= finder_cap) return prices.lengths[lead + length];
+    return prices.length_codes[Field.length.codeOf(length)];
 }
 
 pub inline fn ofRepeat(prices: *const Prices, comptime choice: usize) u32 {
     return prices.slots[Field.offset.codeOf(choice + 1)];
 }
 
-/// For a first parse: the bytes as they are, and the format's own idea of the rest.
+/// For a first parse: literals by their frequency in `bytes`, and the rest by the predefined distributions.
 pub fn guess(bytes: []const u8) Prices {
     var counts: Counts = .{ .literals = histogram.ofBytes(bytes) };
     inline for (Field.all, &counts.fields) |field, *each| {
         for (each, field.predefined().shares) |*count, share| count.* = 4 * @abs(share);
     }
+    // An optimal parse puts far more matches back to back than the predefined distribution expects.
     counts.fields[@intFromEnum(Field.literals)][0] *= 8;
     return of(&counts);
 }
@@ -55,18 +59,26 @@ pub fn of(counts: *const Counts) Prices {
     for (&prices.literals, lengths) |*price, length| {
         if (length > 0) price.* = @max(bit, (price.* + 3 * @as(u32, length) * bit) / 4);
     }
-    inline for (Field.all, &counts.fields, .{ &prices.run_codes, &prices.slots, &prices.length_codes }) |field, *all, codes| {
+    const by_field = .{ &prices.run_codes, &prices.slots, &prices.length_codes };
+    inline for (Field.all, &counts.fields, by_field) |field, *all, codes| {
         entropies(all[0..codes.len], codes, @as(u32, field.maxLog()) + 2);
         for (codes, field.extraBits()) |*price, extra| price.* += @as(u32, extra) * bit;
     }
-    for (&prices.short_runs, 0..) |*price, literals| price.* = prices.run_codes[Field.literals.codeOf(@intCast(literals))];
+    for (&prices.short_runs, 0..) |*price, literals| {
+        price.* = prices.run_codes[Field.literals.codeOf(@intCast(literals))];
+    }
     prices.lengths = @splat(1 << 30);
-    for (format.min_length..finder_cap + 1) |length| prices.lengths[lead + length] = prices.length_codes[Field.length.codeOf(@intCast(length))];
+    for (format.min_length..finder_cap + 1) |length| {
+        prices.lengths[lead + length] = prices.length_codes[Field.length.codeOf(@intCast(length))];
+    }
     return prices;
 }
 
-/// A symbol that did not occur counts as half of one that did, or it never could.
+/// Half is added to each count, so that the next parse can afford a symbol that the last did not use.
 fn entropies(counts: []const u32, prices: []u32, max_bits: u32) void {
     const whole = information.log2(2 * histogram.total(counts) + @as(u32, @intCast(counts.len)));
-    for (prices, counts) |*price, count| price.* = @min(max_bits * bit, whole - information.log2(2 * count + 1) >> information.fraction_bits - fraction_bits);
+    for (prices, counts) |*price, count| {
+        const content = whole - information.log2(2 * count + 1);
+        price.* = @min(max_bits * bit, content >> information.fraction_bits - fraction_bits);
+    }
 }

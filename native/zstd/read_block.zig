@@ -15,7 +15,7 @@ const BlockReader = @This();
 literals: Literals,
 tables: [3]fse.DecodeTable,
 has_table: [3]bool,
-repeats: format.Repeats,
+offsets: format.RepeatOffsets,
 /// What lies before the frame.
 dictionary: []const u8,
 has_used_dictionary: bool,
@@ -27,8 +27,10 @@ pub fn restart(self: *BlockReader, dictionary: *const Dictionary) void {
     self.literals.has_table = false;
     if (dictionary.codes.literals) |*lengths| self.literals.useCode(lengths);
     self.has_table = @splat(false);
-    inline for (Field.all, &dictionary.codes.fields) |field, *code| if (code.*) |*distribution| self.useTable(field, distribution);
-    self.repeats = dictionary.repeats;
+    inline for (Field.all, &dictionary.codes.fields) |field, *code| {
+        if (code.*) |*distribution| self.useTable(field, distribution);
+    }
+    self.offsets = dictionary.offsets;
     self.dictionary = dictionary.content;
     self.has_used_dictionary = false;
 }
@@ -65,7 +67,9 @@ fn takeCount(bytes: *[]const u8) ?usize {
     const first = takeByte(bytes) orelse return null;
     if (first < 128) return first;
     const second = takeByte(bytes) orelse return null;
-    return if (first < 255) (first - 128 << 8) + second else 0x7f00 + second + ((takeByte(bytes) orelse return null) << 8);
+    if (first < 255) return (first - 128 << 8) + second;
+    const third = takeByte(bytes) orelse return null;
+    return 0x7f00 + second + (third << 8);
 }
 
 fn takeTables(self: *BlockReader, bytes: *[]const u8) ?void {
@@ -73,13 +77,16 @@ fn takeTables(self: *BlockReader, bytes: *[]const u8) ?void {
     if (modes & 3 != 0) return null;
     inline for (Field.all, 0..) |field, i| switch (@as(format.TableMode, @enumFromInt(modes >> 6 - 2 * i & 3))) {
         .predefined => self.useTable(field, &field.predefined()),
-        .run => {
+        .rle => {
             const code = takeByte(bytes) orelse return null;
             if (code >= field.bases().len) return null;
             self.useTable(field, &.only(code));
         },
-        .described => self.useTable(field, &(Distribution.take(bytes, field.bases().len, field.maxLog()) orelse return null)),
-        .repeated => if (!self.has_table[i]) return null,
+        .compressed => {
+            const distribution = Distribution.take(bytes, field.bases().len, field.maxLog()) orelse return null;
+            self.useTable(field, &distribution);
+        },
+        .repeat => if (!self.has_table[i]) return null,
     };
 }
 
@@ -91,11 +98,13 @@ fn append(out: []u8, position: usize, bytes: []const u8) Error!usize {
 
 /// Sequences are decoded so many at a time, and their sources fetched, before they are carried out.
 const batch_sequences = 64;
+/// The most that the three next states take.
+const max_state_bits = 9 + 8 + 9;
 
-const Cursor = struct { reader: fse.Reader, states: [3]u32, repeats: format.Repeats, position: usize };
+const Cursor = struct { reader: fse.Reader, states: [3]u32, offsets: format.RepeatOffsets, position: usize };
 
-fn execute(self: *BlockReader, stream: fse.Reader, count: usize, all_literals: []const u8, target: Target) Error!usize {
-    var cursor: Cursor = .{ .reader = stream, .states = undefined, .repeats = self.repeats, .position = target.start };
+fn execute(self: *BlockReader, stream: fse.Reader, count: usize, all_literals: []const u8, target: Target) !usize {
+    var cursor: Cursor = .{ .reader = stream, .states = undefined, .offsets = self.offsets, .position = target.start };
     cursor.reader.refill();
     for (&cursor.states, &self.tables) |*state, *table| state.* = cursor.reader.take(table.log);
     var literals = all_literals;
@@ -112,7 +121,7 @@ fn execute(self: *BlockReader, stream: fse.Reader, count: usize, all_literals: [
     // The last sequence moves to no further states, so their bits are not there.
     if (cursor.reader.left + overrun != 0) return error.BadSequences;
     const end = try append(target.bytes, cursor.position, literals);
-    self.repeats = cursor.repeats;
+    self.offsets = cursor.offsets;
     return end;
 }
 
@@ -120,7 +129,7 @@ fn execute(self: *BlockReader, stream: fse.Reader, count: usize, all_literals: [
 noinline fn decode(self: *const BlockReader, cursor: *Cursor, sequences: []format.Sequence, out: [*]const u8) isize {
     var reader = cursor.reader;
     var states = cursor.states;
-    var repeats = cursor.repeats;
+    var offsets = cursor.offsets;
     var position = cursor.position;
     var before_states: isize = 0;
     for (sequences) |*sequence| {
@@ -131,7 +140,7 @@ noinline fn decode(self: *const BlockReader, cursor: *Cursor, sequences: []forma
         const left = reader.left;
         const offset_value = offset.base + reader.take(offset.extra_bits);
         const length = match.base + reader.take(match.extra_bits);
-        if (left - reader.left + run.extra_bits > fse.Reader.refilled_bits - 26) {
+        if (left - reader.left + run.extra_bits > fse.Reader.refilled_bits - max_state_bits) {
             @branchHint(.unlikely);
             reader.refill();
         }
@@ -140,17 +149,23 @@ noinline fn decode(self: *const BlockReader, cursor: *Cursor, sequences: []forma
         states[0] = run.next + reader.take(run.next_bits);
         states[2] = match.next + reader.take(match.next_bits);
         states[1] = offset.next + reader.take(offset.next_bits);
-        const distance = repeats.decode(offset_value, literals != 0);
+        const distance = offsets.decode(offset_value, literals != 0);
         sequence.* = .{ .literals = literals, .length = length, .distance = distance };
         simd.prefetch(out, position +% literals -% distance);
         position +%= literals + length;
     }
-    cursor.* = .{ .reader = reader, .states = states, .repeats = repeats, .position = position };
+    cursor.* = .{ .reader = reader, .states = states, .offsets = offsets, .position = position };
     return before_states - reader.left;
 }
 
 /// Returns the literals that are left.
-noinline fn carryOut(self: *BlockReader, sequences: []const format.Sequence, all_literals: []const u8, target: Target, start: usize) Error![]const u8 {
+noinline fn carryOut(
+    self: *BlockReader,
+    sequences: []const format.Sequence,
+    all_literals: []const u8,
+    target: Target,
+    start: usize,
+) Error![]const u8 {
     const out = target.bytes;
     var literals = all_literals;
     var position = start;
@@ -168,7 +183,8 @@ noinline fn carryOut(self: *BlockReader, sequences: []const format.Sequence, all
     return literals;
 }
 
-/// Near the end of the room, or from the dictionary, all of which is in reach for the first window.
+/// Copies a match near the end of the room, or one from the dictionary. During a frame's first window, the
+/// whole dictionary is in reach.
 fn copyWithCare(self: *BlockReader, target: Target, start: usize, sequence: format.Sequence) Error!void {
     const out = target.bytes;
     const distance: usize = sequence.distance;

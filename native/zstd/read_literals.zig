@@ -32,7 +32,7 @@ pub fn take(literals: *Literals, block: *[]const u8) ?[]const u8 {
     const head = std.mem.readVarInt(u64, block.*[0..@min(block.len, 5)], .little);
     const kind: format.LiteralsKind = @enumFromInt(head & 3);
     const shape: usize = @intCast(head >> 2 & 3);
-    const is_coded = kind == .new_code or kind == .last_code;
+    const is_coded = kind == .compressed or kind == .treeless;
     const header_bytes = ([2][4]u8{ .{ 1, 2, 1, 3 }, .{ 3, 3, 4, 5 } })[@intFromBool(is_coded)][shape];
     const size_bits = ([2][4]u6{ .{ 5, 12, 5, 20 }, .{ 10, 10, 14, 18 } })[@intFromBool(is_coded)][shape];
     const sizes = head >> if (header_bytes == 1) 3 else 4;
@@ -46,11 +46,13 @@ pub fn take(literals: *Literals, block: *[]const u8) ?[]const u8 {
     const out = literals.buffer[0..count];
     switch (kind) {
         .raw => @memcpy(out, body),
-        .run => @memset(out, body[0]),
-        .new_code, .last_code => {
-            if (kind == .new_code) literals.useCode(&(literal_code.take(&body) orelse return null));
+        .rle => @memset(out, body[0]),
+        .compressed, .treeless => {
+            if (kind == .compressed) literals.useCode(&(literal_code.take(&body) orelse return null));
             if (!literals.has_table) return null;
-            if (shape == 0) literals.finish(fse.Reader.init(body) orelse return null, out) orelse return null else literals.decodeFour(body, out) orelse return null;
+            if (shape == 0) {
+                literals.finish(fse.Reader.init(body) orelse return null, out) orelse return null;
+            } else literals.decodeFour(body, out) orelse return null;
         },
     }
     return out;
@@ -78,21 +80,26 @@ noinline fn decodeFour(literals: *const Literals, body: []const u8, out: []u8) ?
     var done: usize = 0;
     while (true) {
         const least = @min(readers[0].left, readers[1].left, readers[2].left, readers[3].left);
-        const rounds = @min(@as(usize, @intCast(@max(least, 0))) / fse.Reader.refilled_bits, (out.len - 3 * quarter - done) / per_refill);
+        const safe_refills = @as(usize, @intCast(@max(least, 0))) / fse.Reader.refilled_bits;
+        const rounds = @min(safe_refills, (out.len - 3 * quarter - done) / per_refill);
         if (rounds == 0) break;
         for (0..rounds) |_| {
             inline for (&readers) |*reader| reader.refillFar();
             inline for (0..per_refill) |step| {
                 // Volatile, or the compiler gathers the bytes into words, slowly.
-                inline for (&readers, 0..) |*reader, i| @as(*volatile u8, &out[i * quarter + done + step]).* = literals.next(reader);
+                inline for (&readers, 0..) |*reader, i| {
+                    @as(*volatile u8, &out[i * quarter + done + step]).* = literals.next(reader);
+                }
             }
             done += per_refill;
         }
     }
-    inline for (readers, 0..) |reader, i| literals.finish(reader, out[i * quarter + done .. @min(out.len, (i + 1) * quarter)]) orelse return null;
+    inline for (readers, 0..) |reader, i| {
+        literals.finish(reader, out[i * quarter + done .. @min(out.len, (i + 1) * quarter)]) orelse return null;
+    }
 }
 
-/// The stream must end with the last byte.
+/// Decodes the rest of a stream. Null unless its bits end exactly with `out`.
 fn finish(literals: *const Literals, stream: fse.Reader, out: []u8) ?void {
     var reader = stream;
     for (out) |*byte| {

@@ -3,16 +3,16 @@
 const format = @import("format.zig");
 
 pub const Prices = @import("prices.zig");
-pub const Repeats = format.Repeats;
+pub const RepeatOffsets = format.RepeatOffsets;
 pub const Sequence = format.Sequence;
 
 pub const min_length = format.min_length;
 pub const max_length = Prices.finder_cap;
 pub const slots = format.Field.offset.bases().len;
-/// Within 8 MiB, most data has 2 to 7.
+/// Room in the match table, at 8 bytes each. Within a window of 8 MiB, most data has 2 to 7.
 pub const matches_per_position = 6;
-/// A run that is this far behind the cheapest is not followed.
-pub const hopeless_lag = 20 * Prices.bit;
+/// A literal run that costs this much more than the cheapest is dropped: a repeat offset seldom saves more.
+pub const max_lag = 20 * Prices.bit;
 
 pub const Token = extern struct {
     /// 0 for a literal.

@@ -9,7 +9,7 @@ const Plan = @import("write_block.zig");
 const Counts = Symbols.Counts;
 
 pub const max_pieces = 64;
-/// In sequences and literals.
+/// In symbols, of which a sequence counts as two. A shorter piece could never pay for its own tables.
 const min_piece = 256;
 
 /// Fills the front of `space` with blocks and returns it. There are at most as many pieces as it has room for.
@@ -20,7 +20,9 @@ pub fn split(all: Symbols, space: []Counts) []Counts {
     while (count == 0 or rest.sequences.len > 0) : (count += 1) {
         var taken: usize = if (count + 1 == space.len) rest.sequences.len else 0;
         var size: usize = 0;
-        while (taken < rest.sequences.len and size < piece_symbols) : (taken += 1) size += 2 + rest.sequences[taken].values[0];
+        while (taken < rest.sequences.len and size < piece_symbols) : (taken += 1) {
+            size += 2 + rest.sequences[taken].values[@intFromEnum(format.Field.literals)];
+        }
         space[count] = rest.countFront(taken);
         _ = rest.takeFront(&space[count]);
     }
@@ -32,10 +34,15 @@ pub fn split(all: Symbols, space: []Counts) []Counts {
 const Estimator = struct {
     max_header: u64 = 1000 << information.fraction_bits,
 
+    /// A header's fixed part, and what it takes to describe each literal and each code that occurs.
+    const header_bits = 110;
+    const bits_per_literal = 2;
+    const bits_per_code = 3;
+
     pub fn size(_: Estimator, counts: *const Counts) u64 {
-        var bits: u64 = 110 << information.fraction_bits;
-        bits += entropy(&counts.literals, counts.literal_total, 2);
-        for (&counts.fields) |*field| bits += entropy(field, counts.sequence_total, 3);
+        var bits: u64 = header_bits << information.fraction_bits;
+        bits += entropy(&counts.literals, counts.literal_total, bits_per_literal);
+        for (&counts.fields) |*field| bits += entropy(field, counts.sequence_total, bits_per_code);
         return bits;
     }
 
@@ -43,7 +50,10 @@ const Estimator = struct {
         var bits = information.weight(total);
         for (0..counts.len / 8) |i| {
             if (@reduce(.Or, @as(@Vector(8, u32), counts[8 * i ..][0..8].*)) == 0) continue;
-            for (counts[8 * i ..][0..8]) |count| bits = bits + (bits_to_describe * @intFromBool(count > 0) << information.fraction_bits) -| information.weight(count);
+            for (counts[8 * i ..][0..8]) |count| {
+                bits += bits_to_describe * @intFromBool(count > 0) << information.fraction_bits;
+                bits -|= information.weight(count);
+            }
         }
         return bits;
     }
@@ -60,7 +70,7 @@ pub fn joinExactly(blocks: *[]Counts, inherited: *const format.Codes) u64 {
         joined.add(next);
         const together: Plan = .init(&joined, &codes, true);
         var passed_on = codes;
-        plan.bequeath(&passed_on);
+        plan.updateCodes(&passed_on);
         const alone: Plan = .init(next, &passed_on, true);
         if (together.bits <= plan.bits + alone.bits) {
             blocks.*[kept] = joined;

@@ -27,8 +27,13 @@ pub fn init(allocator: Allocator, bytes: usize) Allocator.Error!Symbols {
 }
 
 /// Translates a parse of `bytes` into the front of `room`.
-pub noinline fn translate(room: Symbols, bytes: []const u8, sequences: []const format.Sequence, repeats: *format.Repeats) Symbols {
-    var latest = repeats.*;
+pub noinline fn translate(
+    room: Symbols,
+    bytes: []const u8,
+    sequences: []const format.Sequence,
+    offsets: *format.RepeatOffsets,
+) Symbols {
+    var latest = offsets.*;
     var position: usize = 0;
     var count: usize = 0;
     for (sequences, room.sequences[0..sequences.len]) |sequence, *coded| {
@@ -37,18 +42,20 @@ pub noinline fn translate(room: Symbols, bytes: []const u8, sequences: []const f
         } else @memcpy(room.literals[count..][0..sequence.literals], bytes.ptr + position);
         count += sequence.literals;
         position += sequence.literals + sequence.length;
-        const values = [3]u32{ sequence.literals, latest.encode(sequence.distance, sequence.literals > 0), sequence.length };
+        const offset = latest.encode(sequence.distance, sequence.literals > 0);
+        const values = [3]u32{ sequence.literals, offset, sequence.length };
         inline for (Field.all, values, 0..) |field, value, i| {
             coded.values[i] = value;
             coded.codes[i] = field.codeOf(value);
         }
     }
     @memcpy(room.literals.ptr + count, bytes[position..]);
-    repeats.* = latest;
-    return .{ .sequences = room.sequences[0..sequences.len], .literals = room.literals[0 .. count + bytes.len - position] };
+    offsets.* = latest;
+    count += bytes.len - position;
+    return .{ .sequences = room.sequences[0..sequences.len], .literals = room.literals[0..count] };
 }
 
-/// A stretch of a parse.
+/// The symbols of a block, or of a piece of one.
 pub const Counts = struct {
     literals: [256]u32 = @splat(0),
     fields: [3][Distribution.max_symbols]u32 = @splat(@splat(0)),
@@ -81,7 +88,10 @@ pub noinline fn countFront(symbols: Symbols, sequences: usize) Counts {
     return counts;
 }
 
+/// Splits off the symbols that `counts` counted.
 pub fn takeFront(symbols: *Symbols, counts: *const Counts) Symbols {
-    defer symbols.* = .{ .sequences = symbols.sequences[counts.sequence_total..], .literals = symbols.literals[counts.literal_total..] };
-    return .{ .sequences = symbols.sequences[0..counts.sequence_total], .literals = symbols.literals[0..counts.literal_total] };
+    const sequences = symbols.sequences[0..counts.sequence_total];
+    const literals = symbols.literals[0..counts.literal_total];
+    symbols.* = .{ .sequences = symbols.sequences[sequences.len..], .literals = symbols.literals[literals.len..] };
+    return .{ .sequences = sequences, .literals = literals };
 }

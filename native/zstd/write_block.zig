@@ -19,7 +19,7 @@ has_sequences: bool,
 bits: u64,
 
 pub const header_bytes = 3;
-/// Bytes past the estimate that may be overwritten: for a description, and for FSE's luck.
+/// Bytes past the estimate that may be overwritten. FSE's real size depends on the order of the symbols.
 pub fn slack(bytes: usize) usize {
     return 1024 + bytes / 4;
 }
@@ -29,9 +29,11 @@ const byte_cost = 8 << information.fraction_bits;
 
 pub fn init(counts: *const Symbols.Counts, last: *const format.Codes, thorough: bool) Plan {
     const total = counts.sequence_total;
-    var plan: Plan = .{ .literals = .init(&counts.literals, counts.literal_total, &last.literals, thorough), .has_sequences = total > 0, .bits = undefined };
+    const literals: LiteralsPlan = .init(&counts.literals, counts.literal_total, &last.literals, thorough);
+    var plan: Plan = .{ .literals = literals, .has_sequences = total > 0, .bits = undefined };
     plan.bits = 8 * (header_bytes + plan.literals.bytes + countBytes(total));
     if (total == 0) return plan;
+    // The byte of table modes, and the average padding of the stream.
     var cost: u64 = byte_cost + byte_cost / 2;
     inline for (Field.all, &plan.tables, &counts.fields, &last.fields) |field, *table, *all, *before| {
         const used = all[0..field.bases().len];
@@ -43,11 +45,20 @@ pub fn init(counts: *const Symbols.Counts, last: *const format.Codes, thorough: 
     return plan;
 }
 
-fn chooseTable(counts: []const u32, total: u32, predefined: *const Distribution, last: *const ?Distribution, max_log: u4, thorough: bool) Table {
-    var best: Table = .{ .mode = .predefined, .distribution = predefined.*, .cost = predefined.cost(counts) orelse std.math.maxInt(u64) };
-    if (last.*) |*distribution| consider(&best, .repeated, distribution, counts, 0);
+/// A `thorough` search also tries tables of half and of twice the likely size.
+fn chooseTable(
+    counts: []const u32,
+    total: u32,
+    predefined: *const Distribution,
+    last: *const ?Distribution,
+    max_log: u4,
+    thorough: bool,
+) Table {
+    const predefined_cost = predefined.cost(counts) orelse std.math.maxInt(u64);
+    var best: Table = .{ .mode = .predefined, .distribution = predefined.*, .cost = predefined_cost };
+    if (last.*) |*distribution| consider(&best, .repeat, distribution, counts, 0);
     if (std.mem.findScalar(u32, counts, total)) |symbol| {
-        consider(&best, .run, &.only(symbol), counts, 1);
+        consider(&best, .rle, &.only(symbol), counts, 1);
         return best;
     }
     var used: u32 = 0;
@@ -58,14 +69,15 @@ fn chooseTable(counts: []const u32, total: u32, predefined: *const Distribution,
     for (@max(least, likely - spread)..@as(usize, @min(max_log, likely + spread)) + 1) |log| {
         const distribution: Distribution = .fit(counts, total, @intCast(log));
         var description: [Distribution.max_description_bytes + BitWriter.slack]u8 = undefined;
-        consider(&best, .described, &distribution, counts, distribution.write(&description));
+        consider(&best, .compressed, &distribution, counts, distribution.write(&description));
     }
     return best;
 }
 
-fn consider(best: *Table, mode: format.TableMode, distribution: *const Distribution, counts: []const u32, description_bytes: u64) void {
-    const cost = (distribution.cost(counts) orelse return) + description_bytes * byte_cost;
-    if (cost < best.cost) best.* = .{ .mode = mode, .distribution = distribution.*, .cost = cost };
+/// `bytes` is the size of the table's description.
+fn consider(best: *Table, mode: format.TableMode, table: *const Distribution, counts: []const u32, bytes: u64) void {
+    const cost = (table.cost(counts) orelse return) + bytes * byte_cost;
+    if (cost < best.cost) best.* = .{ .mode = mode, .distribution = table.*, .cost = cost };
 }
 
 fn countBytes(count: usize) usize {
@@ -73,8 +85,8 @@ fn countBytes(count: usize) usize {
 }
 
 /// Updates `codes` to what the next block may take over.
-pub fn bequeath(plan: *const Plan, codes: *format.Codes) void {
-    if (plan.literals.kind == .new_code) codes.literals = plan.literals.lengths;
+pub fn updateCodes(plan: *const Plan, codes: *format.Codes) void {
+    if (plan.literals.kind == .compressed) codes.literals = plan.literals.lengths;
     if (plan.has_sequences) for (&codes.fields, &plan.tables) |*code, *table| {
         code.* = table.distribution;
     };
@@ -105,8 +117,8 @@ fn writeTables(plan: *const Plan, out: [*]u8) [*]u8 {
     var next = out + 1;
     for (&plan.tables, [_]u3{ 6, 4, 2 }) |*table, shift| {
         out[0] |= @as(u8, @intFromEnum(table.mode)) << shift;
-        if (table.mode == .described) next += table.distribution.write(next);
-        if (table.mode != .run) continue;
+        if (table.mode == .compressed) next += table.distribution.write(next);
+        if (table.mode != .rle) continue;
         next[0] = @intCast(std.mem.findScalar(i16, &table.distribution.shares, 1).?);
         next += 1;
     }

@@ -21,13 +21,13 @@ const min_four_streams = 1 << 10;
 pub fn init(counts: *const [256]u32, total: usize, last_code: *const ?literal_code.Lengths, thorough: bool) Plan {
     var used: u32 = 0;
     for (counts) |count| used += @intFromBool(count > 0);
-    if (used == 1) return .{ .kind = .run, .bytes = plainHeaderBytes(total) + 1 };
+    if (used == 1) return .{ .kind = .rle, .bytes = plainHeaderBytes(total) + 1 };
     var best: Plan = .{ .kind = .raw, .bytes = plainHeaderBytes(total) + total };
     if (used == 0) return best;
     const overhead = codedHeaderBytes(total) + @as(usize, if (total < min_four_streams) 1 else 8);
     if (last_code.*) |*lengths| for (counts, lengths) |count, length| {
         if (count > 0 and length == 0) break;
-    } else best.consider(.last_code, overhead + huffman.encodedBits(counts, lengths) / 8, lengths);
+    } else best.consider(.treeless, overhead + huffman.encodedBits(counts, lengths) / 8, lengths);
 
     var limit: u4 = literal_code.max_bits;
     var bytes_before: usize = std.math.maxInt(usize);
@@ -35,8 +35,9 @@ pub fn init(counts: *const [256]u32, total: usize, last_code: *const ?literal_co
         var lengths: literal_code.Lengths = undefined;
         huffman.codeLengths(counts, limit, &lengths);
         var description: [literal_code.description_room]u8 = undefined;
-        const bytes = overhead + huffman.encodedBits(counts, &lengths) / 8 + (literal_code.write(&lengths, &description) orelse break);
-        best.consider(.new_code, bytes, &lengths);
+        const description_bytes = literal_code.write(&lengths, &description) orelse break;
+        const bytes = overhead + description_bytes + huffman.encodedBits(counts, &lengths) / 8;
+        best.consider(.compressed, bytes, &lengths);
         if (!thorough or bytes > bytes_before) break;
         bytes_before = bytes;
         limit = @intCast(std.mem.max(u8, &lengths) - 1);
@@ -45,8 +46,9 @@ pub fn init(counts: *const [256]u32, total: usize, last_code: *const ?literal_co
 }
 
 fn consider(best: *Plan, kind: format.LiteralsKind, bytes: usize, lengths: *const literal_code.Lengths) void {
-    // Rounding must not make the coded size need more bits than the count does.
-    if (bytes + @as(usize, if (best.kind == .raw) 2 else 0) < best.bytes) best.* = .{ .kind = kind, .bytes = bytes, .lengths = lengths.* };
+    // The header has as many bits for the coded size as for the count, so rounding must not take it above that.
+    const margin: usize = if (best.kind == .raw) 2 else 0;
+    if (bytes + margin < best.bytes) best.* = .{ .kind = kind, .bytes = bytes, .lengths = lengths.* };
 }
 
 fn plainHeaderBytes(count: usize) usize {
@@ -61,7 +63,7 @@ fn codedHeaderBytes(count: usize) usize {
 pub fn write(plan: *const Plan, literals: []const u8, out: [*]u8) usize {
     const kind: u64 = @intFromEnum(plan.kind);
     const count: u64 = literals.len;
-    if (plan.kind == .raw or plan.kind == .run) {
+    if (plan.kind == .raw or plan.kind == .rle) {
         const size = plainHeaderBytes(literals.len);
         putHeader(out[0..size], kind | if (size == 1) count << 3 else count << 4 | @as(u64, 2 * size - 3) << 2);
         const body = if (plan.kind == .raw) literals else literals[0..1];
@@ -71,7 +73,7 @@ pub fn write(plan: *const Plan, literals: []const u8, out: [*]u8) usize {
 
     const size = codedHeaderBytes(literals.len);
     var next = out + size;
-    if (plan.kind == .new_code) next += literal_code.write(&plan.lengths, next[0..literal_code.description_room]).?;
+    if (plan.kind == .compressed) next += literal_code.write(&plan.lengths, next[0..literal_code.description_room]).?;
     var words = literal_code.starts(&plan.lengths);
     for (&words, plan.lengths) |*word, length| word.* >>= @intCast(literal_code.max_bits - length);
     if (literals.len < min_four_streams) {
@@ -82,7 +84,8 @@ pub fn write(plan: *const Plan, literals: []const u8, out: [*]u8) usize {
         next += 6;
         for (0..4) |i| {
             const start = next;
-            next = writeStream(literals[i * quarter .. @min(literals.len, (i + 1) * quarter)], &words, &plan.lengths, start);
+            const part = literals[i * quarter .. @min(literals.len, (i + 1) * quarter)];
+            next = writeStream(part, &words, &plan.lengths, start);
             if (i < 3) std.mem.writeInt(u16, sizes[2 * i ..][0..2], @intCast(next - start), .little);
         }
     }

@@ -36,7 +36,15 @@ pub fn workingBytes(segment_bytes: usize, window: usize) usize {
 pub const Output = struct { tokens: []Token, blocks: []Block, min_piece: usize };
 
 /// Parses `text[start..]`. Returns the tokens, which end where `out.tokens` does, and their blocks.
-pub fn parse(allocator: Allocator, text: []const u8, start: usize, window: u32, effort: Effort, out: Output, cancel: *const Cancel) (Allocator.Error || Cancel.Error)!struct { []Token, []Block } {
+pub fn parse(
+    allocator: Allocator,
+    text: []const u8,
+    start: usize,
+    window: u32,
+    effort: Effort,
+    out: Output,
+    cancel: *const Cancel,
+) (Allocator.Error || Cancel.Error)!struct { []Token, []Block } {
     const bytes = text[start..];
     const table: Table = try .init(allocator, bytes.len);
     defer table.deinit(allocator);
@@ -46,12 +54,14 @@ pub fn parse(allocator: Allocator, text: []const u8, start: usize, window: u32, 
     const trial = try allocator.alloc(Token, bytes.len);
     defer allocator.free(trial);
 
-    var search: Search = .{ .parser = .{ .table = table, .bytes = bytes, .steps = steps }, .trial = trial, .cancel = cancel };
+    const parser: Parser = .{ .table = table, .bytes = bytes, .steps = steps };
+    var search: Search = .{ .parser = parser, .trial = trial, .cancel = cancel };
     var tokens = search.first(out.tokens);
     if (effort.explores) {
         const blocks = splitter.split(tokens, out.min_piece, out.blocks, .eager);
         splitter.refine(tokens, blocks);
-        tokens = try search.improveAll(out.tokens, tokens, blocks, .{ .passes = effort.passes, .restarts = effort.restarts });
+        const first_round: Effort = .{ .passes = effort.passes, .restarts = effort.restarts };
+        tokens = try search.improveAll(out.tokens, tokens, blocks, first_round);
     }
     var blocks = splitter.split(tokens, out.min_piece, out.blocks, if (effort.explores) .eager else .fair);
     splitter.refine(tokens, blocks);
@@ -66,21 +76,22 @@ const Search = struct {
     trial: []Token,
     cancel: *const Cancel,
 
-    const stretch_bytes = 1 << 14;
+    /// The first parse takes new prices so often. Each time costs a Huffman code, and breaks one match.
+    const reprice_bytes = 1 << 14;
 
-    /// A parse to start from, a stretch at a time. Each is priced by what the last few used, so the
-    /// prices settle on the way as they would over several passes.
+    /// A parse to start from, made from the end backwards. Its prices follow the counts of what was just
+    /// parsed, so they settle on the way as they would over several passes.
     fn first(search: *const Search, out: []Token) []Token {
         const bytes = search.parser.bytes;
         var start = out.len;
         var end = bytes.len;
         var recent: format.Counts = .{};
-        var current = prices.guess(bytes[end -| stretch_bytes..]);
-        recent = .ofTokens(search.parser.parse(end -| stretch_bytes, end, &current, out));
+        var current = prices.guess(bytes[end -| reprice_bytes..]);
+        recent = .ofTokens(search.parser.parse(end -| reprice_bytes, end, &current, out));
         current = prices.after(&recent, &.init(&recent, .quick));
         recent = .{};
         while (end > 0) {
-            const from = if (end < stretch_bytes + stretch_bytes / 2) 0 else end - stretch_bytes;
+            const from = if (end < reprice_bytes + reprice_bytes / 2) 0 else end - reprice_bytes;
             const tokens = search.parser.parse(from, end, &current, out[0..start]);
             for (&recent.of) |*count| count.* -= count.* / 4;
             recent.add(&.ofTokens(tokens));
@@ -92,7 +103,7 @@ const Search = struct {
     }
 
     /// Improves each block's parse. `tokens` is the end of `space`, and so is what it returns.
-    fn improveAll(search: *const Search, space: []Token, tokens: []Token, blocks: []Block, effort: Effort) Cancel.Error![]Token {
+    fn improveAll(search: *const Search, space: []Token, tokens: []Token, blocks: []Block, effort: Effort) ![]Token {
         // No token is shorter than a byte, so old ones at the front and new ones from the end never meet.
         @memmove(space[0..tokens.len], tokens);
         var unread = tokens.len;
@@ -104,7 +115,13 @@ const Search = struct {
             const current = &blocks[index];
             unread -= current.tokens;
             @memmove(space[written - current.tokens .. written], space[unread..][0..current.tokens]);
-            var best: Best = .{ .search = search, .block = current, .space = space[0..written], .start = end - current.counts.bytes, .end = end };
+            var best: Best = .{
+                .search = search,
+                .block = current,
+                .space = space[0..written],
+                .start = end - current.counts.bytes,
+                .end = end,
+            };
             try best.improve(effort);
             written -= current.tokens;
             end = best.start;
@@ -125,9 +142,15 @@ const Best = struct {
     /// Its final size. That takes long to find, so it decides only between close rivals at the end.
     shaped_bits: ?usize = null,
 
+    /// Shaping the codes seldom closes a gap of more than this.
     const close_bits = 16;
     /// A pass that gains less than this share is the last.
     const settled_ratio = 5000;
+    /// In a longer block, the fixed codes never beat a header.
+    const max_fixed_tokens = 2000;
+    /// Perturbed prices are tried on so many bytes in all, but no more often than this.
+    const perturbed_bytes = 1 << 17;
+    const max_perturbations = 16;
 
     fn improve(best: *Best, effort: Effort) Cancel.Error!void {
         const plan: block.Plan = .init(&best.block.counts, .quick);
@@ -137,11 +160,12 @@ const Best = struct {
         if (effort.polishes == 0) return;
         if (effort.restarts) {
             best.shaped_bits = block.Plan.init(&best.block.counts, .thorough).bits;
-            try best.shake();
+            try best.perturb();
         }
         for (0..effort.polishes) |_| {
             const bits_before = best.bits;
-            _ = try best.attempt(&prices.ofPlan(&.init(&best.block.counts, if (effort.restarts) .thorough else .quick)));
+            const codes: block.Plan = .init(&best.block.counts, if (effort.restarts) .thorough else .quick);
+            _ = try best.attempt(&prices.ofPlan(&codes));
             if (best.bits == bits_before) break;
         }
     }
@@ -158,25 +182,31 @@ const Best = struct {
         }
     }
 
-    /// What is cheap gets used, and what is used gets cheap, so the balance between literals and
-    /// short matches depends on where it starts.
+    /// Passes reinforce their own choices, so the balance of literals and short matches depends on the first
+    /// prices. This starts from some that favour each side, and from the fixed codes.
     fn restart(best: *Best, passes: usize) Cancel.Error!void {
         const guess = prices.guess(best.search.parser.bytes[best.start..best.end]);
         try best.descend(guess, passes);
         var dearer_literals = prices.ofCounts(&best.block.counts);
         for (&dearer_literals.literals, guess.literals) |*price, guessed| price.* = guessed + prices.one_bit;
         try best.descend(dearer_literals, passes);
-        if (best.block.tokens < 2000) _ = try best.attempt(&prices.ofPlan(&.{ .kind = .fixed, .bits = undefined }));
+        if (best.block.tokens >= max_fixed_tokens) return;
+        _ = try best.attempt(&prices.ofPlan(&.{ .kind = .fixed, .bits = undefined }));
     }
 
     /// Tries prices from counts that are off at random. That pays only in a short segment, where the
     /// header is much of the size and trials are quick.
-    fn shake(best: *Best) Cancel.Error!void {
+    fn perturb(best: *Best) Cancel.Error!void {
         var random: std.Random.SplitMix64 = .init(0);
-        for (0..@min((1 << 17) / best.search.parser.bytes.len, 16)) |trial| {
-            var shaken = best.block.counts;
-            for (&shaken.of) |*count| count.* = @intCast((count.* * (96 + random.next() % 321) + random.next() % 256) / 256);
-            _, const plan = try best.attempt(&if (trial % 2 == 0) prices.ofCounts(&shaken) else prices.ofPlan(&.init(&shaken, .quick)));
+        for (0..@min(perturbed_bytes / best.search.parser.bytes.len, max_perturbations)) |trial| {
+            var noisy = best.block.counts;
+            for (&noisy.of) |*count| {
+                // From 3/8 to 13/8 of the count, rounded at random.
+                const scaled = count.* * (96 + random.next() % 321);
+                count.* = @intCast((scaled + random.next() % 256) / 256);
+            }
+            const current = if (trial % 2 == 0) prices.ofCounts(&noisy) else prices.ofPlan(&.init(&noisy, .quick));
+            _, const plan = try best.attempt(&current);
             _ = try best.attempt(&prices.ofPlan(&plan));
         }
     }
