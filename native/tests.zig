@@ -15,6 +15,7 @@ test {
     _ = @import("index/tests.zig");
     _ = @import("lz77/tests.zig");
     _ = @import("match/tests.zig");
+    _ = @import("parse/tests.zig");
     _ = @import("suffix/tests.zig");
     _ = @import("support/heap.zig");
     _ = @import("support/memset.zig");
