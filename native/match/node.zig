@@ -65,16 +65,16 @@ pub const Layout = struct {
     pub inline fn restamp(layout: Layout, nodes: [4]*Node, new_stamp: Quad) struct { levels: Quad, stamps: Quad } {
         const old = [2]Pair{ .{ nodes[0].*, nodes[1].* }, .{ nodes[2].*, nodes[3].* } };
         // The shift drops the copies in the upper halves.
-        const mark = @as(Pair, @bitCast(new_stamp)) << @splat(layout.stampShift());
+        const mark = @as(Pair, @bitCast(new_stamp)) << @splat(inLoop(layout.stampShift()));
         const unstamped: Pair = @splat(lowBits(layout.stampShift()));
         nodes[0].*, nodes[1].* = @as([2]Node, old[0] & unstamped | mark);
         nodes[2].*, nodes[3].* = @as([2]Node, old[1] & unstamped | mark);
 
-        const above_parent: @Vector(2, u6) = @splat(layout.index_bits);
+        const above_parent: @Vector(2, u6) = @splat(inLoop(layout.index_bits));
         const levels = halves(.lower, old[0] >> above_parent, old[1] >> above_parent);
         return .{
             .levels = levels & simd.quad(@intCast(lowBits(layout.level_bits))),
-            .stamps = halves(.upper, old[0], old[1]) >> @splat(@intCast(layout.stampShift() - 32)),
+            .stamps = halves(.upper, old[0], old[1]) >> @splat(@intCast(inLoop(layout.stampShift() - 32))),
         };
     }
 
@@ -85,6 +85,16 @@ pub const Layout = struct {
 
 inline fn lowBits(count: u6) Node {
     return (@as(Node, 1) << count) - 1;
+}
+
+/// Keeps the splat of a shift count beside its shift. Once it is hoisted out of the loop, the compiler for
+/// WebAssembly no longer sees that all lanes are equal, and shifts them one by one.
+inline fn inLoop(count: u6) u6 {
+    if (!simd.is_wasm) return count;
+    return @intCast(asm volatile (""
+        : [_] "=r" (-> u32),
+        : [_] "0" (@as(u32, count)),
+    ));
 }
 
 inline fn halves(comptime which: enum { lower, upper }, first: Pair, second: Pair) Quad {
