@@ -45,7 +45,8 @@ export const BATCH_POSITIONS = 4096;
 
 export function countMatches(finder: MatchFinder, length: number): number {
   let matches = 0;
-  while (finder.position < length) matches += finder.findBatch(BATCH_POSITIONS).lengths.length;
+  const batch = finder.findBatch(0);
+  while (finder.position < length) matches += finder.findBatch(BATCH_POSITIONS, batch).lengths.length;
   return matches;
 }
 

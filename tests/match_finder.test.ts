@@ -47,13 +47,15 @@ test("any mix of reading, advancing and rewinding gives the same matches", () =>
   const random = seeded(2);
   forEachCase([400], (finder, expected, what) => {
     let position = 0;
+    let batch;
     for (let step = 0; step < 80; step++) {
       const count = random(Math.min(60, expected.length - position) + 1);
       const action = random(4);
       if (action === 0) finder.rewind(position = random(expected.length + 1));
       if (action === 1) finder.advance(count);
       if (action === 2) {
-        assert.deepEqual(unpack(finder.findBatch(count)), expected.slice(position, position + count), what);
+        batch = finder.findBatch(count, random(3) === 0 ? undefined : batch);
+        assert.deepEqual(unpack(batch), expected.slice(position, position + count), what);
       }
       if (action === 3) {
         for (let i = 0; i < count; i++) assert.deepEqual(finder.findAll(), expected[position + i], what);
@@ -80,6 +82,36 @@ test("a long block, built on threads, equals the definition at sampled positions
       assert.deepEqual(finder.findAll(), naiveMatches(text, position), name);
     }
   }
+});
+
+test("a reused batch keeps its buffers once they are large enough", () => {
+  const text = prose(3000, 1);
+  for (const Finder of [MatchFinder, edge.MatchFinder]) {
+    using finder = new Finder(text);
+    const expected = unpack(finder.findBatch(text.length));
+    finder.rewind(0);
+    const batch = finder.findBatch(0);
+    assert.equal(finder.findBatch(2000, batch), batch);
+    assert.deepEqual(unpack(batch), expected.slice(0, 2000));
+    const buffers = Object.values(batch).map(({ buffer }) => buffer);
+    for (const [count, from, to] of [[100, 2000, 2100], [0, 2100, 2100], [Infinity, 2100, 3000]]) {
+      assert.deepEqual(unpack(finder.findBatch(count, batch)), expected.slice(from, to));
+      Object.values(batch).forEach(({ buffer }, index) => assert.equal(buffer, buffers[index]));
+    }
+    structuredClone(batch, { transfer: buffers });
+    assert.deepEqual(unpack(finder.findBatch(1, batch)), []);
+  }
+});
+
+test("what is not a batch is not reused, and the finder stays where it was", () => {
+  using finder = new MatchFinder("abababab");
+  const batch = finder.findBatch(4);
+  const wrongBatches = [null, 4, {}, { ...batch, lengths: [] }, { ...batch, distances: batch.starts }];
+  for (const starts of [batch.starts.subarray(1), new Uint32Array(new SharedArrayBuffer(40))]) {
+    wrongBatches.push({ ...batch, starts });
+  }
+  for (const wrong of wrongBatches) assert.throws(() => finder.findBatch(4, wrong), /^TypeError: reuse must be/);
+  assert.equal(finder.position, 4);
 });
 
 test("a match may start at position 0, and overlap", () => {

@@ -1,6 +1,7 @@
 import { type Input, integerIn, optionsOf, type ThreadOptions, toBytes } from "../arguments.ts";
-import { allocate, type Engine, requireFit, succeed, threadCount } from "../engine.ts";
+import { type Engine, requireFit, succeed, threadCount } from "../engine.ts";
 import { Handle } from "../handle.ts";
+import { arrayFor, requireReusable } from "./batch_memory.ts";
 
 /**
  * Options of a `MatchFinder`.
@@ -171,27 +172,34 @@ export class MatchFinderBase {
     return { length: lengths[starts[index]], distance: distances[starts[index]] };
   }
 
-  /** The matches of the next `count` positions, or of all that are left. This is the fast way. */
-  findBatch(count: number): MatchBatch {
+  /**
+   * The matches of the next `count` positions, or of all that are left. This is the fast way.
+   *
+   * With `reuse`, an earlier batch, it overwrites that batch's buffers and returns the same object, with arrays of
+   * the new lengths. Once the buffers are large enough, no more are allocated.
+   *
+   * ```ts
+   * import { type MatchBatch, MatchFinder } from "@sufflate/sufflate";
+   * import assert from "node:assert/strict";
+   *
+   * using finder = new MatchFinder("abababab");
+   * let batch: MatchBatch | undefined;
+   * let matches = 0;
+   * while (finder.position < 8) {
+   *   batch = finder.findBatch(4, batch);
+   *   matches += batch.lengths.length;
+   * }
+   * assert.equal(matches, 5);
+   * ```
+   */
+  findBatch(count: number, reuse?: MatchBatch): MatchBatch {
     this.#handle.requireOpen();
     const end = Math.min(this.#position + integerIn(count, "count", 0), this.#blockLength);
-    if (this.#position === this.#aheadEnd) {
-      const batch = this.#fetch(end - this.#position);
-      this.#standAt(end);
-      return batch;
-    }
-    const held = slice(
-      this.#ahead,
-      this.#position - this.#aheadStart,
-      Math.min(end, this.#aheadEnd) - this.#aheadStart,
-    );
-    if (end <= this.#aheadEnd) {
-      this.#position = end;
-      return held;
-    }
-    const rest = this.#fetch(end - this.#aheadEnd);
-    this.#standAt(end);
-    return concatenate(held, rest);
+    if (reuse !== undefined) requireReusable(reuse);
+    const batch = this.#read(end, reuse);
+    if (end > this.#aheadEnd) this.#standAt(end);
+    else this.#position = end;
+    return reuse ? Object.assign(reuse, batch) : batch;
   }
 
   /** Frees the finder's memory. Any further use throws. */
@@ -220,51 +228,42 @@ export class MatchFinderBase {
     if (this.#position === this.#aheadEnd) {
       // Reading ahead doubles while the caller goes on in order, so one who jumps about wastes little.
       const count = Math.min(Math.max(2 * (this.#aheadEnd - this.#aheadStart), MIN_READ_AHEAD), MAX_READ_AHEAD);
-      this.#ahead = this.#fetch(Math.min(count, this.#blockLength - this.#position));
+      this.#ahead = this.#read(Math.min(this.#position + count, this.#blockLength));
       this.#aheadStart = this.#position;
     }
     return this.#position++ - this.#aheadStart;
   }
 
-  /** The next `count` positions from where the kernel stands. If that fails, it stands there still. */
-  #fetch(count: number): MatchBatch {
-    const action = `find the matches of ${count} positions`;
+  /**
+   * The matches from the position up to `end`: first those that were read ahead, then the kernel's. If that fails,
+   * the kernel stands where it stood.
+   */
+  #read(end: number, reuse?: MatchBatch): MatchBatch {
+    const action = `find the matches of ${end - this.#position} positions`;
     const { kernels } = this.#engine.backend;
     const { address } = this.#handle;
+    const ahead = this.#ahead;
+    const from = this.#position - this.#aheadStart;
+    const knownPositions = Math.min(end, this.#aheadEnd) - this.#position;
+    const firstKnown = ahead.starts[from];
+    const known = ahead.starts[from + knownPositions] - firstKnown;
     try {
-      const starts = allocate(action, Uint32Array, count + 1);
-      const found = kernels.finder_find(address, starts);
-      const lengths = allocate(action, Uint16Array, succeed(action, found));
-      const distances = allocate(action, Uint32Array, found);
-      succeed(action, kernels.finder_take(address, lengths, distances));
+      const starts = arrayFor(action, "starts", end - this.#position + 1, reuse);
+      const found = succeed(action, kernels.finder_find(address, starts.subarray(knownPositions)));
+      const lengths = arrayFor(action, "lengths", known + found, reuse);
+      const distances = arrayFor(action, "distances", known + found, reuse);
+      succeed(action, kernels.finder_take(address, lengths.subarray(known), distances.subarray(known)));
+      if (knownPositions > 0) {
+        for (let k = 0; k < starts.length; k++) {
+          starts[k] = k < knownPositions ? ahead.starts[from + k] - firstKnown : starts[k] + known;
+        }
+        lengths.set(ahead.lengths.subarray(firstKnown, firstKnown + known));
+        distances.set(ahead.distances.subarray(firstKnown, firstKnown + known));
+      }
       return { starts, lengths, distances };
     } catch (error) {
       kernels.finder_seek(address, this.#aheadEnd);
       throw error;
     }
   }
-}
-
-function slice({ starts, lengths, distances }: MatchBatch, from: number, to: number): MatchBatch {
-  return {
-    starts: starts.slice(from, to + 1).map((start) => start - starts[from]),
-    lengths: lengths.slice(starts[from], starts[to]),
-    distances: distances.slice(starts[from], starts[to]),
-  };
-}
-
-function concatenate(first: MatchBatch, second: MatchBatch): MatchBatch {
-  const matches = first.lengths.length;
-  const joined = {
-    starts: new Uint32Array(first.starts.length + second.starts.length - 1),
-    lengths: new Uint16Array(matches + second.lengths.length),
-    distances: new Uint32Array(matches + second.lengths.length),
-  };
-  joined.starts.set(first.starts);
-  joined.starts.set(second.starts.map((start) => start + matches), first.starts.length - 1);
-  for (const field of ["lengths", "distances"] as const) {
-    joined[field].set(first[field]);
-    joined[field].set(second[field], matches);
-  }
-  return joined;
 }
