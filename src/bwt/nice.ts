@@ -24,6 +24,8 @@ export interface PseudoCycle {
 }
 
 const ACTION = "analyse the word";
+/** The memory that finding the nice positions takes for each byte. */
+export const NICE_BYTES_EACH = 11;
 
 function wordOf(engine: Engine, word: Input, bytesEach: number): Uint8Array {
   const bytes = toBytes(word, "word");
@@ -43,7 +45,7 @@ export function isBwtImage(engine: Engine, word: Input): boolean {
 }
 
 export function nicePositions(engine: Engine, word: Input): Uint32Array<ArrayBuffer> {
-  const bytes = wordOf(engine, word, 11);
+  const bytes = wordOf(engine, word, NICE_BYTES_EACH);
   // No two are adjacent.
   const positions = allocate(ACTION, Uint32Array, Math.floor(bytes.length / 2) + 1);
   return positions.slice(0, succeed(ACTION, engine.backend.kernels.nice_positions(bytes, positions)));

@@ -121,6 +121,12 @@ export const MAX_BWT_LENGTH = 2 ** 32 - 2;
 const STAGE_NAMES = ["parse", "sort", "induce"] as const;
 const ACTION = "transform the text";
 
+/** Throws if a text of this length is too long, so that it need not be read first. */
+export function requireBwtFit(engine: Engine, length: number, lowMemory: boolean): void {
+  if (lowMemory) requireFit(engine, ACTION, length, 2, MAX_BWT_LENGTH);
+  else requireFit(engine, `${ACTION} without lowMemory`, length, 6.5);
+}
+
 export function bwt(engine: Engine, text: Input, options?: BwtOptions): Bwt {
   const threads = threadCount(engine, options);
   const input = toBytes(text, "text");
@@ -130,7 +136,7 @@ export function bwt(engine: Engine, text: Input, options?: BwtOptions): Bwt {
       return { bytes, sentinel: succeed(ACTION, engine.backend.kernels.runs_take_bytes(builder, bytes)) };
     });
   }
-  requireFit(engine, `${ACTION} without lowMemory`, input.length, 6.5);
+  requireBwtFit(engine, input.length, false);
   const bytes = allocate(ACTION, Uint8Array, input.length);
   return { bytes, sentinel: succeed(ACTION, engine.backend.kernels.bwt(input, bytes, threads)) };
 }
@@ -152,7 +158,7 @@ function withRuns<Result>(
 ): Result {
   const { onStage = () => {} } = optionsOf(options);
   if (typeof onStage !== "function") throw new TypeError(`onStage must be a function, not ${describe(onStage)}`);
-  requireFit(engine, ACTION, text.length, 2, MAX_BWT_LENGTH);
+  requireBwtFit(engine, text.length, true);
   const { kernels } = engine.backend;
   const builder = succeed(ACTION, kernels.runs_open(text));
   try {

@@ -20,12 +20,17 @@ export interface LocateOptions {
   limit?: number;
 }
 
+/** Throws if a text of this length is too long, so that it need not be read first. */
+export function requireIndexFit(engine: Engine, length: number, lowMemory: boolean): void {
+  requireFit(engine, "index the text", length, lowMemory ? 2.5 : 6.5);
+}
+
 /** Returns the address of a new index. */
 export function buildIndex(engine: Engine, text: Input, options?: IndexOptions): number {
   const action = "index the text";
   const { lowMemory, sampleRate, threads } = indexSettings(engine, options);
   const bytes = toBytes(text, "text");
-  requireFit(engine, action, bytes.length, lowMemory ? 2.5 : 6.5);
+  requireIndexFit(engine, bytes.length, lowMemory);
   const { kernels } = engine.backend;
   return succeed(
     action,

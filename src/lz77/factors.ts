@@ -52,11 +52,16 @@ function blankFactors(action: string, count: number): Factors {
   return { sources: allocate(action, Uint32Array, count), lengths: allocate(action, Uint32Array, count) };
 }
 
+/** Throws if a text of this length is too long, so that it need not be read first. */
+export function requireFactorizeFit(engine: Engine, length: number, lowMemory: boolean): void {
+  requireFit(engine, "factorize the text", length, lowMemory ? 2.5 : 9.5);
+}
+
 export function factorize(engine: Engine, text: Input, options?: IndexOptions): Factors {
   const action = "factorize the text";
   const { lowMemory, sampleRate, threads } = indexSettings(engine, options);
   const bytes = toBytes(text, "text");
-  requireFit(engine, action, bytes.length, lowMemory ? 2.5 : 9.5);
+  requireFactorizeFit(engine, bytes.length, lowMemory);
   const { kernels } = engine.backend;
   const held = succeed(
     action,

@@ -3,11 +3,16 @@ import { type Engine, requireFit, succeed } from "../engine.ts";
 import { checkStored, StoredText } from "../stored_text.ts";
 import { type Hit, type Patterns, type Query, queryOf, type RenameOptions, renamingQuery, takeHits } from "./query.ts";
 
+/** Throws if a text of this length is too long, so that it need not be read first. */
+export function requireArchiveFit(engine: Engine, length: number): void {
+  requireFit(engine, "archive the text", length, 4);
+}
+
 /** Returns the address of a new archive. */
 export function buildArchive(engine: Engine, text: Input): number {
   const action = "archive the text";
   const bytes = toBytes(text, "text");
-  requireFit(engine, action, bytes.length, 4);
+  requireArchiveFit(engine, bytes.length);
   return succeed(action, engine.backend.kernels.archive_build(bytes));
 }
 
