@@ -2,6 +2,7 @@
 
 test {
     _ = @import("brotli/tests.zig");
+    _ = @import("bwt/inverse_runs.zig");
     _ = @import("bwt/tests.zig");
     _ = @import("checksum/adler32.zig");
     _ = @import("checksum/crc32.zig");

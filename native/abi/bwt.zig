@@ -1,6 +1,7 @@
 //! The Burrows-Wheeler transform, its inverse, and nice positions.
 
 const inverse = @import("../bwt/inverse.zig");
+const RunInverse = @import("../bwt/inverse_runs.zig");
 const RunBuilder = @import("../bwt/low_memory.zig");
 const nice = @import("../bwt/nice.zig");
 const transform = @import("../bwt/transform.zig");
@@ -24,6 +25,19 @@ pub fn inverse_bwt(bytes: []const u8, sentinel: usize, text: []u8, threads: usiz
 
 pub fn inverse_cyclic_bwt(bytes: []const u8, row: usize, text: []u8, threads: usize) !void {
     try inverse.cyclic(allocator, bytes, row, fresh(text), threads);
+}
+
+pub fn run_inverse_open(symbols: []const u8, lengths: []const u32, sentinel: usize) !*RunInverse {
+    return memory.boxed(try RunInverse.init(allocator, symbols, lengths, sentinel));
+}
+
+/// Returns how many bytes it wrote.
+pub fn run_inverse_read(walk: *RunInverse, text: []u8) !usize {
+    return walk.read(text);
+}
+
+pub fn run_inverse_close(walk: *RunInverse) void {
+    memory.close(walk);
 }
 
 pub fn is_bwt_image(word: []const u8, threads: usize) !bool {
