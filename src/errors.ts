@@ -42,6 +42,18 @@ export class SufflateError extends Error {
   }
 }
 
+/** Refuses work that needs more memory than the caller allows, if the caller has said. */
+export function requireMemory(action: string, bytes: number, maxMemory: number = Infinity): void {
+  if (bytes <= maxMemory) return;
+  const problem = `it needs ${Math.ceil(bytes)} bytes, and maxMemory is ${maxMemory}; raise it`;
+  throw new SufflateError("LIMIT_EXCEEDED", `Cannot ${action}: ${problem}`);
+}
+
+/** The code of a `SufflateError` or of a system error. */
+export function codeOf(error: unknown): string | undefined {
+  return (error as { code?: string } | null)?.code;
+}
+
 /** The message of anything that was thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
