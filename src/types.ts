@@ -17,8 +17,6 @@ export type { LocateOptions } from "./index/text_index.ts";
 export type { Factors, UnfactorizeOptions } from "./lz77/factors.ts";
 export type { Match, MatchBatch, MatchFinderOptions } from "./match/finder.ts";
 export type { FixedOptions, Hit, Patterns, RenameOptions } from "./words/query.ts";
-export type { ResponseDictionary } from "./http/dictionaries.ts";
-export type { ResponseCache, ResponseOptions } from "./http/response.ts";
 
 // As types alone, so that the documentation shows the members that the classes inherit.
 export type { CompressStreamBase, DecompressStreamBase } from "./codec/streams.ts";

@@ -1,32 +1,10 @@
 import assert from "node:assert/strict";
-import { createHash } from "node:crypto";
 import { test } from "node:test";
-import { gunzipSync, zstdDecompressSync } from "node:zlib";
-import { compress, compressResponse, decompress, DecompressStream } from "../mod.ts";
+import { brotliCompressSync, deflateSync, gzipSync, zstdCompressSync } from "node:zlib";
+import { compression, compressResponse, DecompressStream } from "../mod.ts";
 import { assertSameBytes, pause } from "./support/helpers.ts";
-import { bytesOf, concat, edited, noise, prose } from "./support/samples.ts";
-
-const TEXT = prose(20_000);
-const OLD = edited(TEXT, 5);
-const digest = (bytes, as) => createHash("sha256").update(bytes).digest(as);
-const OFFER = { "accept-encoding": "gzip, zstd, dcz", "available-dictionary": `:${digest(OLD, "base64")}:` };
-
-const ask = (headers = {}, init = {}, path = "/app.2.js") =>
-  new Request(`https://example.com${path}`, { headers: { "accept-encoding": "gzip, zstd", ...headers }, ...init });
-const answer = (headers = {}, body = TEXT, init = {}) =>
-  new Response(body, { headers: { "content-type": "text/plain", ...headers }, ...init });
-const bytesIn = async (response) => new Uint8Array(await response.arrayBuffer());
-const codingOf = async (...args) => (await compressResponse(...args)).headers.get("content-encoding");
-
-/** A body that the test writes as it goes. */
-function source() {
-  const state = { cancelled: false };
-  state.stream = new ReadableStream({
-    start: (out) => void (state.out = out),
-    cancel: () => void (state.cancelled = true),
-  });
-  return state;
-}
+import { answer, ask, bytesIn, codingOf, decoded, headersOf, holding, OLD, source, TEXT } from "./support/http.ts";
+import { bytesOf, concat, noise, prose } from "./support/samples.ts";
 
 test("Accept-Encoding decides", async () => {
   const cases = [
@@ -46,10 +24,25 @@ test("Accept-Encoding decides", async () => {
     const response = await compressResponse(ask({ "accept-encoding": accepted }), answer());
     assert.equal(response.headers.get("content-encoding"), coding, accepted);
     assert.equal(response.headers.get("vary"), "Accept-Encoding");
-    const decode = { gzip: gunzipSync, zstd: zstdDecompressSync }[coding] ?? ((bytes) => bytes);
-    assertSameBytes(decode(await bytesIn(response)), TEXT);
+    assertSameBytes(await decoded(response), TEXT);
   }
   assert.equal(await codingOf(Object.assign(ask(), { cf: { clientAcceptEncoding: "gzip" } }), answer()), "gzip");
+});
+
+test("encodings says what is on offer, and breaks the client's ties", async () => {
+  const cases = [
+    [["gzip", "zstd"], "zstd, gzip", "gzip"],
+    [["gzip", "zstd"], "zstd, gzip;q=0.9", "zstd"],
+    [new Set(["gzip"]), "*", "gzip"],
+    [["gzip"], "zstd", null],
+    [[], "gzip", null],
+  ];
+  for (const [encodings, accepted, coding] of cases) {
+    assert.equal(await codingOf(ask({ "accept-encoding": accepted }), answer(), { encodings }), coding, accepted);
+  }
+  const options = { encodings: ["gzip"], dictionaries: [{ match: "/*", bytes: OLD }] };
+  const response = await compressResponse(ask(holding(OLD)), answer(), options);
+  assert.deepEqual(headersOf(response, "content-encoding", "use-as-dictionary"), ["gzip", null]);
 });
 
 test("headers are corrected, and the rest kept", async () => {
@@ -73,10 +66,99 @@ test("headers are corrected, and the rest kept", async () => {
   }
 });
 
+test("what described the plain bytes does not stay on an encoded body", async () => {
+  const plain = { "transfer-encoding": "chunked", "accept-ranges": "bytes" };
+  for (const body of [TEXT, prose(1_100_000)]) {
+    const response = await compressResponse(ask(), answer(plain, body));
+    assert.deepEqual(headersOf(response, "transfer-encoding", "accept-ranges"), [null, null]);
+    assertSameBytes(await decoded(response), body);
+  }
+  const uncompressed = await compressResponse(ask({ "accept-encoding": "" }), answer(plain));
+  assert.equal(uncompressed.headers.get("accept-ranges"), "bytes");
+});
+
+test("a HEAD has the headers of its GET, and a length only if it is the right one", async () => {
+  const given = { etag: '"a"', "content-length": "20000", "accept-ranges": "bytes" };
+  const names = ["content-encoding", "vary", "etag", "accept-ranges", "use-as-dictionary"];
+  const options = { dictionaries: [{ match: "/*" }] };
+  for (const accepted of ["gzip", ""]) {
+    const asked = { "accept-encoding": accepted };
+    const get = await compressResponse(ask(asked), answer(given), options);
+    for (const body of [null, "", TEXT]) {
+      const head = await compressResponse(ask(asked, { method: "HEAD" }), answer(given, body), options);
+      const length = accepted && !body ? null : get.headers.get("content-length");
+      assert.deepEqual(headersOf(head, ...names, "content-length"), [...headersOf(get, ...names), length]);
+    }
+  }
+  assert.equal(await codingOf(ask({}, { method: "HEAD" }), answer({}, "short")), null);
+  const endless = source();
+  await compressResponse(ask({}, { method: "HEAD" }), answer({}, endless.stream));
+  assert.ok(endless.cancelled);
+});
+
+test("a 304 and a 206 have the Vary of their 200, and a 304 its tag", async () => {
+  const notModified = (headers) => new Response(null, { status: 304, headers: { etag: '"a"', ...headers } });
+  const cases = [
+    [{ "if-none-match": 'W/"a"' }, {}, 'W/"a"', "Accept-Encoding"],
+    [{ "if-none-match": '"a", W/"a"' }, { vary: "Origin" }, 'W/"a"', "Origin, Accept-Encoding"],
+    [{ "if-modified-since": "Tue, 01 Dec 2026 00:00:00 GMT" }, { "content-length": "0" }, 'W/"a"', "Accept-Encoding"],
+    [{ "if-none-match": 'W/"a"', "accept-encoding": "" }, {}, '"a"', "Accept-Encoding"],
+    // The 200 was too small to compress, or an image.
+    [{ "if-none-match": '"a"' }, {}, '"a"', "Accept-Encoding"],
+    [{}, { "content-type": "image/png" }, '"a"', null],
+    [{}, { "cache-control": "no-transform" }, '"a"', null],
+  ];
+  for (const [asked, answered, ...expected] of cases) {
+    const response = await compressResponse(ask(asked), notModified(answered));
+    assert.deepEqual(
+      [response.status, ...headersOf(response, "etag", "vary", "content-encoding", "content-length")],
+      [304, ...expected, null, null],
+    );
+  }
+  const part = answer({ etag: '"a"', "content-range": "bytes 0-2/20000", "content-length": "3" }, "abc", {
+    status: 206,
+  });
+  assert.deepEqual(
+    headersOf(await compressResponse(ask(), part), "etag", "vary", "content-length"),
+    ['"a"', "Accept-Encoding", "3"],
+  );
+});
+
+test("a fetched body is encoded afresh if it was decoded, and passed on if not", async () => {
+  const encoders = { gzip: gzipSync, br: brotliCompressSync, zstd: zstdCompressSync, deflate: deflateSync };
+  const fetched = (coding, body, more) =>
+    answer({ date: new Date().toUTCString(), etag: '"a"', "content-encoding": coding, ...more }, body);
+  for (const [coding, encode] of Object.entries(encoders)) {
+    const packed = encode(TEXT);
+    for (const length of [{}, { "content-length": String(packed.length) }]) {
+      for (const accepted of ["zstd", ""]) {
+        const request = ask({ "accept-encoding": accepted });
+        const response = await compressResponse(request, fetched(coding, TEXT, length));
+        assert.deepEqual(headersOf(response, "content-encoding", "etag"), [accepted || null, 'W/"a"'], coding);
+        assertSameBytes(await decoded(response), TEXT);
+      }
+      const passed = await compressResponse(ask(), fetched(coding, packed, length));
+      assert.deepEqual(headersOf(passed, "content-encoding", "etag"), [coding, '"a"']);
+      assertSameBytes(await bytesIn(passed), packed);
+    }
+  }
+  // Bodies that look compressed when decoded, and are not to be compressed again.
+  const twice = gzipSync(TEXT);
+  const cases = [
+    ["br", noise(5000), { "content-type": "image/png" }],
+    ["gzip", twice, { "content-type": "application/gzip", "content-length": String(gzipSync(twice).length) }],
+    ["gzip", concat([0], TEXT), { "cache-control": "no-transform", "content-digest": "sha-256=:AA==:" }],
+  ];
+  for (const [coding, body, more] of cases) {
+    const response = await compressResponse(ask(), fetched(coding, body, more));
+    assert.deepEqual(headersOf(response, "content-encoding", "content-length", "content-digest"), [null, null, null]);
+    assertSameBytes(await bytesIn(response), body);
+  }
+});
+
 test("what must not or need not be compressed is left alone", async () => {
   const untouched = [
     answer({}, null, { status: 204 }),
-    answer({}, null, { status: 304 }),
     answer({}, TEXT, { status: 206 }),
     answer({ "content-range": "bytes 0-19999/20000" }),
     answer({ "cache-control": "public, No-Transform" }),
@@ -86,7 +168,6 @@ test("what must not or need not be compressed is left alone", async () => {
     Response.redirect("https://example.com/"),
   ];
   for (const response of untouched) assert.equal(await compressResponse(ask(), response), response);
-  assert.equal(await codingOf(ask({}, { method: "HEAD" }), answer()), null);
   for (const body of [bytesOf("a".repeat(255)), noise(5000)]) {
     const response = await compressResponse(ask(), answer({ etag: '"a"' }, body));
     assert.deepEqual([response.headers.get("content-encoding"), response.headers.get("etag")], [null, '"a"']);
@@ -97,13 +178,13 @@ test("what must not or need not be compressed is left alone", async () => {
 
 test("a long body is streamed", async () => {
   const text = prose(3_000_000);
-  for (const [coding, decode] of [["gzip", gunzipSync], ["zstd", zstdDecompressSync]]) {
+  for (const coding of ["gzip", "zstd"]) {
     const response = await compressResponse(
       ask({ "accept-encoding": coding }),
       answer({ "content-length": "3000000" }, text),
     );
     assert.equal(response.headers.get("content-length"), null);
-    assertSameBytes(decode(await bytesIn(response)), text);
+    assertSameBytes(await decoded(response), text);
   }
 });
 
@@ -129,7 +210,7 @@ test("each part of a slow body arrives before the next is written", async () => 
 test("a client that goes away cancels the body, and a body that fails fails the response", async () => {
   const options = { dictionaries: [{ bytes: OLD }] };
   for (const way of ["cancel", "abort", "fail"]) {
-    for (const headers of [{}, OFFER]) {
+    for (const headers of [{}, holding(OLD)]) {
       const [body, client] = [source(), new AbortController()];
       const response = await compressResponse(
         ask(headers, { signal: client.signal }),
@@ -145,90 +226,37 @@ test("a client that goes away cancels the body, and a body that fails fails the 
   }
 });
 
-test("a cacheable body is compressed once, at a high level, and a private one is never stored", async () => {
-  const stored = new Map();
-  let puts = 0;
-  const cache = {
-    match: ({ url }) => Promise.resolve(stored.has(url) ? new Response(stored.get(url)) : undefined),
-    put: async ({ url }, response) => (puts++, stored.set(url, await bytesIn(response))),
-  };
-  const shared = { "cache-control": "max-age=60" };
-  for (const text of [TEXT, TEXT, OLD]) {
-    const response = await compressResponse(ask(), answer(shared, text), { cache });
-    assertSameBytes(await bytesIn(response), compress(text, "zstd", { level: 7 }));
-  }
-  assert.equal(puts, 2);
-  const secret = prose(9000, 5);
-  const cases = [
-    [{}, { "cache-control": "private, max-age=60" }],
-    [{}, { "cache-control": "no-store", etag: '"a"' }],
-    [{}, { ...shared, "set-cookie": "a=1" }],
-    [{}, { ...shared, vary: "Cookie" }],
-    [{ authorization: "x" }, shared],
-    [{}, {}],
-  ];
-  for (const [asked, answered] of cases) {
-    assert.equal(await codingOf(ask(asked), answer(answered, secret), { cache }), "zstd");
-  }
-  assert.equal(puts, 2);
-  const broken = { match: () => Promise.reject(new Error()), put: () => Promise.reject(new Error()) };
-  assert.equal(await codingOf(ask(), answer(shared), { cache: broken }), "zstd");
-});
-
-test("a dictionary is announced, and a delta has its header", async () => {
-  const family = { match: "/:name.*.js", destinations: ["script"] };
-  for (const held of [{ bytes: OLD }, { load: (sha256) => sha256 === digest(OLD, "hex") ? OLD : undefined }]) {
-    const response = await compressResponse(ask(OFFER), answer(), { dictionaries: [{ ...family, ...held }] });
-    assert.equal(response.headers.get("use-as-dictionary"), 'match="/:name.*.js", match-dest=("script")');
-    assert.equal(response.headers.get("vary"), "Accept-Encoding, Available-Dictionary");
-    assert.equal(response.headers.get("content-encoding"), "dcz");
-    const body = await bytesIn(response);
-    assertSameBytes(body.subarray(0, 40), concat([0x5e, 0x2a, 0x4d, 0x18, 0x20, 0, 0, 0], digest(OLD)));
-    assertSameBytes(decompress(body, { dictionary: OLD }), TEXT);
-    assert.ok(body.length < 200);
-  }
-  const other = await compressResponse(ask({}, {}, "/a/b.2.js"), answer(), { dictionaries: [family] });
-  assert.equal(other.headers.get("use-as-dictionary"), null);
-});
-
-test("a streamed delta keeps to the window that the client must take", async () => {
-  const old = noise(9 << 20);
-  const offer = { ...OFFER, "available-dictionary": `:${digest(old, "base64")}:` };
-  const body = await bytesIn(
-    await compressResponse(ask(offer), answer({}, edited(old, 9)), { dictionaries: [{ bytes: old }] }),
-  );
-  const window = (8 + body[45] % 8) << 7 + (body[45] >> 3);
-  assert.ok(window > old.length && window <= 1.25 * old.length && body.length < 20_000, `${window}, ${body.length}`);
-  assertSameBytes(decompress(body, { dictionary: old }), edited(old, 9));
-});
-
-test("no delta is sent for another dictionary, or to a page that may not read it", async () => {
-  const dictionaries = [{ bytes: OLD }];
-  const crossSite = { ...OFFER, "sec-fetch-site": "cross-site", "sec-fetch-mode": "cors", origin: "https://a.example" };
-  const cases = [
-    [crossSite, {}, "zstd"],
-    [crossSite, { "access-control-allow-origin": "https://b.example" }, "zstd"],
-    [crossSite, { "access-control-allow-origin": "https://a.example" }, "dcz"],
-    [crossSite, { "access-control-allow-origin": "*" }, "dcz"],
-    [{ ...crossSite, "sec-fetch-mode": "no-cors" }, { "access-control-allow-origin": "*" }, "zstd"],
-    [{ ...crossSite, "sec-fetch-mode": "navigate" }, {}, "dcz"],
-    [{ ...OFFER, "available-dictionary": `:${digest(TEXT, "base64")}:` }, {}, "zstd"],
-    [{ ...OFFER, "accept-encoding": "*" }, {}, "zstd"],
-  ];
-  for (const [asked, answered, coding] of cases) {
-    assert.equal(
-      await codingOf(ask(asked), answer(answered), { dictionaries }),
-      coding,
-      JSON.stringify([asked, answered]),
-    );
-  }
-  assert.equal(await codingOf(ask(OFFER), answer(), { dictionaries: [{ load: () => TEXT }] }), "zstd");
+test("a stream at a slow level can be given up while it is at work", async () => {
+  const body = source();
+  body.out.enqueue(prose(600_000));
+  const reader = (await compressResponse(ask(), answer({}, body.stream), { level: 5 })).body.getReader();
+  await reader.read();
+  await reader.cancel();
+  assert.ok(body.cancelled);
+  assertSameBytes(await decoded(await compressResponse(ask(), answer(), { level: 5 })), TEXT);
 });
 
 test("wrong arguments are refused", async () => {
-  for (const options of [{ cache: {} }, { dictionaries: [OLD] }, { dictionaries: [{ match: "/(a+)" }] }]) {
-    await assert.rejects(compressResponse(ask(), answer(), options), TypeError);
+  const wrongTypes = [
+    [{ cache: {} }, /cache must be/],
+    [{ waitUntil: {} }, /waitUntil must be/],
+    [{ encodings: "gzip" }, /encodings must be a list/],
+    [{ encodings: ["deflate"] }, /encodings may hold .*"gzip", not "deflate"/],
+    [{ dictionaries: { bytes: OLD } }, /dictionaries must be a list/],
+    [{ dictionaries: [OLD] }, /A dictionary must be/],
+    [{ dictionaries: [{ load: OLD }] }, /load must be/],
+    [{ dictionaries: [{ match: "/*", destinations: "script" }] }, /destinations must be/],
+  ];
+  for (const [options, message] of wrongTypes) {
+    await assert.rejects(compressResponse(ask(), answer(), options), { name: "TypeError", message });
+    assert.throws(() => compression(options), { name: "TypeError", message });
   }
-  await assert.rejects(compressResponse(ask(), answer(), { level: 0 }), RangeError);
+  for (const options of [{ level: 0 }, { cacheLevel: 10 }]) {
+    await assert.rejects(compressResponse(ask(), answer(), options), RangeError);
+  }
   await assert.rejects(compressResponse(answer(), ask()), TypeError);
+  const express = { url: "/", method: "GET", headers: {}, httpVersion: "1.1" };
+  await assert.rejects(compressResponse(express, answer()), /must be a web Request, not .* Express/);
+  await assert.rejects(compression()(express, {}), /middleware for Hono/);
+  await assert.rejects(compressResponse({ url: "/", method: "GET", raw: ask() }, answer()), /pass its \.raw/);
 });

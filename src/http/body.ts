@@ -1,12 +1,8 @@
 /** Reads a response's body without ever holding back what it has for long. */
 
 import { viewBytes } from "../arguments.ts";
-import type { CompressStreamBase } from "../codec/streams.ts";
 
-type Bytes = Uint8Array<ArrayBuffer>;
-
-/** A compressor is flushed after so much, which keeps its buffers small. */
-export const FLUSH_BYTES = 256 << 10;
+export type Bytes = Uint8Array<ArrayBuffer>;
 
 export function joined(chunks: Uint8Array[]): Bytes {
   const whole = new Uint8Array(chunks.reduce((total, { length }) => total + length, 0));
@@ -14,95 +10,114 @@ export function joined(chunks: Uint8Array[]): Bytes {
   return whole;
 }
 
-class Deadline {
-  #timer: ReturnType<typeof setTimeout>;
-  hasPassed = false;
-  onPass = () => {};
-
-  constructor(milliseconds: number) {
-    this.#timer = setTimeout(() => (this.hasPassed = true, this.onPass()), milliseconds);
-  }
-
-  clear(): void {
-    clearTimeout(this.#timer);
-  }
+/** How long to wait for a body to end: for `milliseconds`, which start anew whenever `renewalBytes` have come. */
+export interface Patience {
+  maxBytes: number;
+  milliseconds: number;
+  renewalBytes?: number;
 }
 
 export class Body {
   readonly #reader: ReadableStreamDefaultReader<Uint8Array>;
-  /** A read that outlasted its deadline. */
-  #pending: Promise<ReadableStreamReadResult<Uint8Array>> | undefined;
-  #gathered: Uint8Array[] = [];
+  /** What has been read and not yet taken, and its length. */
+  #chunks: Uint8Array[] = [];
+  #length = 0;
+  #hasEnded = false;
+  /** The read in progress, which may have outlasted a wait. */
+  #reading: Promise<void> | undefined;
+  /** Whether the chunks at hand have had their wait. */
+  #isOverdue = false;
 
   constructor(stream: ReadableStream<Uint8Array>) {
     this.#reader = stream.getReader();
   }
 
-  async #read(deadline?: Deadline): Promise<Uint8Array | "ended" | "late"> {
-    if (deadline?.hasPassed) return "late";
-    const pending = this.#pending ??= this.#reader.read();
-    const result = await new Promise<Awaited<typeof pending> | void>((resolve, reject) => {
-      if (deadline) deadline.onPass = resolve;
-      pending.then(resolve, reject);
-    });
-    if (!result) return "late";
-    this.#pending = undefined;
-    return result.done ? "ended" : viewBytes(result.value, "A chunk of the body");
+  /** Whether all of it has been taken. */
+  get isDone(): boolean {
+    return this.#hasEnded && this.#length === 0;
   }
 
-  async #next(deadline?: Deadline): Promise<Uint8Array | "ended" | "late"> {
-    return this.#gathered.shift() ?? await this.#read(deadline);
+  /** A failed read stays, so that every later one fails too. */
+  #read(): Promise<void> {
+    return this.#reading ??= this.#reader.read().then(({ done, value }) => {
+      const chunk = done ? undefined : viewBytes(value, "A chunk of the body");
+      if (chunk) this.#chunks.push(chunk);
+      this.#length += chunk?.length ?? 0;
+      this.#hasEnded = done;
+      this.#reading = undefined;
+    });
+  }
+
+  /** Reads until the body ends, more than `maxBytes` are at hand, or the time is up. */
+  async #readFor({ maxBytes, milliseconds, renewalBytes = Infinity }: Patience): Promise<void> {
+    let wake = () => {};
+    const startTimer = () => setTimeout(() => (this.#isOverdue = true, wake()), milliseconds);
+    let timer = startTimer();
+    try {
+      for (let renewedAt = this.#length; !this.#hasEnded && !this.#isOverdue && this.#length <= maxBytes;) {
+        await new Promise<void>((resolve, reject) => this.#read().then(wake = resolve, reject));
+        if (this.#length - renewedAt < renewalBytes) continue;
+        clearTimeout(timer);
+        [timer, renewedAt] = [startTimer(), this.#length];
+      }
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  async #readSome(): Promise<void> {
+    while (this.#length === 0 && !this.#hasEnded) await this.#read();
+  }
+
+  #take(maxBytes: number): Bytes {
+    let [count, length] = [0, 0];
+    while (count < this.#chunks.length && length < maxBytes) length += this.#chunks[count++].length;
+    const taken = this.#chunks.splice(0, count);
+    if (length > maxBytes) {
+      const last = taken.pop()!;
+      taken.push(last.subarray(0, maxBytes - length));
+      this.#chunks.unshift(last.subarray(maxBytes - length));
+    }
+    this.#length -= Math.min(length, maxBytes);
+    return joined(taken);
   }
 
   /** The whole body, if it ends soon enough. Otherwise nothing is lost, and it can be streamed. */
-  async gather(maxBytes: number, milliseconds: number): Promise<Bytes | undefined> {
-    const deadline = new Deadline(milliseconds);
-    try {
-      for (let size = 0; size <= maxBytes;) {
-        const chunk = await this.#read(deadline);
-        if (chunk === "late") return undefined;
-        if (chunk === "ended") return joined(this.#gathered.splice(0));
-        size += chunk.length;
-        this.#gathered.push(chunk);
-      }
-    } finally {
-      deadline.clear();
-    }
+  async whole(patience: Patience): Promise<Bytes | undefined> {
+    await this.#readFor(patience);
+    return this.#hasEnded ? this.#take(Infinity) : undefined;
   }
 
-  /** Runs until the body ends or either side fails, which ends the other too. No byte waits longer than `milliseconds`. */
-  async pipeInto(compressor: CompressStreamBase, milliseconds: number, signal: AbortSignal): Promise<void> {
-    const writer = compressor.writable.getWriter();
-    const abort = (reason: unknown = signal.reason) => writer.abort(reason).catch(() => {});
-    const onAbort = () => abort();
-    writer.closed.catch((reason) => this.cancel(reason));
-    signal.addEventListener("abort", onAbort);
-    let deadline: Deadline | undefined;
-    try {
-      signal.throwIfAborted();
-      for (let waiting = 0, chunk; (chunk = await this.#next(deadline)) !== "ended";) {
-        if (chunk !== "late") {
-          if (chunk.length > FLUSH_BYTES) this.#gathered.unshift(chunk.subarray(FLUSH_BYTES));
-          await writer.write(chunk.subarray(0, FLUSH_BYTES));
-          waiting += chunk.length;
-          deadline ??= new Deadline(milliseconds);
-          if (waiting < FLUSH_BYTES && milliseconds > 0) continue;
-        }
-        deadline?.clear();
-        [deadline, waiting] = [undefined, 0];
-        await compressor.flush();
-      }
-      await writer.close();
-    } catch (error) {
-      await abort(error);
-    } finally {
-      deadline?.clear();
-      signal.removeEventListener("abort", onAbort);
-    }
+  /** Waits for the first bytes however long they take, and then as `patience` says. They stay to be taken. */
+  async peek(patience: Patience): Promise<{ head: Bytes; isWhole: boolean }> {
+    await this.#readSome();
+    await this.#readFor(patience);
+    this.#chunks = [joined(this.#chunks)];
+    return { head: this.#chunks[0] as Bytes, isWhole: this.#hasEnded };
   }
 
-  cancel(reason: unknown): void {
-    this.#gathered = [];
+  /** The next piece, of which no byte waits longer than `milliseconds` for others. Only the last can be empty. */
+  async next(maxBytes: number, milliseconds: number): Promise<Bytes> {
+    if (this.#length === 0) this.#isOverdue = false;
+    await this.#readSome();
+    if (milliseconds > 0) await this.#readFor({ maxBytes, milliseconds });
+    return this.#take(maxBytes);
+  }
+
+  /** All that has not been taken, as it comes. */
+  rest(): ReadableStream<Bytes> {
+    return new ReadableStream({
+      pull: async (out) => {
+        const piece = await this.next(Infinity, 0);
+        if (piece.length > 0) out.enqueue(piece);
+        if (this.isDone) out.close();
+      },
+      cancel: (reason) => this.cancel(reason),
+    });
+  }
+
+  cancel(reason?: unknown): void {
+    [this.#chunks, this.#length] = [[], 0];
     this.#reader.cancel(reason).catch(() => {});
   }
 }

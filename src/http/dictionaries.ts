@@ -1,9 +1,13 @@
 /** Compression Dictionary Transport (RFC 9842). */
 
 import { describe, type Input, toBytes } from "../arguments.ts";
+import { IMMUTABLE, isRetrieval } from "./headers.ts";
+import { checkPattern, matches } from "./patterns.ts";
+import { attempt } from "./platform.ts";
 
 /**
- * A family of resources, such as the versions of a script, that are sent as deltas against each other.
+ * A family of resources that are sent as deltas: against each other, as the versions of a script are, or against one
+ * dictionary that is served at `url`, as the pages of a site are.
  *
  * ```ts
  * import { compressResponse, type ResponseDictionary } from "@sufflate/sufflate";
@@ -21,11 +25,16 @@ export interface ResponseDictionary {
    * response at such a path tells the browser to keep it as a dictionary for the others.
    */
   match?: string;
-  /** Limits that to requests for these destinations, such as `"script"`. */
+  /**
+   * Serves `bytes` at this path, to be kept for a year, so give new bytes a new path. The responses at `match`, which is
+   * then `"/*"` by default, link to it and are no dictionaries themselves.
+   */
+  url?: string;
+  /** Limits the dictionary to requests for these destinations, such as `"script"`. */
   destinations?: string[];
   /** A version that browsers may hold. It is hashed once, so it must not change. */
   bytes?: Input;
-  /** Finds any other version, by its SHA-256 in hexadecimal. What it gives is checked against that. */
+  /** Finds any other version, by its SHA-256 in hexadecimal. A wrong result, or a failure, only means no delta. */
   load?: (sha256: string) => Input | null | undefined | Promise<Input | null | undefined>;
 }
 
@@ -35,8 +44,7 @@ export interface Agreed {
   sha256: string;
 }
 
-const DCZ_MAGIC = [0x5e, 0x2a, 0x4d, 0x18, 0x20, 0, 0, 0];
-const TRAINED_MAGIC = [0x37, 0xa4, 0x30, 0xec];
+const EVERY_PATH = "/*";
 
 const hexOf = (bytes: Iterable<number>) => Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
 
@@ -44,50 +52,69 @@ export async function sha256Of(bytes: Uint8Array): Promise<string> {
   return hexOf(new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>)));
 }
 
-export function checkDictionaries(dictionaries: Iterable<ResponseDictionary>): ResponseDictionary[] {
-  return Array.from(dictionaries, (each) => {
-    const { match, destinations = [], bytes, load } = Object(each) as ResponseDictionary;
-    if ((match ?? bytes ?? load) === undefined) {
-      throw new TypeError(`A dictionary must be an object with match, bytes or load, not ${describe(each)}`);
-    }
-    if (match !== undefined && !/^\/[\w\-.~%!$&',;=@:*/]*$/.test(match)) {
-      throw new TypeError(`match must be a percent-encoded path, with only * and :name in it, not ${describe(match)}`);
-    }
-    if (destinations.every((name) => /^[a-z]*$/.test(name))) return each;
-    throw new TypeError(`destinations must be names such as "script", not ${JSON.stringify(destinations)}`);
-  });
-}
-
-/** Tracks every place in the path that the pattern so far can reach, so that no path takes long. */
-function matches(pattern: string, path: string): boolean {
-  let reached = Array.from({ length: path.length + 1 }, (_, end) => end === 0);
-  for (const part of pattern.match(/:[a-zA-Z_$][\w$]*|./g)!) {
-    const next = [part === "*" && reached[0]];
-    for (let end = 1; end <= path.length; end++) {
-      if (part === "*") next.push(next[end - 1] || reached[end]);
-      else if (part.length > 1) next.push(path[end - 1] !== "/" && (next[end - 1] || reached[end - 1]));
-      else next.push(path[end - 1] === part && reached[end - 1]);
-    }
-    reached = next;
+export function checkDictionary(dictionary: ResponseDictionary): ResponseDictionary {
+  const { match, url, destinations = [], bytes, load } = Object(dictionary) as ResponseDictionary;
+  if (url !== undefined && !(typeof url === "string" && /^\/(?!\/)[\w\-.~%!$&+,;=@:/?]*$/.test(url))) {
+    throw new TypeError(`url must be a percent-encoded path, such as "/site.1.dict", not ${describe(url)}`);
   }
-  return reached[path.length];
+  if (url !== undefined && bytes === undefined) throw new TypeError(`The dictionary at ${url} must have bytes`);
+  if ((match ?? bytes ?? load) === undefined) {
+    throw new TypeError(`A dictionary must be an object with match, bytes or load, not ${describe(dictionary)}`);
+  }
+  if (match !== undefined) checkPattern(match);
+  if (!Array.isArray(destinations) || !destinations.every((name) => /^[a-z]*$/.test(name))) {
+    throw new TypeError(`destinations must be a list of names such as "script", not ${JSON.stringify(destinations)}`);
+  }
+  if (load !== undefined && typeof load !== "function") {
+    throw new TypeError(`load must be a function, not ${describe(load)}`);
+  }
+  return dictionary;
 }
 
-/** The value of `Use-As-Dictionary` for a response to `request`, if it is one of a family. */
-export function announcement(request: Request, dictionaries: ResponseDictionary[]): string | undefined {
-  const family = dictionaries.find(({ match }) => match && matches(match, new URL(request.url).pathname));
-  if (!family || request.method !== "GET") return undefined;
-  const destinations = family.destinations?.map((name) => `"${name}"`).join(" ");
-  return `match="${family.match}"${destinations ? `, match-dest=(${destinations})` : ""}`;
+/** The value of `Use-As-Dictionary`. */
+export function useAsDictionary({ match = EVERY_PATH, destinations }: ResponseDictionary): string {
+  const names = destinations?.map((name) => `"${name}"`).join(" ");
+  return `match="${match}"${names ? `, match-dest=(${names})` : ""}`;
+}
+
+/** Tells the client to keep the response as a dictionary, or where to get one, if it is one of a family. */
+export function announce(request: Request, headers: Headers, dictionaries: ResponseDictionary[]): void {
+  if (!isRetrieval(request) || headers.has("use-as-dictionary")) return;
+  const { pathname } = new URL(request.url);
+  for (const dictionary of dictionaries) {
+    const { url, match = url && EVERY_PATH } = dictionary;
+    if (!match || !matches(match, pathname)) continue;
+    const link = `<${url}>; rel="compression-dictionary"`;
+    if (url && !headers.get("link")?.includes(link)) headers.append("link", link);
+    if (!url && !headers.has("use-as-dictionary")) headers.set("use-as-dictionary", useAsDictionary(dictionary));
+  }
+}
+
+/** The dictionary itself, if `request` is for one that has a `url`. */
+export function servedDictionary(request: Request, dictionaries: ResponseDictionary[]): Response | undefined {
+  if (!dictionaries.some(({ url }) => url) || !isRetrieval(request)) return undefined;
+  const { pathname, search } = new URL(request.url);
+  const dictionary = dictionaries.find(({ url }) => url === pathname || url === pathname + search);
+  if (!dictionary) return undefined;
+  const bytes = toBytes(dictionary.bytes, "A dictionary") as Uint8Array<ArrayBuffer>;
+  const headers = {
+    // As text, it is compressed on the way. It may hold pieces of pages, which no browser should take for one.
+    "content-type": "text/plain",
+    "x-content-type-options": "nosniff",
+    "content-length": String(bytes.length),
+    "cache-control": IMMUTABLE,
+    "use-as-dictionary": useAsDictionary(dictionary),
+  };
+  return new Response(bytes, { headers });
 }
 
 /** A page that may not read the response could still learn about it from the size of a delta. */
-function isReadable({ headers }: Request, response: Response): boolean {
+function isReadable({ headers }: Request, answered: Headers): boolean {
   const [site, mode] = [headers.get("sec-fetch-site"), headers.get("sec-fetch-mode")];
   if (site === null || site === "same-origin" || mode === null || ["navigate", "same-origin"].includes(mode)) {
     return true;
   }
-  const [origin, allowed] = [headers.get("origin"), response.headers.get("access-control-allow-origin")];
+  const [origin, allowed] = [headers.get("origin"), answered.get("access-control-allow-origin")];
   return mode === "cors" && origin !== null && (allowed === "*" || allowed === origin);
 }
 
@@ -105,34 +132,23 @@ async function withHash(input: unknown): Promise<Agreed> {
   return { bytes, sha256: await sha256Of(bytes) };
 }
 
-/** The dictionary that the client says it holds, if the server has it too and may use it. */
-export async function agree(
-  request: Request,
-  response: Response,
-  dictionaries: ResponseDictionary[],
-): Promise<Agreed | undefined> {
+/** The SHA-256 in hexadecimal of the dictionary that the client holds, unless this answer may not use it. */
+export function offeredHash(request: Request, answered: Headers): string | undefined {
   const [, base64] = /^:([A-Za-z\d+/]{43})=?:(?:;|$)/.exec(request.headers.get("available-dictionary") ?? "") ?? [];
-  if (!base64 || !isReadable(request, response)) return undefined;
-  const sha256 = hexOf(Array.from(atob(base64), (character) => character.charCodeAt(0)));
-  // The encoder would take the tables of a trained dictionary for what they are, and a browser for content.
-  const fits = (found: Agreed) => found.sha256 === sha256 && !TRAINED_MAGIC.every((byte, i) => found.bytes[i] === byte);
+  if (!base64 || !isReadable(request, answered)) return undefined;
+  return hexOf(Array.from(atob(base64), (character) => character.charCodeAt(0)));
+}
+
+/** The dictionary with this hash, if the server has it too. */
+export async function findDictionary(sha256: string, dictionaries: ResponseDictionary[]): Promise<Agreed | undefined> {
   for (const dictionary of dictionaries) {
-    if (dictionary.bytes !== undefined && fits(await hashed(dictionary))) return await hashed(dictionary);
+    const found = dictionary.bytes === undefined ? undefined : await hashed(dictionary);
+    if (found?.sha256 === sha256) return found;
   }
   for (const dictionary of dictionaries) {
-    const loaded = await dictionary.load?.(sha256);
+    // Any client picks the hash, so a store that throws for an unknown one must not fail the response.
+    const loaded = await attempt(() => dictionary.load?.(sha256));
     const found = loaded ? await withHash(loaded) : undefined;
-    if (found && fits(found)) return found;
+    if (found?.sha256 === sha256) return found;
   }
-}
-
-/** The 40 bytes before the zstd frame. */
-export function dczHeader({ sha256 }: Agreed): Uint8Array<ArrayBuffer> {
-  return Uint8Array.from([...DCZ_MAGIC, ...sha256.match(/../g)!.map((digits) => parseInt(digits, 16))]);
-}
-
-/** The largest window that a client must take, and that a frame header can state exactly. */
-export function maxWindow({ bytes }: Agreed): number {
-  const limit = Math.min(2 ** 27, Math.max(2 ** 23, 1.25 * bytes.length));
-  return limit - limit % 2 ** (Math.floor(Math.log2(limit)) - 3);
 }

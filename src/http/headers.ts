@@ -1,19 +1,21 @@
 /** What headers say about whether, and how, a response may be compressed (RFC 9110 and RFC 9111). */
 
-/** A content coding. */
-export type Coding = "dcz" | "zstd" | "gzip";
-
-const COMPRESSIBLE = new RegExp(
-  "^(text/.*|.*[/+](json|xml|yaml|text)|font/(ttf|otf|collection)|image/(bmp|x-icon|vnd.microsoft.icon)|" +
-    "application/(x-)?(javascript|ecmascript|wasm|ndjson|jsonl|json-seq|toml|sql|graphql|tar|rtf|postscript|" +
-    "cbor|msgpack|protobuf|www-form-urlencoded|font-ttf|vnd.ms-fontobject|vnd.apple.mpegurl))$",
+const TEXT_TYPES = new RegExp(
+  "^(text/.*|.*[/+](json|xml|yaml|text)|application/(x-)?" +
+    "(javascript|ecmascript|ndjson|jsonl|json-seq|toml|sql|graphql|rtf|www-form-urlencoded|vnd.apple.mpegurl))$",
 );
-/** These describe the bytes as they are. */
-const BINDING_HEADERS = ["content-range", "content-digest", "repr-digest", "digest", "content-md5"];
+const COMPRESSIBLE_BINARY_TYPES = new RegExp(
+  "^(font/(ttf|otf|collection)|image/(bmp|x-icon|vnd.microsoft.icon)|" +
+    "application/(x-)?(wasm|tar|postscript|cbor|msgpack|protobuf|font-ttf|vnd.ms-fontobject))$",
+);
+/** These vouch for the bytes as they are. */
+export const DIGEST_HEADERS = ["content-digest", "repr-digest", "digest", "content-md5"];
+/** The `Cache-Control` of what never changes: a year. */
+export const IMMUTABLE = "public, max-age=31536000, immutable";
 
 /** The members of a list, in lower case. */
 export function membersOf(value: string | null): string[] {
-  return (value ?? "").toLowerCase().split(",").map((member) => member.trim()).filter(Boolean);
+  return value ? value.toLowerCase().split(",").map((member) => member.trim()).filter(Boolean) : [];
 }
 
 function directivesOf(headers: Headers): Map<string, string> {
@@ -25,45 +27,48 @@ function directivesOf(headers: Headers): Map<string, string> {
   );
 }
 
-export function mediaTypeOf({ headers }: Response): string {
+export function mediaTypeOf(headers: Headers): string {
   return (headers.get("content-type") ?? "").split(";")[0].trim().toLowerCase();
 }
 
-export function statedLength({ headers }: Response): number | undefined {
+export function statedLength(headers: Headers): number | undefined {
   const text = headers.get("content-length") ?? "";
   return /^\d+$/.test(text) ? Number(text) : undefined;
 }
 
-/** Whether some client could get this response compressed. One with no type is given a try. */
-export function isCompressible(request: Request, response: Response): boolean {
-  const { status, headers } = response;
-  if (request.method === "HEAD" || status < 200 || [204, 205, 206, 304].includes(status)) return false;
-  if (BINDING_HEADERS.some((name) => headers.has(name)) || directivesOf(headers).has("no-transform")) return false;
-  if (membersOf(headers.get("content-encoding")).some((coding) => coding !== "identity")) return false;
-  const type = mediaTypeOf(response);
-  return type === "" || COMPRESSIBLE.test(type);
+/** The codings that a body is said to have, in the order in which they were applied. */
+export function statedCodings(headers: Headers): string[] {
+  return membersOf(headers.get("content-encoding")).filter((coding) => coding !== "identity");
 }
 
-/** Those that the client takes, the best first. It must name `dcz`; `*` does not stand for that. */
-export function acceptedCodings(request: Request): Coding[] {
-  // Cloudflare replaces the header with its own, and keeps the client's here.
-  const { cf } = request as { cf?: { clientAcceptEncoding?: string } };
-  const weights = new Map<string, number>();
-  for (const member of membersOf(cf?.clientAcceptEncoding ?? request.headers.get("accept-encoding"))) {
-    const [name, ...parameters] = member.split(";").map((part) => part.trim());
-    const weight = parameters.find((parameter) => /^q\s*=/.test(parameter))?.split("=")[1] ?? "1";
-    weights.set(name === "x-gzip" ? "gzip" : name, Number(weight) || 0);
-  }
-  const weightOf = (coding: string) => weights.get(coding) ?? (coding === "dcz" ? 0 : weights.get("*") ?? 0);
-  return (["dcz", "zstd", "gzip"] as const)
-    .filter((coding) => weightOf(coding) > 0 && weightOf(coding) >= (weights.get("identity") ?? 0))
-    .sort((a, b) => weightOf(b) - weightOf(a));
+export function isText(headers: Headers): boolean {
+  return TEXT_TYPES.test(mediaTypeOf(headers));
+}
+
+/** A body with no type is given a try. */
+export function isCompressibleType(type: string): boolean {
+  return type === "" || TEXT_TYPES.test(type) || COMPRESSIBLE_BINARY_TYPES.test(type);
+}
+
+/** Whether the type is worth compressing, and the sender allows it. */
+export function invitesCompression(headers: Headers): boolean {
+  return isCompressibleType(mediaTypeOf(headers)) && !directivesOf(headers).has("no-transform");
+}
+
+/** Whether some client could get a 200 with these headers compressed. */
+export function isCompressible(headers: Headers): boolean {
+  if (statedCodings(headers).length > 0 || DIGEST_HEADERS.some((name) => headers.has(name))) return false;
+  return invitesCompression(headers);
+}
+
+export function isRetrieval({ method }: Request): boolean {
+  return method === "GET" || method === "HEAD";
 }
 
 /** Whether a cache that all users share may keep it, and it is likely to be asked for again. */
 export function isShareable(request: Request, { status, headers }: Response): boolean {
   const directives = directivesOf(headers);
-  if (request.method !== "GET" || status !== 200 || headers.has("set-cookie")) return false;
+  if (!isRetrieval(request) || status !== 200 || headers.has("set-cookie")) return false;
   if (directives.has("private") || directives.has("no-store") || directivesOf(request.headers).has("no-store")) {
     return false;
   }
@@ -79,11 +84,36 @@ export function addVary(headers: Headers, name: string): void {
   if (!names.includes("*") && !names.includes(name.toLowerCase())) headers.append("vary", name);
 }
 
-/** Makes the headers of a body describe its compressed form, whose length may be unknown. */
-export function markEncoded(headers: Headers, coding: Coding, length?: number): void {
-  headers.set("content-encoding", coding);
-  if (length === undefined) headers.delete("content-length");
-  else headers.set("content-length", String(length));
+export function strongTagOf(headers: Headers): string | undefined {
   const tag = headers.get("etag");
-  if (tag !== null && !tag.startsWith("W/")) headers.set("etag", `W/${tag}`);
+  return tag === null || tag.startsWith("W/") ? undefined : tag;
+}
+
+/** The entity tags that a conditional request names. */
+export function heldTags({ headers }: Request): string[] {
+  return headers.get("if-none-match")?.match(/(W\/)?"[^"]*"|[^\s,]+/g) ?? [];
+}
+
+/** Takes out what was true only of the bytes as they were: their length, their ranges and their strong tag. */
+export function markChanged(headers: Headers): void {
+  headers.delete("content-length");
+  headers.delete("accept-ranges");
+  const tag = strongTagOf(headers);
+  if (tag) headers.set("etag", `W/${tag}`);
+}
+
+/** Makes the headers of a body describe its compressed form, whose length may be unknown. */
+export function markEncoded(headers: Headers, coding: string, length?: number): void {
+  markChanged(headers);
+  headers.set("content-encoding", coding);
+  if (length !== undefined) headers.set("content-length", String(length));
+}
+
+/**
+ * A 304 must have the tag that its 200 would have (RFC 9110, 15.4.5), but says nothing of that body's size, and
+ * seldom of its type. A client that names the strong tag got the body uncompressed, and would again.
+ */
+export function markNotModified(request: Request, headers: Headers): void {
+  const [tag, held] = [strongTagOf(headers), heldTags(request)];
+  if (!tag || !held.includes(tag) || held.includes(`W/${tag}`)) markChanged(headers);
 }

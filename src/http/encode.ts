@@ -1,0 +1,180 @@
+/** Compresses a body, whole or as a stream, without holding the event loop for long. */
+
+import { isNative } from "../backend/backend.ts";
+import { formatOfCoding } from "../codec/formats.ts";
+import { compress, compressAsync } from "../codec/one_shot.ts";
+import { type CompressOptions, compressSettings, type Format } from "../codec/options.ts";
+import { Mode, Session } from "../codec/session.ts";
+import type { Engine } from "../engine.ts";
+import { type Body, type Bytes, joined } from "./body.ts";
+import type { Coding, DeltaFraming } from "./codings.ts";
+import { Queue } from "./turns.ts";
+
+export interface Encoding {
+  coding: Coding;
+  level: number;
+  delta?: DeltaFraming & { dictionary: Uint8Array; sha256: string };
+}
+
+const KIB = 1 << 10;
+/** The levels above this one parse optimally, and take ten to a hundred times as long. */
+const LAST_FAST_LEVEL = 3;
+/**
+ * WebAssembly cannot be interrupted, so a long body is compressed in pieces with a flush after each. By level, this
+ * is about a tenth of a second's work. Each flush costs some bytes, since the next piece starts with new statistics.
+ */
+const PIECE_BYTES = [1024, 1024, 1024, 256, 192, 128, 128, 64, 32].map((size) => size * KIB);
+/** Each slow piece indexes its window again, so a larger window costs more time than the piece itself. */
+const PIECEWISE_WINDOW_BYTES = 512 * KIB;
+/** A stream's window and its longest piece. They are small, since many streams may be open at once. */
+const STREAM_BYTES = 256 * KIB;
+
+/** Slow pieces take turns, one for each core. That bounds working memory, and the time between two polls for I/O. */
+const slowPieces = new Queue();
+/** So do long bodies at slow levels, whose buffers stay between pieces. They leave a core for short ones. */
+const longBodies = new Queue();
+
+function coreCount(engine: Engine): number {
+  return engine.backend.kernels.core_count();
+}
+
+/** `window` is for a body without a dictionary, and undefined for the format's default. */
+function settingsOf({ coding, level, delta }: Encoding, length: number, window?: number): [Format, CompressOptions] {
+  if (delta) {
+    const { format, dictionary, maxWindow } = delta;
+    // A new version may be a quarter longer, and still find its end in the dictionary.
+    const reach = dictionary.length + Math.min(length, dictionary.length / 4 + STREAM_BYTES);
+    const windowSize = Math.floor(Math.min(Math.max(reach, STREAM_BYTES), maxWindow));
+    return [format, { level, threads: 1, dictionary, windowSize }];
+  }
+  const { format } = formatOfCoding(coding)!;
+  return [format, { level, threads: 1, windowSize: format === "gzip" ? undefined : window }];
+}
+
+/** A compressor that is flushed after each piece. */
+class PieceEncoder {
+  readonly #engine: Engine;
+  readonly #session: Session;
+  readonly #isSlow: boolean;
+  /** What goes before the first piece. */
+  #header: Bytes[];
+
+  constructor(engine: Engine, encoding: Encoding, contentSize: number | undefined, window: number | undefined) {
+    const [format, options] = settingsOf(encoding, contentSize ?? Infinity, window);
+    this.#engine = engine;
+    this.#session = new Session(engine, compressSettings(engine, format, { ...options, contentSize }));
+    this.#isSlow = encoding.level > LAST_FAST_LEVEL;
+    this.#header = encoding.delta ? [encoding.delta.header] : [];
+  }
+
+  encode(piece: Bytes, isLast: boolean, signal?: AbortSignal): Promise<Bytes> {
+    const work = async () => {
+      const chunks = this.#header.splice(0);
+      const room = (length: number) => new Uint8Array(length);
+      const outputs = this.#session.piecesAsync(piece, isLast ? Mode.finish : Mode.flush, room, signal);
+      for await (const { bytes } of outputs) chunks.push(bytes);
+      return chunks.length === 1 ? chunks[0] : joined(chunks);
+    };
+    return this.#isSlow ? slowPieces.run(coreCount(this.#engine), work) : work();
+  }
+
+  close(): void {
+    this.#session.close();
+  }
+}
+
+export async function encodeWhole(engine: Engine, bytes: Bytes, encoding: Encoding): Promise<Bytes> {
+  const isSlow = encoding.level > LAST_FAST_LEVEL;
+  const isLong = bytes.length > PIECE_BYTES[encoding.level - 1];
+  if (isLong) {
+    const work = () => encodeInPieces(engine, bytes, encoding);
+    return await (isSlow ? longBodies.run(Math.max(1, coreCount(engine) - 1), work) : work());
+  }
+  // The compressor is opened only when its turn has come, so that those who wait hold no memory.
+  const settings = settingsOf(encoding, bytes.length);
+  const data = isSlow
+    ? await slowPieces.run(coreCount(engine), () => compressAsync(engine, bytes, ...settings))
+    : compress(engine, bytes, ...settings);
+  return encoding.delta ? joined([encoding.delta.header, data]) : data;
+}
+
+async function encodeInPieces(engine: Engine, bytes: Bytes, encoding: Encoding): Promise<Bytes> {
+  // A native kernel runs on a thread of its own, and so can take all in one piece.
+  const [pieceBytes, window] = isNative(engine.backend)
+    ? [bytes.length, undefined]
+    : [PIECE_BYTES[encoding.level - 1], PIECEWISE_WINDOW_BYTES];
+  const encoder = new PieceEncoder(engine, encoding, bytes.length, window);
+  try {
+    // Equal pieces, since a short last one would pay dearly for its tables.
+    const step = Math.ceil(bytes.length / Math.ceil(bytes.length / pieceBytes));
+    const outputs = [];
+    for (let start = 0; start < bytes.length; start += step) {
+      outputs.push(await encoder.encode(bytes.subarray(start, start + step), start + step >= bytes.length));
+    }
+    return joined(outputs);
+  } finally {
+    encoder.close();
+  }
+}
+
+export interface StreamOptions {
+  /** How long a byte may wait for others before it is sent. */
+  milliseconds: number;
+  /** Ends the stream, and cancels the body. */
+  signal?: AbortSignal;
+  /** Sees each piece of the body. */
+  onPiece?: (piece: Bytes, isLast: boolean) => void;
+}
+
+/** Reads `body` as fast as the result is read. If either fails or is cancelled, so is the other. */
+export function encodeStream(
+  engine: Engine,
+  body: Body,
+  encoding: Encoding,
+  { milliseconds, signal, onPiece }: StreamOptions,
+): ReadableStream<Bytes> {
+  const encoder = new PieceEncoder(engine, encoding, undefined, STREAM_BYTES);
+  const pieceBytes = Math.min(STREAM_BYTES, PIECE_BYTES[encoding.level - 1]);
+  const stop = new AbortController();
+  let output: ReadableStreamDefaultController<Bytes>;
+  let encodingPiece: Promise<Bytes> | undefined;
+
+  async function end(reason?: unknown): Promise<void> {
+    signal?.removeEventListener("abort", onAbort);
+    stop.abort(reason);
+    body.cancel(reason);
+    // A thread may still be at work in the compressor's memory.
+    await encodingPiece?.catch(() => {});
+    encoder.close();
+  }
+
+  function onAbort(): void {
+    end(signal!.reason);
+    // A server that knows of this too cancels the stream now, and would log a failure that came first.
+    setTimeout(() => output.error(signal!.reason));
+  }
+
+  return new ReadableStream({
+    start(controller) {
+      output = controller;
+      if (signal?.aborted) onAbort();
+      else signal?.addEventListener("abort", onAbort);
+    },
+    async pull() {
+      try {
+        const piece = await body.next(pieceBytes, milliseconds);
+        const isLast = body.isDone;
+        stop.signal.throwIfAborted();
+        output.enqueue(await (encodingPiece = encoder.encode(piece, isLast, stop.signal)));
+        onPiece?.(piece, isLast);
+        if (!isLast) return;
+        output.close();
+        await end();
+      } catch (error) {
+        if (!stop.signal.aborted) output.error(error);
+        await end(error);
+      }
+    },
+    cancel: end,
+  });
+}

@@ -1,0 +1,140 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { compressResponse, decompress } from "../mod.ts";
+import { assertSameBytes } from "./support/helpers.ts";
+import {
+  answer,
+  ask,
+  bytesIn,
+  codingOf,
+  decoded,
+  digest,
+  headersOf,
+  holding,
+  OLD,
+  source,
+  TEXT,
+} from "./support/http.ts";
+import { concat, edited, noise, seeded } from "./support/samples.ts";
+
+const OFFER = holding(OLD);
+
+test("a dictionary is announced, and a delta has its header", async () => {
+  const family = { match: "/:name.*.js", destinations: ["script"] };
+  for (const held of [{ bytes: OLD }, { load: (sha256) => sha256 === digest(OLD, "hex") ? OLD : undefined }]) {
+    const response = await compressResponse(ask(OFFER), answer(), { dictionaries: [{ ...family, ...held }] });
+    assert.equal(response.headers.get("use-as-dictionary"), 'match="/:name.*.js", match-dest=("script")');
+    assert.equal(response.headers.get("vary"), "Accept-Encoding, Available-Dictionary");
+    assert.equal(response.headers.get("content-encoding"), "dcz");
+    const body = await bytesIn(response);
+    assertSameBytes(body.subarray(0, 40), concat([0x5e, 0x2a, 0x4d, 0x18, 0x20, 0, 0, 0], digest(OLD)));
+    assertSameBytes(decompress(body, { dictionary: OLD }), TEXT);
+    assert.ok(body.length < 200);
+  }
+  const other = await compressResponse(ask({}, {}, "/a/b.2.js"), answer(), { dictionaries: [family] });
+  assert.equal(other.headers.get("use-as-dictionary"), null);
+});
+
+test("a streamed delta keeps to the window that the client must take", async () => {
+  const old = noise(9 << 20);
+  const offer = { ...OFFER, "available-dictionary": `:${digest(old, "base64")}:` };
+  const body = await bytesIn(
+    await compressResponse(ask(offer), answer({}, edited(old, 9)), { dictionaries: [{ bytes: old }] }),
+  );
+  const window = (8 + body[45] % 8) << 7 + (body[45] >> 3);
+  assert.ok(window > old.length && window <= 1.25 * old.length && body.length < 20_000, `${window}, ${body.length}`);
+  assertSameBytes(decompress(body, { dictionary: old }), edited(old, 9));
+});
+
+test("no delta is sent for another dictionary, or to a page that may not read it", async () => {
+  const dictionaries = [{ bytes: OLD }];
+  const crossSite = { ...OFFER, "sec-fetch-site": "cross-site", "sec-fetch-mode": "cors", origin: "https://a.example" };
+  const cases = [
+    [crossSite, {}, "zstd"],
+    [crossSite, { "access-control-allow-origin": "https://b.example" }, "zstd"],
+    [crossSite, { "access-control-allow-origin": "https://a.example" }, "dcz"],
+    [crossSite, { "access-control-allow-origin": "*" }, "dcz"],
+    [{ ...crossSite, "sec-fetch-mode": "no-cors" }, { "access-control-allow-origin": "*" }, "zstd"],
+    [{ ...crossSite, "sec-fetch-mode": "navigate" }, {}, "dcz"],
+    [{ ...OFFER, "available-dictionary": `:${digest(TEXT, "base64")}:` }, {}, "zstd"],
+    [{ ...OFFER, "accept-encoding": "*" }, {}, "zstd"],
+  ];
+  for (const [asked, answered, coding] of cases) {
+    assert.equal(
+      await codingOf(ask(asked), answer(answered), { dictionaries }),
+      coding,
+      JSON.stringify([asked, answered]),
+    );
+  }
+  assert.equal(await codingOf(ask(OFFER), answer(), { dictionaries: [{ load: () => TEXT }] }), "zstd");
+});
+
+test("a load that fails only means no delta", async () => {
+  const failures = [() => assert.fail("no such file"), () => Promise.reject(new Error("no such file"))];
+  for (const load of failures) {
+    assert.equal(await codingOf(ask(OFFER), answer(), { dictionaries: [{ load }] }), "zstd");
+    assert.equal(await codingOf(ask(OFFER), answer(), { dictionaries: [{ load }, { load: () => OLD }] }), "dcz");
+  }
+});
+
+test("a match is refused unless it is a URL pattern, and then matches as one", async () => {
+  const announces = async (match, path) =>
+    (await compressResponse(ask({ "accept-encoding": "" }, {}, path), answer(), { dictionaries: [{ match }] })).headers
+      .has("use-as-dictionary");
+  for (const match of ["/t/12:30/*", "/a:", "/:a/:a", "/(a+)", "app.js", 5]) {
+    await assert.rejects(announces(match, "/"), { name: "TypeError", message: /^match must/ });
+  }
+  const random = seeded(1);
+  const draw = (parts) => "/" + Array.from({ length: random(5) }, () => parts[random(parts.length)]).join("");
+  let [refused, matched] = [0, 0];
+  for (let round = 0; round < 1500; round++) {
+    const [match, path] = [draw(["a", "1", "/", "-", "*", ":", ":x", ":y"]), draw(["a", "1", "a/", "-", ":"])];
+    const actual = await announces(match, path).catch(() => "refused");
+    let expected = "refused";
+    try {
+      expected = new URLPattern(match, "https://example.com").test(`https://example.com${path}`);
+    } catch { /* It stays refused. */ }
+    // After `*` or a name, the standard reads a `*` as "any number of those", which differs at a final slash.
+    if (expected !== "refused" && /(\*|:\w+)\*/.test(match)) assert.notEqual(actual, "refused", match);
+    else assert.equal(actual, expected, `${match} on ${path}`);
+    refused += actual === "refused";
+    matched += actual === true;
+  }
+  assert.ok(refused > 50 && matched > 50);
+});
+
+test("a dictionary with a url is served there, and the pages that match link to it", async () => {
+  const options = {
+    dictionaries: [{ url: "/site.dict?v=1", match: "/docs/*", destinations: ["document"], bytes: OLD }],
+  };
+  const get = (path, asked, given = answer()) => compressResponse(ask(asked, {}, path), given, options);
+  const link = '</site.dict?v=1>; rel="compression-dictionary"';
+
+  const page = await get("/docs/a", {}, answer({ link: "</a.css>; rel=preload" }));
+  assert.deepEqual(headersOf(page, "link", "use-as-dictionary"), [`</a.css>; rel=preload, ${link}`, null]);
+  assert.equal((await get("/shop/a")).headers.get("link"), null);
+  assert.equal((await get("/docs/a", {}, answer({}, TEXT, { status: 404 }))).headers.get("link"), null);
+
+  for (const accepted of ["zstd", ""]) {
+    const unknown = source();
+    const served = await get(
+      "/site.dict?v=1",
+      { "accept-encoding": accepted },
+      answer({}, unknown.stream, { status: 404 }),
+    );
+    assert.deepEqual([served.status, ...headersOf(served, "content-encoding", "use-as-dictionary", "cache-control")], [
+      200,
+      accepted || null,
+      'match="/docs/*", match-dest=("document")',
+      "public, max-age=31536000, immutable",
+    ]);
+    assertSameBytes(await decoded(served), OLD);
+    assert.ok(unknown.cancelled);
+  }
+  assertSameBytes(await decoded(await get("/site.dict?v=2")), TEXT);
+  assertSameBytes(decompress(await bytesIn(await get("/docs/b", OFFER)), { dictionary: OLD }), TEXT);
+
+  for (const wrong of [{ url: "/a" }, { url: "//other.example/a", bytes: OLD }, { url: "/a>", bytes: OLD }]) {
+    await assert.rejects(compressResponse(ask(), answer(), { dictionaries: [wrong] }), TypeError);
+  }
+});
