@@ -1,6 +1,6 @@
 /** What the three servers serve: a script, of which browsers may hold the version before. */
 
-import type { ResponseOptions } from "@sufflate/sufflate/edge";
+import type { ResponseOptions } from "@sufflate/sufflate/http";
 
 function script(version: number): string {
   const squares = Array.from({ length: 2000 }, (_, i) => i * i);

@@ -1,4 +1,4 @@
-import { compressResponse } from "@sufflate/sufflate/edge";
+import { compressResponse } from "@sufflate/sufflate/http";
 import { handle, options } from "./app.ts";
 
 export default {

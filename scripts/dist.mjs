@@ -11,7 +11,7 @@ const OPTIONS = "--outDir dist --rootDir . --target es2022 --module nodenext --l
 
 export function emitPackage() {
   rmSync(join(root, "dist"), { recursive: true, force: true });
-  runQuietly("node", [locate("tsc"), ...OPTIONS.split(" "), "mod.ts", "src/edge.ts", "src/cli/main.ts"]);
+  runQuietly("node", [locate("tsc"), ...OPTIONS.split(" "), "mod.ts", "src/edge.ts", "src/http.ts", "src/cli/main.ts"]);
   copyFileSync(join(root, ".cache/out/wasm/bin/sufflate.wasm"), join(root, "dist/sufflate.wasm"));
   copyFileSync(join(root, ".cache/out/http_wasm/bin/sufflate-http.wasm"), join(root, "dist/sufflate-http.wasm"));
   chmodSync(join(root, "dist/src/cli/main.js"), 0o755);

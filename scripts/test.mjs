@@ -46,7 +46,7 @@ export async function test(filters) {
       "examples/worker.ts",
       "examples/deno.ts",
     ]],
-    ["doc-lint", [deno, "doc", "--lint", "mod.ts", "src/edge.ts"]],
+    ["doc-lint", [deno, "doc", "--lint", "mod.ts", "src/edge.ts", "src/http.ts"]],
     ["lint", [deno, "lint"]],
     ["format", [deno, "fmt", "--check"]],
     ["zig-format", [zig, "fmt", "--check", "native", "bench"]],

@@ -4,6 +4,7 @@ import type { Capability } from "../backend/abi.ts";
 import type { Backend } from "../backend/backend.ts";
 import { compileHex, wasmBackend } from "../backend/wasm.ts";
 import type { Engine } from "../engine.ts";
+import { messageOf } from "../errors.ts";
 
 export interface WasmSource {
   /** The module, in hexadecimal. */
@@ -35,7 +36,14 @@ export function wasmOnlyEngine({ hex, file, capabilities }: WasmSource): WasmOnl
     use,
     get backend() {
       if (loaded) return loaded;
-      throw new Error(`Cannot compile WebAssembly here; import ${file} and call useWasmModule`, { cause: refusal });
+      throw new Error(
+        `Cannot compile Sufflate's WebAssembly here (${
+          messageOf(refusal)
+        }). On Cloudflare, import Sufflate statically, ` +
+          "with a compatibility_date from 2025-06-01 on or the flag allow_eval_during_startup. " +
+          `Or, anywhere, import sufflate/${file} and pass it to useWasmModule`,
+        { cause: refusal },
+      );
     },
     maxMemory: 48 * 2 ** 20,
     maxOutputSize: 64 * 2 ** 20,

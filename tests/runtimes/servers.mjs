@@ -1,15 +1,25 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { buffer, json } from "node:stream/consumers";
 import { test } from "node:test";
 import { setTimeout as pause } from "node:timers/promises";
-import { createGunzip, gunzipSync } from "node:zlib";
+import { brotliCompressSync, createGunzip, deflateSync, gunzipSync, gzipSync } from "node:zlib";
+import CachePolicy from "http-cache-semantics";
 import { locate, root } from "../../scripts/tools.mjs";
-import { request, startExample, startServer, startWorker } from "./support.mjs";
+import {
+  bundle,
+  listen,
+  printedBy,
+  request,
+  startExample,
+  startServer,
+  startWorker,
+  temporaryDirectory,
+} from "./support.mjs";
 
 /** Node 20 has no zstd, and Bun's takes no dictionary. */
 function unzstd(bytes, dictionary) {
@@ -48,36 +58,156 @@ for (const [name, start] of Object.entries(SERVERS)) {
 
 const PROBE = "tests/runtimes/probe_worker.ts";
 const PROBES = {
-  "Deno.serve": (context) => startServer(context, "deno", ["serve", "--host=127.0.0.1", "--port=0", PROBE]),
-  "Bun.serve": (context) => startServer(context, "bun", [PROBE]),
+  Deno: (context) => startServer(context, "deno", ["serve", "--allow-net", "--host=127.0.0.1", "--port=0", PROBE]),
+  Bun: (context) => startServer(context, "bun", [PROBE]),
+  Node(context) {
+    const path = join(temporaryDirectory(context), "probe.mjs");
+    writeFileSync(path, bundle("tests/runtimes/probe_node.ts", "--target=node"));
+    return startServer(context, "node", [path]);
+  },
   workerd: (context) => startWorker(context, PROBE),
 };
 
-for (const [name, start] of Object.entries(PROBES)) {
-  test(
-    `in ${name}, streams arrive whole, events at once, and a client that leaves is noticed`,
-    { timeout: 60_000 },
-    async (context) => {
-      const origin = await start(context);
-      const headers = { "accept-encoding": "gzip" };
-      const bodies = await Promise.all(
-        [1, 2, 3].map(async () => buffer(await request(`${origin}/?chunks=40`, headers))),
-      );
-      for (const body of bodies) assert.equal(gunzipSync(body).length, 40 << 16);
-      for (const each of [headers, {}]) {
-        const implied = await request(`${origin}/string`, each);
-        assert.match(implied.resume().headers["content-type"], /^text\/plain/);
-      }
+const HTTP_WASM = ".cache/out/http_wasm/bin/sufflate-http.wasm";
+const GZIP = { "accept-encoding": "gzip" };
+const countsAt = async (origin) => await json(await request(`${origin}/counts`));
 
-      const events = await request(`${origin}/events?chunks=1e9`, headers);
-      for await (const event of events.pipe(createGunzip())) {
-        assert.match(event.toString(), /^data: hello\n\n/);
-        break;
-      }
-      events.destroy();
-      while (await json(await request(`${origin}/cancelled`)) === 0) {
-        await pause(20, undefined, { signal: context.signal });
-      }
-    },
-  );
+async function until(context, isDone) {
+  while (!await isDone()) await pause(20, undefined, { signal: context.signal });
 }
+
+async function gunzipped(url) {
+  const response = await request(url, GZIP);
+  assert.equal(response.headers["content-encoding"], "gzip", url);
+  const body = await buffer(response);
+  // Like Cloudflare, Miniflare compresses what is left plain. Its gzip header names Unix as the system, and ours none.
+  assert.equal(body[9], 255, url);
+  return gunzipSync(body);
+}
+
+/** Each gets the test's context and the origin of the probe. */
+const CHECKS = {
+  async "a page keeps nothing of its plain form, in GET and in HEAD"(_, origin) {
+    const plain = await buffer(await request(`${origin}/page`));
+    assert.equal(plain.length, 20_000);
+    for (const path of ["/page", "/chunked", "/clone"]) assert.deepEqual(await gunzipped(origin + path), plain);
+    const packed = await buffer(await request(`${origin}/page`, GZIP));
+    for (const method of ["GET", "HEAD"]) {
+      const response = await request(`${origin}/page`, GZIP, { method });
+      const { headers } = response;
+      response.resume();
+      assert.deepEqual(
+        [headers["content-encoding"], headers.vary, headers.etag[0], headers["accept-ranges"], headers["x-outer"]],
+        ["gzip", "Accept-Encoding", "W", undefined, "1"],
+      );
+      assert.ok([undefined, String(packed.length)].includes(headers["content-length"]), method);
+    }
+    const { headers } = (await request(`${origin}/bodiless`, GZIP, { method: "HEAD" })).resume();
+    assert.deepEqual([headers["content-encoding"], headers["content-length"]], ["gzip", undefined]);
+    for (const asked of [GZIP, {}]) {
+      assert.match((await request(`${origin}/string`, asked)).resume().headers["content-type"], /^text\/plain/);
+    }
+  },
+
+  async "a shared cache that has revalidated a page gives it only to those who take its coding"(_, origin) {
+    const asked = { method: "GET", url: "/page", headers: GZIP };
+    const ask = async (headers) => {
+      const response = (await request(`${origin}/page`, headers)).resume();
+      return { status: response.statusCode, headers: response.headers };
+    };
+    const first = await ask(GZIP);
+    const stored = new CachePolicy(asked, first);
+    const second = await ask(stored.revalidationHeaders(asked));
+    assert.deepEqual([second.status, second.headers.etag, second.headers.vary], [
+      304,
+      first.headers.etag,
+      "Accept-Encoding",
+    ]);
+    const { policy, modified } = stored.revalidatedPolicy(asked, second);
+    assert.ok(!modified && policy.satisfiesWithoutRevalidation(asked));
+    assert.ok(!policy.satisfiesWithoutRevalidation({ ...asked, headers: {} }));
+  },
+
+  async "what fetch() has decoded is encoded afresh, and what it has not is passed on"(context, origin) {
+    const text = await buffer(await request(`${origin}/page`));
+    const packed = { gzip: gzipSync(text), br: brotliCompressSync(text), deflate: deflateSync(text) };
+    const port = await listen(context, ({ url }, out) => {
+      const [, coding, framing] = url.split("/");
+      const length = framing === "length" ? { "content-length": packed[coding].length } : {};
+      out.writeHead(200, { "content-type": "text/plain", "content-encoding": coding, ...length }).end(packed[coding]);
+    });
+    for (const route of ["fetched", "rebuilt"]) {
+      for (const framing of ["length", "chunked"]) {
+        const url = (coding) => `${origin}/${route}?port=${port}&path=${coding}/${framing}`;
+        for (const coding of ["gzip", "br"]) {
+          assert.deepEqual(await gunzipped(url(coding)), text);
+          assert.deepEqual(await buffer(await request(url(coding))), text);
+        }
+        // Bun and Node decode this one, and Deno and workerd do not.
+        const response = await request(url("deflate"), { "accept-encoding": "gzip, deflate" });
+        const body = await buffer(response);
+        if (response.headers["content-encoding"] === "deflate") assert.deepEqual(body, packed.deflate);
+        else assert.deepEqual(gunzipSync(body), text);
+      }
+    }
+  },
+
+  async "streams arrive whole, events at once, and a client that leaves is noticed"(context, origin) {
+    const bodies = await Promise.all([1, 2, 3].map(() => gunzipped(`${origin}/stream`)));
+    for (const body of bodies) assert.equal(body.length, 40 << 16);
+    const events = await request(`${origin}/events`, GZIP);
+    for await (const event of events.pipe(createGunzip())) {
+      assert.match(event.toString(), /^data: hello\n\n/);
+      break;
+    }
+    events.destroy();
+    await until(context, async () => (await countsAt(origin)).cancelled > 0);
+    assert.doesNotMatch(printedBy.get(origin) ?? "", /signal|error/i);
+  },
+
+  async "concurrent requests share one compression, even if the first client leaves"(_, origin) {
+    const bodies = await Promise.all(Array.from({ length: 12 }, () => gunzipped(`${origin}/cached/0`)));
+    for (const body of bodies) assert.equal(body.length, 600_000);
+    assert.equal((await countsAt(origin)).puts, 1);
+    const leaving = request(`${origin}/cached/1`, GZIP, { signal: AbortSignal.timeout(30) }).catch(() => {});
+    await pause(10);
+    assert.equal((await gunzipped(`${origin}/cached/1`)).length, 599_999);
+    (await leaving)?.destroy();
+  },
+
+  async "compression() fills the cache, afterwards where the platform has waitUntil"(context, origin, name) {
+    const { puts } = await countsAt(origin);
+    const get = async () => (await buffer(await request(`${origin}/later/2`, GZIP))).length;
+    const first = await get();
+    await until(context, async () => (await countsAt(origin)).puts > puts);
+    assert.equal(Math.sign(first - await get()), name === "workerd" ? 1 : 0);
+  },
+};
+
+for (const [name, start] of Object.entries(PROBES)) {
+  test(`Hono in ${name}`, { timeout: 120_000 }, async (context) => {
+    const origin = await start(context);
+    for (const [title, check] of Object.entries(CHECKS)) {
+      await context.test(title, { timeout: 40_000 }, (inner) => check(inner, origin, name));
+    }
+  });
+}
+
+test("where workerd refuses to compile, the error gives a way out that works", async (context) => {
+  const modules = (entry) => [
+    { type: "ESModule", path: "worker.js", contents: entry },
+    { type: "ESModule", path: "probe.js", contents: bundle("tests/runtimes/probe_refused.ts") },
+    { type: "CompiledWasm", path: "sufflate-http.wasm", contents: readFileSync(join(root, HTTP_WASM)) },
+  ];
+  const eager = modules('export { default } from "./probe.js";');
+  const lazy = modules('export default { fetch: async (q) => (await import("./probe.js")).default.fetch(q) };');
+  const old = { modules: eager, compatibilityDate: "2024-01-01" };
+  for (const options of [old, { modules: lazy }]) {
+    const origin = await startWorker(context, undefined, options);
+    const message = gunzipSync(await buffer(await request(origin, GZIP))).toString();
+    assert.match(message, /statically, with a compatibility_date .* useWasmModule/);
+    assert.equal((await gunzipped(`${origin}/mended`)).length, 999);
+  }
+  const allowed = await startWorker(context, undefined, { ...old, compatibilityFlags: ["allow_eval_during_startup"] });
+  assert.equal((await gunzipped(allowed)).length, 999);
+});
