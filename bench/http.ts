@@ -1,0 +1,125 @@
+/** What `./http` costs an edge function, and what it saves. */
+
+import { brotliDecompressSync, gunzipSync, gzipSync } from "node:zlib";
+import { locate } from "../scripts/tools.mjs";
+import { compressResponse } from "../src/http.ts";
+import { corpus, PIECE_SIZES, piecesOf, projectPath } from "./corpus.ts";
+import { count, decimal, race, requireSame, shell, sum, table } from "./measure.ts";
+
+const BROWSER = "gzip, deflate, br, zstd";
+const FRESH_PROCESSES = 15;
+const PROBE = projectPath("bench/http_probe.ts");
+
+const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** Runs `work` with the path of `./http` as a bundler leaves it. */
+async function withBundle(work: (path: string) => string | Promise<string>): Promise<string> {
+  const path = Deno.makeTempFileSync({ suffix: ".js" });
+  try {
+    Deno.writeTextFileSync(path, shell(`"${locate("bun")}" build --minify "${projectPath("src/http.ts")}"`));
+    return await work(path);
+  } finally {
+    Deno.removeSync(path);
+  }
+}
+
+function probe(...args: string[]): number[] {
+  return JSON.parse(shell(`"${Deno.execPath()}" run --allow-all --no-code-cache "${PROBE}" ${args.join(" ")}`));
+}
+
+export function httpCosts(): Promise<string> {
+  return withBundle((path) => {
+    const starts = Array.from({ length: FRESH_PROCESSES }, (_, index) => probe(path, "start", String(index)));
+    const [load, first, twentieth] = [0, 1, 2].map((column) => median(starts.map((row) => row[column])));
+    const holds = ["br", "zstd", "gzip", "dcb"].map((coding) => {
+      const [longest, total, bytes] = probe(path, "hold", coding);
+      const cost = `${decimal(longest)} ms of ${decimal(total)} ms; ${count(bytes)} bytes`;
+      return [`longest hold of the event loop, a cold cacheable 2 MiB as ${coding}`, cost];
+    });
+    return table(["`./http`", ""], [
+      ["bundle, minified and gzipped", `${decimal(gzipSync(Deno.readFileSync(path)).length / 1000)} KB`],
+      ["import", `${decimal(load)} ms`],
+      ["first response of 50 KB", `${decimal(first)} ms`],
+      ["twentieth", `${decimal(twentieth)} ms`],
+      ["first against twentieth", decimal(median(starts.map((row) => row[1] / row[2])))],
+      ...holds,
+    ]);
+  });
+}
+
+async function sent(bytes: Uint8Array<ArrayBuffer>, level?: number): Promise<Uint8Array> {
+  const request = new Request("https://example.com/", { headers: { "accept-encoding": BROWSER } });
+  const response = new Response(bytes, { headers: { "content-type": "text/html" } });
+  return await (await compressResponse(request, response, { level })).bytes();
+}
+
+/** The time for one of `bodies`, and the bytes saved against `node:zlib`'s gzip 6. */
+async function costOf(bodies: Uint8Array<ArrayBuffer>[], level: number): Promise<string> {
+  async function ours(): Promise<Uint8Array[]> {
+    const results = [];
+    for (const body of bodies) results.push(await sent(body, level));
+    return results;
+  }
+  function check(results: Uint8Array[]): number {
+    results.forEach((result, index) => requireSame(brotliDecompressSync(result), bodies[index]));
+    return sum(results.map(({ length }) => length));
+  }
+  const { seconds, summary } = (await race({ ours }, { check, rounds: level <= 3 ? 20 : 3 })).ours;
+  const saving = 100 - 100 * summary! / sum(bodies.map((body) => gzipSync(body).length));
+  return `${decimal(1000 * seconds / bodies.length)} ms, ${saving.toFixed(1)}%`;
+}
+
+export async function httpLevels(): Promise<string> {
+  const script = corpus("web").find(({ name }) => name === "three.js")!;
+  const sets = [...PIECE_SIZES.map(piecesOf), [script]].map((samples) => samples.map(({ bytes }) => bytes));
+  const rows = [];
+  for (const level of [1, 2, 3, 4, 5, 6, 7]) {
+    const row = [String(level)];
+    for (const bodies of sets) row.push(await costOf(bodies, level));
+    rows.push(row);
+  }
+  return table(["level: time, saving", ...sets.map(([{ length }]) => `${count(length)} bytes`)], rows);
+}
+
+const LOAD = "--threads 1 --connections 16";
+
+/** Requests a second and bytes a page, from a server of its own on loopback. */
+async function underLoad(path: string, middleware: string): Promise<[number, number]> {
+  const args = ["run", "--allow-all", PROBE, path, "serve", middleware];
+  const server = new Deno.Command(Deno.execPath(), { args, stdout: "piped" }).spawn();
+  try {
+    const url = `http://127.0.0.1:${
+      parseInt(new TextDecoder().decode((await server.stdout.getReader().read()).value))
+    }/`;
+    const header = `--header "Accept-Encoding: ${BROWSER}"`;
+    const pages = piecesOf(8000);
+    const sizes = pages.map(({ bytes }, index) => {
+      const { stdout } = new Deno.Command("curl", { args: ["-s", "-H", `Accept-Encoding: ${BROWSER}`, url + index] })
+        .outputSync();
+      requireSame(middleware === "hono" ? gunzipSync(stdout) : brotliDecompressSync(stdout), bytes);
+      return stdout.length;
+    });
+    const [, report] = [1, 3].map((seconds) => shell(`wrk ${LOAD} --duration ${seconds}s ${header} ${url}`));
+    if (/Non-2xx|Socket errors/.test(report)) throw new Error(report);
+    return [Number(/Requests\/sec:\s*(\S+)/.exec(report)![1]), Math.round(sum(sizes) / sizes.length)];
+  } finally {
+    server.kill();
+    await server.status;
+  }
+}
+
+export function httpLoad(): Promise<string> {
+  return withBundle(async (path) => {
+    if (!shell("command -v wrk || true")) return "Absent peer: install wrk";
+    const names = { hono: "Hono's `compress()`", http: "`compression()` from `./http`", native: "the same, native" };
+    const best: Record<string, [number, number]> = {};
+    for (let round = 0; round < 3; round++) {
+      for (const name of Object.keys(names)) {
+        const result = await underLoad(name === "native" ? projectPath("mod.ts") : path, name);
+        if (!(best[name]?.[0] > result[0])) best[name] = result;
+      }
+    }
+    const rows = Object.entries(names).map(([name, title]) => [title, ...best[name].map(Math.round).map(count)]);
+    return table(["Hono on `Deno.serve`, pages of 8,000 bytes", "requests a second", "bytes a page"], rows);
+  });
+}
