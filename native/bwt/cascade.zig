@@ -1,8 +1,8 @@
 //! Cuts a text into LMS phrases, the text of their names into phrases again, and so on.
 //!
-//! A level can be parsed only once the phrases of the one below are all known and sorted, so it
-//! takes a pass of its own. On repetitive input the first texts of names are far larger than all
-//! the phrases. Those are not stored: a later pass makes them anew from the original text, a batch
+//! A level can be parsed only after all phrases of the level below are known and sorted, so each level
+//! takes one pass. On repetitive input the first texts of names are far larger than all the phrases
+//! together. Such a text is not stored: the next pass recomputes it from the original text, a batch
 //! at a time, through the levels below.
 
 const std = @import("std");
@@ -18,27 +18,32 @@ allocator: Allocator,
 pool: *runs.Pool,
 text: []const u8,
 direction: Direction,
-/// Each level's text is at most half as long as the one below.
-levels: [33]Level = undefined,
+levels: [max_levels]Level = undefined,
 count: usize = 0,
 /// The ids of the top level's phrases in text order, if they were few enough to keep.
 ids: ?runs.Queue = null,
-/// How many those are, kept or not.
+/// The number of phrases in the top level's text, whether or not their ids were kept.
 length: usize = 0,
+/// False once a level has been parsed from stored ids: the hash tables that a recomputation needs are then freed.
 may_drop_ids: bool = true,
 
 pub const Direction = enum { forwards, reversed };
 
-/// Symbols that a level gathers before it cuts them.
+/// Each level's text is at most half as long as the one below.
+pub const max_levels = 33;
+/// How many symbols a level gathers before it cuts them into phrases. A batch stays in the second-level cache.
 const batch_symbols = if (builtin.is_test) 50 else 1 << 13;
-/// So many ids are always worth keeping.
+/// This many ids take too little memory to be worth another pass over the text, so they are always kept.
 const few_ids = if (builtin.is_test) 0 else 1 << 16;
+/// Ids are also kept while they take at most 1/16 of the text's size, or twice the size of the phrases.
+const text_bytes_per_id_byte = 16;
 
 const Level = struct {
     phrases: Phrases,
-    /// In a pass: the symbols from the last LMS position on, and the same as they are spelled.
+    /// During a pass: the symbols from the last LMS position on, as numbers and as the bytes that `Phrases` hashes.
     symbols: std.ArrayList(u32) = .empty,
     spelled: std.ArrayList(u8) = .empty,
+    /// The number of gathered symbols at which they are next cut.
     cut_at: usize = batch_symbols,
     is_past_head: bool = false,
 };
@@ -63,6 +68,7 @@ pub fn phraseBytes(cascade: *const Cascade) usize {
 
 /// Parses and names one more level.
 pub fn addLevel(cascade: *Cascade) Phrases.Error!void {
+    std.debug.assert(cascade.count < cascade.levels.len);
     var source = cascade.ids;
     cascade.levels[cascade.count] = .{ .phrases = .init(if (cascade.count == 0) 256 else cascade.top().count - 1) };
     cascade.count += 1;
@@ -76,17 +82,31 @@ pub fn addLevel(cascade: *Cascade) Phrases.Error!void {
         }
         try cascade.cutGathered(cascade.count - 1, true);
     } else {
-        if (cascade.direction == .forwards) _ = try cascade.cut(0, u8, cascade.text, cascade.text, true) else try cascade.cutReversed();
+        switch (cascade.direction) {
+            .forwards => _ = try cascade.cut(0, u8, cascade.text, cascade.text, true),
+            .reversed => try cascade.cutReversed(),
+        }
         for (1..cascade.count) |index| try cascade.cutGathered(index, true);
     }
 
-    if (cascade.ids != null) for (cascade.levels[0..cascade.count]) |*level| level.phrases.drop(cascade.allocator, "slots");
+    // With the ids stored, no phrase is looked up again.
+    if (cascade.ids != null) {
+        for (cascade.levels[0..cascade.count]) |*level| level.phrases.drop(cascade.allocator, "slots");
+    }
     cascade.pool.trim();
     try cascade.top().assignNames(cascade.allocator);
 }
 
-/// Passes on the phrases of a level's text that are whole, and returns where the rest starts.
-fn cut(cascade: *Cascade, index: usize, comptime Symbol: type, symbols: []const Symbol, spelled: []const u8, is_end: bool) Phrases.Error!usize {
+/// Cuts `symbols` into phrases, and feeds the ids of the complete ones to the next level. Returns where the
+/// incomplete last one starts.
+fn cut(
+    cascade: *Cascade,
+    index: usize,
+    comptime Symbol: type,
+    symbols: []const Symbol,
+    spelled: []const u8,
+    is_end: bool,
+) Phrases.Error!usize {
     const level = &cascade.levels[index];
     const phrases = &level.phrases;
     const is_new = index + 1 == cascade.count;
@@ -114,7 +134,7 @@ fn cut(cascade: *Cascade, index: usize, comptime Symbol: type, symbols: []const 
     return symbols.len;
 }
 
-/// Turns the text around a piece at a time, each from the last LMS position on.
+/// Cuts the reversed text without storing it: one piece is reversed at a time, after the last incomplete phrase.
 fn cutReversed(cascade: *Cascade) Phrases.Error!void {
     const piece = &cascade.levels[0].spelled;
     var rest = cascade.text;
@@ -127,7 +147,7 @@ fn cutReversed(cascade: *Cascade) Phrases.Error!void {
     }
 }
 
-/// Hands a level the next ids of the one below.
+/// Appends phrase ids of the level below to the text of level `index`, as their names.
 fn feed(cascade: *Cascade, index: usize, ids: []const u32) Phrases.Error!void {
     if (index == cascade.count) return cascade.keep(ids);
     const level = &cascade.levels[index];
@@ -152,12 +172,13 @@ fn cutGathered(cascade: *Cascade, index: usize, is_end: bool) Phrases.Error!void
     level.cut_at = @max(batch_symbols, 2 * level.symbols.items.len);
 }
 
+/// Stores the next ids of the top level, or gives up storing them once they take too much memory.
 fn keep(cascade: *Cascade, ids: []const u32) Allocator.Error!void {
     cascade.length += ids.len;
     const queue = if (cascade.ids) |*kept| kept else return;
     try queue.widen(cascade.top().count);
     for (ids) |id| try queue.push(.{ .value = id, .count = 1 });
-    const allowed_bytes = @max(cascade.text.len / 16, 2 * cascade.phraseBytes());
+    const allowed_bytes = @max(cascade.text.len / text_bytes_per_id_byte, 2 * cascade.phraseBytes());
     if (!cascade.may_drop_ids or queue.written <= @max(few_ids, allowed_bytes / queue.packing.bytes)) return;
     while (queue.pop()) |_| {}
     cascade.ids = null;

@@ -1,10 +1,11 @@
 //! Induces one level's BWT from that of its phrases' names, with no suffix array (Okanohara and
 //! Sadakane, 2009).
 //!
-//! The BWT of the names lists the phrase before each LMS suffix, in the order of those suffixes. The
-//! two passes of induced sorting then move places in phrases, not suffixes, through a queue for each
-//! symbol, from a phrase's end to its start. A place gives the symbol before it, which is all that
-//! the BWT needs. Equal places that are adjacent in a queue move as one run.
+//! The BWT of the names lists the phrase before each LMS suffix, in the order of those suffixes. The two
+//! passes of induced sorting then work on places instead of suffixes, where a place is the index of a
+//! symbol in the phrases' spellings. Each place moves through a queue for its symbol, from the end of its
+//! phrase to the start. It gives the symbol before it, which is all that the BWT needs. Equal places that
+//! are adjacent in a queue move as one run.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
@@ -24,38 +25,43 @@ pub fn induce(allocator: Allocator, spellings: *Spellings, above: *runs.Stack) A
         .spellings = spellings.*,
         .l_symbols = symbols,
         .lms_symbols = symbols,
-        .turning = .{ .pool = pool, .packing = .upTo(spellings.bytes.len / spellings.symbol_bytes) },
+        .after_s = .{ .pool = pool, .packing = .upTo(spellings.bytes.len / spellings.symbol_bytes) },
         .l_counts = try allocator.alloc(u32, spellings.alphabet),
     };
     defer allocator.free(level.l_counts);
 
     // The first row is the sentinel's own suffix, after the text's last phrase.
     const last_place = spellings.ends[above.pop().?.value] - 1;
-    try level.ascend(allocator, above, last_place);
+    try level.induceL(allocator, above, last_place);
 
-    // Each phrase's last symbol has served, and becomes a mark for the start of the next.
-    for (spellings.ends) |end| @memset(spellings.bytes[@as(usize, end) * spellings.symbol_bytes ..][0..spellings.symbol_bytes], 0xff);
+    // Each phrase's last symbol is no longer needed. As the greatest symbol it makes the first of the next phrase
+    // look like an LMS position, which is where the second pass must stop.
+    const width = spellings.symbol_bytes;
+    for (spellings.ends) |end| @memset(spellings.bytes[@as(usize, end) * width ..][0..width], 0xff);
     allocator.free(spellings.ends);
     spellings.ends = &.{};
 
     var bwt = symbols;
-    try level.descend(allocator, &bwt);
+    try level.induceS(allocator, &bwt);
     try bwt.push(.{ .value = spellings.at(last_place), .count = 1 });
     return bwt;
 }
 
 const Level = struct {
     spellings: Spellings,
-    /// What the first pass leaves for the second: the symbols before the L-type suffixes and before
-    /// the LMS ones, how many L-type suffixes each bucket has, and the places of those after an S.
+    // The first pass leaves the rest for the second.
+    /// The symbol before each L-type suffix.
     l_symbols: runs.Stack,
+    /// The symbol before each LMS suffix.
     lms_symbols: runs.Stack,
+    /// The number of L-type suffixes in each symbol's bucket.
     l_counts: []u32,
-    turning: runs.Stack,
+    /// The places of the L-type suffixes that follow an S-type one. They seed the second pass.
+    after_s: runs.Stack,
 
-    noinline fn ascend(level: *Level, allocator: Allocator, above: *runs.Stack, last_place: u32) Allocator.Error!void {
+    noinline fn induceL(level: *Level, allocator: Allocator, above: *runs.Stack, last_place: u32) !void {
         const spellings = level.spellings;
-        var queues: Queues(.ascending) = try .init(allocator, spellings, level.turning);
+        var queues: Queues(.ascending) = try .init(allocator, spellings, level.after_s);
         defer queues.deinit(allocator);
         var seeds: Places = .{ .stack = above, .spellings = spellings, .holds_names = true };
         try queues.push(spellings.at(last_place), .{ .value = last_place, .count = 1 });
@@ -66,40 +72,46 @@ const Level = struct {
             while (seeds.nextWith(symbol)) |run| {
                 const before = spellings.at(run.value - 1);
                 try level.lms_symbols.push(.{ .value = before, .count = run.count });
-                try queues.push(before, stepped(run));
+                try queues.push(before, oneBack(run));
             }
         }
     }
 
     /// Returns how many suffixes the batch stands for.
-    inline fn passL(level: *Level, queues: *Queues(.ascending), symbol: usize, batch: []const Run) Allocator.Error!u32 {
+    inline fn passL(level: *Level, queues: *Queues(.ascending), symbol: usize, batch: []const Run) !u32 {
         var total: u32 = 0;
         for (batch) |run| {
             const before = level.symbolBefore(run);
             total += run.count;
             try level.l_symbols.push(.{ .value = before, .count = run.count });
             if (run.value == 0) continue;
-            if (before >= symbol) try queues.push(before, stepped(run)) else try level.turning.push(run);
+            if (before >= symbol) try queues.push(before, oneBack(run)) else try level.after_s.push(run);
         }
         return total;
     }
 
-    noinline fn descend(level: *Level, allocator: Allocator, bwt: *runs.Stack) Allocator.Error!void {
+    noinline fn induceS(level: *Level, allocator: Allocator, bwt: *runs.Stack) Allocator.Error!void {
         const spellings = level.spellings;
-        var queues: Queues(.descending) = try .init(allocator, spellings, level.turning);
+        var queues: Queues(.descending) = try .init(allocator, spellings, level.after_s);
         defer queues.deinit(allocator);
-        var turning: Places = .{ .stack = &level.turning, .spellings = spellings, .holds_names = false };
+        var after_s: Places = .{ .stack = &level.after_s, .spellings = spellings, .holds_names = false };
         var symbol = spellings.alphabet;
         while (symbol > 0) {
             symbol -= 1;
             try queues.open(symbol);
             while (queues.take(symbol)) |batch| try level.passS(&queues, symbol, batch, bwt);
             try level.l_symbols.moveTo(bwt, level.l_counts[symbol]);
-            while (turning.nextWith(symbol)) |run| try queues.push(spellings.at(run.value - 1), stepped(run));
+            while (after_s.nextWith(symbol)) |run| try queues.push(spellings.at(run.value - 1), oneBack(run));
         }
     }
 
-    inline fn passS(level: *Level, queues: *Queues(.descending), symbol: usize, batch: []const Run, bwt: *runs.Stack) Allocator.Error!void {
+    inline fn passS(
+        level: *Level,
+        queues: *Queues(.descending),
+        symbol: usize,
+        batch: []const Run,
+        bwt: *runs.Stack,
+    ) Allocator.Error!void {
         for (batch) |run| {
             const before = level.symbolBefore(run);
             if (run.value != 0 and before > symbol) {
@@ -107,7 +119,7 @@ const Level = struct {
                 continue;
             }
             try bwt.push(.{ .value = before, .count = run.count });
-            if (run.value != 0) try queues.push(before, stepped(run));
+            if (run.value != 0) try queues.push(before, oneBack(run));
         }
     }
 
@@ -117,7 +129,7 @@ const Level = struct {
     }
 };
 
-inline fn stepped(run: Run) Run {
+inline fn oneBack(run: Run) Run {
     return .{ .value = run.value - 1, .count = run.count };
 }
 
@@ -146,8 +158,9 @@ const Places = struct {
     }
 };
 
-/// A queue for each symbol, opened in order. An alphabet of millions cannot have a chunk for each,
-/// so symbols far ahead share a queue by their upper bits, which is dealt out when its turn comes.
+/// A queue for each symbol, opened in order. An alphabet of millions cannot afford a chunk for each symbol, so
+/// symbols with the same upper bits form a group that shares one queue. When a group's turn comes, its runs are
+/// distributed to a queue for each of its symbols.
 fn Queues(comptime direction: enum { ascending, descending }) type {
     return struct {
         const Self = @This();
@@ -161,11 +174,13 @@ fn Queues(comptime direction: enum { ascending, descending }) type {
 
         fn init(allocator: Allocator, spellings: Spellings, like: runs.Stack) Allocator.Error!Self {
             const bits = std.math.log2_int_ceil(usize, spellings.alphabet);
+            // Bytes need no groups. Beyond them, the square root of the alphabet makes the fewest queues.
             const low_bits: u5 = @intCast(@max(@min(bits, 8), bits / 2));
             const last_group = (spellings.alphabet - 1) >> low_bits;
             const all = try allocator.alloc(runs.Queue, (@as(usize, 1) << low_bits) + last_group + 1);
             @memset(all, .{ .pool = like.pool, .packing = like.packing });
-            return .{ .spellings = spellings, .low_bits = low_bits, .all = all, .open_group = if (direction == .ascending) 0 else last_group };
+            const first_group = if (direction == .ascending) 0 else last_group;
+            return .{ .spellings = spellings, .low_bits = low_bits, .all = all, .open_group = first_group };
         }
 
         fn deinit(self: *Self, allocator: Allocator) void {
@@ -183,10 +198,10 @@ fn Queues(comptime direction: enum { ascending, descending }) type {
         }
 
         inline fn open(self: *Self, symbol: usize) Allocator.Error!void {
-            if (symbol >> self.low_bits != self.open_group) try self.dealOut(symbol);
+            if (symbol >> self.low_bits != self.open_group) try self.distribute(symbol);
         }
 
-        fn dealOut(self: *Self, symbol: usize) Allocator.Error!void {
+        fn distribute(self: *Self, symbol: usize) Allocator.Error!void {
             const shared = self.of(symbol);
             self.open_group = symbol >> self.low_bits;
             while (shared.popSome(&self.buffer)) |batch| {

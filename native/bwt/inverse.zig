@@ -1,9 +1,10 @@
 //! Inverts a BWT by following its rows, each of which names the row of the next suffix.
 //!
-//! Followed from the start, every step waits for a cache miss. Instead, every 1021st row starts a
-//! chain that ends at the next such row, and each thread advances many chains in step. Where a
-//! chain's text belongs is known only at the end, so it goes to a pool and is then put in order. The
-//! pool is mostly the result's own memory, which may be that of the transform too.
+//! Following them from the start would wait for a cache miss at every step. Instead, every 1021st row
+//! starts a chain that ends at the next such row, and each thread advances many chains in step, one in
+//! each of its lanes. A chain's position in the text is known only at the end, so its bytes go to a pool
+//! of slabs and are then put in order. Most of the pool is the result's own memory, which may also be
+//! the memory of the transform.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
@@ -13,7 +14,7 @@ const simd = @import("../support/simd.zig");
 
 pub const Error = Allocator.Error || error{NotABwt};
 
-/// A row is one of 2^32 - 1, the sentinel's included.
+/// Rows are numbered in 32 bits, and the sentinel has one too.
 pub const max_length = std.math.maxInt(u32) - 1;
 
 pub fn withSentinel(allocator: Allocator, bytes: []const u8, sentinel: usize, text: []u8, threads: usize) Error!void {
@@ -32,11 +33,16 @@ pub fn cyclic(allocator: Allocator, bytes: []const u8, row: usize, text: []u8, t
 
 /// Whether `word` is the cyclic BWT of some text.
 pub fn isImage(allocator: Allocator, word: []const u8, threads: usize) Allocator.Error!bool {
-    if (word.len > 0) _ = cyclicPeriod(allocator, word, 0, &.{}, threads) catch |fault| return if (fault == error.NotABwt) false else error.OutOfMemory;
+    if (word.len == 0) return true;
+    _ = cyclicPeriod(allocator, word, 0, &.{}, threads) catch |fault| switch (fault) {
+        error.NotABwt => return false,
+        error.OutOfMemory => |other| return other,
+    };
     return true;
 }
 
-/// The BWT of a word repeated `k` times has each byte `k` times in a row, and `k` equal cycles.
+/// Spells one period of the text, and returns its length. The BWT of a word repeated `k` times has each byte of the
+/// word's BWT `k` times in a row, and `k` equal cycles.
 fn cyclicPeriod(allocator: Allocator, bytes: []const u8, row: usize, text: []u8, threads: usize) Error!usize {
     const period = try spellCycle(allocator, bytes, null, row, text, threads);
     if (bytes.len % period != 0) return error.NotABwt;
@@ -49,6 +55,7 @@ fn cyclicPeriod(allocator: Allocator, bytes: []const u8, row: usize, text: []u8,
 
 /// The first column of the sorted rows, which needs no more than the counts.
 const FirstColumn = struct {
+    /// `at` starts from the sample before a row. With 8 KiB of them it rarely steps on, and they stay in cache.
     const sample_count = 1 << 13;
 
     /// Where each byte's rows end. The sentinel's row counts as byte 0's.
@@ -57,7 +64,8 @@ const FirstColumn = struct {
     shift: u5,
 
     fn init(ends: [256]u32) FirstColumn {
-        var column: FirstColumn = .{ .ends = ends, .shift = @intCast(std.math.log2_int_ceil(u32, ends[255]) -| std.math.log2(sample_count)) };
+        const row_bits = std.math.log2_int_ceil(u32, ends[255]);
+        var column: FirstColumn = .{ .ends = ends, .shift = @intCast(row_bits -| std.math.log2(sample_count)) };
         var byte: u8 = 0;
         for (column.samples[0 .. ((ends[255] - 1) >> column.shift) + 1], 0..) |*sample, i| {
             while (ends[byte] <= i << column.shift) byte += 1;
@@ -74,12 +82,19 @@ const FirstColumn = struct {
 };
 
 /// Writes as much as fits of the cycle through row `start`, and returns its whole length.
-fn spellCycle(allocator: Allocator, bytes: []const u8, sentinel: ?usize, start: usize, text: []u8, threads: usize) Allocator.Error!usize {
+fn spellCycle(
+    allocator: Allocator,
+    bytes: []const u8,
+    sentinel: ?usize,
+    start: usize,
+    text: []u8,
+    threads: usize,
+) Allocator.Error!usize {
     const next_rows = try allocator.alloc(u32, bytes.len + @intFromBool(sentinel != null));
     defer allocator.free(next_rows);
     const chains = try allocator.alloc(Chain, (next_rows.len - 1 - start % chain_spacing) / chain_spacing + 1);
     defer allocator.free(chains);
-    const crew = parallel.worthwhile(threads, next_rows.len, 1 << 17);
+    const crew = parallel.worthwhile(threads, next_rows.len, min_rows_per_thread);
     // Only the last slab of a lane can be partly empty.
     const slab_links = try allocator.alloc(u32, next_rows.len / slab_bytes + @min(chains.len, crew * lanes) + 1);
     defer allocator.free(slab_links);
@@ -97,6 +112,7 @@ fn spellCycle(allocator: Allocator, bytes: []const u8, sentinel: ?usize, start: 
     };
     parallel.run(crew, &walk, Walk.run);
 
+    // The links are no longer needed, so their memory takes the text in order, while the pool is still read.
     const ordered = std.mem.sliceAsBytes(next_rows)[0..text.len];
     defer @memcpy(text, ordered);
     var length: usize = 0;
@@ -137,7 +153,12 @@ fn linkRows(bytes: []const u8, sentinel: ?usize, next_rows: []u32, threads: usiz
             }
         }
     };
-    var job: Job = .{ .bytes = bytes, .sentinel = sentinel orelse bytes.len, .next_rows = next_rows, .parts = @min(threads, histogram.max_parts) };
+    var job: Job = .{
+        .bytes = bytes,
+        .sentinel = sentinel orelse bytes.len,
+        .next_rows = next_rows,
+        .parts = @min(threads, histogram.max_parts),
+    };
     parallel.forEach(job.parts, job.parts, &job, Job.count);
     var total: u32 = @intFromBool(sentinel != null);
     var ends: [256]u32 = undefined;
@@ -153,11 +174,14 @@ fn linkRows(bytes: []const u8, sentinel: ?usize, next_rows: []u32, threads: usiz
 /// A prime. The rows of a text's `k` copies alternate, and a multiple of `k` would leave all but one
 /// of the copies to a single chain.
 const chain_spacing = 1021;
-/// Chains that a thread advances in step.
+/// Chains that a thread advances in step: enough that a row has arrived from memory when its lane's turn comes again.
 const lanes = 64;
 /// A lane writes its chains one after another into slabs. The odd size spreads them over the cache.
 const slab_bytes = 4096 + 64;
+/// Fewer rows than this fit the cache, and are walked before another thread has started.
+const min_rows_per_thread = 1 << 17;
 
+/// `length` bytes of text that start at `offset` in `slab`. Chain number `next` continues them.
 const Chain = struct { slab: u32, offset: u32, length: u32, next: u32 };
 
 const Walk = struct {
@@ -167,7 +191,7 @@ const Walk = struct {
     phase: u32,
     chains: []Chain,
     pool: [2][]u8,
-    /// The slab in which each slab's lane went on.
+    /// For each full slab, the one that its lane took next.
     slab_links: []u32,
     chains_taken: std.atomic.Value(u32) = .init(0),
     slabs_taken: std.atomic.Value(u32) = .init(0),
@@ -199,7 +223,8 @@ const Walk = struct {
 
     fn bytesOf(walk: *const Walk, slab: usize) [*]u8 {
         const lent, const spill = walk.pool;
-        return if (slab * slab_bytes < lent.len) lent.ptr + slab * slab_bytes else spill.ptr + (slab * slab_bytes - lent.len);
+        const offset = slab * slab_bytes;
+        return if (offset < lent.len) lent.ptr + offset else spill.ptr + (offset - lent.len);
     }
 
     /// Moves every lane on by a byte, and returns how many are left.

@@ -22,12 +22,19 @@ pool: runs.Pool = undefined,
 /// The transform without its sentinel, in maximal runs.
 result: runs.Queue = undefined,
 sentinel: usize = 0,
-stages: [68]Stage = undefined,
+/// A parse and an induction for each level, and one sort.
+stages: [2 * Cascade.max_levels + 2]Stage = undefined,
 stage_count: usize = 0,
 
 pub const Error = Phrases.Error;
-/// The most that was held during a step, the text and the result aside.
+/// The peak memory of one step, without the text and the result.
 pub const Stage = extern struct { kind: enum(u32) { parse, sort, induce }, level: u32, peak_kib: u32 };
+
+/// Sorting a text of names takes about 8 bytes a name. Once that is about what the phrases hold already, another
+/// level would not lower the peak.
+const phrase_bytes_per_sorted_name = 7;
+/// How often taking the result gives its chunks back to the system. Each time costs a system call a chunk.
+const runs_between_trims = 1 << 16;
 
 /// `allocator` should give freed memory straight back to the system.
 pub fn create(allocator: Allocator, text: []const u8, direction: Cascade.Direction) Error!*Builder {
@@ -64,14 +71,17 @@ pub fn takeBytes(builder: *Builder, bytes: []u8) void {
     while (rest.len > 0) : (index += 1) {
         const run = builder.nextRun(index);
         const byte: u8 = @intCast(run.value);
-        if (run.count <= 16 and rest.len >= 16) rest[0..16].* = @as(@Vector(16, u8), @splat(byte)) else @memset(rest[0..run.count], byte);
+        // Most runs are short, and one vector store is quicker than a call.
+        if (run.count <= 16 and rest.len >= 16) {
+            rest[0..16].* = @as(@Vector(16, u8), @splat(byte));
+        } else @memset(rest[0..run.count], byte);
         rest = rest[run.count..];
     }
 }
 
 /// Takes the run with this number, which must be the next.
 pub inline fn nextRun(builder: *Builder, index: usize) runs.Run {
-    if (index % (1 << 16) == 0) builder.pool.trim();
+    if (index % runs_between_trims == 0) builder.pool.trim();
     return builder.result.pop().?;
 }
 
@@ -82,7 +92,8 @@ fn build(builder: *Builder, text: []const u8, direction: Cascade.Direction) Erro
     while (true) {
         try cascade.addLevel();
         builder.endStage(.parse, cascade.count - 1);
-        if (cascade.ids != null and 7 * @as(u64, cascade.length) <= cascade.phraseBytes()) break;
+        const is_short = phrase_bytes_per_sorted_name * @as(u64, cascade.length) <= cascade.phraseBytes();
+        if (cascade.ids != null and is_short) break;
     }
 
     var spellings: [cascade.levels.len]Phrases.Spellings = undefined;
@@ -92,7 +103,9 @@ fn build(builder: *Builder, text: []const u8, direction: Cascade.Direction) Erro
         const names = try topNames(&cascade);
         defer allocator.free(names);
         const distinct = cascade.top().count - 1;
-        while (count < cascade.count) : (count += 1) spellings[count] = try cascade.levels[count].phrases.toSpellings(allocator);
+        while (count < cascade.count) : (count += 1) {
+            spellings[count] = try cascade.levels[count].phrases.toSpellings(allocator);
+        }
         break :sorted try builder.bySorting(names, distinct);
     };
     builder.endStage(.sort, count);
@@ -107,7 +120,8 @@ fn build(builder: *Builder, text: []const u8, direction: Cascade.Direction) Erro
 }
 
 fn endStage(builder: *Builder, kind: @FieldType(Stage, "kind"), level: usize) void {
-    builder.stages[builder.stage_count] = .{ .kind = kind, .level = @intCast(level), .peak_kib = @intCast((builder.meter.takePeak() + 1023) / 1024) };
+    const peak_kib: u32 = @intCast((builder.meter.takePeak() + 1023) / 1024);
+    builder.stages[builder.stage_count] = .{ .kind = kind, .level = @intCast(level), .peak_kib = peak_kib };
     builder.stage_count += 1;
 }
 
@@ -129,7 +143,7 @@ fn bySorting(builder: *Builder, names: []u32, distinct: usize) Allocator.Error!r
     defer allocator.free(space);
     const sa = space[0..names.len];
 
-    // The sort overwrites the names, but they follow from the order and from where each one's rows start.
+    // The sort overwrites the names. They are restored from the suffix array and the first row of each name.
     var first_rows: std.DynamicBitSetUnmanaged = try .initEmpty(allocator, names.len);
     defer first_rows.deinit(allocator);
     @memset(sa[0..distinct], 0);

@@ -8,9 +8,9 @@
 //! halved again and again, and the other elements are cut out of their cycles. That is O(n log n)
 //! too, in arrays that soon fit the cache.
 //!
-//! A cycle that vanishes in the cutting is there throughout the range, and rules it all out. This
-//! gives the paper's bounds without a walk over the cycles: no position is nice that has a cycle
-//! wholly left or right of it, and so none is below the number of cycles.
+//! A cycle with no element in a range is untouched by that range's swaps, so it rules out every position
+//! there. This gives the paper's bounds without a walk over the cycles: no position is nice that has a
+//! cycle wholly left or right of it, and so none is below the number of cycles.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
@@ -33,7 +33,7 @@ fn permutationAt(word: []const u8, position: usize, permutation: []u32) void {
     moveSentinel(permutation, 0, position);
 }
 
-/// The first `count` swaps, of which the first moves `first_entry` on.
+/// Applies the first `count` swaps, which together move `first_entry` from the front to index `count`.
 fn moveSentinel(permutation: []u32, first_entry: u32, count: usize) void {
     @memmove(permutation[0..count], permutation[1..][0..count]);
     permutation[count] = first_entry;
@@ -59,8 +59,8 @@ const Search = struct {
     /// Up to here, it is quicker to walk the cycle for each position.
     const max_walked = 12;
 
-    /// `permutation` is that of position `first`, cut down to the elements from `first` on that it
-    /// has room for. No cycle has vanished. The recursion is at most 32 deep.
+    /// Finds the nice positions among `first..first + permutation.len`. `permutation` is that of position `first`,
+    /// cut down to the elements of this range, and every cycle has one of them. The recursion is at most 32 deep.
     fn within(search: *Search, first: usize, permutation: []u32, free: []u32) void {
         if (permutation.len <= max_walked) return search.walkEach(first, permutation);
         const half = permutation.len / 2;
@@ -90,15 +90,20 @@ const Search = struct {
     }
 };
 
+/// Elements that follow their cycles together, so that their cache misses overlap.
+const batch_elements = 512;
+/// A permutation of up to this many elements stays in the cache, where preloading only costs time.
+const max_cached_elements = 1 << 17;
+
 /// Sets `kept` to the permutation of the elements from `first` on that skips all others, numbered
 /// from 0. Returns false if some cycle has none of them.
 fn cutDown(permutation: []const u32, first: usize, kept: []u32) bool {
     const base: u32 = @intCast(first);
     var skipped: usize = 0;
     var start: usize = 0;
-    while (start < kept.len) : (start += 512) {
-        // All that still point outside take one step together, so their cache misses overlap.
-        var outside: [512]u32 = undefined;
+    while (start < kept.len) : (start += batch_elements) {
+        // The elements that still point outside the kept range.
+        var outside: [batch_elements]u32 = undefined;
         var count: usize = 0;
         for (start..@min(start + outside.len, kept.len)) |element| {
             kept[element] = permutation[first + element] -% base;
@@ -107,7 +112,9 @@ fn cutDown(permutation: []const u32, first: usize, kept: []u32) bool {
         }
         while (count > 0) {
             const stepping = outside[0..count];
-            if (permutation.len > 1 << 17) for (stepping) |element| simd.preload(permutation, kept[element] +% base);
+            if (permutation.len > max_cached_elements) {
+                for (stepping) |element| simd.preload(permutation, kept[element] +% base);
+            }
             skipped += count;
             count = 0;
             for (stepping) |element| {

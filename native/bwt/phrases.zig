@@ -16,12 +16,12 @@ const Phrases = @This();
 
 alphabet: usize,
 symbol_bytes: u32,
-/// The first `starts[count]` are in use. A word can be read from any of those.
+/// The first `starts[count]` bytes are in use. Padding follows, so that 8 bytes can be loaded from any of them.
 bytes: []u8 = &.{},
 /// Where each phrase starts in `bytes`, and where the next will.
 starts: []u32 = &.{},
 count: usize = 0,
-/// An id, below some bits of its hash; 0 if vacant.
+/// A hash table with linear probing. A slot holds an id in its low bits and a tag from the hash above; 0 if vacant.
 slots: []u32 = &.{},
 /// By id: the phrase's rank among those after the head. Set by `assignNames`.
 names: []u32 = &.{},
@@ -65,8 +65,10 @@ inline fn reserve(allocator: Allocator, items: anytype, needed: usize) Allocator
 }
 
 /// Sets `ids[i]` to the phrase from symbol `bounds[i]` to `bounds[i + 1]` of `text`, adding those
-/// that are new. A look-up misses the cache in the slots, the starts and the bytes; each has a loop.
+/// that are new. A look-up misses the cache three times: in the slots, the starts and the bytes. Each of those has a
+/// loop of its own over the batch, so that the misses overlap.
 pub fn intern(phrases: *Phrases, allocator: Allocator, text: []const u8, bounds: []const u32, ids: []u32) Error!void {
+    std.debug.assert(ids.len <= max_batch and bounds.len == ids.len + 1);
     if (4 * (phrases.count + max_batch) > 3 * phrases.slots.len) try phrases.rehash(allocator);
     const width: usize = phrases.symbol_bytes;
     var hashes: [max_batch]u64 = undefined;
@@ -82,11 +84,12 @@ pub fn intern(phrases: *Phrases, allocator: Allocator, text: []const u8, bounds:
     for (hashes[0..ids.len], ids, bounds[0..ids.len], bounds[1..]) |hash, *id, first, last| {
         const start = first * width;
         const length = (last - first + 1) * width;
-        if (id.* == 0 or !phrases.spells(id.*, text, start, length)) id.* = try phrases.findOrAdd(allocator, hash, text, start, length);
+        const is_found = id.* != 0 and phrases.spells(id.*, text, start, length);
+        if (!is_found) id.* = try phrases.findOrAdd(allocator, hash, text, start, length);
     }
 }
 
-fn findOrAdd(phrases: *Phrases, allocator: Allocator, hash: u64, text: []const u8, start: usize, length: usize) Error!u32 {
+fn findOrAdd(phrases: *Phrases, allocator: Allocator, hash: u64, text: []const u8, start: usize, length: usize) !u32 {
     var slot = phrases.probe(hash, fingerprint.slotOf(hash, phrases.slots.len));
     while (phrases.slots[slot] != 0) : (slot = phrases.probe(hash, phrases.after(slot))) {
         const id = phrases.slots[slot] & phrases.idMask();
@@ -100,15 +103,19 @@ fn findOrAdd(phrases: *Phrases, allocator: Allocator, hash: u64, text: []const u
 inline fn spells(phrases: *const Phrases, id: u32, text: []const u8, start: usize, length: usize) bool {
     const own = phrases.starts[id];
     if (phrases.starts[id + 1] - own != length) return false;
-    if (length > fingerprint.max_exact_length) return fingerprint.sameBytes(phrases.bytes.ptr + own, text.ptr + start, length);
+    const is_long = length > fingerprint.max_exact_length;
+    if (is_long) return fingerprint.sameBytes(phrases.bytes.ptr + own, text.ptr + start, length);
     return fingerprint.exact(phrases.bytes, own, length) == fingerprint.exact(text, start, length);
 }
 
 /// The first slot from `first` on that is vacant or has the hash's tag.
 inline fn probe(phrases: *const Phrases, hash: u64, first: usize) usize {
     var slot = first;
-    while (@min(phrases.slots[slot], phrases.slots[slot] & ~phrases.idMask() ^ phrases.tagOf(hash)) != 0) slot = phrases.after(slot);
-    return slot;
+    while (true) : (slot = phrases.after(slot)) {
+        const tag_difference = phrases.slots[slot] & ~phrases.idMask() ^ phrases.tagOf(hash);
+        // One branch tests both.
+        if (@min(phrases.slots[slot], tag_difference) == 0) return slot;
+    }
 }
 
 inline fn after(phrases: *const Phrases, slot: usize) usize {
@@ -123,19 +130,21 @@ inline fn tagOf(phrases: *const Phrases, hash: u64) u32 {
     return @as(u32, @truncate(hash)) & ~phrases.idMask();
 }
 
-/// The old table goes first, so that the two are never held at once. A small table is kept sparser.
+/// The old table is freed first, so that the two are never held at once. The new one is half full, or down to a
+/// sixth while that costs at most 2 MiB more, which shortens the probes.
 fn rehash(phrases: *Phrases, allocator: Allocator) Allocator.Error!void {
     phrases.drop(allocator, "slots");
     phrases.slots = try allocator.alloc(u32, 2 * (phrases.count + max_batch) + @min(4 * phrases.count, 1 << 19));
     @memset(phrases.slots, 0);
-    // Once the phrases are named, the last is the text's end. Until then, that is not there yet.
+    // The phrase that ends the text is not hashed. It is the last one, but only exists once the phrases are named.
     const end = phrases.count - @intFromBool(phrases.names.len > 0);
     var hashes: [max_batch]u64 = undefined;
     var first: usize = 1;
     while (first < end) : (first += max_batch) {
         const batch = hashes[0..@min(max_batch, end - first)];
         for (batch, first..) |*hash, id| {
-            hash.* = fingerprint.scramble(fingerprint.of(phrases.bytes, phrases.starts[id], phrases.starts[id + 1] - phrases.starts[id]));
+            const length = phrases.starts[id + 1] - phrases.starts[id];
+            hash.* = fingerprint.scramble(fingerprint.of(phrases.bytes, phrases.starts[id], length));
             simd.prefetch(phrases.slots.ptr, fingerprint.slotOf(hash.*, phrases.slots.len));
         }
         for (batch, first..) |hash, id| {
@@ -149,12 +158,14 @@ fn rehash(phrases: *Phrases, allocator: Allocator) Allocator.Error!void {
 /// Ranks the phrases. Sorting takes 20 bytes for each, so it is done a range of prefixes at a time.
 pub fn assignNames(phrases: *Phrases, allocator: Allocator) Allocator.Error!void {
     phrases.names = try allocator.alloc(u32, phrases.count);
-    const sorter: substrings.Sorter(u8) = .init(phrases.bytes[0 .. phrases.starts[phrases.count] - phrases.symbol_bytes], 256);
+    const without_sentinel = phrases.bytes[0 .. phrases.starts[phrases.count] - phrases.symbol_bytes];
+    const sorter: substrings.Sorter(u8) = .init(without_sentinel, 256);
     const prefix_bits: u5 = @intCast(@min(16, std.math.log2_int(usize, phrases.count)));
     const sizes = try allocator.alloc(u32, @as(usize, 1) << prefix_bits);
     defer allocator.free(sizes);
     @memset(sizes, 0);
     for (1..phrases.count) |id| sizes[phrases.prefixOf(sorter, id, prefix_bits)] += 1;
+    // An eighth of the phrases at a time costs 2.5 bytes a phrase, and about eight scans of their prefixes.
     const batch = try allocator.alloc(Substring, @max(std.mem.max(u32, sizes), phrases.count / 8));
     defer allocator.free(batch);
 
@@ -201,7 +212,8 @@ pub const Spellings = struct {
     }
 
     pub inline fn at(spellings: Spellings, index: usize) u32 {
-        return std.mem.readInt(u32, spellings.bytes[index * spellings.symbol_bytes ..][0..4], .big) >> @intCast(32 - 8 * spellings.symbol_bytes);
+        const word = std.mem.readInt(u32, spellings.bytes[index * spellings.symbol_bytes ..][0..4], .big);
+        return word >> @intCast(32 - 8 * spellings.symbol_bytes);
     }
 
     pub inline fn preload(spellings: Spellings, index: usize) void {
@@ -213,8 +225,14 @@ pub const Spellings = struct {
 pub fn toSpellings(phrases: *Phrases, allocator: Allocator) Allocator.Error!Spellings {
     const ends = try allocator.alloc(u32, phrases.count);
     phrases.names[0] = @intCast(phrases.count - 1);
-    for (phrases.names, phrases.starts[1..][0..phrases.count]) |name, next| ends[name] = next / phrases.symbol_bytes - 1;
-    const spellings: Spellings = .{ .alphabet = phrases.alphabet, .symbol_bytes = phrases.symbol_bytes, .bytes = phrases.bytes, .ends = ends };
+    const next_starts = phrases.starts[1..][0..phrases.count];
+    for (phrases.names, next_starts) |name, next| ends[name] = next / phrases.symbol_bytes - 1;
+    const spellings: Spellings = .{
+        .alphabet = phrases.alphabet,
+        .symbol_bytes = phrases.symbol_bytes,
+        .bytes = phrases.bytes,
+        .ends = ends,
+    };
     phrases.bytes = &.{};
     phrases.deinit(allocator);
     return spellings;

@@ -17,6 +17,7 @@ pub const Packing = extern struct {
 
     pub fn upTo(max_value: usize) Packing {
         const value_bits: u8 = std.math.log2_int(usize, max_value | 1) + @as(u8, 1);
+        // At least two bits are left for the count.
         return .{ .value_bits = value_bits, .bytes = (value_bits + 2 + 7) / 8 };
     }
 
@@ -52,10 +53,10 @@ const Chunk = extern struct {
 pub const Pool = struct {
     meter: *Meter,
     slabs: std.ArrayList([]align(slab_alignment) Chunk) = .empty,
-    /// It has room for every chunk, so giving one back cannot fail.
+    /// Its capacity covers every chunk, so giving one back cannot fail.
     free: std.ArrayList(*Chunk) = .empty,
     chunks: usize = 0,
-    /// So many at the front of `free` take no memory.
+    /// The number of chunks at the front of `free` whose pages the system has taken back, or never gave.
     discarded: usize = 0,
 
     const slab_alignment = if (builtin.os.tag == .linux) chunk_bytes else @alignOf(Chunk);
@@ -91,6 +92,7 @@ pub const Pool = struct {
 
     fn addSlab(pool: *Pool) Allocator.Error!void {
         const allocator = pool.meter.child;
+        // Slabs double from 64 KiB to 4 MiB, so a small text takes little and a large one few allocations.
         const count = std.math.clamp(pool.chunks, 16, 1024);
         try pool.slabs.ensureUnusedCapacity(allocator, 1);
         try pool.free.ensureTotalCapacity(allocator, pool.chunks + count);
@@ -146,7 +148,7 @@ fn Runs(comptime order: enum { first_out, last_out }) type {
             if (self.writing == null or self.writing.?.isFull()) try self.addChunk();
             const chunk = self.writing.?;
             const record, const fits = self.packing.pack(run);
-            // A count lies beyond its record, as seen by the reader.
+            // The reader must meet the record before its count, and a stack is read backwards.
             if (!fits and order == .last_out) appendCount(chunk, run.count);
             simd.store(u64, chunk.bytes[chunk.used..].ptr, record);
             chunk.used += self.packing.bytes;
@@ -174,7 +176,7 @@ fn Runs(comptime order: enum { first_out, last_out }) type {
             return self.newest;
         }
 
-        /// Pops as many as there are and fit, or null if that is none.
+        /// Pops runs until `buffer` is full or none is left. Null if there was none.
         pub inline fn popSome(self: *Self, buffer: []Run) ?[]Run {
             var count: usize = 0;
             while (count < buffer.len) : (count += 1) buffer[count] = self.pop() orelse break;

@@ -32,12 +32,15 @@ pub fn cyclic(allocator: Allocator, text: []const u8, bytes: []u8, threads: usiz
     bytes[0] = word[period - 1];
     const copies = text.len / period;
     var index = period;
-    while (copies > 1 and index > 0) : (index -= 1) @memset(bytes[(index - 1) * copies ..][0..copies], bytes[index - 1]);
+    // Each byte is repeated `copies` times, from the last so that none is overwritten before it is read.
+    while (copies > 1 and index > 0) : (index -= 1) {
+        @memset(bytes[(index - 1) * copies ..][0..copies], bytes[index - 1]);
+    }
     return row * copies;
 }
 
 /// Sets `bytes` to the byte before each suffix in order, and returns the row of suffix `wanted`.
-fn precedingBytes(allocator: Allocator, text: []const u8, wanted: usize, bytes: []u8, threads: usize) Allocator.Error!usize {
+fn precedingBytes(allocator: Allocator, text: []const u8, wanted: usize, bytes: []u8, threads: usize) !usize {
     const sa = try allocator.alloc(u32, text.len);
     defer allocator.free(sa);
     try sort.sortBytesNoting(allocator, text, sa, bytes, threads);
@@ -45,7 +48,7 @@ fn precedingBytes(allocator: Allocator, text: []const u8, wanted: usize, bytes: 
 }
 
 /// Where the least rotation first starts, and the length of the shortest word that the text repeats.
-/// Of two candidates, the one that loses after `k` equal bytes rules out its next `k` too.
+/// When two candidates differ after `k` equal bytes, the greater is ruled out, and so are the `k` positions after it.
 fn leastRotation(text: []const u8) struct { usize, usize } {
     var best: usize = 0;
     var rival: usize = 1;
@@ -62,6 +65,7 @@ fn leastRotation(text: []const u8) struct { usize, usize } {
     return .{ best, text.len };
 }
 
+/// The length of the common prefix of the rotations at `a` and `b`.
 fn commonRotation(text: []const u8, a: usize, b: usize) usize {
     if (text[a] != text[b]) return 0;
     var same: usize = 0;

@@ -37,8 +37,13 @@ pub fn bySorting(allocator: Allocator, text: []const u8, sample_rate: u32, threa
     return index;
 }
 
-/// Of a reversed text, the index has no true line numbers.
-pub fn inLittleMemory(allocator: Allocator, text: []const u8, direction: Cascade.Direction, sample_rate: u32) Error!Index {
+/// Line numbers always follow the text as given, so they mean nothing in the index of a reversed text.
+pub fn inLittleMemory(
+    allocator: Allocator,
+    text: []const u8,
+    direction: Cascade.Direction,
+    sample_rate: u32,
+) Error!Index {
     var index = built: {
         const builder = try RunBuilder.create(allocator, text, direction);
         defer builder.destroy();
@@ -69,6 +74,7 @@ pub fn inLittleMemory(allocator: Allocator, text: []const u8, direction: Cascade
     return index;
 }
 
+/// An index of the right size whose parts are all zero.
 fn blank(allocator: Allocator, text: []const u8, sample_rate: u32, sentinel: u32) Error!Index {
     const counts = histogram.ofBytes(text);
     const header: format.Header = .{
@@ -79,7 +85,8 @@ fn blank(allocator: Allocator, text: []const u8, sample_rate: u32, sentinel: u32
         .depths = Wavelet.codeDepths(&counts),
     };
     var layout = format.Layout.of(&header).?;
-    const image = try allocator.alignedAlloc(u8, .@"64", std.math.cast(usize, layout.place(null)) orelse return error.OutOfMemory);
+    const image_bytes = std.math.cast(usize, layout.place(null)) orelse return error.OutOfMemory;
+    const image = try allocator.alignedAlloc(u8, .@"64", image_bytes);
     @memset(image, 0);
     image[0..@sizeOf(format.Header)].* = std.mem.toBytes(header);
     return .init(image, layout);
@@ -101,13 +108,14 @@ fn finish(index: *Index, text: []const u8, sampled: []const u32) void {
     @as(*format.Header, @ptrCast(index.image.ptr)).checksum = format.checksumOf(index.image);
 }
 
-/// With no suffix array, positions come from walking the whole text. As in the inverse BWT, rows at
-/// a prime spacing start chains that are walked side by side: once to put them in order, and again.
+/// Without a suffix array, positions come from walking the whole text. As in the inverse BWT, rows at a prime
+/// spacing start chains that are walked side by side. The first walk finds their lengths and order, and so their
+/// positions; the second records the sampled rows.
 const chain_spacing = 509;
 
 const Chain = struct { steps: u32, next: ?u32, position: u32 };
 
-/// Without `sampled` it measures the chains; with it, it notes rows by the chains' positions.
+/// The first walk if `sampled` is null, and otherwise the second.
 fn followChains(index: *const Index, chains: []Chain, sampled: ?[]u32) void {
     const rate = index.layout.sample_rate;
     var rows: [Index.lanes]u32 = undefined;
@@ -118,7 +126,8 @@ fn followChains(index: *const Index, chains: []Chain, sampled: ?[]u32) void {
     while (count > 0 or taken < chains.len) {
         while (count < Index.lanes and taken < chains.len) : (taken += 1) {
             rows[count] = taken * chain_spacing;
-            walkers[count] = .{ .chain = &chains[taken], .steps = 0, .next_sample = if (sampled == null) std.math.maxInt(u32) else chains[taken].position % rate };
+            const first_sample = if (sampled == null) std.math.maxInt(u32) else chains[taken].position % rate;
+            walkers[count] = .{ .chain = &chains[taken], .steps = 0, .next_sample = first_sample };
             count += 1;
         }
         var lane = count;

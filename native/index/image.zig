@@ -19,7 +19,7 @@ pub const Image = []align(64) u8;
 pub const Header = extern struct {
     magic: [4]u8 align(64) = magic,
     version: u32 = version,
-    /// Of all that follows this field.
+    /// The CRC-32 of all that follows this field.
     checksum: u32 = 0,
     length: u32,
     sentinel: u32 = 0,
@@ -39,8 +39,9 @@ pub const Layout = struct {
     sample_rate: u32,
     /// The BWT without its sentinel.
     bwt: Wavelet,
-    /// The rows whose positions are multiples of the sample rate; and by rank, those over the rate.
+    /// Marks the rows whose positions are multiples of the sample rate.
     sampled_rows: RankBits = undefined,
+    /// For each marked row in order, its position divided by the sample rate.
     positions: PackedInts = undefined,
     /// The row of each multiple of `rowSpacing`.
     rows: PackedInts = undefined,
@@ -60,7 +61,8 @@ pub const Layout = struct {
         for (header.counts) |count| total += count;
         if (total != header.length or total > std.math.maxInt(i32) or header.sentinel > total) return null;
         if (header.sample_rate == 0 or header.sample_rate > max_sample_rate) return null;
-        return .{ .length = header.length, .sample_rate = header.sample_rate, .bwt = Wavelet.shape(&header.counts, &header.depths) orelse return null };
+        const bwt = Wavelet.shape(&header.counts, &header.depths) orelse return null;
+        return .{ .length = header.length, .sample_rate = header.sample_rate, .bwt = bwt };
     }
 
     /// Returns the image's size. Given an image of that size, it also points the parts into it.
@@ -77,6 +79,7 @@ pub const Layout = struct {
     }
 };
 
+/// Hands out consecutive parts of an image. Without an image, it only adds up their sizes.
 const Carver = struct {
     image: ?Image,
     used: u64 = @sizeOf(Header),

@@ -1,8 +1,8 @@
 //! An FM-index (Ferragina and Manzini, 2000): the BWT in a wavelet tree, with samples of the suffix
 //! array and of its inverse. Row 0 is the empty suffix.
 //!
-//! A step from a row to the suffix one byte longer is a chain of cache misses. So wherever there are
-//! many rows to move, they move together.
+//! An LF step, from a row to that of the suffix one byte longer, is a chain of cache misses. So wherever
+//! many rows must take steps, `lanes` of them take each step together.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
@@ -21,7 +21,7 @@ sentinel: u32,
 /// The first row of the suffixes that start with each byte.
 first_rows: [256]u32,
 
-/// `open` proves that no query can leave the image. Whether the samples are true shows only in use.
+/// `open` proves that no query can read outside the image. A wrong sample is only detected when a query uses it.
 pub const Error = error{CorruptData};
 pub const OpenError = Error || Allocator.Error || error{ UnknownFormat, UnsupportedVersion, Truncated };
 pub const Rows = struct { start: u32, end: u32 };
@@ -81,7 +81,7 @@ pub fn find(index: *const Index, pattern: []const u8) Rows {
     return rows;
 }
 
-/// Moves each row to the suffix one byte longer, and gives that byte. The whole text has none.
+/// The LF step: moves each row to the suffix one byte longer, and gives that byte. The sentinel's row has no such step.
 pub fn stepBack(index: *const Index, rows: []u32, bytes: []u8) Error!void {
     for (rows) |*row| {
         if (row.* == index.sentinel) return error.CorruptData;
@@ -113,7 +113,8 @@ pub fn locateRows(index: *const Index, all: []u32) Error!void {
             const steps = time - targets[lane].started_at;
             if (steps == layout.sample_rate) return error.CorruptData;
             if (!layout.sampled_rows.isSet(rows[lane])) continue;
-            const position = @as(u64, layout.positions.get(layout.sampled_rows.rank(rows[lane]))) * layout.sample_rate + steps;
+            const sample: u64 = layout.positions.get(layout.sampled_rows.rank(rows[lane]));
+            const position = sample * layout.sample_rate + steps;
             if (position > layout.length) return error.CorruptData;
             all[targets[lane].slot] = @intCast(position);
             count -= 1;
@@ -124,7 +125,7 @@ pub fn locateRows(index: *const Index, all: []u32) Error!void {
     }
 }
 
-/// Sets `positions` to where `pattern` occurs, ascending. It may have room for only some.
+/// Fills `positions` with occurrences of `pattern`, ascending. It may be shorter than their number, but not longer.
 pub fn locate(index: *const Index, pattern: []const u8, positions: []u32) Error!void {
     for (positions, index.find(pattern).start..) |*row, next| row.* = @intCast(next);
     try index.locateRows(positions);
@@ -133,10 +134,10 @@ pub fn locate(index: *const Index, pattern: []const u8, positions: []u32) Error!
     radix.sort(Position, @ptrCast(positions), &scratch);
 }
 
-/// What to keep for each position of a walk, from its start on.
+/// Where `walkBack` writes each position's byte, its row, or both. Index 0 is the position `start`.
 pub const Trail = struct { bytes: ?[]u8 = null, rows: ?[]u32 = null };
 
-/// Reads `start..end` of the text, backwards from each known row in and after it.
+/// Reads `start..end` of the text. Each lane walks backwards from one sample of the inverse suffix array.
 pub fn walkBack(index: *const Index, start: usize, end: usize, trail: Trail) Error!void {
     const layout = &index.layout;
     const spacing = layout.rowSpacing();

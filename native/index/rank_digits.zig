@@ -1,4 +1,4 @@
-//! A sequence of digits 0 to 3 that reads one, and counts any before it, in one cache line and a
+//! A sequence of digits from 0 to 3, with access and rank. Either reads one cache line, and rank also a
 //! small table. It takes 2.29 bits a digit.
 
 const std = @import("std");
@@ -40,6 +40,7 @@ const prefix_masks = blk: {
     break :blk masks;
 };
 
+/// The most lines, in a power of two, whose digits a `Line.before` of 16 bits can count.
 const group_lines = 256;
 /// Each digit's count in the groups before.
 pub const Group = [4]u32;
@@ -61,10 +62,12 @@ pub inline fn lineOf(sequence: RankDigits, index: u32) *Line {
     return &sequence.lines[index / Line.digits];
 }
 
-/// The digit must be 0 so far.
+/// The digit at `index` must still be 0.
 pub inline fn set(sequence: RankDigits, index: u32, digit: u2) void {
     const words: *[16]u32 = @ptrCast(sequence.lineOf(index));
-    inline for (Line.wordsOf(index % Line.digits), 0..) |word, bit| words[word] |= @as(u32, digit >> bit & 1) << @truncate(index);
+    inline for (Line.wordsOf(index % Line.digits), 0..) |word, bit| {
+        words[word] |= @as(u32, digit >> bit & 1) << @truncate(index);
+    }
 }
 
 pub inline fn get(sequence: RankDigits, index: u32) u2 {
@@ -76,7 +79,8 @@ pub inline fn get(sequence: RankDigits, index: u32) u2 {
 /// How many digits before `index` equal `digit`, in constant time.
 pub inline fn rank(sequence: RankDigits, digit: u2, index: u32) u32 {
     const line = sequence.lineOf(index);
-    return sequence.groups[index / (Line.digits * group_lines)][digit] + line.before[digit] + line.count(digit, index % Line.digits);
+    const group = &sequence.groups[index / (Line.digits * group_lines)];
+    return group[digit] + line.before[digit] + line.count(digit, index % Line.digits);
 }
 
 /// Writes the counts, or checks them and returns whether they are right.
@@ -97,4 +101,5 @@ pub fn tally(sequence: RankDigits, comptime mode: enum { write, check }) bool {
 
 comptime {
     std.debug.assert(@sizeOf(Line) == 64 and Line.digits % 32 == 0);
+    std.debug.assert((group_lines - 1) * Line.digits <= std.math.maxInt(u16));
 }

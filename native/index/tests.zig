@@ -57,9 +57,13 @@ test "a damaged image with a repaired checksum gives errors or answers, and neve
             defer allocator.free(image);
             for (0..1500) |_| {
                 @memcpy(image, sound.image);
-                const at = if (random.int(u3) == 0) random.uintLessThan(usize, 24) else random.uintLessThan(usize, image.len - 1);
-                // A swap keeps most counts, so that it gets past `open`.
-                if (random.boolean()) image[at] ^= @as(u8, 1) << random.int(u3) else std.mem.swap(u8, &image[at], &image[at + 1]);
+                const at = random.uintLessThan(usize, if (random.int(u3) == 0) 24 else image.len - 1);
+                if (random.boolean()) {
+                    image[at] ^= @as(u8, 1) << random.int(u3);
+                } else {
+                    // A swap keeps most counts, so that it gets past `open`.
+                    std.mem.swap(u8, &image[at], &image[at + 1]);
+                }
                 @as(*format.Header, @ptrCast(image.ptr)).checksum = format.checksumOf(image);
                 var index = Index.open(allocator, image) catch continue;
                 defer index.deinit(allocator);

@@ -119,12 +119,13 @@ pub const Writer = struct {
     }
 };
 
-/// Whether every node sends each child as many digits as that has. Then no query can go astray.
+/// Whether each node has as many of each digit as that child has entries. Then no query can leave a node.
 pub fn isConsistent(tree: *const Wavelet, counts: *const [256]u32) bool {
     for (tree.nodes[0..tree.node_count]) |node| {
         if (!node.digits.tally(.check)) return false;
         for (node.children, 0..) |child, digit| {
-            const size = if (child.is_leaf) counts[child.index] else if (child.index == 0) 0 else tree.nodes[child.index].size;
+            const inner_size = if (child.is_leaf or child.index == 0) 0 else tree.nodes[child.index].size;
+            const size = if (child.is_leaf) counts[child.index] else inner_size;
             if (node.digits.rank(@intCast(digit), node.size) != size) return false;
         }
     }
@@ -146,18 +147,22 @@ pub inline fn rankTwo(tree: *const Wavelet, byte: u8, indexes: [2]u32) [2]u32 {
     return ranks;
 }
 
+/// Lookups that descend together. Their cache lines, 8 KiB, are all still in the first-level cache when used.
 pub const max_batch = 128;
 
 /// Reads the byte at each index, and replaces the index by how often that byte occurs before it.
 /// All go down the tree together, so that their cache misses overlap.
 pub fn readMany(tree: *const Wavelet, indexes: []u32, bytes: []u8) void {
-    // While a lane descends, its byte is its node.
+    std.debug.assert(indexes.len <= max_batch and bytes.len == indexes.len);
+    // Until a lane reaches a leaf, its entry of `bytes` holds the index of its node.
     @memset(bytes, 0);
     var descending: [max_batch]u8 = std.simd.iota(u8, max_batch);
     var count = indexes.len;
     while (count > 0) {
         const lanes = descending[0..count];
-        for (lanes) |lane| simd.preload(tree.nodes[bytes[lane]].digits.lines, indexes[lane] / RankDigits.Line.digits);
+        for (lanes) |lane| {
+            simd.preload(tree.nodes[bytes[lane]].digits.lines, indexes[lane] / RankDigits.Line.digits);
+        }
         count = 0;
         for (lanes) |lane| {
             const node = &tree.nodes[bytes[lane]];

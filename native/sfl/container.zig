@@ -6,7 +6,7 @@ const crc32 = @import("../checksum/crc32.zig");
 pub const version = 1;
 pub const max_block_bytes = 128 << 20;
 
-/// What opens a member.
+/// The record that opens a member.
 pub const Start = extern struct {
     magic: [4]u8 = magic_bytes,
     version: u32 = version,
@@ -19,7 +19,7 @@ pub const Start = extern struct {
 
 pub const Method = enum(u8) { end, stored, fast, normal, strong, _ };
 
-/// What precedes a block's payload. It can be found and checked with nothing else at hand.
+/// The record before each block's payload. It has its own mark and checksum, so salvage can find it anywhere.
 pub const Header = extern struct {
     mark: [3]u8 = mark_bytes,
     method: Method,
@@ -34,7 +34,7 @@ pub const Header = extern struct {
     pub const mark_bytes = Start.magic_bytes[0..3].*;
 };
 
-/// Returns how many bytes it took.
+/// Writes a record with its checksum, and returns its size.
 pub fn write(record: anytype, out: []u8) usize {
     const bytes = out[0..@sizeOf(@TypeOf(record))];
     bytes.* = std.mem.toBytes(record);
@@ -52,8 +52,9 @@ pub fn read(comptime Record: type, bytes: *const [@sizeOf(Record)]u8) ?Record {
 /// taken for the outer one's when that is salvaged.
 pub fn shift(comptime direction: enum { store, restore }, from: []const u8, to: []u8) void {
     const step: u8 = if (direction == .store) 1 else 255;
+    const Chunk = @Vector(32, u8);
     const whole = from.len / 32 * 32;
-    for (0..whole / 32) |i| to[32 * i ..][0..32].* = @as(@Vector(32, u8), from[32 * i ..][0..32].*) +% @as(@Vector(32, u8), @splat(step));
+    for (0..whole / 32) |i| to[32 * i ..][0..32].* = @as(Chunk, from[32 * i ..][0..32].*) +% @as(Chunk, @splat(step));
     for (from[whole..], to[whole..]) |byte, *shifted| shifted.* = byte +% step;
 }
 

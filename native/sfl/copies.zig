@@ -19,34 +19,49 @@ lengths: [3]Number = @splat(.{}),
 
 pub const recent_count = 8;
 
-/// So many literals, then so many bytes from `distance` back.
+/// `literals` bytes that stay in the block, then `length` bytes from `distance` back.
 pub const Copy = struct { literals: u32 = 0, length: u32 = 0, distance: u32 = 0 };
 
+/// A distance is the same as a recent one, near a recent one, or new.
 pub const Kind = enum(u2) { same, near, new };
 
-/// How a distance is best told.
-pub const Spelling = struct {
+/// The cheapest way to code a distance.
+pub const Coding = struct {
     kind: Kind = .new,
+    /// Which recent distance it refers to.
     index: u32 = 0,
-    /// An estimate.
+    /// An estimate of its cost.
     bits: u32 = 0,
 };
 
-pub fn spell(model: *const Model, distance: u32) Spelling {
-    var best: Spelling = .{ .bits = 6 + @as(u32, std.math.log2_int(u32, distance)) };
+// Estimated costs, in bits. They only steer the encoder's choices, and are no part of the format.
+const new_distance_bits = 6;
+const latest_index_bits = 1;
+const older_index_bits = 5;
+const change_bits = 5;
+
+pub fn cheapestCoding(model: *const Model, distance: u32) Coding {
+    var best: Coding = .{ .bits = new_distance_bits + log2(distance) };
     for (model.recent, 0..) |recent, index| {
         const change = @max(recent, distance) - @min(recent, distance);
-        const bits = @as(u32, if (index == 0) 1 else 5) + if (change == 0) 0 else 5 + @as(u32, std.math.log2_int(u32, change)) * 5 / 4;
-        if (bits < best.bits) best = .{ .kind = if (change == 0) .same else .near, .index = @intCast(index), .bits = bits };
+        const index_bits: u32 = if (index == 0) latest_index_bits else older_index_bits;
+        const bits = index_bits + if (change == 0) 0 else change_bits + log2(change) * 5 / 4;
+        if (bits >= best.bits) continue;
+        best = .{ .kind = if (change == 0) .same else .near, .index = @intCast(index), .bits = bits };
     }
     return best;
 }
 
-/// Returns null for what no encoder writes. The numbers are not checked.
+fn log2(value: u32) u32 {
+    return std.math.log2_int(u32, value);
+}
+
+/// Encodes `given`, or decodes a copy. Returns null for an invalid kind; the caller must check the numbers.
 pub fn code(model: *Model, coder: anytype, given: Copy) ?Copy {
-    const spelling: Spelling = if (@TypeOf(coder.*).encodes) model.spell(given.distance) else .{};
-    const kind = std.enums.fromInt(Kind, model.kinds[@intFromEnum(model.last_kind)].code(coder, @intFromEnum(spelling.kind), 2)) orelse return null;
-    const index = if (kind == .new) recent_count - 1 else model.indexes[@intFromEnum(kind)].code(coder, spelling.index, 3);
+    const coding: Coding = if (@TypeOf(coder.*).encodes) model.cheapestCoding(given.distance) else .{};
+    const kind_number = model.kinds[@intFromEnum(model.last_kind)].code(coder, @intFromEnum(coding.kind), 2);
+    const kind = std.enums.fromInt(Kind, kind_number) orelse return null;
+    const index = if (kind == .new) recent_count - 1 else model.indexes[kind_number].code(coder, coding.index, 3);
     const recent = model.recent[index];
     const distance = switch (kind) {
         .same => recent,
@@ -60,5 +75,6 @@ pub fn code(model: *Model, coder: anytype, given: Copy) ?Copy {
     model.recent[0] = distance;
     model.last_kind = kind;
     const literals = model.literals[@intFromEnum(kind)].code(coder, given.literals + 1) - 1;
-    return .{ .literals = literals, .length = model.lengths[@intFromEnum(kind)].code(coder, given.length), .distance = distance };
+    const length = model.lengths[@intFromEnum(kind)].code(coder, given.length);
+    return .{ .literals = literals, .length = length, .distance = distance };
 }

@@ -16,19 +16,22 @@ const Decoder = @This();
 allocator: std.mem.Allocator,
 max_memory: u64,
 max_threads: usize,
-/// Of the latest member; null before the first.
+/// The longest block that the latest member may have; null before the first member.
 block_bytes: ?usize = null,
 threads: usize = 1,
 /// Where the next block belongs in its member; null between members.
 offset: ?u64 = null,
-/// The output of the blocks that the next run will decode. A run stops to announce them, so that
-/// the caller can make room, and choose a thread.
+/// The decoded size of the blocks that the next call of `run` will decode. `run` pauses before it decodes blocks,
+/// so that the caller can make room for them and move the call to another thread.
 planned: usize = 0,
 fault: codec.Fault = .{},
 
 pub fn open(opening: codec.Opening) codec.Error!Decoder {
     return .{ .allocator = opening.allocator, .max_memory = opening.max_memory, .max_threads = opening.threads };
 }
+
+/// Input room beyond the blocks, so that small ones do not arrive a few bytes at a time.
+const min_input_bytes = 1 << 16;
 
 /// The payload, the output, the links of the inverse BWT, and the model.
 fn bytesPerThread(block_bytes: u64) u64 {
@@ -41,12 +44,14 @@ pub fn mayStart(bytes: []const u8) bool {
 }
 
 pub fn needs(decoder: *const Decoder) codec.Needs {
-    return .{ .history = 0, .input = decoder.threads * ((decoder.block_bytes orelse 0) + @sizeOf(Header)) + (1 << 16), .room = decoder.planned };
+    const record_bytes = (decoder.block_bytes orelse 0) + @sizeOf(Header);
+    return .{ .history = 0, .input = decoder.threads * record_bytes + min_input_bytes, .room = decoder.planned };
 }
 
 pub fn run(decoder: *Decoder, transfer: *Transfer) codec.Error!codec.Pause {
     while (true) {
-        const pause = try (if (decoder.offset == null) decoder.readStart(transfer) else decoder.readBlocks(transfer)) orelse continue;
+        const step = if (decoder.offset == null) decoder.readStart(transfer) else decoder.readBlocks(transfer);
+        const pause = try step orelse continue;
         if (pause != .needs_input or !transfer.is_last) return pause;
         if (decoder.offset == null and decoder.block_bytes != null and transfer.unread().len == 0) return .finished;
         transfer.read = transfer.input.len;
@@ -54,15 +59,23 @@ pub fn run(decoder: *Decoder, transfer: *Transfer) codec.Error!codec.Pause {
     }
 }
 
-// Each of these returns null once it has moved on.
+// `readStart` and `readBlocks` return null when they have made progress, and otherwise the reason to pause.
 
 fn readStart(decoder: *Decoder, transfer: *Transfer) codec.Error!?codec.Pause {
     const bytes = transfer.unread();
-    if (!mayStart(bytes)) return decoder.fault.corrupt(if (decoder.block_bytes == null) "it does not start with sfl's magic number" else "other bytes follow the compressed data");
+    const fault = &decoder.fault;
+    if (!mayStart(bytes)) {
+        if (decoder.block_bytes == null) return fault.corrupt("it does not start with sfl's magic number");
+        return fault.corrupt("other bytes follow the compressed data");
+    }
     if (bytes.len < @sizeOf(Start)) return .needs_input;
-    if (std.mem.bytesToValue(Start, bytes).version > container.version) return decoder.fault.because(error.UnsupportedVersion, "its version is not 1; upgrade Sufflate");
-    const start = container.read(Start, bytes[0..@sizeOf(Start)]) orelse return decoder.fault.corrupt("the header fails its checksum");
-    if (start.version == 0 or start.block_bytes > container.max_block_bytes) return decoder.fault.corrupt("the header is invalid");
+    if (std.mem.bytesToValue(Start, bytes).version > container.version) {
+        return fault.because(error.UnsupportedVersion, "its version is not 1; upgrade Sufflate");
+    }
+    const start = container.read(Start, bytes[0..@sizeOf(Start)]) orelse
+        return fault.corrupt("the header fails its checksum");
+    const is_valid = start.version > 0 and start.block_bytes <= container.max_block_bytes;
+    if (!is_valid) return fault.corrupt("the header is invalid");
     const memory = bytesPerThread(start.block_bytes);
     if (memory > decoder.max_memory) return decoder.fault.tooLarge("a block", memory);
     decoder.threads = @min(decoder.max_threads, parallel.max_threads, decoder.max_memory / memory);
@@ -82,14 +95,23 @@ const Block = struct {
 /// The block that `bytes` start with, or null if they end too soon.
 fn blockAt(decoder: *Decoder, bytes: []const u8, offset: u64) codec.Error!?Block {
     if (bytes.len < @sizeOf(Header)) return null;
-    const header = container.read(Header, bytes[0..@sizeOf(Header)]) orelse return decoder.fault.corrupt("a block's header fails its checksum");
+    const header = container.read(Header, bytes[0..@sizeOf(Header)]) orelse
+        return decoder.fault.corrupt("a block's header fails its checksum");
     if (header.offset != offset) return decoder.fault.corrupt("a block is missing or out of place");
-    if (@intFromEnum(header.method) > @intFromEnum(container.Method.strong)) return decoder.fault.because(error.UnsupportedVersion, "a block has an unknown method; upgrade Sufflate");
-    const is_sound = std.meta.eql(header.mark, Header.mark_bytes) and header.length <= decoder.block_bytes.? and header.payload_bytes <= header.length and
-        (header.length == 0) == (header.method == .end) and (header.method != .stored or header.payload_bytes == header.length);
-    if (!is_sound) return decoder.fault.corrupt("a block's header is invalid");
+    if (@intFromEnum(header.method) > @intFromEnum(container.Method.strong)) {
+        return decoder.fault.because(error.UnsupportedVersion, "a block has an unknown method; upgrade Sufflate");
+    }
+    if (!isValid(header, decoder.block_bytes.?)) return decoder.fault.corrupt("a block's header is invalid");
     const rest = bytes[@sizeOf(Header)..];
-    return if (rest.len < header.payload_bytes) null else .{ .header = header, .payload = rest[0..header.payload_bytes] };
+    if (rest.len < header.payload_bytes) return null;
+    return .{ .header = header, .payload = rest[0..header.payload_bytes] };
+}
+
+fn isValid(header: Header, block_bytes: usize) bool {
+    if (!std.meta.eql(header.mark, Header.mark_bytes)) return false;
+    if (header.length > block_bytes or header.payload_bytes > header.length) return false;
+    if ((header.length == 0) != (header.method == .end)) return false;
+    return header.method != .stored or header.payload_bytes == header.length;
 }
 
 fn readBlocks(decoder: *Decoder, transfer: *Transfer) codec.Error!?codec.Pause {
@@ -99,8 +121,13 @@ fn readBlocks(decoder: *Decoder, transfer: *Transfer) codec.Error!?codec.Pause {
     var total: usize = 0;
     while (blocks.items.len < decoder.threads) {
         // What is wrong with a later block is reported when its turn comes.
-        const found = decoder.blockAt(rest, decoder.offset.? + total) catch |fault| if (total == 0) return fault else break;
-        const block = found orelse if (total == 0 or (transfer.is_patient and blocks.getLast().header.length == decoder.block_bytes)) return .needs_input else break;
+        const offset = decoder.offset.? + total;
+        const found = decoder.blockAt(rest, offset) catch |fault| if (total == 0) return fault else break;
+        const block = found orelse {
+            // A full block is likely to have a successor, which another thread could decode at the same time.
+            const waits = total == 0 or (transfer.is_patient and blocks.getLast().header.length == decoder.block_bytes);
+            if (waits) return .needs_input else break;
+        };
         if (block.header.method == .end) break;
         if (total + block.header.length > transfer.allowed - transfer.written) return error.LimitExceeded;
         blocks.appendAssumeCapacity(block);
@@ -127,31 +154,34 @@ fn decodeAll(decoder: *Decoder, blocks: []Block, transfer: *Transfer) codec.Erro
         block.text = room[0..block.header.length];
         room = room[block.text.len..];
     }
-    parallel.forEach(blocks.len, blocks.len, Crew{ .allocator = decoder.allocator, .blocks = blocks, .cancel = transfer.cancel }, Crew.work);
+    const batch: Batch = .{ .allocator = decoder.allocator, .blocks = blocks, .cancel = transfer.cancel };
+    parallel.forEach(blocks.len, blocks.len, batch, Batch.work);
     for (blocks) |block| {
-        block.result catch |fault| return if (fault == error.CorruptData) decoder.fault.corrupt("a block is damaged") else fault;
+        block.result catch |fault| {
+            return if (fault == error.CorruptData) decoder.fault.corrupt("a block is damaged") else fault;
+        };
         transfer.read += @sizeOf(Header) + block.payload.len;
         transfer.written += block.text.len;
         decoder.offset.? += block.text.len;
     }
 }
 
-const Crew = struct {
+const Batch = struct {
     allocator: std.mem.Allocator,
     blocks: []Block,
     cancel: *const Cancel,
 
-    fn work(crew: Crew, index: usize, _: usize) void {
-        crew.blocks[index].result = crew.decode(crew.blocks[index]);
+    fn work(batch: Batch, index: usize, _: usize) void {
+        batch.blocks[index].result = batch.decode(batch.blocks[index]);
     }
 
-    fn decode(crew: Crew, block: Block) codec.Error!void {
+    fn decode(batch: Batch, block: Block) codec.Error!void {
         if (crc32.update(0, block.payload) != block.header.payload_checksum) return error.CorruptData;
         switch (block.header.method) {
             .stored => container.shift(.restore, block.payload, block.text),
-            .fast => try payload.decode(crew.allocator, .fast, block.payload, block.text, crew.cancel),
-            .normal => try payload.decode(crew.allocator, .normal, block.payload, block.text, crew.cancel),
-            .strong => try payload.decode(crew.allocator, .strong, block.payload, block.text, crew.cancel),
+            .fast => try payload.decode(batch.allocator, .fast, block.payload, block.text, batch.cancel),
+            .normal => try payload.decode(batch.allocator, .normal, block.payload, block.text, batch.cancel),
+            .strong => try payload.decode(batch.allocator, .strong, block.payload, block.text, batch.cancel),
             .end, _ => unreachable,
         }
         if (crc32.update(0, block.text) != block.header.content_checksum) return error.CorruptData;

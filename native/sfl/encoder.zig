@@ -25,9 +25,11 @@ const levels = [9]struct { block_mebibytes: usize, effort: payload.Effort }{
     .{ .block_mebibytes = 64, .effort = .{ .strength = .strong, .trials = 4 } },
 };
 
+/// A smaller block would spend most of its bytes on teaching the model.
 const min_block_bytes = 1 << 16;
 
-/// The block, its literals, their suffix array and transform, and the output; and the model.
+/// For each byte: 1 in the block, 1 in its literals, 5 in their suffix array and transform, and 2 in the output and
+/// the tables of repeats. The rest is the model.
 fn bytesPerThread(block_bytes: u64) u64 {
     return 9 * block_bytes + (6 << 20);
 }
@@ -38,7 +40,12 @@ pub fn init(settings: codec.Settings, _: []const u8) error{LimitExceeded}!Encode
     while (bytesPerThread(block_bytes) > settings.max_memory) : (block_bytes /= 2) {
         if (block_bytes <= min_block_bytes) return error.LimitExceeded;
     }
-    return .{ .effort = level.effort, .shape = .{ .segment_bytes = block_bytes, .history_bytes = 0, .thread_bytes = bytesPerThread(block_bytes), .preset = &.{} } };
+    return .{ .effort = level.effort, .shape = .{
+        .segment_bytes = block_bytes,
+        .history_bytes = 0,
+        .thread_bytes = bytesPerThread(block_bytes),
+        .preset = &.{},
+    } };
 }
 
 pub fn bound(_: *const Encoder, bytes: usize) usize {
@@ -50,7 +57,13 @@ pub fn writeHeader(encoder: *const Encoder, content_size: ?u64, out: []u8) usize
     return container.write(container.Start{ .block_bytes = @intCast(@min(content_size orelse most, most)) }, out);
 }
 
-pub fn encode(encoder: *const Encoder, allocator: std.mem.Allocator, segment: codec.Segment, out: []u8, cancel: *const Cancel) codec.Error!usize {
+pub fn encode(
+    encoder: *const Encoder,
+    allocator: std.mem.Allocator,
+    segment: codec.Segment,
+    out: []u8,
+    cancel: *const Cancel,
+) codec.Error!usize {
     const text = segment.text;
     if (text.len == 0) return 0;
     const room = out[@sizeOf(container.Header)..][0..text.len];

@@ -28,7 +28,13 @@ pub const Sorted = struct {
     }
 
     /// Returns how much of `out` it filled, or null if that is too small.
-    pub fn encode(sorted: Sorted, allocator: Allocator, strength: Strength, out: []u8, cancel: *const Cancel) Error!?usize {
+    pub fn encode(
+        sorted: Sorted,
+        allocator: Allocator,
+        strength: Strength,
+        out: []u8,
+        cancel: *const Cancel,
+    ) Error!?usize {
         // Only a byte that differs from the one before goes down the tree.
         var counts: [256]u32 = @splat(0);
         var before: u8 = 0;
@@ -45,7 +51,7 @@ pub const Sorted = struct {
     }
 };
 
-/// Returns the sentinel's position.
+/// Codes the sentinel's position, which it returns, and the code lengths of the tree.
 fn codeHead(coder: anytype, sentinel: u32, lengths: *[256]u8) u32 {
     var number: range_coder.Number = .{};
     const position = number.code(coder, sentinel);
@@ -58,12 +64,22 @@ fn codeHead(coder: anytype, sentinel: u32, lengths: *[256]u8) u32 {
     return position;
 }
 
-pub fn decode(allocator: Allocator, strength: Strength, coded: []const u8, literals: []u8, cancel: *const Cancel) (Error || error{CorruptData})!void {
+pub fn decode(
+    allocator: Allocator,
+    strength: Strength,
+    coded: []const u8,
+    literals: []u8,
+    cancel: *const Cancel,
+) (Error || error{CorruptData})!void {
     var coder: range_coder.Decoder = .init(coded);
     var lengths: [256]u8 = @splat(0);
     const sentinel = codeHead(&coder, 0, &lengths);
     if (sentinel > literals.len) return error.CorruptData;
-    try model.code(allocator, strength, &coder, &(Tree.init(&lengths) orelse return error.CorruptData), literals, cancel);
+    const tree = Tree.init(&lengths) orelse return error.CorruptData;
+    try model.code(allocator, strength, &coder, &tree, literals, cancel);
     if (coder.isOverrun()) return error.CorruptData;
-    inverse.withSentinel(allocator, literals, sentinel, literals, 1) catch |fault| return if (fault == error.NotABwt) error.CorruptData else error.OutOfMemory;
+    inverse.withSentinel(allocator, literals, sentinel, literals, 1) catch |fault| switch (fault) {
+        error.NotABwt => return error.CorruptData,
+        error.OutOfMemory => |other| return other,
+    };
 }

@@ -1,5 +1,6 @@
-//! Logistic mixing (Mahoney, 2005) in integers. A prediction is a sum of log-odds: those of some
-//! running averages, each with a learnt weight, and some learnt outright for their contexts.
+//! Logistic mixing (Mahoney, 2005) in integers. A prediction is a sum of log-odds of two kinds: those of
+//! running averages, each times a learnt weight, and biases, which are log-odds learnt directly for a
+//! context. Every number here is part of the format.
 
 const std = @import("std");
 
@@ -15,6 +16,7 @@ const chances = blk: {
     for (0..max_odds + 1) |x| {
         table[max_odds + x] = (1 << 48) / ((1 << 32) + power);
         table[max_odds - x] = 65536 - @as(u32, table[max_odds + x]);
+        // The factor is e^(-1/256), out of 2^32.
         power = power * 4278222805 >> 32;
     }
     break :blk table;
@@ -32,18 +34,26 @@ const odds = blk: {
     break :blk table;
 };
 
-/// A running average of bits. It is kept less a half, so that fresh memory means even odds.
+/// A running average of bits, out of 65536. One half is subtracted, so that zeroed memory means even odds.
 pub const Average = struct {
     cell: *i16,
-    /// It moves by 2 to the minus this.
+    /// Each bit moves it 1 / 2^shift of the way.
     shift: u4,
 };
 
 /// Log-odds in 4096ths, which move by `rate` 4096ths of the error.
 pub const Bias = struct { cell: *i16, rate: i32 };
 
-/// Codes a bit, and learns from it. A weight is out of 65536, and is kept less its first value.
-pub inline fn code(coder: anytype, given: u1, averages: anytype, weights: *[averages.len]i32, weight_rate: i32, biases: anytype) u1 {
+/// Codes a bit, and learns from it. A weight is out of 65536, and is stored as its difference from `first_weight`.
+pub inline fn code(
+    coder: anytype,
+    given: u1,
+    averages: anytype,
+    weights: *[averages.len]i32,
+    weight_rate: i32,
+    biases: anytype,
+) u1 {
+    // The weights start with a sum of 3/4.
     const first_weight: i32 = if (averages.len == 0) 0 else 49152 / averages.len;
     var inputs: [averages.len]i32 = undefined;
     var mixed: i64 = 0;

@@ -14,11 +14,18 @@ const Tree = @import("tree.zig");
 
 pub const Strength = predictors.Strength;
 
-/// So many bytes pass between looks at whether to go on.
+/// Bytes that are coded between two checks for cancellation or an overrun: a few milliseconds of work.
 const piece_bytes = 1 << 16;
 
-/// Reads `bytes` if the coder encodes, and fills them if not. It gives up once the coder is overrun.
-pub fn code(allocator: std.mem.Allocator, strength: Strength, coder: anytype, tree: *const Tree, bytes: []u8, cancel: *const Cancel) (std.mem.Allocator.Error || Cancel.Error)!void {
+/// Reads `bytes` if the coder encodes, and fills them if it decodes. It stops early once the coder is overrun.
+pub fn code(
+    allocator: std.mem.Allocator,
+    strength: Strength,
+    coder: anytype,
+    tree: *const Tree,
+    bytes: []u8,
+    cancel: *const Cancel,
+) (std.mem.Allocator.Error || Cancel.Error)!void {
     switch (strength) {
         inline else => |known| {
             const model = try allocator.create(Model(known));
@@ -54,7 +61,8 @@ fn Model(comptime strength: Strength) type {
             var index = start;
             while (index < end) : (index += 1) {
                 if (context.repeats < Context.long_run) {
-                    const is_repeat = model.repeat.code(&coder, &context, @intFromBool(encodes and bytes[index] == context.first));
+                    const given = @intFromBool(encodes and bytes[index] == context.first);
+                    const is_repeat = model.repeat.code(&coder, &context, given);
                     context.flags = context.flags << 1 | is_repeat;
                     if (is_repeat == 1) {
                         context.repeats += 1;
@@ -62,7 +70,7 @@ fn Model(comptime strength: Strength) type {
                         continue;
                     }
                 } else {
-                    // By way of memory, so that `coder` itself can stay in registers.
+                    // The call takes the shared coder, so that the local copy can stay in registers.
                     shared.* = coder;
                     index += model.codeRestOfRun(shared, context.first, bytes[index..]);
                     coder = shared.*;
@@ -79,24 +87,30 @@ fn Model(comptime strength: Strength) type {
 
         noinline fn codeRestOfRun(model: *Self, coder: anytype, byte: u8, rest: []u8) usize {
             const encodes = @TypeOf(coder.*).encodes;
-            const given = if (encodes and rest[0] == byte) 1 + simd.commonPrefix(rest.ptr, rest.ptr + 1, rest.len - 1) else 0;
+            const goes_on = encodes and rest[0] == byte;
+            const given = if (goes_on) 1 + simd.commonPrefix(rest.ptr, rest.ptr + 1, rest.len - 1) else 0;
             const length = @min(model.run_lengths.code(coder, @intCast(given + 1)) - 1, rest.len);
             if (!encodes) @memset(rest[0..length], byte);
             return length;
         }
 
-        inline fn codeByte(model: *Self, coder: anytype, context: *const Context, tree: *const Tree, given_path: u16) u8 {
-            const barred = Tree.leaf + @as(u16, context.first);
-            var path = given_path;
+        /// Codes a byte that differs from `context.first`, as its path down the tree.
+        inline fn codeByte(model: *Self, coder: anytype, context: *const Context, tree: *const Tree, given: u16) u8 {
+            const excluded = Tree.leaf + @as(u16, context.first);
+            var path = given;
             var recent = context.recent;
             var here: u32 = std.math.maxInt(u16);
             var node: u16 = 0;
             while (node < Tree.leaf) {
                 const ones: u32 = @as(u16, @bitCast(recent >= @as(Context.Paths, @splat(0x8000))));
                 const children = &tree.children[node];
-                // The byte is not the last one, so beside that one's leaf there is no choice.
-                const is_forced = @intFromBool(children[0] == barred) | @intFromBool(children[1] == barred) != 0;
-                const bit = if (is_forced) @intFromBool(children[0] == barred) else model.branch.code(coder, context, .{ .node = @intCast(node), .here = here, .ones = ones }, @intCast(path >> 15));
+                // If one child is the leaf of the excluded byte, the other is certain, and no bit is coded.
+                const is_forced = @intFromBool(children[0] == excluded) | @intFromBool(children[1] == excluded) != 0;
+                const fork: predictors.Fork = .{ .node = @intCast(node), .here = here, .ones = ones };
+                const bit = if (is_forced)
+                    @intFromBool(children[0] == excluded)
+                else
+                    model.branch.code(coder, context, fork, @intCast(path >> 15));
                 here &= ones ^ @as(u32, bit) -% 1;
                 recent +%= recent;
                 path <<= 1;

@@ -49,16 +49,22 @@ pub fn Repeat(comptime strength: Strength) type {
             const last_runs = &self.last_runs[grade][self.last_grades[context.first]][context.grades % 16];
             const byte_grade = &self.byte_grade[context.first][grade];
             const weights = &self.weights[grade];
-            if (strength == .fast) return mixer.code(coder, given, .{}, weights[0..0], 0, .{ bias(flags, 192), bias(last_runs, 192), bias(byte_grade, 384) });
+            if (strength == .fast) {
+                const biases = .{ bias(flags, 192), bias(last_runs, 192), bias(byte_grade, 384) };
+                return mixer.code(coder, given, .{}, weights[0..0], 0, biases);
+            }
 
             const byte = &self.byte[context.first][few];
             const pair = &self.pair[context.first][context.second];
             const tiers = &self.tiers[context.tiers % 512][few];
             if (strength == .normal) {
                 const averages = .{ average(&self.overall[0], 5), average(&byte[0], 5), average(pair, 7) };
-                return mixer.code(coder, given, averages, weights[0..3], 24, .{ bias(flags, 96), bias(last_runs, 96), bias(tiers, 48) });
+                const biases = .{ bias(flags, 96), bias(last_runs, 96), bias(tiers, 48) };
+                return mixer.code(coder, given, averages, weights[0..3], 24, biases);
             }
-            const flag_counts = &self.flag_counts[grade][@min(@popCount(context.flags & 0xffff), 15)][@min(@popCount(context.flags >> 16), 15)];
+            const recent_repeats = @min(@popCount(context.flags & 0xffff), 15);
+            const earlier_repeats = @min(@popCount(context.flags >> 16), 15);
+            const flag_counts = &self.flag_counts[grade][recent_repeats][earlier_repeats];
             return mixer.code(coder, given, .{
                 average(&self.overall[0], 2),
                 average(&self.overall[1], 6),
@@ -79,10 +85,12 @@ pub fn Repeat(comptime strength: Strength) type {
     };
 }
 
-/// A node of the tree, and a bit for each recent byte: whether its path leads here, and goes on with a 1.
+/// A node of the tree. `here` has a bit for each recent byte whose path passes through it, and `ones` for each whose
+/// path has a 1 at this depth.
 pub const Fork = struct { node: u8, here: u32, ones: u32 };
 
-/// Which way does a new byte go at a fork? The recent bytes that come this way are the best guide.
+/// Which way does a new byte go at a fork? The best guides are its rivals: the recent bytes, other than the last,
+/// whose paths pass through the fork.
 pub fn Branch(comptime strength: Strength) type {
     const is_strong = strength == .strong;
     return struct {
@@ -112,18 +120,25 @@ pub fn Branch(comptime strength: Strength) type {
             const node_rival = &self.node_rival[fork.node][Context.tierOf(rank)][way][own];
             const first = &self.first[context.first][fork.node];
             const weights = &self.weights[rank][@intFromBool(context.repeats > 0)];
-            if (strength == .fast) return mixer.code(coder, given, .{}, weights[0..0], 0, .{ bias(rivals, 96), bias(node_rival, 768), bias(&first[0], 384) });
+            if (strength == .fast) {
+                const biases = .{ bias(rivals, 96), bias(node_rival, 768), bias(&first[0], 384) };
+                return mixer.code(coder, given, .{}, weights[0..0], 0, biases);
+            }
 
             const node = &self.node[fork.node];
             const tiers = &self.tiers[rank][way][context.tiers % 64];
             if (strength == .normal) {
                 const averages = .{ average(&node[0], 3), average(&node[1], 6), average(&first[0], 4) };
-                return mixer.code(coder, given, averages, weights[0..3], 12, .{ bias(rivals, 48), bias(node_rival, 96), bias(tiers, 48) });
+                const biases = .{ bias(rivals, 48), bias(node_rival, 96), bias(tiers, 48) };
+                return mixer.code(coder, given, averages, weights[0..3], 12, biases);
             }
             const few = @min(context.repeats, 7);
             const ways = &self.ways[fork.node];
             const ways_after = &self.ways_after[context.first][fork.node];
-            const hash = (@as(u32, context.first) << 12 | @as(u32, context.second) << 4 | fork.node / 16) *% 0x9e37_79b1 >> 20;
+            const key = @as(u32, context.first) << 12 | @as(u32, context.second) << 4 | fork.node / 16;
+            const hash = key *% 0x9e37_79b1 >> 20;
+            const votes_for_1 = @min(@popCount(others & fork.ones), 7);
+            const votes_for_0 = @min(@popCount(others & ~fork.ones), 7);
             const bit = mixer.code(coder, given, .{
                 average(&node[0], 2),
                 average(&node[1], 4),
@@ -141,7 +156,7 @@ pub fn Branch(comptime strength: Strength) type {
                 bias(&self.by_ways[ways.*][@intFromBool(rank < 3)][way], 24),
                 bias(&self.by_ways_after[ways_after.*][few], 12),
                 bias(&self.runs[rank][way][few][@min(context.grades % 16, 7)], 12),
-                bias(&self.votes[@min(@popCount(others & fork.ones), 7)][@min(@popCount(others & ~fork.ones), 7)][rank][way], 24),
+                bias(&self.votes[votes_for_1][votes_for_0][rank][way], 24),
             });
             ways.* = ways.* << 1 | bit;
             ways_after.* = ways_after.* << 1 | bit;

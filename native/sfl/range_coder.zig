@@ -4,7 +4,7 @@
 const std = @import("std");
 const simd = @import("../support/simd.zig");
 
-/// The chance of a 1 is out of 2 to this.
+/// The chance of a 1 is given out of 2^chance_bits.
 pub const chance_bits = 16;
 
 pub const Encoder = struct {
@@ -39,13 +39,14 @@ pub const Encoder = struct {
 
     inline fn shift(coder: *Encoder) void {
         @branchHint(.unlikely);
-        if (coder.filled + 4 <= coder.out.len) std.mem.writeInt(u32, coder.out[coder.filled..][0..4], @intCast(coder.low >> 32), .big);
+        const fits = coder.filled + 4 <= coder.out.len;
+        if (fits) std.mem.writeInt(u32, coder.out[coder.filled..][0..4], @intCast(coder.low >> 32), .big);
         coder.filled += 4;
         coder.low <<= 32;
         coder.range <<= 32;
     }
 
-    /// Returns how many bytes it took, or null if they did not fit.
+    /// Returns the number of bytes written, or null if they did not fit.
     pub fn finish(coder: *Encoder) ?usize {
         coder.raise(std.math.maxInt(u32));
         coder.shift();
@@ -87,7 +88,8 @@ pub const Decoder = struct {
 
     /// Zeros follow the end.
     inline fn takeWord(coder: *Decoder) void {
-        const word = if (coder.taken + 4 <= coder.bytes.len) std.mem.readInt(u32, coder.bytes[coder.taken..][0..4], .big) else 0;
+        const is_inside = coder.taken + 4 <= coder.bytes.len;
+        const word = if (is_inside) std.mem.readInt(u32, coder.bytes[coder.taken..][0..4], .big) else 0;
         coder.offset = coder.offset << 32 | word;
         coder.taken += 4;
     }
@@ -120,13 +122,17 @@ pub fn Choice(comptime bits: usize) type {
         /// Codes the low `count` bits of `value`, highest first.
         pub fn code(self: *@This(), coder: anytype, value: u32, count: u5) u32 {
             var node: u32 = 1;
-            for (1..@as(usize, count) + 1) |done| node = 2 * node + self.nodes[node].code(coder, @truncate(value >> @intCast(count - done)));
+            std.debug.assert(count <= bits);
+            for (1..@as(usize, count) + 1) |done| {
+                node = 2 * node + self.nodes[node].code(coder, @truncate(value >> @intCast(count - done)));
+            }
             return node - (@as(u32, 1) << count);
         }
     };
 }
 
-/// A number from 1 up: the place of its leading 1, and the bits after that, of which two are learnt.
+/// A number from 1 up, as in an Elias gamma code: the place of its leading 1, and then the bits below. The first two
+/// of those have learnt chances, and the others even ones.
 pub const Number = struct {
     place: Choice(5) = .{},
     leading: [32]Choice(2) = @splat(.{}),
@@ -136,7 +142,8 @@ pub const Number = struct {
         const learnt: u5 = @min(place, 2);
         var left = place - learnt;
         var value = @as(u32, 1) << learnt | self.leading[place].code(coder, given >> left, learnt);
-        while (left > 0) : (left -= 1) value = 2 * value + coder.code(1 << chance_bits - 1, @truncate(given >> left - 1));
+        const even_chance = 1 << chance_bits - 1;
+        while (left > 0) : (left -= 1) value = 2 * value + coder.code(even_chance, @truncate(given >> left - 1));
         return value;
     }
 };

@@ -1,5 +1,5 @@
-//! Takes out of a block the repeats that cost less as copies than they would after the BWT, and puts
-//! them back.
+//! Replaces a block's long repeats by copies where that costs fewer bits than leaving them to the BWT,
+//! and restores them when decoding.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
@@ -11,21 +11,31 @@ const Copies = @import("copies.zig");
 const range_coder = @import("range_coder.zig");
 const Repeat = long_repeats.Repeat;
 
-/// What taking a byte out saves, in 64ths of a bit.
+/// The estimated cost of leaving one repeated byte to the BWT, in 64ths of a bit.
 pub const Worth = u32;
-/// From here up, repeats of 16 bytes may pay.
+const worth_per_bit = 64;
+/// From this worth up, a repeat of 16 bytes may pay for its copy, so the finer and slower table is used.
 const min_fine_worth = 40;
+/// A longer block samples every 8th position instead of every 4th, which halves the table.
+const max_densely_sampled_bytes = 64 << 20;
+/// The estimated bits of a copy's length and literal count, beyond their logarithms.
+const copy_overhead_bits = 5;
+/// No copy takes fewer bits, so a repeat that saves less is dropped before its cost is estimated.
+const min_copy_bits = 8;
 
 pub const Parse = struct { literals: []u8, copies: u32, coded: []u8 };
 
-/// Fills the fronts of `literals`, which has room for the text, and of `coded`. Null if that is too small.
-pub fn takeOut(allocator: Allocator, text: []const u8, worth: Worth, literals: []u8, coded: []u8) Allocator.Error!?Parse {
+/// Writes the remaining literals to `literals`, which has room for the text, and the copies to `coded`. Returns null
+/// if `coded` is too small.
+pub fn takeOut(allocator: Allocator, text: []const u8, worth: Worth, literals: []u8, coded: []u8) !?Parse {
+    std.debug.assert(literals.len == text.len);
     if (worth == 0) {
         @memcpy(literals, text);
         return .{ .literals = literals, .copies = 0, .coded = &.{} };
     }
     if (worth < min_fine_worth) return Parser(Landmarks(16, 32)).run(allocator, text, worth, literals, coded);
-    if (text.len <= 64 << 20) return Parser(Landmarks(4, 16)).run(allocator, text, worth, literals, coded);
+    const is_short = text.len <= max_densely_sampled_bytes;
+    if (is_short) return Parser(Landmarks(4, 16)).run(allocator, text, worth, literals, coded);
     return Parser(Landmarks(8, 16)).run(allocator, text, worth, literals, coded);
 }
 
@@ -41,13 +51,14 @@ fn Parser(comptime Fine: type) type {
         /// Where the last copy ended.
         anchor: usize = 0,
 
-        /// For so many bytes after a copy, the recent distances are tried again.
+        /// A recent distance is tried again if it matches within this many bytes after a copy, as after a small edit.
         const resume_bytes = 24;
+        /// Positions whose table lookups overlap.
         const batch_positions = 32;
 
         const Choice = struct { repeat: Repeat = undefined, gain: i64 = 0 };
 
-        fn run(allocator: Allocator, text: []const u8, worth: Worth, literals: []u8, coded: []u8) Allocator.Error!?Parse {
+        fn run(allocator: Allocator, text: []const u8, worth: Worth, literals: []u8, coded: []u8) !?Parse {
             const fine: Fine = try .init(allocator, text);
             defer fine.deinit(allocator);
             var self: Self = .{ .text = text, .worth = worth, .fine = fine, .coarse = try .init(allocator, text) };
@@ -59,28 +70,35 @@ fn Parser(comptime Fine: type) type {
                 const skipped = text[self.anchor..repeat.start];
                 @memcpy(literals[count..][0..skipped.len], skipped);
                 count += skipped.len;
-                _ = self.model.code(&coder, .{ .literals = @intCast(skipped.len), .length = repeat.end - repeat.start, .distance = repeat.distance });
+                _ = self.model.code(&coder, .{
+                    .literals = @intCast(skipped.len),
+                    .length = repeat.end - repeat.start,
+                    .distance = repeat.distance,
+                });
                 self.anchor = repeat.end;
             }
             @memcpy(literals.ptr + count, text[self.anchor..]);
-            return .{ .literals = literals[0 .. count + text.len - self.anchor], .copies = copies, .coded = coded[0..if (copies == 0) 0 else coder.finish() orelse return null] };
+            count += text.len - self.anchor;
+            const coded_bytes = if (copies == 0) 0 else coder.finish() orelse return null;
+            return .{ .literals = literals[0..count], .copies = copies, .coded = coded[0..coded_bytes] };
         }
 
         noinline fn next(self: *Self) ?Repeat {
             var best: Choice = .{};
             if (self.anchor > 0) self.resumeRecent(&best);
             var start = self.anchor;
-            // A choice stands once a whole stride of positions after its start has found nothing better.
+            // The best repeat is taken once a whole stride of positions after its start has given none better.
             while (start < self.fine.end() and (best.gain == 0 or start < best.repeat.start + Fine.stride)) {
                 self.fine.addUpTo(start);
                 var space: [batch_positions]u64 = undefined;
-                const hashes = space[0..@min(if (best.gain == 0) batch_positions else Fine.stride, self.fine.end() - start)];
+                const wanted: usize = if (best.gain == 0) batch_positions else Fine.stride;
+                const hashes = space[0..@min(wanted, self.fine.end() - start)];
                 for (hashes, start..) |*hash, position| {
                     hash.* = self.fine.hashAt(position);
                     self.fine.prefetch(hash.*);
                 }
                 for (hashes, start..) |hash, position| {
-                    if (best.gain > 0 and position >= @min(best.repeat.end, best.repeat.start + 2 * Fine.stride + Fine.span)) break;
+                    if (best.gain > 0 and position >= endOfRivals(best.repeat)) break;
                     self.consider(&best, position, @intCast(position - (self.fine.find(hash) orelse continue)));
                 }
                 start += hashes.len;
@@ -92,12 +110,21 @@ fn Parser(comptime Fine: type) type {
             return best.repeat;
         }
 
+        /// A repeat that is found from here on starts too late to replace `repeat`.
+        inline fn endOfRivals(repeat: Repeat) usize {
+            return @min(repeat.end, repeat.start + 2 * Fine.stride + Fine.span);
+        }
+
+        /// Considers each recent distance from the first position at which it matches 6 bytes in a row.
         fn resumeRecent(self: *Self, best: *Choice) void {
             const here = self.text.ptr + self.anchor;
             if (self.anchor + 32 > self.text.len) return;
             for (self.model.recent) |distance| {
                 var equal: u32 = 0;
-                inline for (0..32 / simd.vector_bytes) |i| equal |= @as(u32, ~simd.differences(here + i * simd.vector_bytes, here + i * simd.vector_bytes - distance)) << i * simd.vector_bytes;
+                inline for (0..32 / simd.vector_bytes) |i| {
+                    const part = here + i * simd.vector_bytes;
+                    equal |= @as(u32, ~simd.differences(part, part - distance)) << i * simd.vector_bytes;
+                }
                 equal &= equal >> 1;
                 equal &= equal >> 2;
                 equal &= equal >> 2;
@@ -109,12 +136,17 @@ fn Parser(comptime Fine: type) type {
             const text = self.text;
             if (best.gain > 0 and best.repeat.distance == distance) return;
             var repeat = long_repeats.extend(text, position, distance);
-            while (repeat.start > @max(self.anchor, distance) and text[repeat.start - 1] == text[repeat.start - 1 - distance]) repeat.start -= 1;
+            const earliest = @max(self.anchor, distance);
+            while (repeat.start > earliest and text[repeat.start - 1] == text[repeat.start - 1 - distance]) {
+                repeat.start -= 1;
+            }
             const length = repeat.end - repeat.start;
             const saved = @as(i64, length) * self.worth;
-            if (saved <= best.gain + 64 * 8) return;
+            if (saved <= best.gain + worth_per_bit * min_copy_bits) return;
             const literal_bits: u32 = std.math.log2_int(usize, repeat.start - self.anchor + 1);
-            const gain = saved - 64 * (self.model.spell(distance).bits + std.math.log2_int(u32, length) + literal_bits + 5);
+            const length_bits: u32 = std.math.log2_int(u32, length);
+            const bits = self.model.cheapestCoding(distance).bits + length_bits + literal_bits + copy_overhead_bits;
+            const gain = saved - worth_per_bit * bits;
             if (gain > best.gain) best.* = .{ .repeat = repeat, .gain = gain };
         }
     };
@@ -128,7 +160,8 @@ pub fn putBack(text: []u8, literal_count: usize, copies: u32, coded: []const u8)
     var unread = text.len - literal_count;
     for (0..copies) |_| {
         const next = model.code(&coder, .{}) orelse return error.CorruptData;
-        if (coder.isOverrun() or next.literals > text.len - unread or next.length > unread - written) return error.CorruptData;
+        const fits = next.literals <= text.len - unread and next.length <= unread - written;
+        if (coder.isOverrun() or !fits) return error.CorruptData;
         @memmove(text[written..][0..next.literals], text[unread..][0..next.literals]);
         written += next.literals;
         unread += next.literals;

@@ -1,7 +1,9 @@
 //! A text as the codes of its words and separators, any part of which decodes alone.
 //!
-//! Opening reads every code once. That proves the stream sound, so that nothing later needs a check,
-//! and it yields the offsets and the directory, so that the file need not hold them.
+//! Opening reads every code once. That validates the stream, so that no later access needs a check, and
+//! it computes the offsets and the directory, so that the file need not store them.
+//!
+//! A position counts pairs of bits in the stream, and an offset counts bytes in the text.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
@@ -19,17 +21,18 @@ header: file.Header,
 head: []u8,
 vocabulary: Vocabulary,
 codes: Codes,
-/// For each stretch of positions, the offset of the first code that starts in it or later.
+/// For each limb, the offset of the first code that starts in it or later.
 offsets: []u32,
-/// The newlines before that offset, for every `stretches_per_count`-th stretch.
+/// For every `limbs_per_newline_count`-th limb, the number of newlines before that offset.
 newlines: []u32,
 directory: Directory = undefined,
 
 pub const Error = file.Error || Allocator.Error;
 
-/// A word of the planes: about 10 codes, half of which are decoded to place a hit.
-const stretch_pairs = 64;
-const stretches_per_count = 16;
+/// About 10 codes, half of which are decoded to find a hit's offset. The offsets add a quarter to the stream's memory.
+const limb_pairs = 64;
+/// Line numbers are asked for less often than offsets, so each may decode up to 160 codes.
+const limbs_per_newline_count = 16;
 
 pub fn build(allocator: Allocator, text: []const u8) Error!Archive {
     const bytes = try construct.makeFile(allocator, text);
@@ -46,12 +49,19 @@ pub fn open(allocator: Allocator, bytes: []const u8) Error!Archive {
     errdefer vocabulary.deinit(allocator);
     const codes: Codes = try .read(allocator, bytes[head.len..], @intCast(header.pairs));
     errdefer codes.deinit(allocator);
-    const offsets = try allocator.alloc(u32, codes.end / stretch_pairs + 1);
+    const offsets = try allocator.alloc(u32, codes.end / limb_pairs + 1);
     errdefer allocator.free(offsets);
-    const newlines = try allocator.alloc(u32, offsets.len / stretches_per_count + 1);
+    const newlines = try allocator.alloc(u32, offsets.len / limbs_per_newline_count + 1);
     errdefer allocator.free(newlines);
-    var archive: Archive = .{ .header = header, .head = head, .vocabulary = vocabulary, .codes = codes, .offsets = offsets, .newlines = newlines };
-    try archive.survey();
+    var archive: Archive = .{
+        .header = header,
+        .head = head,
+        .vocabulary = vocabulary,
+        .codes = codes,
+        .offsets = offsets,
+        .newlines = newlines,
+    };
+    try archive.validateAndCount();
     archive.directory = try .init(allocator, codes, vocabulary.entries);
     return archive;
 }
@@ -70,7 +80,9 @@ pub fn serialize(archive: *const Archive, out: []u8) void {
     archive.codes.write(out[archive.head.len..]);
 }
 
-noinline fn survey(archive: *const Archive) error{CorruptData}!void {
+/// Fills `offsets`, `newlines` and the entries' counts. Every code must have an entry, no two separators may be
+/// adjacent, and the tokens must add up to the stated length.
+noinline fn validateAndCount(archive: *const Archive) error{CorruptData}!void {
     const codes = archive.codes;
     const entries = archive.vocabulary.entries;
     var offset: u64 = 0;
@@ -80,13 +92,18 @@ noinline fn survey(archive: *const Archive) error{CorruptData}!void {
     var is_unsound: u1 = @intFromBool(!codes.isWhole());
     archive.offsets[0] = 0;
     archive.newlines[0] = 0;
-    for (archive.offsets[1..], 1..) |*sample, stretch| {
-        var starts = codes.startsIn(stretch, 1);
-        const is_spaced = if (starts == 0) 0 else after_word & @intFromBool((try checkedEntry(entries, codes, stretch_pairs * stretch + @ctz(starts))).size.is_word);
-        sample.* = @truncate(offset + is_spaced);
-        if (stretch % stretches_per_count == 0) archive.newlines[stretch / stretches_per_count] = newlines;
+    for (archive.offsets[1..], 1..) |*sample, limb| {
+        var starts = codes.startsIn(limb, 1);
+        // The space between two words has no code, and comes before the offset of the second.
+        var space: u1 = 0;
+        if (starts != 0) {
+            const first = try checkedEntry(entries, codes, limb_pairs * limb + @ctz(starts));
+            space = after_word & @intFromBool(first.size.is_word);
+        }
+        sample.* = @truncate(offset + space);
+        if (limb % limbs_per_newline_count == 0) archive.newlines[limb / limbs_per_newline_count] = newlines;
         while (starts != 0) : (starts &= starts - 1) {
-            const entry = try checkedEntry(entries, codes, stretch_pairs * stretch + @ctz(starts));
+            const entry = try checkedEntry(entries, codes, limb_pairs * limb + @ctz(starts));
             const is_word = @intFromBool(entry.size.is_word);
             is_unsound |= @intFromBool(entry.size.length == 0) | (after_separator & ~is_word);
             offset += @as(u64, entry.size.length) + (after_word & is_word);
@@ -99,7 +116,7 @@ noinline fn survey(archive: *const Archive) error{CorruptData}!void {
     if (is_unsound != 0 or offset != archive.header.length) return error.CorruptData;
 }
 
-inline fn checkedEntry(entries: []Vocabulary.Entry, codes: Codes, position: usize) error{CorruptData}!*Vocabulary.Entry {
+inline fn checkedEntry(entries: []Vocabulary.Entry, codes: Codes, position: usize) !*Vocabulary.Entry {
     const slot = codes.slotAt(position);
     return if (slot < entries.len) &entries[@intCast(slot)] else error.CorruptData;
 }
@@ -108,19 +125,19 @@ inline fn tokenAt(archive: *const Archive, position: usize) Token {
     return archive.vocabulary.token(@intCast(archive.codes.slotAt(position)));
 }
 
-fn firstCodeOf(archive: *const Archive, stretch: usize) usize {
-    return if (stretch == 0) Codes.first else archive.codes.after(stretch * stretch_pairs - 1);
+fn firstCodeOf(archive: *const Archive, limb: usize) usize {
+    return if (limb == 0) Codes.first else archive.codes.after(limb * limb_pairs - 1);
 }
 
 /// Where in the text the code at `position` belongs.
 pub fn offsetOf(archive: *const Archive, position: usize) u32 {
-    const stretch = position / stretch_pairs;
-    var offset = archive.offsets[stretch];
+    const limb = position / limb_pairs;
+    var offset = archive.offsets[limb];
     var size = archive.vocabulary.size(@intCast(archive.codes.slotAt(position)));
-    var earlier = archive.codes.startsIn(stretch, 1) & (@as(u64, 1) << @intCast(position % stretch_pairs)) - 1;
+    var earlier = archive.codes.startsIn(limb, 1) & (@as(u64, 1) << @intCast(position % limb_pairs)) - 1;
     while (earlier != 0) {
         const last: u6 = @intCast(63 - @clz(earlier));
-        const before = archive.vocabulary.size(@intCast(archive.codes.slotAt(stretch_pairs * stretch + last)));
+        const before = archive.vocabulary.size(@intCast(archive.codes.slotAt(limb_pairs * limb + last)));
         offset += @as(u32, before.length) + (@intFromBool(before.is_word) & @intFromBool(size.is_word));
         size = before;
         earlier ^= @as(u64, 1) << last;
@@ -133,7 +150,7 @@ pub const Cursor = struct {
     archive: *const Archive,
     position: usize,
     token: Token,
-    /// It stands on the space before the code at `position`.
+    /// Whether `token` is the uncoded space before the code at `position`.
     is_on_space: bool = false,
 
     pub inline fn at(archive: *const Archive, position: usize) Cursor {
@@ -141,7 +158,8 @@ pub const Cursor = struct {
     }
 
     inline fn spaceBefore(cursor: Cursor) Cursor {
-        return .{ .archive = cursor.archive, .position = cursor.position, .token = .{ .bytes = " ", .is_word = false }, .is_on_space = true };
+        const space: Token = .{ .bytes = " ", .is_word = false };
+        return .{ .archive = cursor.archive, .position = cursor.position, .token = space, .is_on_space = true };
     }
 
     pub inline fn next(cursor: Cursor) ?Cursor {
@@ -163,8 +181,8 @@ pub const Cursor = struct {
     }
 };
 
-/// The last stretch whose first code is at or before `offset`, which must be within the text.
-fn stretchOf(archive: *const Archive, offset: usize) usize {
+/// The last limb whose first code is at or before `offset`, which must be within the text.
+fn limbOf(archive: *const Archive, offset: usize) usize {
     return std.sort.partitionPoint(u32, archive.offsets, offset, isReached) - 1;
 }
 
@@ -173,12 +191,14 @@ fn isReached(offset: usize, sample: u32) bool {
 }
 
 pub fn extract(archive: *const Archive, start: usize, out: []u8) void {
+    std.debug.assert(start + out.len <= archive.header.length);
     if (out.len == 0) return;
-    const stretch = archive.stretchOf(start);
-    var skipped = start - archive.offsets[stretch];
-    var cursor: Cursor = .at(archive, archive.firstCodeOf(stretch));
+    const limb = archive.limbOf(start);
+    var skipped = start - archive.offsets[limb];
+    var cursor: Cursor = .at(archive, archive.firstCodeOf(limb));
     while (skipped >= cursor.token.bytes.len) : (cursor = cursor.next().?) skipped -= cursor.token.bytes.len;
     cursor.token.bytes = cursor.token.bytes[skipped..];
+    // A short token is copied as one vector, unless that would read past the vocabulary's end.
     const last_wide = @intFromPtr(archive.vocabulary.text.ptr) + archive.vocabulary.text.len -| 16;
     var rest = out;
     while (cursor.token.bytes.len < rest.len) : (cursor = cursor.next().?) {
@@ -195,10 +215,10 @@ pub fn extract(archive: *const Archive, start: usize, out: []u8) void {
 
 pub fn newlinesBefore(archive: *const Archive, offset: usize) usize {
     if (offset == 0) return 0;
-    const stretch = archive.stretchOf(offset - 1) / stretches_per_count * stretches_per_count;
-    var count: usize = archive.newlines[stretch / stretches_per_count];
-    var left = offset - archive.offsets[stretch];
-    var cursor: Cursor = .at(archive, archive.firstCodeOf(stretch));
+    const limb = archive.limbOf(offset - 1) / limbs_per_newline_count * limbs_per_newline_count;
+    var count: usize = archive.newlines[limb / limbs_per_newline_count];
+    var left = offset - archive.offsets[limb];
+    var cursor: Cursor = .at(archive, archive.firstCodeOf(limb));
     while (true) : (cursor = cursor.next().?) {
         const bytes = cursor.token.bytes[0..@min(left, cursor.token.bytes.len)];
         for (bytes) |byte| count += @intFromBool(byte == '\n');

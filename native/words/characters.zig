@@ -43,6 +43,7 @@ pub inline fn startOf(text: []const u8, position: usize) usize {
     return position;
 }
 
+/// A bit for each code point below 2^16, set for word characters.
 const basic_plane: [0x1_0000 / 8]u8 = blk: {
     @setEvalBranchQuota(100_000);
     var bits: [0x1_0000 / 8]u8 = @splat(0);
@@ -85,7 +86,7 @@ pub fn isBlank(bytes: []const u8) bool {
     return skipSpace(bytes, 0) == bytes.len;
 }
 
-/// The rest of the token that goes on at `start`.
+/// The part of a token from `start` to its end.
 pub inline fn tokenFrom(text: []const u8, start: usize) Token {
     const first = at(text, start);
     const is_word = isWord(first.value);
@@ -114,7 +115,8 @@ pub inline fn tokenStart(text: []const u8, position: usize) usize {
 pub inline fn asciiWords(bytes: simd.Bytes) simd.Bytes {
     const letters = (bytes | simd.bytes(0x20)) -% simd.bytes('a') < simd.bytes(26);
     const digits = bytes -% simd.bytes('0') < simd.bytes(10);
-    return simd.ones(letters) | simd.ones(digits) | simd.ones(bytes == simd.bytes('_')) | simd.ones(bytes == simd.bytes('$'));
+    const signs = simd.ones(bytes == simd.bytes('_')) | simd.ones(bytes == simd.bytes('$'));
+    return simd.ones(letters) | simd.ones(digits) | signs;
 }
 
 /// A bit for each of the 64 bytes from `start` on, set if it is in a word.
@@ -131,7 +133,8 @@ pub inline fn wordMask(text: []const u8, start: usize) u64 {
     while (undecided != 0) {
         const first = startOf(text, start + @ctz(undecided));
         const character = at(text, first);
-        const covered = undecided & @as(u64, std.math.maxInt(u64)) >> @intCast(64 -| (first + character.bytes - start));
+        const end = first + character.bytes - start;
+        const covered = undecided & @as(u64, std.math.maxInt(u64)) >> @intCast(64 -| end);
         if (isWord(character.value)) words |= covered;
         undecided ^= covered;
     }

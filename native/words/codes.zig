@@ -4,7 +4,8 @@
 //! a digit, which is its first bit, and whether the code ends, which is whether its bits differ. The
 //! digits of rank `r` are those of `r + 2` in binary, less the leading 1.
 //!
-//! In memory the digits and the ends lie in two planes, so that one word operation covers 64 pairs.
+//! In memory the digits and the ends lie in two planes of bits. A limb is one `u64` of a plane, so one
+//! operation on it covers 64 pairs.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
@@ -17,13 +18,14 @@ ends: []u64,
 /// The position after the last pair.
 end: usize,
 
-/// The position of the first pair. The word before it holds the end of a code that is not there.
+/// The position of the first pair. One limb of padding comes before it, whose last bit of `ends` is set, so that the
+/// first code follows an end like any other.
 pub const first = 64;
-/// Words after the last pair that a scan may read.
+/// How many limbs of zeros follow the last pair in each plane, for scans that read whole vectors.
 const padding = 16;
 
-/// A code as it is read from the planes: its digits from the lowest bit up, plus a 1 for each pair.
-/// Slots count from 1, shorter codes first, and only the longest codes leave gaps.
+/// A code as an index into the vocabulary, in the form that is cheapest to read from the planes: its digits, first
+/// digit lowest, plus 2^pairs - 1. Slots count from 1, shorter codes first, and only the longest codes leave gaps.
 pub const Slot = u32;
 
 pub fn pairsOf(slot: Slot) u5 {
@@ -49,30 +51,39 @@ pub fn bitsOf(slot: Slot) u64 {
     return interleave(digitsOf(slot), @as(u32, 1) << pairsOf(slot) - 1);
 }
 
-const spreads = [_]u64{ 0x5555_5555_5555_5555, 0x3333_3333_3333_3333, 0x0f0f_0f0f_0f0f_0f0f, 0x00ff_00ff_00ff_00ff, 0x0000_ffff_0000_ffff, 0xffff_ffff };
+/// `spreads[k]` has alternate groups of 2^k ones and zeros, the masks for interleaving two numbers bit by bit.
+const spreads = [_]u64{
+    0x5555_5555_5555_5555, 0x3333_3333_3333_3333, 0x0f0f_0f0f_0f0f_0f0f,
+    0x00ff_00ff_00ff_00ff, 0x0000_ffff_0000_ffff, 0x0000_0000_ffff_ffff,
+};
 
+inline fn spreadMask(comptime step: usize) @Vector(2, u64) {
+    return @splat(spreads[step]);
+}
+
+/// The bits of 32 pairs, from their digits and ends.
 fn interleave(digits: u32, ends: u32) u64 {
     var halves: @Vector(2, u64) = .{ digits, digits ^ ends };
-    inline for (.{ 4, 3, 2, 1, 0 }) |step| halves = (halves | halves << @splat(1 << step)) & @as(@Vector(2, u64), @splat(spreads[step]));
+    inline for (.{ 4, 3, 2, 1, 0 }) |step| halves = (halves | halves << @splat(1 << step)) & spreadMask(step);
     return halves[0] | halves[1] << 1;
 }
 
 /// The digits and the ends of 32 pairs.
 fn separate(bits: u64) @Vector(2, u32) {
-    var halves = @Vector(2, u64){ bits, bits ^ bits >> 1 } & @as(@Vector(2, u64), @splat(spreads[0]));
-    inline for (0..5) |step| halves = (halves | halves >> @splat(1 << step)) & @as(@Vector(2, u64), @splat(spreads[step + 1]));
+    var halves = @Vector(2, u64){ bits, bits ^ bits >> 1 } & spreadMask(0);
+    inline for (0..5) |step| halves = (halves | halves >> @splat(1 << step)) & spreadMask(step + 1);
     return @truncate(halves);
 }
 
-/// Streams are stored in whole words.
+/// Streams are stored in multiples of 8 bytes.
 pub fn storedBytes(pairs: u64) u64 {
     return (pairs +| 31) / 32 * 8;
 }
 
 pub fn read(allocator: Allocator, stream: []const u8, pairs: usize) Allocator.Error!Codes {
-    const words = (first + pairs) / 64 + 1 + padding;
-    const planes = try allocator.alloc(u64, 2 * words);
-    const codes: Codes = .{ .digits = planes[0..words], .ends = planes[words..], .end = first + pairs };
+    const limbs = (first + pairs) / 64 + 1 + padding;
+    const planes = try allocator.alloc(u64, 2 * limbs);
+    const codes: Codes = .{ .digits = planes[0..limbs], .ends = planes[limbs..], .end = first + pairs };
     for ([_][]u64{ codes.digits, codes.ends }) |plane| @memset(plane[codes.end / 64 ..], 0);
     codes.digits[0] = 0;
     codes.ends[0] = 1 << 63;
@@ -101,27 +112,27 @@ inline fn bitsFrom(plane: []const u64, position: usize) u64 {
     return simd.load(u64, @as([*]const u8, @ptrCast(plane.ptr)) + position / 8) >> @intCast(position % 8);
 }
 
-/// The code that starts at `position`. One that is too long gives a number that is no slot.
+/// The slot of the code that starts at `position`. An overlong code gives a number beyond every slot.
 pub inline fn slotAt(codes: Codes, position: usize) u64 {
     const ends = bitsFrom(codes.ends, position) | 1 << @bitSizeOf(Slot);
     const own = ends ^ ends -% 1;
     return (bitsFrom(codes.digits, position) & own) +% own;
 }
 
-/// A bit for each position in a word of the planes at which a code of `min_pairs` or more starts.
-pub inline fn startsIn(codes: Codes, word: usize, min_pairs: u6) u64 {
-    var starts = codes.ends[word] << 1 | codes.ends[word - 1] >> 63;
-    var ends = @as(u128, codes.ends[word + 1]) << 64 | codes.ends[word];
+/// A bit for each position in a limb at which a code of `min_pairs` or more starts.
+pub inline fn startsIn(codes: Codes, limb: usize, min_pairs: u6) u64 {
+    var starts = codes.ends[limb] << 1 | codes.ends[limb - 1] >> 63;
+    var ends = @as(u128, codes.ends[limb + 1]) << 64 | codes.ends[limb];
     for (1..min_pairs) |_| {
         starts &= ~@as(u64, @truncate(ends));
         ends >>= 1;
     }
-    return starts & codes.heldIn(word);
+    return starts & codes.heldIn(limb);
 }
 
-/// The positions of a word that hold pairs. What looks like a start after the last end is none.
-pub inline fn heldIn(codes: Codes, word: usize) u64 {
-    return if (word < codes.end / 64) std.math.maxInt(u64) else (@as(u64, 1) << @intCast(codes.end % 64)) - 1;
+/// A bit for each position in a limb that holds a pair. It masks off the false start after the last end.
+pub inline fn heldIn(codes: Codes, limb: usize) u64 {
+    return if (limb < codes.end / 64) std.math.maxInt(u64) else (@as(u64, 1) << @intCast(codes.end % 64)) - 1;
 }
 
 /// Whether the last pair ends a code.

@@ -27,7 +27,13 @@ pub fn makeFile(allocator: Allocator, text: []const u8) Allocator.Error![]u8 {
     var scratch: [4096]Ranked = undefined;
     radix.sort(Ranked, ranking, &scratch);
 
-    var header: Header = .{ .length = @intCast(text.len), .pairs = 0, .entries = @intCast(entries.len), .vocabulary_bytes = 0, .deflated_bytes = 0 };
+    var header: Header = .{
+        .length = @intCast(text.len),
+        .pairs = 0,
+        .entries = @intCast(entries.len),
+        .vocabulary_bytes = 0,
+        .deflated_bytes = 0,
+    };
     const codes = try allocator.alloc(u64, entries.len);
     defer allocator.free(codes);
     for (ranking, 0..) |ranked, rank| {
@@ -54,8 +60,10 @@ const Ranked = struct {
     }
 };
 
-fn deflateVocabulary(allocator: Allocator, census: *const Census, ranking: []const Ranked, header: *Header) Allocator.Error![]u8 {
-    var listing: std.ArrayList(u8) = try .initCapacity(allocator, census.entry_bytes + varint.max_bytes * ranking.len);
+/// Lists the sizes of the entries by rank, then their bytes, and deflates that. Sets the header's two sizes.
+fn deflateVocabulary(allocator: Allocator, census: *const Census, ranking: []const Ranked, header: *Header) ![]u8 {
+    const max_listing_bytes = census.entry_bytes + varint.max_bytes * ranking.len;
+    var listing: std.ArrayList(u8) = try .initCapacity(allocator, max_listing_bytes);
     defer listing.deinit(allocator);
     for (ranking) |ranked| {
         const entry = census.entries.items[ranked.id()];
@@ -68,7 +76,8 @@ fn deflateVocabulary(allocator: Allocator, census: *const Census, ranking: []con
     const deflated = try allocator.alloc(u8, encoder.bound(listing.items.len));
     errdefer allocator.free(deflated);
     header.vocabulary_bytes = listing.items.len;
-    header.deflated_bytes = @intCast(encoder.encode(allocator, listing.items, 0, true, deflated, &.{}) catch return error.OutOfMemory);
+    const written = encoder.encode(allocator, listing.items, 0, true, deflated, &.{}) catch return error.OutOfMemory;
+    header.deflated_bytes = @intCast(written);
     return deflated;
 }
 
@@ -110,6 +119,7 @@ const Census = struct {
         }
     };
     const Cell = struct { fingerprint: u64 = 0, id: u32 = 0, count: u32 = 0 };
+    /// Text whose tokens are looked up together, so that their cache misses in the table overlap.
     const batch_bytes = 2048;
 
     fn deinit(census: *Census, allocator: Allocator) void {
@@ -130,12 +140,15 @@ const Census = struct {
             const end = @min(text.len, position + batch_bytes);
             while (position < end) : (position += 64) {
                 const words = characters.wordMask(text, position);
-                var edges = (words ^ (words << 1 | last_bit)) & ~std.math.shl(u64, std.math.maxInt(u64), text.len - position);
+                const in_text = ~std.math.shl(u64, std.math.maxInt(u64), text.len - position);
+                var edges = (words ^ (words << 1 | last_bit)) & in_text;
                 last_bit = words >> 63;
                 while (edges != 0) : (edges &= edges - 1) {
                     const edge: u32 = @intCast(position + @ctz(edges));
                     tokens[count] = .{ .start = start, .length = edge - start };
-                    count += @intFromBool(edge - start != 1) | @intFromBool(text[start] != ' ') | @intFromBool(start == 0);
+                    // A single space between two words is overwritten by the next token, without a branch.
+                    const is_space = @intFromBool(edge - start == 1) & @intFromBool(text[start] == ' ');
+                    count += ~is_space | @intFromBool(start == 0);
                     start = edge;
                 }
             }
@@ -157,7 +170,8 @@ const Census = struct {
             each.* = fingerprint.of(text, token.start, token.length);
             simd.prefetch(cells.ptr, homeOf(each.*, cells));
         }
-        for (tokens, fingerprints[0..tokens.len], try census.ids.addManyAsSlice(allocator, tokens.len)) |token, each, *id| {
+        const ids = try census.ids.addManyAsSlice(allocator, tokens.len);
+        for (tokens, fingerprints[0..tokens.len], ids) |token, each, *id| {
             var index = homeOf(each, cells);
             while (!census.holds(cells[index], each, token)) : (index = index + 1 & cells.len - 1) {
                 if (cells[index].count > 0) continue;
@@ -175,7 +189,8 @@ const Census = struct {
         if (cell.fingerprint != wanted) return false;
         if (!fingerprint.isHash(wanted)) return true;
         const entry = census.entries.items[cell.id];
-        return entry.length == token.length and fingerprint.sameBytes(census.text.ptr + entry.start, census.text.ptr + token.start, token.length);
+        if (entry.length != token.length) return false;
+        return fingerprint.sameBytes(census.text.ptr + entry.start, census.text.ptr + token.start, token.length);
     }
 
     inline fn homeOf(wanted: u64, cells: []const Cell) usize {

@@ -8,12 +8,12 @@ const Entry = @import("vocabulary.zig").Entry;
 
 const Directory = @This();
 
-/// A block is `2^shift` words of a plane.
+/// A block is `2^shift` limbs of a plane.
 shift: u5,
 blocks: usize,
 /// Only codes this long are listed.
 min_pairs: u6,
-/// Where the list of each slot ends. It has a block for each occurrence.
+/// Where each slot's list ends in `lists`. A list has one entry for each occurrence of the code: its block.
 list_ends: []u32,
 lists: []Block,
 
@@ -24,9 +24,10 @@ const min_shift = 2;
 
 /// `entries` must have counted `codes`.
 pub fn init(allocator: Allocator, codes: Codes, entries: []const Entry) Allocator.Error!Directory {
-    const last_word = codes.end / 64;
-    const shift: u5 = @intCast(@max(min_shift, std.math.log2_int(usize, last_word) + 1 -| @bitSizeOf(Block)));
-    const blocks = (last_word >> shift) + 1;
+    const last_limb = codes.end / 64;
+    const shift: u5 = @intCast(@max(min_shift, std.math.log2_int(usize, last_limb) + 1 -| @bitSizeOf(Block)));
+    const blocks = (last_limb >> shift) + 1;
+    // A code that occurs more often than there are blocks gains nothing from a list, and nor does any shorter one.
     var min_pairs: u6 = 1;
     for (entries, 0..) |entry, slot| {
         if (entry.count > blocks) min_pairs = @as(u6, Codes.pairsOf(@intCast(slot))) + 1;
@@ -39,18 +40,24 @@ pub fn init(allocator: Allocator, codes: Codes, entries: []const Entry) Allocato
         end.* = total;
         if (Codes.pairsOf(@intCast(slot)) >= min_pairs) total += entry.count;
     }
-    const directory: Directory = .{ .shift = shift, .blocks = blocks, .min_pairs = min_pairs, .list_ends = list_ends, .lists = try allocator.alloc(Block, total) };
+    const directory: Directory = .{
+        .shift = shift,
+        .blocks = blocks,
+        .min_pairs = min_pairs,
+        .list_ends = list_ends,
+        .lists = try allocator.alloc(Block, total),
+    };
     if (total > 0) directory.fill(codes);
     return directory;
 }
 
-/// Moves each of `list_ends` there from the start of its list.
+/// Fills the lists. On entry, `list_ends` holds where each list starts.
 noinline fn fill(directory: Directory, codes: Codes) void {
-    for (Codes.first / 64..codes.end / 64 + 1) |word| {
-        var starts = codes.startsIn(word, directory.min_pairs);
+    for (Codes.first / 64..codes.end / 64 + 1) |limb| {
+        var starts = codes.startsIn(limb, directory.min_pairs);
         while (starts != 0) : (starts &= starts - 1) {
-            const end = &directory.list_ends[@intCast(codes.slotAt(64 * word + @ctz(starts)))];
-            directory.lists[end.*] = @intCast(word >> directory.shift);
+            const end = &directory.list_ends[@intCast(codes.slotAt(64 * limb + @ctz(starts)))];
+            directory.lists[end.*] = @intCast(limb >> directory.shift);
             end.* += 1;
         }
     }
@@ -63,5 +70,6 @@ pub fn deinit(directory: Directory, allocator: Allocator) void {
 
 /// Null if the code is too common to be listed.
 pub fn blocksOf(directory: Directory, slot: Codes.Slot) ?[]const Block {
-    return if (Codes.pairsOf(slot) < directory.min_pairs) null else directory.lists[directory.list_ends[slot - 1]..directory.list_ends[slot]];
+    if (Codes.pairsOf(slot) < directory.min_pairs) return null;
+    return directory.lists[directory.list_ends[slot - 1]..directory.list_ends[slot]];
 }

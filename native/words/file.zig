@@ -2,17 +2,20 @@
 
 const std = @import("std");
 const crc32 = @import("../checksum/crc32.zig");
+const varint = @import("../support/varint.zig");
 const Codes = @import("codes.zig");
 
 pub const Error = error{ UnknownFormat, UnsupportedVersion, Truncated, CorruptData };
 
 const magic = [4]u8{ 0x89, 'S', 'F', 'W' };
 const version = 1;
+/// Deflate's best case is a match of 258 bytes in two bits.
+const max_deflate_ratio = 1032;
 
 pub const Header = extern struct {
     magic: [4]u8 = magic,
     version: u32 = version,
-    /// Of all that follows this field.
+    /// The CRC-32 of all that follows this field.
     checksum: u32 = 0,
     length: u32,
     pairs: u64,
@@ -29,21 +32,28 @@ pub const Header = extern struct {
         return header.headBytes() + Codes.storedBytes(header.pairs);
     }
 
-    /// Checks all that can be checked without decoding, so that no allocation rests on a wild number.
+    /// Checks all that can be checked without decoding, so that no allocation depends on an impossible size.
     pub fn read(file: []const u8) Error!Header {
-        if (file.len == 0 or !std.mem.startsWith(u8, &magic, file[0..@min(file.len, magic.len)])) return error.UnknownFormat;
+        const has_magic = file.len > 0 and std.mem.startsWith(u8, &magic, file[0..@min(file.len, magic.len)]);
+        if (!has_magic) return error.UnknownFormat;
         if (file.len < @sizeOf(Header)) return error.Truncated;
         const header = std.mem.bytesToValue(Header, file);
         if (header.version != version) return error.UnsupportedVersion;
         if (file.len < header.fileBytes()) return error.Truncated;
         if (file.len > header.fileBytes() or header.checksum != checksumOf(file)) return error.CorruptData;
-        const max_deflate_ratio = 1032;
-        const is_plausible = header.length <= std.math.maxInt(i32) and header.entries <= @min(header.pairs, header.length, header.vocabulary_bytes / 2) and
-            header.vocabulary_bytes <= @min(header.length + 5 * @as(u64, header.entries), max_deflate_ratio * @as(u64, header.deflated_bytes));
-        return if (is_plausible) header else error.CorruptData;
+        return if (header.isPlausible()) header else error.CorruptData;
     }
 
-    /// The rest of the file must be there.
+    fn isPlausible(header: Header) bool {
+        // Each entry occurs in the text, and is listed with a size and at least one byte.
+        const max_entries = @min(header.pairs, header.length, header.vocabulary_bytes / 2);
+        const max_listed = header.length + varint.max_bytes * @as(u64, header.entries);
+        const max_inflated = max_deflate_ratio * @as(u64, header.deflated_bytes);
+        return header.length <= std.math.maxInt(i32) and header.entries <= max_entries and
+            header.vocabulary_bytes <= @min(max_listed, max_inflated);
+    }
+
+    /// Writes the header with its checksum, so the rest of the file must be in place.
     pub fn write(header: Header, file: []u8) void {
         file[0..@sizeOf(Header)].* = std.mem.toBytes(header);
         std.mem.writeInt(u32, file[@offsetOf(Header, "checksum")..][0..4], checksumOf(file), .little);

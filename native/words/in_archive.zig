@@ -15,17 +15,18 @@ const queries = @import("query.zig");
 const Scan = @import("scan.zig");
 const Vocabulary = @import("vocabulary.zig");
 
-/// A reason to stop at a code.
-const Lead = struct {
+/// A vocabulary entry that may be part of a hit, so each occurrence of its code must be examined.
+const Candidate = struct {
     /// The code's slot.
     key: Codes.Slot,
     pattern: u32,
-    /// Which part of a phrase the token would be, or where in the token letters match.
+    /// For a phrase, the index of the part that the token matches. For letters, the match's offset in the token.
     place: u32,
+    /// For letters, the match's length.
     length: u32 = 0,
 };
 
-const Leads = std.ArrayList(Lead);
+const Candidates = std.ArrayList(Candidate);
 
 pub fn find(allocator: Allocator, archive: *const Archive, query: queries.Query) Allocator.Error!queries.Hits {
     var hits: queries.Hits = .empty;
@@ -35,33 +36,36 @@ pub fn find(allocator: Allocator, archive: *const Archive, query: queries.Query)
     defer scratch.deinit();
     const arena = scratch.allocator();
 
-    var leads: Leads = .empty;
+    var candidates: Candidates = .empty;
     const phrases = if (query.rename == .letters) &.{} else try Phrase.allOf(arena, query);
-    if (query.rename == .letters) try leadsOfLetters(arena, &archive.vocabulary, query, &leads);
+    if (query.rename == .letters) try addForLetters(arena, &archive.vocabulary, query, &candidates);
     var unanchored: std.ArrayList(Phrase) = .empty;
     for (phrases) |phrase| {
-        if (phrase.parts.len > 0 and !try leadsOfPhrase(arena, &archive.vocabulary, phrase, &leads)) try unanchored.append(arena, phrase);
+        if (phrase.parts.len == 0) continue;
+        const is_anchored = try addForPhrase(arena, &archive.vocabulary, phrase, &candidates);
+        if (!is_anchored) try unanchored.append(arena, phrase);
     }
-    if (leads.items.len > 0) try follow(allocator, arena, archive, leads.items, phrases, &hits);
+    if (candidates.items.len > 0) try scanFor(allocator, arena, archive, candidates.items, phrases, &hits);
     try Phrase.checkEverywhere(unanchored.items, allocator, Archive.Cursor.at(archive, Codes.first), &hits);
     queries.sort(hits.items);
     return hits;
 }
 
-fn leadsOfLetters(arena: Allocator, vocabulary: *const Vocabulary, query: queries.Query, leads: *Leads) Allocator.Error!void {
+fn addForLetters(arena: Allocator, vocabulary: *const Vocabulary, query: queries.Query, candidates: *Candidates) !void {
     var inside: queries.Hits = .empty;
     try letters.find(arena, vocabulary.text, query, &inside);
-    for (inside.items, try leads.addManyAsSlice(arena, inside.items.len)) |hit, *lead| {
+    for (inside.items, try candidates.addManyAsSlice(arena, inside.items.len)) |hit, *candidate| {
         const slot = vocabulary.slotAt(hit.offset());
-        lead.* = .{ .key = slot, .pattern = hit.pattern(), .place = hit.offset() - vocabulary.entries[slot].start, .length = hit.length };
+        const place = hit.offset() - vocabulary.entries[slot].start;
+        candidate.* = .{ .key = slot, .pattern = hit.pattern(), .place = place, .length = hit.length };
     }
 }
 
 /// Adds the entries that fit the part of the phrase that is cheapest to look for. Returns false if
 /// every part could be any word, or a space that has no code.
-fn leadsOfPhrase(arena: Allocator, vocabulary: *const Vocabulary, phrase: Phrase, leads: *Leads) Allocator.Error!bool {
+fn addForPhrase(arena: Allocator, vocabulary: *const Vocabulary, phrase: Phrase, candidates: *Candidates) !bool {
     var anchor: ?usize = null;
-    var candidates: []const Vocabulary.Hashed = &.{};
+    var entries: []const Vocabulary.Hashed = &.{};
     var least: u64 = std.math.maxInt(u64);
     for (phrase.parts, 0..) |part, place| {
         if (part.kind == .parameter or phrase.fit(place, .{ .bytes = " ", .is_word = false }, 0) != null) continue;
@@ -74,31 +78,41 @@ fn leadsOfPhrase(arena: Allocator, vocabulary: *const Vocabulary, phrase: Phrase
         if (occurrences >= least) continue;
         least = occurrences;
         anchor = place;
-        candidates = similar;
+        entries = similar;
     }
     const place = anchor orelse return false;
-    for (candidates) |each| {
-        if (phrase.fit(place, vocabulary.token(each.slot), 0) != null) try leads.append(arena, .{ .key = each.slot, .pattern = @intCast(phrase.index), .place = @intCast(place) });
+    for (entries) |each| {
+        if (phrase.fit(place, vocabulary.token(each.slot), 0) == null) continue;
+        const pattern: u32 = @intCast(phrase.index);
+        try candidates.append(arena, .{ .key = each.slot, .pattern = pattern, .place = @intCast(place) });
     }
     return true;
 }
 
-noinline fn follow(allocator: Allocator, arena: Allocator, archive: *const Archive, leads: []Lead, phrases: []const Phrase, hits: *queries.Hits) Allocator.Error!void {
-    var scratch: [1024]Lead = undefined;
-    if (phrases.len > 0) radix.sort(Lead, leads, &scratch);
+/// Scans the stream for the codes of `candidates`. Without `phrases`, every occurrence of a candidate is a hit.
+noinline fn scanFor(
+    allocator: Allocator,
+    arena: Allocator,
+    archive: *const Archive,
+    candidates: []Candidate,
+    phrases: []const Phrase,
+    hits: *queries.Hits,
+) Allocator.Error!void {
+    var scratch: [1024]Candidate = undefined;
+    if (phrases.len > 0) radix.sort(Candidate, candidates, &scratch);
     var scan: Scan = try .init(arena, archive.codes, archive.directory);
-    var first_leads: std.AutoHashMapUnmanaged(Codes.Slot, u32) = .empty;
-    try first_leads.ensureTotalCapacity(arena, @intCast(@min(leads.len, archive.header.entries)));
+    var first_of_slot: std.AutoHashMapUnmanaged(Codes.Slot, u32) = .empty;
+    try first_of_slot.ensureTotalCapacity(arena, @intCast(@min(candidates.len, archive.header.entries)));
     var occurrences: usize = 0;
-    var candidates: usize = 0;
-    for (leads, 0..) |lead, index| {
-        candidates +|= archive.vocabulary.entries[lead.key].count;
-        if (index > 0 and leads[index - 1].key == lead.key) continue;
-        scan.want(lead.key);
-        first_leads.putAssumeCapacity(lead.key, @intCast(index));
-        occurrences += archive.vocabulary.entries[lead.key].count;
+    var most_hits: usize = 0;
+    for (candidates, 0..) |candidate, index| {
+        most_hits +|= archive.vocabulary.entries[candidate.key].count;
+        if (index > 0 and candidates[index - 1].key == candidate.key) continue;
+        scan.want(candidate.key);
+        first_of_slot.putAssumeCapacity(candidate.key, @intCast(index));
+        occurrences += archive.vocabulary.entries[candidate.key].count;
     }
-    if (phrases.len == 0) try hits.ensureTotalCapacityPrecise(allocator, candidates);
+    if (phrases.len == 0) try hits.ensureTotalCapacityPrecise(allocator, most_hits);
 
     const outlines = try arena.alloc(Outline, phrases.len);
     for (outlines, phrases) |*outline, phrase| outline.* = try .init(arena, phrase);
@@ -109,29 +123,33 @@ noinline fn follow(allocator: Allocator, arena: Allocator, archive: *const Archi
         for (positions) |position| {
             const slot: Codes.Slot = @intCast(archive.codes.slotAt(position));
             const offset = if (phrases.len == 0) archive.offsetOf(position) else undefined;
-            for (leads[first_leads.get(slot).?..]) |lead| {
-                if (lead.key != slot) break;
+            for (candidates[first_of_slot.get(slot).?..]) |candidate| {
+                if (candidate.key != slot) break;
                 if (phrases.len == 0) {
-                    hits.appendAssumeCapacity(.init(lead.pattern, offset + lead.place, lead.length));
-                } else if (outlines[lead.pattern].fits(archive, lead.place, position)) {
-                    try phrases[lead.pattern].check(allocator, lead.place, Archive.Cursor.at(archive, position), hits);
+                    hits.appendAssumeCapacity(.init(candidate.pattern, offset + candidate.place, candidate.length));
+                } else if (outlines[candidate.pattern].fits(archive, candidate.place, position)) {
+                    const cursor: Archive.Cursor = .at(archive, position);
+                    try phrases[candidate.pattern].check(allocator, candidate.place, cursor, hits);
                 }
             }
         }
     }
 }
 
-/// The classes of a phrase's parts, but for the first and the last, which may be parts of tokens.
+/// A quick filter for a phrase: the classes of its parts. The first and last are not compared, since they may match
+/// only part of a token.
 const Outline = struct {
     classes: []u8,
 
     fn init(arena: Allocator, phrase: Phrase) Allocator.Error!Outline {
         const classes = try arena.alloc(u8, phrase.parts.len -| 1);
-        for (classes, phrase.parts[0..classes.len]) |*class, part| class.* = Vocabulary.classOf(.{ .bytes = part.bytes, .is_word = part.kind != .separator });
+        for (classes, phrase.parts[0..classes.len]) |*class, part| {
+            class.* = Vocabulary.classOf(.{ .bytes = part.bytes, .is_word = part.kind != .separator });
+        }
         return .{ .classes = classes };
     }
 
-    /// Blanks are passed over on both sides, since a single space has no code.
+    /// Blanks are skipped in both the phrase and the text, since a single space has no code.
     inline fn fits(outline: Outline, archive: *const Archive, anchor: usize, position: usize) bool {
         const codes = archive.codes;
         inline for (.{ true, false }) |is_forward| {

@@ -12,7 +12,9 @@ const queries = @import("query.zig");
 pub fn find(allocator: Allocator, text: []const u8, query: queries.Query) Allocator.Error!queries.Hits {
     var hits: queries.Hits = .empty;
     errdefer hits.deinit(allocator);
-    if (query.rename == .letters) try letters.find(allocator, text, query, &hits) else if (text.len > 0) try findPhrases(allocator, text, query, &hits);
+    if (query.rename == .letters) {
+        try letters.find(allocator, text, query, &hits);
+    } else if (text.len > 0) try findPhrases(allocator, text, query, &hits);
     return hits;
 }
 
@@ -38,6 +40,7 @@ fn findPhrases(allocator: Allocator, text: []const u8, query: queries.Query, hit
     queries.sort(hits.items);
 }
 
+/// Enough to tell rare bytes from common ones, in about 10 microseconds.
 const sample_bytes = 1 << 14;
 
 fn sampleCounts(text: []const u8) [256]u32 {
@@ -50,7 +53,8 @@ fn sampleCounts(text: []const u8) [256]u32 {
     return counts;
 }
 
-/// The first and last bytes of a fixed word, or one byte of a separator twice.
+/// Two bytes, `apart` from each other, that every match holds in its part `place`: the first and last of a word that
+/// is not renamed, or one byte of a separator taken twice.
 const Anchor = struct {
     place: usize,
     first: u8,
@@ -80,7 +84,8 @@ const Anchor = struct {
         var position = from;
         while (position + lanes <= end) : (position += lanes) {
             const firsts = simd.ones(text[position..][0..lanes].* == simd.bytes(anchor.first));
-            const both = simd.topBits(firsts & simd.ones(text[position + anchor.apart ..][0..lanes].* == simd.bytes(anchor.last)));
+            const lasts = simd.ones(text[position + anchor.apart ..][0..lanes].* == simd.bytes(anchor.last));
+            const both = simd.topBits(firsts & lasts);
             if (both != 0) return position + @ctz(both);
         }
         return if (position < end) std.mem.findScalarPos(u8, text[0..end], position, anchor.first) else null;
@@ -107,6 +112,7 @@ const Cursor = struct {
     pub inline fn previous(cursor: Cursor) ?Cursor {
         const end = cursor.offset();
         if (end == 0) return null;
-        return .{ .text = cursor.text, .token = .{ .bytes = cursor.text[characters.tokenStart(cursor.text, end - 1)..end], .is_word = !cursor.token.is_word } };
+        const bytes = cursor.text[characters.tokenStart(cursor.text, end - 1)..end];
+        return .{ .text = cursor.text, .token = .{ .bytes = bytes, .is_word = !cursor.token.is_word } };
     }
 };

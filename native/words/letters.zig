@@ -1,9 +1,9 @@
 //! Finds patterns inside words, up to a one-to-one renaming of their characters (Baker, 1993).
 //!
-//! The paper's baseline is Horspool on the prev-encodings of q-grams. But most q-grams of real text
-//! have no repeat and so look alike, and its shifts are short. Here a vector of positions at a time
-//! gets its shape: the distance to the last equal character, in four bits. One table lookup for each
-//! place in a window then rules on a vector of windows, for eight patterns at once.
+//! Prasad and Garg's baseline is Horspool on the prev-encodings of q-grams. But most q-grams of real text
+//! have no repeated character and so look alike, which makes its shifts short. Here each position gets a
+//! shape, a vector of positions at a time: the distance to the last equal character, in four bits. Then one
+//! table lookup for each place in a window tests a vector of windows against eight patterns at once.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
@@ -14,10 +14,11 @@ const queries = @import("query.zig");
 /// In a prev-encoding, marks a character that stands for itself.
 pub const is_fixed: u32 = 1 << 31;
 
-/// The places of a pattern that the tables cover.
+/// The tables cover this many characters of a pattern, since a shape has four bits. `verify` checks the rest.
 const max_places = 15;
 /// The shape of a character outside words.
 const outside = 15;
+/// A chunk's shapes stay in the first-level cache while each group of patterns reads them.
 const chunk_characters = 4096;
 const lanes = simd.vector_bytes;
 
@@ -27,7 +28,11 @@ fn characterSet(allocator: Allocator, text: []const u8) Allocator.Error!Characte
     var set: Characters = .empty;
     errdefer set.deinit(allocator);
     var position: usize = 0;
-    while (position < text.len) : (position += characters.at(text, position).bytes) try set.put(allocator, characters.at(text, position).value, 0);
+    while (position < text.len) {
+        const character = characters.at(text, position);
+        try set.put(allocator, character.value, 0);
+        position += character.bytes;
+    }
     return set;
 }
 
@@ -64,7 +69,9 @@ const Group = struct {
         group.places = @max(group.places, @min(distances.len, max_places));
         for (&group.allowed, 0..) |*table, place| {
             for (table, 0..) |*patterns, shape| {
-                const fits = place >= distances.len or (shape != outside and distances[place] == if (shape > place) 0 else shape);
+                // An equal character before the window's start does not count.
+                const distance = if (shape > place) 0 else shape;
+                const fits = place >= distances.len or (shape != outside and distances[place] == distance);
                 patterns.* |= @as(u8, @intFromBool(fits)) << bit;
             }
         }
@@ -75,7 +82,7 @@ const Matcher = struct {
     fixed: Characters,
     patterns: []Pattern,
     groups: []Group,
-    /// The greatest distance that any table tells from none.
+    /// The greatest distance that matters to any table. Shapes need look no further back.
     reach: usize = 0,
     /// Scratch for `verify`: the characters of a window, and the distinct ones.
     window: []u32,
@@ -83,7 +90,7 @@ const Matcher = struct {
 
     const Pattern = struct { index: usize, encoding: []u32 };
 
-    /// Patterns of like length share a group, which then ends sooner.
+    /// Patterns of similar length share a group, so that the short ones' group tests fewer places.
     fn isShorter(query: queries.Query, a: Pattern, b: Pattern) bool {
         return query.pattern(a.index).len < query.pattern(b.index).len;
     }
@@ -121,10 +128,12 @@ const Matcher = struct {
             matcher.window[place] = value;
             if (!characters.isWord(value)) return null;
             if (wanted != 0) {
-                if (value != if (wanted & is_fixed != 0) wanted ^ is_fixed else matcher.window[place - wanted]) return null;
+                const expected = if (wanted & is_fixed != 0) wanted ^ is_fixed else matcher.window[place - wanted];
+                if (value != expected) return null;
                 continue;
             }
-            if (matcher.fixed.contains(value) or std.mem.findScalar(u32, matcher.distinct[0..distinct], value) != null) return null;
+            if (matcher.fixed.contains(value)) return null;
+            if (std.mem.findScalar(u32, matcher.distinct[0..distinct], value) != null) return null;
             matcher.distinct[distinct] = value;
             distinct += 1;
         }
@@ -146,7 +155,8 @@ const Chunk = struct {
 
     fn advance(chunk: *Chunk, text: []const u8, reach: usize) void {
         chunk.start = chunk.end;
-        chunk.is_ascii = chunk.start >= max_places and text.len - chunk.start >= room and chunk.shapeBytes(text[chunk.start..].ptr, reach);
+        const has_margins = chunk.start >= max_places and text.len - chunk.start >= room;
+        chunk.is_ascii = has_margins and chunk.shapeBytes(text[chunk.start..].ptr, reach);
         if (!chunk.is_ascii) return chunk.shapeCharacters(text, reach);
         chunk.count = chunk_characters;
         chunk.end += chunk_characters;
@@ -160,7 +170,8 @@ const Chunk = struct {
                 const here: simd.Bytes = bytes[i * lanes ..][0..lanes].*;
                 seen |= here;
                 const distances = distancesAt(u8, lanes, bytes + i * lanes, @min(4 * fours, max_places - 1));
-                chunk.shapes[i * lanes ..][0..lanes].* = distances | (~characters.asciiWords(here) & simd.bytes(outside));
+                const non_words = ~characters.asciiWords(here) & simd.bytes(outside);
+                chunk.shapes[i * lanes ..][0..lanes].* = distances | non_words;
             },
             else => unreachable,
         }
@@ -190,11 +201,18 @@ const Chunk = struct {
         };
     }
 
-    inline fn distancesAt(comptime Symbol: type, comptime count: usize, symbols: [*]const Symbol, comptime reach: usize) @Vector(count, Symbol) {
+    /// For each of `count` symbols, the distance to the last equal one within `reach`, or 0.
+    inline fn distancesAt(
+        comptime Symbol: type,
+        comptime count: usize,
+        symbols: [*]const Symbol,
+        comptime reach: usize,
+    ) @Vector(count, Symbol) {
         const Vector = @Vector(count, Symbol);
         var distances: Vector = @splat(0);
         inline for (0..reach) |nearer| {
-            const is_equal = @as(Vector, symbols[0..count].*) == @as(Vector, (symbols - (reach - nearer))[0..count].*);
+            const earlier: Vector = (symbols - (reach - nearer))[0..count].*;
+            const is_equal = @as(Vector, symbols[0..count].*) == earlier;
             distances = @select(Symbol, is_equal, @as(Vector, @splat(reach - nearer)), distances);
         }
         return distances;
@@ -204,13 +222,16 @@ const Chunk = struct {
 
     /// Lists the windows that the tables allow.
     noinline fn sieve(chunk: *const Chunk, group: *const Group, out: *[chunk_characters]Passed) []Passed {
+        // Four vectors share each load of a table, and one test for whether any window passed.
         const together = 4;
         var count: usize = 0;
         var first: usize = 0;
         while (first < chunk.count) : (first += together * lanes) {
             var alive: [together]simd.Bytes = @splat(simd.bytes(0xff));
             for (group.allowed[0..group.places], first..) |table, start| {
-                inline for (&alive, 0..) |*patterns, i| patterns.* &= simd.lookUp(table, chunk.shapes[start + i * lanes ..][0..lanes].*);
+                inline for (&alive, 0..) |*patterns, i| {
+                    patterns.* &= simd.lookUp(table, chunk.shapes[start + i * lanes ..][0..lanes].*);
+                }
             }
             if (@reduce(.And, alive[0] | alive[1] | alive[2] | alive[3] == simd.bytes(0))) continue;
             for (alive, 0..) |patterns, i| {
@@ -227,7 +248,7 @@ const Chunk = struct {
 };
 
 /// Appends the hits in `text`, in order.
-pub noinline fn find(allocator: Allocator, text: []const u8, query: queries.Query, hits: *queries.Hits) Allocator.Error!void {
+pub noinline fn find(allocator: Allocator, text: []const u8, query: queries.Query, hits: *queries.Hits) !void {
     var arena: std.heap.ArenaAllocator = .init(allocator);
     defer arena.deinit();
     const matcher: Matcher = try .init(arena.allocator(), query);

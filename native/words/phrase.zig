@@ -43,11 +43,14 @@ pub fn allOf(arena: Allocator, query: queries.Query) Allocator.Error![]Phrase {
         const renames = query.rename == .words;
         if (renames and characters.isBlank(tokens[0].bytes)) tokens = tokens[1..];
         if (renames and tokens.len > 0 and characters.isBlank(tokens[tokens.len - 1].bytes)) tokens.len -= 1;
-        phrase.* = .{ .index = index, .parts = try arena.alloc(Part, tokens.len), .ignores_space = renames, .shared = shared };
+        const parts = try arena.alloc(Part, tokens.len);
+        phrase.* = .{ .index = index, .parts = parts, .ignores_space = renames, .shared = shared };
         shared.seen.clearRetainingCapacity();
         for (phrase.parts, tokens, 0..) |*part, token, place| {
-            part.* = .{ .bytes = token.bytes, .kind = if (!token.is_word) .separator else if (renames and !shared.fixed.contains(token.bytes)) .parameter else .word };
-            if (part.kind == .parameter) part.first = (try shared.seen.getOrPutValue(arena, token.bytes, place)).value_ptr.*;
+            part.* = .{ .bytes = token.bytes, .kind = if (token.is_word) .word else .separator };
+            if (!token.is_word or !renames or shared.fixed.contains(token.bytes)) continue;
+            part.kind = .parameter;
+            part.first = (try shared.seen.getOrPutValue(arena, token.bytes, place)).value_ptr.*;
         }
         try shared.seen.ensureUnusedCapacity(arena, 1);
     }
@@ -57,18 +60,21 @@ pub fn allOf(arena: Allocator, query: queries.Query) Allocator.Error![]Phrase {
 fn tokensOf(arena: Allocator, text: []const u8) Allocator.Error![]Token {
     var tokens: std.ArrayList(Token) = .empty;
     var position: usize = 0;
-    while (position < text.len) : (position += tokens.getLast().bytes.len) try tokens.append(arena, characters.tokenFrom(text, position));
+    while (position < text.len) : (position += tokens.getLast().bytes.len) {
+        try tokens.append(arena, characters.tokenFrom(text, position));
+    }
     return tokens.items;
 }
 
 const Span = struct { start: usize, end: usize };
 
-/// The first part of `token`, from `from` on, that the part at `place` matches, renaming aside.
+/// The first span of `token`, from byte `from` on, that matches the part at `place`. Any word matches a parameter.
 pub inline fn fit(phrase: Phrase, place: usize, token: Token, from: usize) ?Span {
     const part = phrase.parts[place];
     if (token.is_word != (part.kind != .separator)) return null;
     if (part.kind == .separator) return phrase.fitSeparator(place, token.bytes, from);
-    return if (from == 0 and (part.kind == .parameter or std.mem.eql(u8, part.bytes, token.bytes))) .{ .start = 0, .end = token.bytes.len } else null;
+    const matches = from == 0 and (part.kind == .parameter or std.mem.eql(u8, part.bytes, token.bytes));
+    return if (matches) .{ .start = 0, .end = token.bytes.len } else null;
 }
 
 fn fitSeparator(phrase: Phrase, place: usize, text: []const u8, from: usize) ?Span {
@@ -76,7 +82,9 @@ fn fitSeparator(phrase: Phrase, place: usize, text: []const u8, from: usize) ?Sp
     var start = phrase.skip(text, from);
     while (true) : (start = phrase.skip(text, start + characters.at(text, start).bytes)) {
         if (phrase.endOfMatch(wanted, text, start)) |end| {
-            if (place + 1 == phrase.parts.len or phrase.skip(text, end) == text.len) return .{ .start = start, .end = end };
+            // Only the last part may end inside a token, and only the first may start inside one.
+            const is_last = place + 1 == phrase.parts.len;
+            if (is_last or phrase.skip(text, end) == text.len) return .{ .start = start, .end = end };
         }
         if (place > 0 or start == text.len) return null;
     }
@@ -100,9 +108,11 @@ inline fn skip(phrase: Phrase, text: []const u8, position: usize) usize {
 }
 
 /// Appends the hits in which the part at `anchor` falls on the token at `cursor`.
-pub fn check(phrase: Phrase, allocator: Allocator, anchor: usize, cursor: anytype, hits: *queries.Hits) Allocator.Error!void {
+pub fn check(phrase: Phrase, allocator: Allocator, anchor: usize, cursor: anytype, hits: *queries.Hits) !void {
     var head = phrase.fit(anchor, cursor.token, 0) orelse return;
-    if (phrase.parts.len == 1 and !cursor.token.is_word) return phrase.addOverlapping(allocator, head, cursor.token, cursor.offset(), hits);
+    if (phrase.parts.len == 1 and !cursor.token.is_word) {
+        return phrase.addOverlapping(allocator, head, cursor.token, cursor.offset(), hits);
+    }
     var tail = head;
     var first = cursor;
     var last = cursor;
@@ -118,14 +128,24 @@ pub fn check(phrase: Phrase, allocator: Allocator, anchor: usize, cursor: anytyp
     try hits.append(allocator, .init(phrase.index, first.offset() + head.start, last_start + tail.end - head.start));
 }
 
-fn addOverlapping(phrase: Phrase, allocator: Allocator, first: Span, token: Token, offset: usize, hits: *queries.Hits) Allocator.Error!void {
+/// A phrase that is one separator can match several times within a token.
+fn addOverlapping(
+    phrase: Phrase,
+    allocator: Allocator,
+    first: Span,
+    token: Token,
+    offset: usize,
+    hits: *queries.Hits,
+) Allocator.Error!void {
     var next: ?Span = first;
-    while (next) |span| : (next = phrase.fit(0, token, span.start + characters.at(token.bytes, span.start).bytes)) {
+    while (next) |span| {
         try hits.append(allocator, .init(phrase.index, offset + span.start, span.end - span.start));
+        next = phrase.fit(0, token, span.start + characters.at(token.bytes, span.start).bytes);
     }
 }
 
-/// The bytes of all tokens but the last, if the parameters map one to one onto words that are not fixed.
+/// Null unless the parameters map one to one onto words that are not fixed. Otherwise, the total length of the
+/// matched tokens without the last.
 fn renamedLength(phrase: Phrase, first: anytype) ?usize {
     const shared = phrase.shared;
     shared.seen.clearRetainingCapacity();
@@ -139,13 +159,14 @@ fn renamedLength(phrase: Phrase, first: anytype) ?usize {
         if (part.kind != .parameter) continue;
         const seen = shared.seen.getOrPutAssumeCapacity(cursor.token.bytes);
         if (!seen.found_existing) seen.value_ptr.* = place;
-        if (seen.value_ptr.* != part.first or (!seen.found_existing and shared.fixed.contains(cursor.token.bytes))) return null;
+        if (seen.value_ptr.* != part.first) return null;
+        if (!seen.found_existing and shared.fixed.contains(cursor.token.bytes)) return null;
     }
     return length;
 }
 
-/// For a phrase that nothing narrows down: checks every token from `first` on.
-pub fn checkEverywhere(phrases: []const Phrase, allocator: Allocator, first: anytype, hits: *queries.Hits) Allocator.Error!void {
+/// For phrases that have no fixed part to search for: checks every token from `first` on.
+pub fn checkEverywhere(phrases: []const Phrase, allocator: Allocator, first: anytype, hits: *queries.Hits) !void {
     if (phrases.len == 0) return;
     var next: ?@TypeOf(first) = first;
     while (next) |cursor| : (next = cursor.next()) {

@@ -20,7 +20,7 @@ pub const Query = struct {
 };
 
 pub const Hit = struct {
-    /// The offset above the pattern, which is the order of a result.
+    /// The offset in the high half and the pattern's index in the low, so that results are sorted by this key.
     key: u64,
     length: u32,
 

@@ -1,8 +1,9 @@
-//! Finds a set of codes in a stream, in one pass however many they are, over the blocks that have any.
+//! Finds every occurrence of a set of codes in one pass, which skips the blocks that have none of them.
 //!
-//! This is the paper's shift-or turned on its side: each operation tests one digit, or one stretch of
-//! ends, of all the codes that start within a vector. Its merged masks say nothing once there are a
-//! few codes, so then the first digits of each code that is long enough are looked up in a table.
+//! Prasad and Garg's shift-or takes one step for each bit of the stream. Here the roles are swapped: each
+//! operation tests one digit, or the minimum length, of all the codes that start within a vector. That
+//! works on the digits in which all wanted codes agree. With more than a few codes they agree in none, and
+//! then the first digits of each code that is long enough are looked up in a table.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
@@ -24,19 +25,20 @@ shortest: u5 = 31,
 /// The merged masks: the digits that are 1, and those that are 0, in every wanted code.
 ones: u32 = std.math.maxInt(u32),
 zeros: u32 = std.math.maxInt(u32),
-next_word: usize = Codes.first / 64,
+next_limb: usize = Codes.first / 64,
 
 const lanes = simd.vector_bytes / 8;
-const Words = @Vector(lanes, u64);
+const Limbs = @Vector(lanes, u64);
 /// The table fills most of a first-level cache.
 const prefix_digits = 15;
-/// The starts that one load of the digits serves.
+/// One 8-byte load of the digits holds the prefixes of all codes that start in its first 6 bytes.
 const window_bytes = 6;
-const batch_words = 48 * lanes;
-/// Each halves the codes that pass, at the cost of looking up 1 in 50.
+/// Limbs that are sieved at a time. The hits of a batch must fit the stack.
+const batch_limbs = 48 * lanes;
+/// Each digit that the sieve tests halves the codes that pass, and costs as much as looking up 1 code in 50.
 const max_tested_digits = 6;
 
-pub const Found = [batch_words * 64]usize;
+pub const Found = [batch_limbs * 64]usize;
 
 pub fn init(arena: Allocator, codes: Codes, directory: Directory) Allocator.Error!Scan {
     const scan: Scan = .{
@@ -75,57 +77,61 @@ fn markedFrom(marked: std.DynamicBitSetUnmanaged, block: usize) usize {
     return marked.bit_length;
 }
 
-/// Moves to the next marked block, and returns how many words to read from there.
+/// Moves to the next marked block, and returns how many limbs to read from there.
 fn skip(scan: *Scan) usize {
-    const marked = scan.marked orelse return batch_words;
+    const marked = scan.marked orelse return batch_limbs;
     const shift = scan.directory.shift;
-    var block = markedFrom(marked, scan.next_word >> shift);
-    scan.next_word = @max(scan.next_word, block << shift);
-    while (block < marked.bit_length and marked.isSet(block) and block << shift < scan.next_word + batch_words) block += 1;
+    var block = markedFrom(marked, scan.next_limb >> shift);
+    scan.next_limb = @max(scan.next_limb, block << shift);
+    const batch_end = scan.next_limb + batch_limbs;
+    while (block < marked.bit_length and marked.isSet(block) and block << shift < batch_end) block += 1;
     const following = markedFrom(marked, block) << shift;
-    for (0..2) |line| for ([_][]u64{ scan.codes.digits, scan.codes.ends }) |plane| simd.prefetch(plane.ptr, following + 8 * line);
-    return @min(batch_words, (block << shift) - scan.next_word);
+    for (0..2) |line| {
+        simd.prefetch(scan.codes.digits.ptr, following + 8 * line);
+        simd.prefetch(scan.codes.ends.ptr, following + 8 * line);
+    }
+    return @min(batch_limbs, (block << shift) - scan.next_limb);
 }
 
 /// The positions of the wanted codes in the next batch. There must be one left.
 pub fn next(scan: *Scan, found: *Found) []usize {
     const most = scan.skip();
-    const word = scan.next_word;
-    const count = @min(most, scan.codes.end / 64 + 1 - word);
-    scan.next_word += count;
+    const limb = scan.next_limb;
+    const count = @min(most, scan.codes.end / 64 + 1 - limb);
+    scan.next_limb += count;
     var agreed = (scan.ones | scan.zeros) & (@as(u32, 1) << scan.shortest) - 1;
     while (@popCount(agreed) > max_tested_digits) agreed &= agreed - 1;
 
-    var passed: [batch_words + lanes]u64 = undefined;
-    scan.sieve(word, agreed, passed[0..count]);
-    passed[count - 1] &= scan.codes.heldIn(scan.next_word - 1);
+    var passed: [batch_limbs + lanes]u64 = undefined;
+    scan.sieve(limb, agreed, passed[0..count]);
+    passed[count - 1] &= scan.codes.heldIn(scan.next_limb - 1);
     passed[count..][0..2].* = .{ 0, 0 };
-    if (@popCount(agreed) < max_tested_digits) return scan.lookUp(word, passed[0..count], found);
+    if (@popCount(agreed) < max_tested_digits) return scan.lookUp(limb, passed[0..count], found);
     var total: usize = 0;
-    for (passed[0..count], word..) |starts, index| total = scan.confirm(64 * index, starts, found, total);
+    for (passed[0..count], limb..) |starts, index| total = scan.confirm(64 * index, starts, found, total);
     return found[0..total];
 }
 
 /// Marks the starts of the codes that are long enough, and have the `agreed` digits.
-noinline fn sieve(scan: *const Scan, first_word: usize, agreed: u32, passed: []u64) void {
-    const ends = scan.codes.ends.ptr + first_word;
-    const digits = scan.codes.digits.ptr + first_word;
+noinline fn sieve(scan: *const Scan, first_limb: usize, agreed: u32, passed: []u64) void {
+    const ends = scan.codes.ends.ptr + first_limb;
+    const digits = scan.codes.digits.ptr + first_limb;
     const ones = scan.ones;
     const unended = scan.shortest - 1;
     switch (std.math.log2_int(u32, unended | 1)) {
         inline 0...4 => |doublings| {
             const remainder = unended -| (1 << doublings);
-            var word: usize = 0;
-            while (word < passed.len) : (word += lanes) {
-                var starts = shifted((ends + word - 1)[0..lanes].*, ends[word..][0..lanes].*, 63);
-                if (unended > 0) starts &= ~endsWithin(ends + word, doublings, remainder);
+            var limb: usize = 0;
+            while (limb < passed.len) : (limb += lanes) {
+                var starts = shifted((ends + limb - 1)[0..lanes].*, ends[limb..][0..lanes].*, 63);
+                if (unended > 0) starts &= ~endsWithin(ends + limb, doublings, remainder);
                 var rest = agreed;
                 while (rest != 0) : (rest &= rest - 1) {
                     const index: u5 = @intCast(@ctz(rest));
-                    const flip: Words = @splat(@as(u64, ones >> index & 1) -% 1);
-                    starts &= shifted(digits[word..][0..lanes].*, digits[word + 1 ..][0..lanes].*, index) ^ flip;
+                    const flip: Limbs = @splat(@as(u64, ones >> index & 1) -% 1);
+                    starts &= shifted(digits[limb..][0..lanes].*, digits[limb + 1 ..][0..lanes].*, index) ^ flip;
                 }
-                passed.ptr[word..][0..lanes].* = starts;
+                passed.ptr[limb..][0..lanes].* = starts;
             }
         },
         else => unreachable,
@@ -133,9 +139,9 @@ noinline fn sieve(scan: *const Scan, first_word: usize, agreed: u32, passed: []u
 }
 
 /// The positions that have an end within `2^doublings + remainder` pairs.
-inline fn endsWithin(ends: [*]const u64, comptime doublings: u5, remainder: u5) Words {
-    var low: Words = ends[0..lanes].*;
-    var high: Words = ends[1..][0..lanes].*;
+inline fn endsWithin(ends: [*]const u64, comptime doublings: u5, remainder: u5) Limbs {
+    var low: Limbs = ends[0..lanes].*;
+    var high: Limbs = ends[1..][0..lanes].*;
     inline for (0..doublings) |step| {
         low |= shifted(low, high, 1 << step);
         high |= high >> @splat(1 << step);
@@ -143,12 +149,12 @@ inline fn endsWithin(ends: [*]const u64, comptime doublings: u5, remainder: u5) 
     return low | shifted(low, high, remainder);
 }
 
-inline fn shifted(low: Words, high: Words, count: u6) Words {
+inline fn shifted(low: Limbs, high: Limbs, count: u6) Limbs {
     return low >> @splat(count) | high << @splat(1) << @splat(63 - count);
 }
 
-noinline fn lookUp(scan: *const Scan, first_word: usize, passed: []const u64, found: *Found) []usize {
-    const digits: [*]const u8 = @ptrCast(scan.codes.digits.ptr + first_word);
+noinline fn lookUp(scan: *const Scan, first_limb: usize, passed: []const u64, found: *Found) []usize {
+    const digits: [*]const u8 = @ptrCast(scan.codes.digits.ptr + first_limb);
     const prefixes = scan.prefixes;
     var total: usize = 0;
     var byte: usize = 0;
@@ -165,11 +171,12 @@ noinline fn lookUp(scan: *const Scan, first_word: usize, passed: []const u64, fo
             }
             if (rest == 0) break;
         }
-        if (any != 0) total = scan.confirm(64 * first_word + 8 * byte, starts, found, total);
+        if (any != 0) total = scan.confirm(64 * first_limb + 8 * byte, starts, found, total);
     }
     return found[0..total];
 }
 
+/// Appends to `found` those of `starts` whose codes are wanted, and returns the new total.
 inline fn confirm(scan: *const Scan, base: usize, starts: u64, found: *Found, so_far: usize) usize {
     var total = so_far;
     var rest = starts;

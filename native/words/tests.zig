@@ -17,7 +17,9 @@ fn expectHitsOfText(archive: *const Archive, text: []const u8, query: queries.Qu
 }
 
 test "the codes are those of the paper's table" {
-    const table = [_][]const u8{ "01", "10", "0001", "0010", "1101", "1110", "000001", "000010", "001101", "001110", "110001" };
+    const table = [_][]const u8{
+        "01", "10", "0001", "0010", "1101", "1110", "000001", "000010", "001101", "001110", "110001",
+    };
     for (table, 0..) |code, rank| {
         const slot = Codes.slotOf(@intCast(rank));
         try testing.expectEqual(code.len, 2 * Codes.pairsOf(slot));
@@ -45,7 +47,9 @@ test "an archive gives back any part of its text, and the hits that the text giv
                 try testing.expectEqual(std.mem.count(u8, text[0..start], "\n"), archive.newlinesBefore(start));
             }
             for (std.enums.values(queries.Rename)) |rename| {
-                try expectHitsOfText(&archive, text, .{ .rename = rename, .bytes = "abaa, b,,c a", .ends = &.{ 3, 7, 9, 12 }, .fixed = "c" });
+                const ends = &[_]u32{ 3, 7, 9, 12 };
+                const query: queries.Query = .{ .rename = rename, .bytes = "abaa, b,,c a", .ends = ends, .fixed = "c" };
+                try expectHitsOfText(&archive, text, query);
             }
         }
     }.check);
@@ -57,14 +61,22 @@ test "rare words are found in the first block, the last, and far apart" {
     var text: std.ArrayList(u8) = .empty;
     defer text.deinit(allocator);
     try text.appendSlice(allocator, "rare");
-    for (0..40_000) |_| try text.print(allocator, "{s}w{x}", .{ if (random.boolean()) " " else ", ", random.int(u12) >> random.intRangeAtMost(u4, 0, 11) });
+    for (0..40_000) |_| {
+        const separator = if (random.boolean()) " " else ", ";
+        const number = random.int(u12) >> random.intRangeAtMost(u4, 0, 11);
+        try text.print(allocator, "{s}w{x}", .{ separator, number });
+    }
     try text.appendSlice(allocator, " rare");
     var archive: Archive = try .build(allocator, text.items);
     defer archive.deinit(allocator);
     try testing.expect(archive.directory.blocks > 500 and archive.directory.lists.len > 5000);
-    for ([_][]const u8{ "rare", "w0", "w1f", "w123", "w7, w2a", "waaa" }) |pattern| for (std.enums.values(queries.Rename)) |rename| {
-        try expectHitsOfText(&archive, text.items, .{ .rename = rename, .bytes = pattern, .ends = &.{@intCast(pattern.len)}, .fixed = "rare w2a" });
-    };
+    for ([_][]const u8{ "rare", "w0", "w1f", "w123", "w7, w2a", "waaa" }) |pattern| {
+        const ends = &[_]u32{@intCast(pattern.len)};
+        for (std.enums.values(queries.Rename)) |rename| {
+            const query: queries.Query = .{ .rename = rename, .bytes = pattern, .ends = ends, .fixed = "rare w2a" };
+            try expectHitsOfText(&archive, text.items, query);
+        }
+    }
 }
 
 test "a code that is too long, or that has no end, is refused" {
@@ -74,7 +86,8 @@ test "a code that is too long, or that has no end, is refused" {
     for ([_]u64{ 65, 2 }, [_][3]u64{ .{ 0b1100, 0, 0b10 }, .{ 0b10, 0, 0 } }) |pairs, stream| {
         var header = archive.header;
         header.pairs = pairs;
-        const bytes = try std.mem.concat(allocator, u8, &.{ archive.head, std.mem.asBytes(&stream)[0..@intCast(Codes.storedBytes(pairs))] });
+        const stored = std.mem.asBytes(&stream)[0..@intCast(Codes.storedBytes(pairs))];
+        const bytes = try std.mem.concat(allocator, u8, &.{ archive.head, stored });
         defer allocator.free(bytes);
         header.write(bytes);
         try testing.expectError(error.CorruptData, Archive.open(allocator, bytes));

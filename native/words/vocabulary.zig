@@ -14,20 +14,20 @@ const Vocabulary = @This();
 
 /// A slot that no code has holds an entry of length 0.
 entries: []Entry = &.{},
-/// The sizes again, in a table that stays in cache; the greatest value for any that is longer.
+/// A copy of each entry's size in one byte, so that the table stays in cache; 0xff if the size does not fit.
 short_sizes: []u8 = &.{},
 /// Each entry's `classOf`, which rules out most places for a phrase without a look at the text.
 classes: []u8 = &.{},
 /// Every entry in order, each followed by a 0, so that they can be searched as one text.
 text: []u8 = &.{},
-/// The slot that holds every `landmark_bytes`-th byte of that text.
-landmarks: []Codes.Slot = &.{},
+/// The slot of every `sample_bytes`-th byte of that text, which narrows the search in `slotAt`.
+sampled_slots: []Codes.Slot = &.{},
 /// The slots, sorted by the hashes of their entries.
 by_hash: []Hashed = &.{},
 
 pub const Error = Allocator.Error || error{CorruptData};
 
-const landmark_bytes = 64;
+const sample_bytes = 64;
 
 pub const Size = packed struct(u32) { is_word: bool, length: u31 };
 
@@ -42,11 +42,13 @@ pub const Entry = struct {
 pub const Hashed = struct { key: u32, slot: Codes.Slot };
 
 pub fn read(allocator: Allocator, header: Header, deflated: []const u8) Error!Vocabulary {
-    const listing = try allocator.alloc(u8, std.math.cast(usize, header.vocabulary_bytes) orelse return error.OutOfMemory);
+    const listing_bytes = std.math.cast(usize, header.vocabulary_bytes) orelse return error.OutOfMemory;
+    const listing = try allocator.alloc(u8, listing_bytes);
     defer allocator.free(listing);
     var inflater: Inflater = .init(.none, &.{});
     var transfer: Transfer = .{ .input = deflated, .is_last = true, .output = listing };
-    if ((inflater.run(&transfer) catch return error.CorruptData) != .finished or transfer.written != listing.len) return error.CorruptData;
+    const pause = inflater.run(&transfer) catch return error.CorruptData;
+    if (pause != .finished or transfer.written != listing.len) return error.CorruptData;
 
     var vocabulary: Vocabulary = .{};
     errdefer vocabulary.deinit(allocator);
@@ -65,19 +67,20 @@ pub fn read(allocator: Allocator, header: Header, deflated: []const u8) Error!Vo
     return vocabulary;
 }
 
+/// Builds every table but the entries' sizes, from the entries' bytes in order of rank.
 fn place(vocabulary: *Vocabulary, allocator: Allocator, spellings: []const u8, count: u32) Allocator.Error!void {
     vocabulary.text = try allocator.alloc(u8, spellings.len + count);
     vocabulary.by_hash = try allocator.alloc(Hashed, count);
     vocabulary.short_sizes = try allocator.alloc(u8, vocabulary.entries.len);
     vocabulary.classes = try allocator.alloc(u8, vocabulary.entries.len);
-    vocabulary.landmarks = try allocator.alloc(Codes.Slot, vocabulary.text.len / landmark_bytes + 1);
+    vocabulary.sampled_slots = try allocator.alloc(Codes.Slot, vocabulary.text.len / sample_bytes + 1);
     var start: u32 = 0;
-    var landmark: usize = 0;
+    var sample: usize = 0;
     for (vocabulary.entries, vocabulary.short_sizes, 0..) |*entry, *short, slot| {
         short.* = @min(@as(u32, @bitCast(entry.size)), 0xff);
         entry.start = start;
         start += @as(u32, entry.size.length) + @intFromBool(entry.size.length > 0);
-        while (landmark * landmark_bytes < start) : (landmark += 1) vocabulary.landmarks[landmark] = @intCast(slot);
+        while (sample * sample_bytes < start) : (sample += 1) vocabulary.sampled_slots[sample] = @intCast(slot);
     }
     var rest = spellings;
     for (vocabulary.by_hash, 0..) |*hashed, rank| {
@@ -100,7 +103,7 @@ pub fn deinit(vocabulary: Vocabulary, allocator: Allocator) void {
     allocator.free(vocabulary.short_sizes);
     allocator.free(vocabulary.classes);
     allocator.free(vocabulary.text);
-    allocator.free(vocabulary.landmarks);
+    allocator.free(vocabulary.sampled_slots);
     allocator.free(vocabulary.by_hash);
 }
 
@@ -116,10 +119,11 @@ pub inline fn token(vocabulary: *const Vocabulary, slot: usize) characters.Token
 
 /// The entry that holds `text[position]`.
 pub fn slotAt(vocabulary: *const Vocabulary, position: usize) Codes.Slot {
-    const landmark = position / landmark_bytes;
-    const first = vocabulary.landmarks[landmark];
-    const is_last = (landmark + 1) * landmark_bytes >= vocabulary.text.len;
-    const near = vocabulary.entries[first..if (is_last) vocabulary.entries.len else vocabulary.landmarks[landmark + 1] + 1];
+    const sample = position / sample_bytes;
+    const first = vocabulary.sampled_slots[sample];
+    const is_last = (sample + 1) * sample_bytes >= vocabulary.text.len;
+    const end = if (is_last) vocabulary.entries.len else vocabulary.sampled_slots[sample + 1] + 1;
+    const near = vocabulary.entries[first..end];
     return @intCast(first + std.sort.partitionPoint(Entry, near, position, startsBy) - 1);
 }
 
@@ -127,7 +131,7 @@ fn startsBy(position: usize, entry: Entry) bool {
     return entry.start <= position;
 }
 
-/// All the entries that are `bytes` but for white space, and seldom another.
+/// Every entry that equals `bytes` when white space is ignored, and rarely another with the same hash.
 pub fn resembling(vocabulary: *const Vocabulary, bytes: []const u8) []const Hashed {
     const start, const end = std.sort.equalRange(Hashed, vocabulary.by_hash, hashOf(bytes), compareHash);
     return vocabulary.by_hash[start..end];
@@ -143,7 +147,8 @@ pub const blank_class = 1;
 /// Separators that differ only in white space are of one class.
 pub fn classOf(each: characters.Token) u8 {
     if (each.is_word) return word_class;
-    return if (characters.isBlank(each.bytes)) blank_class else @max(blank_class + 1, @as(u8, @intCast(hashOf(each.bytes) >> 24)));
+    if (characters.isBlank(each.bytes)) return blank_class;
+    return @max(blank_class + 1, @as(u8, @intCast(hashOf(each.bytes) >> 24)));
 }
 
 fn hashOf(bytes: []const u8) u32 {
