@@ -1,4 +1,5 @@
-//! `fuzz TARGET SECONDS SEED` runs rounds of fuzz/rounds.zig for so much processor time.
+//! `fuzz TARGET SECONDS SEED` runs rounds of fuzz/rounds.zig for SECONDS of processor time.
+//! Without arguments, it lists the targets.
 
 const std = @import("std");
 const rounds = @import("fuzz/rounds.zig");
@@ -26,16 +27,27 @@ fn onAlarm(_: std.posix.SIG) callconv(.c) void {
 
 pub fn main(init: std.process.Init.Minimal) !void {
     const args = init.args.vector;
+    if (args.len == 1) {
+        for (rounds.targets) |name| std.debug.print("{s}\n", .{name});
+        return;
+    }
     if (args.len != 4) return error.WrongUsage;
-    const target = std.meta.stringToEnum(rounds.Target, std.mem.span(args[1])) orelse return error.NoSuchTarget;
+    const target = std.mem.span(args[1]);
     const seconds = try std.fmt.parseInt(isize, std.mem.span(args[2]), 10);
     const first = try std.fmt.parseInt(u64, std.mem.span(args[3]), 10);
-    std.posix.sigaction(.ALRM, &.{ .handler = .{ .handler = onAlarm }, .mask = std.posix.sigemptyset(), .flags = 0 }, null);
+    const action: std.posix.Sigaction = .{
+        .handler = .{ .handler = onAlarm },
+        .mask = std.posix.sigemptyset(),
+        .flags = 0,
+    };
+    std.posix.sigaction(.ALRM, &action, null);
     var accepted: usize = 0;
     seed = first;
     while (seed == first or secondsUsed() < seconds) : (seed += 1) {
         _ = std.c.alarm(max_round_seconds);
         accepted += rounds.run(std.heap.c_allocator, target, seed) catch |fault| @panic(@errorName(fault));
     }
-    std.debug.print("{t}: {d} damaged files from seed {d}, of which {d} were accepted\n", .{ target, (seed - first) * rounds.cases_per_round, first, accepted });
+    const cases = (seed - first) * rounds.cases_per_round;
+    const report = "{s}: {d} damaged files from seed {d}, of which {d} were accepted\n";
+    std.debug.print(report, .{ target, cases, first, accepted });
 }

@@ -29,7 +29,8 @@ fn useAll(allocator: std.mem.Allocator, text: []const u8) !void {
 
     var bytes: [2][length]u8 = undefined;
     try inverse.cyclic(allocator, &bytes[0], try transform.cyclic(allocator, text, &bytes[0], 1), &bytes[1], 1);
-    try inverse.withSentinel(allocator, &bytes[0], try transform.withSentinel(allocator, text, &bytes[0], 1), &bytes[1], 1);
+    const sentinel = try transform.withSentinel(allocator, text, &bytes[0], 1);
+    try inverse.withSentinel(allocator, &bytes[0], sentinel, &bytes[1], 1);
     try std.testing.expectEqualSlices(u8, text, &bytes[1]);
     _ = try nice.positions(allocator, &bytes[0], &words[0]);
     _ = try nice.witness(allocator, &bytes[0], 0, out);

@@ -1,14 +1,16 @@
 //! Makes texts, and damages files.
 
 const std = @import("std");
+const crc32 = @import("../checksum/crc32.zig");
 const samples = @import("../support/samples.zig");
 
-/// A number up to `most`, of any magnitude alike.
+/// A number up to `most`, with each order of magnitude about equally likely.
 pub fn upTo(random: std.Random, most: usize) usize {
-    return random.uintAtMost(usize, most >> random.uintAtMost(std.math.Log2Int(usize), std.math.log2_int(usize, most | 1)));
+    const shift = random.uintAtMost(std.math.Log2Int(usize), std.math.log2_int(usize, most | 1));
+    return random.uintAtMost(usize, most >> shift);
 }
 
-/// Stretches of any shapes, some of them copies of earlier ones.
+/// A text made of parts of random shapes, some of them copies of earlier ones.
 pub fn text(random: std.Random, space: []u8) []u8 {
     const bytes = space[0..upTo(random, space.len)];
     var filled: usize = 0;
@@ -23,6 +25,10 @@ pub fn text(random: std.Random, space: []u8) []u8 {
         filled += part.len;
     }
     return bytes;
+}
+
+pub fn putCrc32(field: *[4]u8, covered: []const u8) void {
+    std.mem.writeInt(u32, field, crc32.update(0, covered), .little);
 }
 
 /// Makes a few changes, more often near the start. `file` has room to grow.

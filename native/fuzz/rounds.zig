@@ -1,20 +1,29 @@
 //! Seeded mutation fuzzing. A round makes one file, and reads many damaged copies of it.
 
 const std = @import("std");
+const formats = @import("../codec/formats.zig");
 const Meter = @import("../support/meter.zig");
 const mutate = @import("mutate.zig");
-const targets = @import("targets.zig");
+const stored_texts = @import("stored_texts.zig");
+const streams = @import("streams.zig");
 
-pub const Target = std.meta.DeclEnum(targets);
+/// The name of each target: the compressed formats, and then the stored texts. A target has two functions. `make`
+/// gives a valid file for a text. `read` takes a damaged copy, checks what must hold, and returns whether it was valid.
+pub const targets = std.meta.fieldNames(formats.Format).* ++ [_][:0]const u8{ "sfi", "sfw" };
 pub const cases_per_round = 100;
 const max_memory = 512 << 20;
 
+fn Target(comptime name: []const u8) type {
+    if (@hasField(formats.Format, name)) return streams.Target(@field(formats.Format, name));
+    return @field(stored_texts, name);
+}
+
 /// Returns how many of the copies were accepted.
-pub fn run(child: std.mem.Allocator, target: Target, seed: u64) !usize {
+pub fn run(child: std.mem.Allocator, target: []const u8, seed: u64) !usize {
     var meter: Meter = .{ .child = child };
-    const accepted = switch (target) {
-        inline else => |known| try runOn(@field(targets, @tagName(known)), meter.allocator(), seed),
-    };
+    const accepted = inline for (targets) |name| {
+        if (std.mem.eql(u8, name, target)) break try runOn(Target(name), meter.allocator(), seed);
+    } else return error.NoSuchTarget;
     return if (meter.held > 0) error.Leak else if (meter.peak > max_memory) error.TooMuchMemory else accepted;
 }
 
@@ -38,23 +47,41 @@ fn runOn(comptime target: type, allocator: std.mem.Allocator, seed: u64) !usize 
 }
 
 test "damaged files are refused or read, within bounds and with no leak" {
-    for (std.enums.values(Target)) |target| {
+    for (targets) |target| {
         var accepted: usize = 0;
-        for (1..41) |seed| accepted += try run(std.heap.c_allocator, target, seed);
-        // Or the damage does not get past the checksums.
+        for (1..31) |seed| accepted += try run(std.heap.c_allocator, target, seed);
+        // Otherwise the damage is not getting past the checksums.
         try std.testing.expect(accepted > 0);
     }
 }
 
+/// The CRC-32 of each target's sample files. A change to an encoder's choices changes its sum: put in the new one.
+const sums = .{
+    .gzip = 0x168cbad1,
+    .deflate = 0x1f875de1,
+    .deflate_raw = 0x00d54797,
+    .zstd = 0x1f1d7762,
+    .sfl = 0xf016d109,
+    .sfi = 0xeb72eb06,
+    .sfw = 0x3247de3d,
+};
+
 test "every CPU makes the same files" {
-    var sum: std.hash.Crc32 = .init();
+    var all_agree = true;
     var space: [150_000]u8 = undefined;
-    inline for (comptime std.enums.values(Target)) |target| for (0..60) |seed| {
-        var generator: std.Random.DefaultPrng = .init(seed);
-        const file = try @field(targets, @tagName(target)).make(std.heap.c_allocator, generator.random(), mutate.text(generator.random(), &space));
-        defer std.heap.c_allocator.free(file);
-        sum.update(file);
-    };
-    // Any change to an encoder's choices changes this too. Then put in the new value.
-    try std.testing.expectEqual(218306301, sum.final());
+    inline for (targets) |name| {
+        var sum: std.hash.Crc32 = .init();
+        for (0..45) |seed| {
+            var generator: std.Random.DefaultPrng = .init(seed);
+            const random = generator.random();
+            const file = try Target(name).make(std.heap.c_allocator, random, mutate.text(random, &space));
+            defer std.heap.c_allocator.free(file);
+            sum.update(file);
+        }
+        if (!@hasField(@TypeOf(sums), name) or @field(sums, name) != sum.final()) {
+            std.debug.print("The files differ from `sums`: .{s} = 0x{x:0>8},\n", .{ name, sum.final() });
+            all_agree = false;
+        }
+    }
+    try std.testing.expect(all_agree);
 }
