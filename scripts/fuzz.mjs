@@ -5,22 +5,24 @@ import { zigBuild } from "./build.mjs";
 import { capture, sideBySide } from "./jobs.mjs";
 import { locate, runQuietly } from "./tools.mjs";
 
-const TARGETS = ["gzip", "zstd", "sfl", "sfi", "sfw", "http"];
+/** Without arguments it lists its targets, which follow from the format table. */
+const FUZZER = ".cache/out/checked/bin/fuzz";
 
 /**
  * Returns an exit status.
  * @param {string[]} args
  */
 export async function fuzz([seconds = "600", ...named]) {
-  if (!/^\d+$/.test(seconds) || !named.every((name) => TARGETS.includes(name))) {
-    throw new Error(`Usage: fuzz [SECONDS] [TARGET...]. The targets are: ${TARGETS.join(", ")}`);
-  }
   runQuietly(locate("zig"), [...zigBuild, "fuzz", "--prefix", ".cache/out/checked"]);
+  const targets = [...(await capture([FUZZER])).output.trim().split("\n"), "http"];
+  if (!/^\d+$/.test(seconds) || !named.every((name) => targets.includes(name))) {
+    throw new Error(`Usage: fuzz [SECONDS] [TARGET...]. The targets are: ${targets.join(", ")}`);
+  }
   const seed = String(Date.now() * 1000);
-  const statuses = await sideBySide((named.length > 0 ? named : TARGETS).map((target) => async () => {
+  const statuses = await sideBySide((named.length > 0 ? named : targets).map((target) => async () => {
     const program = target === "http"
       ? [locate("deno"), "run", "--allow-all", "tests/support/fuzz_http.ts"]
-      : [".cache/out/checked/bin/fuzz", target];
+      : [FUZZER, target];
     const { status, output } = await capture([...program, seconds, seed]);
     console.log(output.trimEnd());
     return status;
