@@ -20,6 +20,7 @@ test {
     _ = @import("suffix/tests.zig");
     _ = @import("support/heap.zig");
     _ = @import("support/memset.zig");
+    _ = @import("support/overflow.zig");
     _ = @import("support/pages.zig");
     _ = @import("support/parallel.zig");
     _ = @import("support/radix.zig");

@@ -91,7 +91,7 @@ pub fn addLevel(cascade: *Cascade) Phrases.Error!void {
 
     // With the ids stored, no phrase is looked up again.
     if (cascade.ids != null) {
-        for (cascade.levels[0..cascade.count]) |*level| level.phrases.drop(cascade.allocator, "slots");
+        for (cascade.levels[0..cascade.count]) |*level| level.phrases.dropTable(cascade.allocator);
     }
     cascade.pool.trim();
     try cascade.top().assignNames(cascade.allocator);

@@ -9,6 +9,7 @@ const std = @import("std");
 const Allocator = std.mem.Allocator;
 const substrings = @import("../suffix/substrings.zig");
 const fingerprint = @import("../support/fingerprint.zig");
+const Overflow = @import("../support/overflow.zig");
 const simd = @import("../support/simd.zig");
 const Substring = substrings.Substring;
 
@@ -23,6 +24,8 @@ starts: []u32 = &.{},
 count: usize = 0,
 /// A hash table with linear probing. A slot holds an id in its low bits and a tag from the hash above; 0 if vacant.
 slots: []u32 = &.{},
+/// The phrases that found no slot.
+overflow: Overflow = .{},
 /// By id: the phrase's rank among those after the head. Set by `assignNames`.
 names: []u32 = &.{},
 
@@ -34,10 +37,17 @@ pub fn init(alphabet: usize) Phrases {
 }
 
 pub fn deinit(phrases: *Phrases, allocator: Allocator) void {
-    inline for (.{ "bytes", "starts", "slots", "names" }) |field| phrases.drop(allocator, field);
+    inline for (.{ "bytes", "starts", "names" }) |field| phrases.drop(allocator, field);
+    phrases.dropTable(allocator);
 }
 
-pub fn drop(phrases: *Phrases, allocator: Allocator, comptime field: []const u8) void {
+/// Frees the hash table. The next `intern` would build it again.
+pub fn dropTable(phrases: *Phrases, allocator: Allocator) void {
+    phrases.drop(allocator, "slots");
+    phrases.overflow.deinit(allocator);
+}
+
+fn drop(phrases: *Phrases, allocator: Allocator, comptime field: []const u8) void {
     allocator.free(@field(phrases, field));
     @field(phrases, field) = &.{};
 }
@@ -77,7 +87,7 @@ pub fn intern(phrases: *Phrases, allocator: Allocator, text: []const u8, bounds:
         simd.prefetch(phrases.slots.ptr, fingerprint.slotOf(hash.*, phrases.slots.len));
     }
     for (hashes[0..ids.len], ids) |hash, *id| {
-        id.* = phrases.slots[phrases.probe(hash, fingerprint.slotOf(hash, phrases.slots.len))] & phrases.idMask();
+        id.* = phrases.firstTagged(hash);
         simd.prefetch(phrases.starts.ptr, id.*);
     }
     for (ids) |id| simd.preload(phrases.bytes, phrases.starts[id]);
@@ -90,14 +100,27 @@ pub fn intern(phrases: *Phrases, allocator: Allocator, text: []const u8, bounds:
 }
 
 fn findOrAdd(phrases: *Phrases, allocator: Allocator, hash: u64, text: []const u8, start: usize, length: usize) !u32 {
-    var slot = phrases.probe(hash, fingerprint.slotOf(hash, phrases.slots.len));
-    while (phrases.slots[slot] != 0) : (slot = phrases.probe(hash, phrases.after(slot))) {
-        const id = phrases.slots[slot] & phrases.idMask();
-        if (phrases.spells(id, text, start, length)) return id;
-    }
+    var slot = fingerprint.slotOf(hash, phrases.slots.len);
+    const vacant: ?usize = for (0..Overflow.max_probes) |_| {
+        const entry = phrases.slots[slot];
+        if (entry == 0) break slot;
+        const id = entry & phrases.idMask();
+        if (entry == phrases.tagOf(hash) | id and phrases.spells(id, text, start, length)) return id;
+        slot = phrases.after(slot);
+    } else null;
+    // Slots only fill up between two rehashes, so a phrase that overflowed still finds none vacant.
+    if (vacant == null) if (phrases.overflow.find(phrases, text[start..][0..length])) |id| return id;
     const id = try phrases.append(allocator, text[start..][0..length], false);
-    phrases.slots[slot] = phrases.tagOf(hash) | id;
+    try phrases.place(allocator, id, hash, vacant);
     return id;
+}
+
+inline fn place(phrases: *Phrases, allocator: Allocator, id: u32, hash: u64, vacant: ?usize) Allocator.Error!void {
+    phrases.slots[vacant orelse return phrases.overflow.add(allocator, phrases, id)] = phrases.tagOf(hash) | id;
+}
+
+pub fn stringOf(phrases: *const Phrases, id: u32) []const u8 {
+    return phrases.bytes[phrases.starts[id]..phrases.starts[id + 1]];
 }
 
 inline fn spells(phrases: *const Phrases, id: u32, text: []const u8, start: usize, length: usize) bool {
@@ -108,14 +131,17 @@ inline fn spells(phrases: *const Phrases, id: u32, text: []const u8, start: usiz
     return fingerprint.exact(phrases.bytes, own, length) == fingerprint.exact(text, start, length);
 }
 
-/// The first slot from `first` on that is vacant or has the hash's tag.
-inline fn probe(phrases: *const Phrases, hash: u64, first: usize) usize {
-    var slot = first;
-    while (true) : (slot = phrases.after(slot)) {
-        const tag_difference = phrases.slots[slot] & ~phrases.idMask() ^ phrases.tagOf(hash);
-        // One branch tests both.
-        if (@min(phrases.slots[slot], tag_difference) == 0) return slot;
+/// A guess that is nearly always right: the id in the first slot that has the hash's tag, or 0.
+inline fn firstTagged(phrases: *const Phrases, hash: u64) u32 {
+    var slot = fingerprint.slotOf(hash, phrases.slots.len);
+    for (0..Overflow.max_probes) |_| {
+        const entry = phrases.slots[slot];
+        const tag_difference = entry & ~phrases.idMask() ^ phrases.tagOf(hash);
+        // One branch tests for both a vacant slot and an equal tag.
+        if (@min(entry, tag_difference) == 0) return entry & phrases.idMask();
+        slot = phrases.after(slot);
     }
+    return 0;
 }
 
 inline fn after(phrases: *const Phrases, slot: usize) usize {
@@ -133,7 +159,7 @@ inline fn tagOf(phrases: *const Phrases, hash: u64) u32 {
 /// The old table is freed first, so that the two are never held at once. The new one is half full, or down to a
 /// sixth while that costs at most 2 MiB more, which shortens the probes.
 fn rehash(phrases: *Phrases, allocator: Allocator) Allocator.Error!void {
-    phrases.drop(allocator, "slots");
+    phrases.dropTable(allocator);
     phrases.slots = try allocator.alloc(u32, 2 * (phrases.count + max_batch) + @min(4 * phrases.count, 1 << 19));
     @memset(phrases.slots, 0);
     // The phrase that ends the text is not hashed. It is the last one, but only exists once the phrases are named.
@@ -149,8 +175,11 @@ fn rehash(phrases: *Phrases, allocator: Allocator) Allocator.Error!void {
         }
         for (batch, first..) |hash, id| {
             var slot = fingerprint.slotOf(hash, phrases.slots.len);
-            while (phrases.slots[slot] != 0) slot = phrases.after(slot);
-            phrases.slots[slot] = phrases.tagOf(hash) | @as(u32, @intCast(id));
+            const vacant: ?usize = for (0..Overflow.max_probes) |_| {
+                if (phrases.slots[slot] == 0) break slot;
+                slot = phrases.after(slot);
+            } else null;
+            try phrases.place(allocator, @intCast(id), hash, vacant);
         }
     }
 }

@@ -4,6 +4,7 @@ const samples = @import("../support/samples.zig");
 const inverse = @import("inverse.zig");
 const Builder = @import("low_memory.zig");
 const nice = @import("nice.zig");
+const Phrases = @import("phrases.zig");
 const transform = @import("transform.zig");
 
 /// Sorts the rotations of `text`, or of it and a sentinel. Fills `bytes`, and returns the text's row.
@@ -85,6 +86,34 @@ test "the two constructions agree on long texts, and invert on threads" {
         }
     };
     try samples.forEach(&.{ 30_000, 600_000 }, Case.check);
+}
+
+test "phrases that were made to collide overflow the hash table, and give the same transform" {
+    const Case = struct {
+        /// Falls from the second byte to the last, so it is one LMS substring.
+        fn draw(phrase: *[7]u8, random: std.Random) void {
+            for (phrase[1..6], 0..) |*byte, i| byte.* = @intCast(210 - 50 * i + random.uintLessThan(usize, 40));
+            phrase[0], phrase[6] = .{ 1, 1 };
+        }
+    };
+    const count = 2000;
+    var text: [2 * 6 * count + 1]u8 = undefined;
+    var generator: std.Random.DefaultPrng = .init(7);
+    samples.fillColliding(text[0 .. 6 * count + 1], generator.random(), Case.draw, 6);
+    @memcpy(text[6 * count + 1 ..], text[1 .. 6 * count + 1]);
+
+    var phrases: Phrases = .init(256);
+    defer phrases.deinit(allocator);
+    _ = try phrases.append(allocator, "head", false);
+    for (0..2 * count) |i| {
+        var id: [1]u32 = undefined;
+        try phrases.intern(allocator, &text, &.{ @intCast(6 * i), @intCast(6 * i + 6) }, &id);
+        try std.testing.expectEqualSlices(u8, text[6 * i ..][0..7], phrases.stringOf(id[0]));
+    }
+    try std.testing.expect(phrases.count <= count + 1 and phrases.overflow.nodes.items.len > count / 2);
+
+    var expected: [text.len]u8 = undefined;
+    try checkSentinelForms(&text, &expected, try transform.withSentinel(allocator, &text, &expected, 1), 1);
 }
 
 /// The quadratic method: a position is nice if the word inverts with its sentinel there.

@@ -1,6 +1,7 @@
 //! Seeded inputs for the tests: the shapes of text that break string algorithms.
 
 const std = @import("std");
+const fingerprint = @import("fingerprint.zig");
 
 pub const Shape = enum { random, binary, dna, equal, periodic, fibonacci, thue_morse, runs, words, copies, zigzag };
 
@@ -54,6 +55,17 @@ fn fillCopies(text: []u8, random: std.Random, max_copy: usize, low: u8, high: u8
         const distance = if (i > 0 and random.int(u2) != 0) random.intRangeAtMost(usize, 1, i) else 0;
         while (i < end) : (i += 1) {
             text[i] = if (distance > 0) text[i - distance] else random.intRangeAtMost(u8, low, high);
+        }
+    }
+}
+
+/// Puts a string of 7 bytes from `draw` at each multiple of `stride`. All hash to the first 1/64 of any table.
+pub fn fillColliding(text: []u8, random: std.Random, draw: fn (*[7]u8, std.Random) void, stride: usize) void {
+    for (0..(text.len - 7) / stride + 1) |i| {
+        const string = text[i * stride ..][0..7];
+        while (true) {
+            draw(string, random);
+            if (fingerprint.slotOf(fingerprint.scramble(fingerprint.of(string, 0, 7)), 64) == 0) break;
         }
     }
 }

@@ -6,10 +6,10 @@
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const Encoder = @import("../codec/encoder.zig");
-const fingerprint = @import("../support/fingerprint.zig");
 const radix = @import("../support/radix.zig");
 const simd = @import("../support/simd.zig");
 const varint = @import("../support/varint.zig");
+const Census = @import("census.zig");
 const characters = @import("characters.zig");
 const Codes = @import("codes.zig");
 const Header = @import("file.zig").Header;
@@ -99,114 +99,3 @@ noinline fn writeCodes(ids: []const u32, codes: []const u64, stream: []u8) void 
     }
     if (filled > 0) simd.store(u64, next, pending);
 }
-
-/// The distinct tokens of a text, and the text as their numbers.
-const Census = struct {
-    text: []const u8,
-    entries: std.ArrayList(Entry) = .empty,
-    entry_bytes: usize = 0,
-    ids: std.ArrayList(u32) = .empty,
-    /// Open addressing; at most half full.
-    cells: []Cell = &.{},
-
-    const Entry = struct {
-        start: u32,
-        length: u32,
-        count: u32 = 0,
-
-        fn of(entry: Entry, text: []const u8) []const u8 {
-            return text[entry.start..][0..entry.length];
-        }
-    };
-    const Cell = struct { fingerprint: u64 = 0, id: u32 = 0, count: u32 = 0 };
-    /// Text whose tokens are looked up together, so that their cache misses in the table overlap.
-    const batch_bytes = 2048;
-
-    fn deinit(census: *Census, allocator: Allocator) void {
-        census.entries.deinit(allocator);
-        census.ids.deinit(allocator);
-        allocator.free(census.cells);
-    }
-
-    fn take(census: *Census, allocator: Allocator) Allocator.Error!void {
-        const text = census.text;
-        try census.ids.ensureTotalCapacity(allocator, text.len / 4);
-        var tokens: [batch_bytes + 1]Entry = undefined;
-        var start: u32 = 0;
-        var last_bit = if (text.len > 0) characters.wordMask(text, 0) & 1 else 0;
-        var position: usize = 0;
-        while (position < text.len) {
-            var count: usize = 0;
-            const end = @min(text.len, position + batch_bytes);
-            while (position < end) : (position += 64) {
-                const words = characters.wordMask(text, position);
-                const in_text = ~std.math.shl(u64, std.math.maxInt(u64), text.len - position);
-                var edges = (words ^ (words << 1 | last_bit)) & in_text;
-                last_bit = words >> 63;
-                while (edges != 0) : (edges &= edges - 1) {
-                    const edge: u32 = @intCast(position + @ctz(edges));
-                    tokens[count] = .{ .start = start, .length = edge - start };
-                    // A single space between two words is overwritten by the next token, without a branch.
-                    const is_space = @intFromBool(edge - start == 1) & @intFromBool(text[start] == ' ');
-                    count += ~is_space | @intFromBool(start == 0);
-                    start = edge;
-                }
-            }
-            tokens[count] = .{ .start = start, .length = @intCast(text.len - start) };
-            try census.add(allocator, tokens[0 .. count + @intFromBool(end == text.len)]);
-        }
-        for (census.cells) |cell| {
-            if (cell.count > 0) census.entries.items[cell.id].count = cell.count;
-        }
-    }
-
-    noinline fn add(census: *Census, allocator: Allocator, tokens: []const Entry) Allocator.Error!void {
-        const text = census.text;
-        try census.entries.ensureUnusedCapacity(allocator, tokens.len);
-        if (2 * (census.entries.items.len + tokens.len) >= census.cells.len) try census.grow(allocator);
-        const cells = census.cells;
-        var fingerprints: [batch_bytes + 1]u64 = undefined;
-        for (tokens, fingerprints[0..tokens.len]) |token, *each| {
-            each.* = fingerprint.of(text, token.start, token.length);
-            simd.prefetch(cells.ptr, homeOf(each.*, cells));
-        }
-        const ids = try census.ids.addManyAsSlice(allocator, tokens.len);
-        for (tokens, fingerprints[0..tokens.len], ids) |token, each, *id| {
-            var index = homeOf(each, cells);
-            while (!census.holds(cells[index], each, token)) : (index = index + 1 & cells.len - 1) {
-                if (cells[index].count > 0) continue;
-                cells[index] = .{ .fingerprint = each, .id = @intCast(census.entries.items.len) };
-                census.entries.appendAssumeCapacity(token);
-                census.entry_bytes += token.length;
-                break;
-            }
-            cells[index].count += 1;
-            id.* = cells[index].id;
-        }
-    }
-
-    inline fn holds(census: *const Census, cell: Cell, wanted: u64, token: Entry) bool {
-        if (cell.fingerprint != wanted) return false;
-        if (!fingerprint.isHash(wanted)) return true;
-        const entry = census.entries.items[cell.id];
-        if (entry.length != token.length) return false;
-        return fingerprint.sameBytes(census.text.ptr + entry.start, census.text.ptr + token.start, token.length);
-    }
-
-    inline fn homeOf(wanted: u64, cells: []const Cell) usize {
-        return fingerprint.slotOf(fingerprint.scramble(wanted), cells.len);
-    }
-
-    fn grow(census: *Census, allocator: Allocator) Allocator.Error!void {
-        const cells = try allocator.alloc(Cell, @max(2 * census.cells.len, 4 * batch_bytes));
-        @memset(cells, .{});
-        for (census.cells) |cell| {
-            if (cell.count == 0) continue;
-            var index = homeOf(cell.fingerprint, cells);
-            while (cells[index].count > 0) index = index + 1 & cells.len - 1;
-            cells[index] = cell;
-        }
-        allocator.free(census.cells);
-        census.cells = cells;
-    }
-};

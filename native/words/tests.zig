@@ -3,6 +3,7 @@ const testing = std.testing;
 const allocator = testing.allocator;
 const samples = @import("../support/samples.zig");
 const Archive = @import("archive.zig");
+const Census = @import("census.zig");
 const Codes = @import("codes.zig");
 const in_archive = @import("in_archive.zig");
 const in_text = @import("in_text.zig");
@@ -77,6 +78,28 @@ test "rare words are found in the first block, the last, and far apart" {
             try expectHitsOfText(&archive, text.items, query);
         }
     }
+}
+
+test "words that were made to collide overflow the hash table, and are counted all the same" {
+    const Case = struct {
+        fn draw(word: *[7]u8, random: std.Random) void {
+            for (word) |*byte| byte.* = random.intRangeAtMost(u8, 'a', 'z');
+        }
+    };
+    // Enough for the table to grow twice, with every word once before that and once after.
+    const count = 9000;
+    var text: [2 * 8 * count]u8 = @splat(' ');
+    var generator: std.Random.DefaultPrng = .init(7);
+    samples.fillColliding(text[0 .. 8 * count], generator.random(), Case.draw, 8);
+    @memcpy(text[8 * count ..], text[0 .. 8 * count]);
+
+    var census: Census = .{ .text = text[0 .. text.len - 1] };
+    defer census.deinit(allocator);
+    try census.take(allocator);
+    try testing.expect(census.overflow.nodes.items.len > count / 2);
+    try testing.expectEqual(count, census.entries.items.len);
+    for (census.entries.items) |entry| try testing.expectEqual(2, entry.count);
+    for (census.ids.items, 0..) |id, i| try testing.expectEqual(i % count, id);
 }
 
 test "a code that is too long, or that has no end, is refused" {
