@@ -14,7 +14,7 @@ text: std.ArrayList(u8) = .empty,
 start: usize = 0,
 output: []u8 = &.{},
 
-pub fn init(allocator: Allocator, settings: codec.Settings, dictionary: []const u8) (Allocator.Error || error{LimitExceeded})!Compressor {
+pub fn init(allocator: Allocator, settings: codec.Settings, dictionary: []const u8) (Allocator.Error || codec.InitError)!Compressor {
     const encoder: Encoder = try .init(settings, dictionary);
     const preset = encoder.shape.preset;
     const history = try allocator.dupe(u8, preset[preset.len -| encoder.shape.history_bytes..]);

@@ -5,7 +5,7 @@
 //!
 //! A format's own encoder has a field `shape: Shape`, and these functions:
 //!
-//!     init(settings, dictionary) error{LimitExceeded}!Self
+//!     init(settings, dictionary) InitError!Self
 //!     bound(self, input_bytes) usize                       the most that a segment can become
 //!     writeHeader(self, content_size, out) usize
 //!     encode(self, allocator, segment, out, cancel) !usize on any thread, so `self` is constant
@@ -35,7 +35,7 @@ const frame_bytes = 32;
 /// memory for that costs more than the waiting.
 const long_segment_bytes = 4 << 20;
 
-pub fn init(settings: codec.Settings, dictionary: []const u8) error{LimitExceeded}!Encoder {
+pub fn init(settings: codec.Settings, dictionary: []const u8) codec.InitError!Encoder {
     const format = try initFormat(settings, dictionary);
     const shape = switch (format) {
         inline else => |*each| each.shape,
@@ -45,7 +45,7 @@ pub fn init(settings: codec.Settings, dictionary: []const u8) error{LimitExceede
     return .{ .format = format, .shape = shape, .threads = threads, .content_size = settings.content_size };
 }
 
-fn initFormat(settings: codec.Settings, dictionary: []const u8) error{LimitExceeded}!formats.AnyEncoder {
+fn initFormat(settings: codec.Settings, dictionary: []const u8) codec.InitError!formats.AnyEncoder {
     inline for (@typeInfo(formats.AnyEncoder).@"union".fields) |field| {
         if (formats.codecOf(settings.format) == @field(formats.Codec, field.name)) {
             return @unionInit(formats.AnyEncoder, field.name, try .init(settings, dictionary));

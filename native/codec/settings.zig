@@ -3,6 +3,8 @@
 const std = @import("std");
 const Cancel = @import("../support/cancel.zig");
 
+/// Why an encoder cannot start: too little memory is allowed, or the format cannot use the dictionary.
+pub const InitError = error{ LimitExceeded, DictionaryMismatch };
 pub const Error = std.mem.Allocator.Error || Cancel.Error;
 
 pub const Format = @import("formats.zig").Format;

@@ -14,6 +14,8 @@ next: [*]u8,
 offsets: format.RepeatOffsets,
 codes: format.Codes,
 thorough: bool,
+/// Whether the next block is the first of its frame.
+starts_frame: bool,
 symbol_space: Symbols,
 count_space: []Symbols.Counts,
 /// A block is written here first, since it may turn out larger than its bytes.
@@ -50,25 +52,29 @@ pub fn layOut(blocks: *const Blocks, bytes: []const u8, sequences: []const forma
 
 /// Writes a chunk, in no more than its own length and one block header.
 pub fn write(blocks: *Blocks, bytes: []const u8, layout: Layout, is_last: bool) void {
+    // The zstd tool up to 1.4.3 refuses a frame that starts with a long RLE block.
     const is_uniform = bytes.len > 1 and std.mem.eql(u8, bytes[1..], bytes[0 .. bytes.len - 1]);
-    if (!is_uniform and blocks.writeCompressed(bytes.len, layout, is_last)) return;
-    const stored = if (is_uniform) bytes[0..1] else bytes;
-    const kind: format.BlockKind = if (is_uniform) .rle else .raw;
+    const is_rle = is_uniform and !blocks.starts_frame;
+    blocks.starts_frame = false;
+    if (!is_rle and blocks.writeCompressed(bytes.len, layout, is_last)) return;
+    const stored = if (is_rle) bytes[0..1] else bytes;
+    const kind: format.BlockKind = if (is_rle) .rle else .raw;
     Plan.writeHeader(blocks.next, .{ .is_last = is_last, .kind = kind, .size = @intCast(bytes.len) });
     @memcpy(blocks.next + Plan.header_bytes, stored);
     blocks.next += Plan.header_bytes + stored.len;
 }
 
-/// Returns false, having changed nothing, if that would not be smaller than `length`.
+/// Returns false, having changed nothing, if that would not be smaller than `length`. So no block holds a full
+/// 128 KiB, or nothing at all, both of which libzstd up to 1.5.2 refuses.
 fn writeCompressed(blocks: *Blocks, length: usize, layout: Layout, is_last: bool) bool {
     var codes = blocks.codes;
     var symbols = layout.symbols;
     var filled: usize = 0;
     for (layout.blocks, 1..) |*counts, number| {
-        const plan: Plan = .init(counts, &codes, blocks.thorough);
+        var plan: Plan = .init(counts, &codes, blocks.thorough);
         if (filled + plan.bits / 8 >= length + Plan.header_bytes) return false;
         const ends_frame = is_last and number == layout.blocks.len;
-        filled += plan.write(symbols.takeFront(counts), ends_frame, blocks.staging[filled..].ptr);
+        filled += plan.write(symbols.takeFront(counts), counts, ends_frame, blocks.staging[filled..].ptr);
         plan.updateCodes(&codes);
     }
     if (filled >= length + Plan.header_bytes) return false;

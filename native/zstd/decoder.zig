@@ -12,6 +12,9 @@ const Transfer = codec.Transfer;
 const Decoder = @This();
 
 dictionary: Dictionary,
+/// It has the magic number, but is not sound. It still serves as raw content for a frame that names no
+/// dictionary, since a patch may be from any file.
+has_damaged_dictionary: bool,
 max_memory: u64,
 blocks: *BlockReader,
 stage: enum { first_frame, next_frame, skipping, block, checksum } = .first_frame,
@@ -23,7 +26,13 @@ fault: codec.Fault = .{},
 
 pub fn open(opening: codec.Opening) codec.Error!Decoder {
     const blocks = try opening.allocator.create(BlockReader);
-    return .{ .dictionary = .of(opening.dictionary), .max_memory = opening.max_memory, .blocks = blocks };
+    const dictionary = Dictionary.of(opening.dictionary);
+    return .{
+        .dictionary = dictionary orelse .{ .content = opening.dictionary },
+        .has_damaged_dictionary = dictionary == null,
+        .max_memory = opening.max_memory,
+        .blocks = blocks,
+    };
 }
 
 pub fn deinit(decoder: *Decoder, allocator: Allocator) void {
@@ -83,6 +92,8 @@ fn readHeader(decoder: *Decoder, transfer: *Transfer) codec.Error!?codec.Pause {
     const memory = codec.Needs.bufferFor(frame.window);
     if (memory > decoder.max_memory or memory > std.math.maxInt(isize)) return fault.tooLarge("its window", memory);
     if (frame.dictionary_id != 0 and frame.dictionary_id != decoder.dictionary.id) {
+        const damaged = "the dictionary starts with zstd's magic number, but is damaged or cut short";
+        if (decoder.has_damaged_dictionary) return fault.because(error.DictionaryMismatch, damaged);
         return fault.wrongDictionary(decoder.dictionary.content.len > 0);
     }
     if (frame.content_size orelse 0 > transfer.allowed - transfer.written) return error.LimitExceeded;

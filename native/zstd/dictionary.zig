@@ -1,4 +1,5 @@
-//! A dictionary: any bytes, or what `zstd --train` writes.
+//! A dictionary: any bytes as raw content, or what `zstd --train` writes, which starts with a magic number and
+//! has codes and repeat offsets in front of its content (RFC 8878, section 5).
 
 const std = @import("std");
 const Distribution = @import("distribution.zig");
@@ -13,22 +14,22 @@ offsets: format.RepeatOffsets = .initial,
 codes: format.Codes = .{},
 
 const magic = [4]u8{ 0x37, 0xa4, 0x30, 0xec };
+/// The magic number and the ID. Anything shorter is raw content.
+const header_bytes = 8;
 
-pub fn of(bytes: []const u8) Dictionary {
-    return trained(bytes) orelse .{ .content = bytes };
-}
-
-fn trained(bytes: []const u8) ?Dictionary {
-    if (bytes.len < 8 or !std.mem.startsWith(u8, bytes, &magic)) return null;
-    var rest = bytes[8..];
+/// Null if it has the magic number, but is not sound.
+pub fn of(bytes: []const u8) ?Dictionary {
+    if (bytes.len < header_bytes or !std.mem.startsWith(u8, bytes, &magic)) return .{ .content = bytes };
+    var rest = bytes[header_bytes..];
     var codes: format.Codes = .{ .literals = literal_code.take(&rest) orelse return null };
     inline for ([_]format.Field{ .offset, .length, .literals }) |field| {
         const distribution = Distribution.take(&rest, field.bases().len, field.maxLog());
         codes.fields[@intFromEnum(field)] = distribution orelse return null;
     }
-    if (rest.len < 12) return null;
+    if (rest.len < @sizeOf([3]u32)) return null;
     const latest = std.mem.bytesToValue([3]u32, rest);
-    for (latest) |distance| if (distance == 0 or distance > rest.len - 12) return null;
-    const id = std.mem.readInt(u32, bytes[4..8], .little);
-    return .{ .content = rest[12..], .id = id, .offsets = .{ .latest = latest }, .codes = codes };
+    const content = rest[@sizeOf([3]u32)..];
+    for (latest) |distance| if (distance == 0 or distance > content.len) return null;
+    const id = std.mem.readInt(u32, bytes[magic.len..header_bytes], .little);
+    return .{ .content = content, .id = id, .offsets = .{ .latest = latest }, .codes = codes };
 }

@@ -72,10 +72,10 @@ const history_per_byte = 1024;
 const reach_per_byte = 32;
 const min_history_bytes = 32 << 10;
 
-pub fn init(settings: codec.Settings, dictionary_bytes: []const u8) error{LimitExceeded}!Encoder {
+pub fn init(settings: codec.Settings, dictionary_bytes: []const u8) codec.InitError!Encoder {
     const level = levels[settings.level - 1];
     const is_fast = level.parser == .greedy;
-    const dictionary: Dictionary = .of(dictionary_bytes);
+    const dictionary = Dictionary.of(dictionary_bytes) orelse return error.DictionaryMismatch;
     const window = settings.window orelse defaultWindow(is_fast, dictionary.content.len, settings.max_memory);
 
     // A stream lets its history grow a quarter beyond the window.
@@ -170,6 +170,7 @@ pub fn encode(
     const arena = scratch.allocator();
     var blocks: Blocks = undefined;
     blocks.next = out.ptr;
+    blocks.starts_frame = is_first;
     blocks.offsets = if (is_first) encoder.dictionary.offsets else .unknown;
     blocks.codes = if (is_first) encoder.dictionary.codes else .{};
     blocks.thorough = encoder.level.parser == .optimal;

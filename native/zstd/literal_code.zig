@@ -11,26 +11,30 @@ const fse = @import("fse.zig");
 
 pub const Lengths = [256]u8;
 pub const max_bits = format.max_literal_bits;
+/// The RFC allows no more than `max_bits`, but libzstd reads one more, and its trainer has written that.
+pub const max_read_bits = 12;
 /// Room for a description, or for a failed attempt at one.
 pub const description_room = 256;
 /// A first byte below this is the size of entropy-coded weights, and any other counts plain ones.
 const first_plain = 128;
 const max_weight_log = 6;
 
-/// Each byte's code word, padded with zeros to `max_bits` bits. Longer words get the lower numbers.
+/// Each byte's code word, padded with zeros to `max_read_bits` bits. Longer words get the lower numbers.
 pub fn starts(lengths: *const Lengths) [256]u16 {
-    var next: [max_bits + 1]u16 = @splat(0);
-    for (lengths) |length| next[length] += 1;
+    var next: [max_read_bits + 1]u16 = @splat(0);
+    for (lengths) |length| {
+        if (length > 0) next[length] += 1;
+    }
     var total: u16 = 0;
-    for (0..max_bits) |shift| {
-        const count = next[max_bits - shift];
-        next[max_bits - shift] = total;
+    for (0..max_read_bits) |shift| {
+        const count = next[max_read_bits - shift];
+        next[max_read_bits - shift] = total;
         total += count << @intCast(shift);
     }
     var result: [256]u16 = undefined;
     for (&result, lengths) |*start, length| {
         start.* = next[length];
-        next[length] +%= @as(u16, 1) << @intCast(max_bits - length);
+        if (length > 0) next[length] += @as(u16, 1) << @intCast(max_read_bits - length);
     }
     return result;
 }
@@ -103,11 +107,12 @@ pub fn take(bytes: *[]const u8) ?Lengths {
 
     var total: u32 = 0;
     for (weights) |weight| total += @as(u32, 1) << @intCast(weight) >> 1;
-    if (total == 0 or total >= 1 << max_bits) return null;
+    if (total == 0 or total >= 1 << max_read_bits) return null;
     const longest = std.math.log2_int(u32, total) + 1;
     const missing = (@as(u32, 1) << longest) - total;
     if (!std.math.isPowerOfTwo(missing)) return null;
     weights[count] = std.math.log2_int(u32, missing) + 1;
+    if (std.mem.findScalar(u8, &weights, 1) == null) return null;
     for (&weights) |*each| each.* = if (each.* == 0) 0 else longest + 1 - each.*;
     return weights;
 }
@@ -115,7 +120,7 @@ pub fn take(bytes: *[]const u8) ?Lengths {
 fn decodeWeights(coded: []const u8, weights: *[256]u8) ?usize {
     var stream = coded;
     var table: fse.DecodeTable = undefined;
-    const identity: [max_bits + 1]u32 = std.simd.iota(u32, max_bits + 1);
+    const identity: [max_read_bits + 1]u32 = std.simd.iota(u32, max_read_bits + 1);
     const distribution = Distribution.take(&stream, identity.len, max_weight_log) orelse return null;
     table.build(&distribution, &identity, &[_]u8{0} ** identity.len);
     var reader = fse.Reader.init(stream) orelse return null;

@@ -7,23 +7,28 @@ const literal_code = @import("literal_code.zig");
 
 const Literals = @This();
 
-/// By the next bits of a stream.
-table: [1 << max_bits]Entry = undefined,
+/// By the next `index_bits` of a stream. Only a rare code needs more than `max_bits`, and is decoded slowly.
+table: [1 << max_read_bits]Entry = undefined,
+index_bits: u4 = undefined,
 has_table: bool = false,
 buffer: [format.max_block_bytes + slack]u8 = undefined,
 
 const max_bits = literal_code.max_bits;
+const max_read_bits = literal_code.max_read_bits;
 /// Bytes past the literals that may be read.
 pub const slack = 32;
 const Entry = packed struct(u16) { length: u8, byte: u8 };
 
 pub fn useCode(literals: *Literals, lengths: *const literal_code.Lengths) void {
+    const index_bits: u4 = @intCast(@max(max_bits, @reduce(.Max, @as(@Vector(256, u8), lengths.*))));
     for (literal_code.starts(lengths), lengths, 0..) |start, length, byte| {
         if (length == 0) continue;
         const entry: Entry = .{ .length = length, .byte = @intCast(byte) };
-        const span = literals.table[start..][0 .. @as(usize, 1) << @intCast(max_bits - length)];
+        const first = start >> max_read_bits - index_bits;
+        const span = literals.table[first..][0 .. @as(usize, 1) << @intCast(index_bits - length)];
         if (span.len < 8) @memset(span, entry) else for (0..span.len / 8) |i| span[8 * i ..][0..8].* = @splat(entry);
     }
+    literals.index_bits = index_bits;
     literals.has_table = true;
 }
 
@@ -58,8 +63,8 @@ pub fn take(literals: *Literals, block: *[]const u8) ?[]const u8 {
     return out;
 }
 
-inline fn next(literals: *const Literals, reader: *fse.Reader) u8 {
-    const entry = literals.table[@intCast(reader.ahead >> 64 - max_bits)];
+inline fn next(literals: *const Literals, reader: *fse.Reader, index_bits: u6) u8 {
+    const entry = literals.table[@intCast(reader.ahead >> 0 -% index_bits)];
     reader.skip(entry.length);
     return entry.byte;
 }
@@ -78,7 +83,7 @@ noinline fn decodeFour(literals: *const Literals, body: []const u8, out: []u8) ?
         rest = rest[size..];
     }
     var done: usize = 0;
-    while (true) {
+    while (literals.index_bits == max_bits) {
         const least = @min(readers[0].left, readers[1].left, readers[2].left, readers[3].left);
         const safe_refills = @as(usize, @intCast(@max(least, 0))) / fse.Reader.refilled_bits;
         const rounds = @min(safe_refills, (out.len - 3 * quarter - done) / per_refill);
@@ -88,7 +93,7 @@ noinline fn decodeFour(literals: *const Literals, body: []const u8, out: []u8) ?
             inline for (0..per_refill) |step| {
                 // Volatile, or the compiler gathers the bytes into words, slowly.
                 inline for (&readers, 0..) |*reader, i| {
-                    @as(*volatile u8, &out[i * quarter + done + step]).* = literals.next(reader);
+                    @as(*volatile u8, &out[i * quarter + done + step]).* = literals.next(reader, max_bits);
                 }
             }
             done += per_refill;
@@ -104,7 +109,7 @@ fn finish(literals: *const Literals, stream: fse.Reader, out: []u8) ?void {
     var reader = stream;
     for (out) |*byte| {
         reader.refill();
-        byte.* = literals.next(&reader);
+        byte.* = literals.next(&reader, literals.index_bits);
     }
     if (reader.left != 0) return null;
 }

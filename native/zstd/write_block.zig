@@ -96,8 +96,8 @@ pub fn writeHeader(out: [*]u8, header: format.BlockHeader) void {
     std.mem.writeInt(u24, out[0..header_bytes], @bitCast(header), .little);
 }
 
-/// Returns how many bytes it took.
-pub fn write(plan: *const Plan, symbols: Symbols, is_last: bool, out: [*]u8) usize {
+/// Returns how many bytes it took. It may change the plan's tables.
+pub fn write(plan: *Plan, symbols: Symbols, counts: *const Symbols.Counts, is_last: bool, out: [*]u8) usize {
     var next = out + header_bytes;
     next += plan.literals.write(symbols.literals, next);
     const count = symbols.sequences.len;
@@ -107,22 +107,46 @@ pub fn write(plan: *const Plan, symbols: Symbols, is_last: bool, out: [*]u8) usi
         else => .{ 255, @truncate(count), @intCast(count - 0x7f00 >> 8) },
     };
     next += countBytes(count);
-    if (count > 0) next = plan.writeSequences(symbols.sequences, plan.writeTables(next));
+    if (count > 0) next = plan.writeSection(symbols.sequences, next) orelse retry: {
+        plan.lengthenTables(counts);
+        break :retry plan.writeSection(symbols.sequences, next).?;
+    };
     writeHeader(out, .{ .is_last = is_last, .kind = .compressed, .size = @intCast(next - out - header_bytes) });
     return next - out;
 }
 
-fn writeTables(plan: *const Plan, out: [*]u8) [*]u8 {
+/// Some decoders refuse a block that ends sooner than this after its byte of modes (libzstd up to 1.4.0), or after
+/// the start of a compressed table (libzstd up to 1.3.4, and Go's klauspost/compress).
+const min_tail_bytes = 4;
+
+/// Writes the modes, the tables and the sequences, and returns their end. Null if they are too short.
+fn writeSection(plan: *const Plan, sequences: []const Symbols.Coded, out: [*]u8) ?[*]u8 {
     out[0] = 0;
+    var tail = out;
     var next = out + 1;
     for (&plan.tables, [_]u3{ 6, 4, 2 }) |*table, shift| {
         out[0] |= @as(u8, @intFromEnum(table.mode)) << shift;
-        if (table.mode == .compressed) next += table.distribution.write(next);
+        if (table.mode == .compressed) {
+            tail = next;
+            next += table.distribution.write(next);
+        }
         if (table.mode != .rle) continue;
         next[0] = @intCast(std.mem.findScalar(i16, &table.distribution.shares, 1).?);
         next += 1;
     }
-    return next;
+    const end = plan.writeSequences(sequences, next);
+    return if (end - tail >= min_tail_bytes) end else null;
+}
+
+/// Gives each field a table of its own, for a few bytes more. Three RLE tables take three bytes. Any other table
+/// takes two, and at the largest size its first state takes the stream to two.
+fn lengthenTables(plan: *Plan, counts: *const Symbols.Counts) void {
+    const total = counts.sequence_total;
+    for (Field.all, &plan.tables, &counts.fields) |field, *table, *used| {
+        const only_symbol = std.mem.findScalar(u32, used, total);
+        table.mode = if (only_symbol == null) .compressed else .rle;
+        table.distribution = if (only_symbol) |symbol| .only(symbol) else .fit(used, total, field.maxLog());
+    }
 }
 
 /// Everything goes in the reverse of the order in which it is read.

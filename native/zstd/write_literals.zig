@@ -26,7 +26,7 @@ pub fn init(counts: *const [256]u32, total: usize, last_code: *const ?literal_co
     if (used == 0) return best;
     const overhead = codedHeaderBytes(total) + @as(usize, if (total < min_four_streams) 1 else 8);
     if (last_code.*) |*lengths| for (counts, lengths) |count, length| {
-        if (count > 0 and length == 0) break;
+        if (count > 0 and (length == 0 or length > literal_code.max_bits)) break;
     } else best.consider(.treeless, overhead + huffman.encodedBits(counts, lengths) / 8, lengths);
 
     var limit: u4 = literal_code.max_bits;
@@ -75,7 +75,7 @@ pub fn write(plan: *const Plan, literals: []const u8, out: [*]u8) usize {
     var next = out + size;
     if (plan.kind == .compressed) next += literal_code.write(&plan.lengths, next[0..literal_code.description_room]).?;
     var words = literal_code.starts(&plan.lengths);
-    for (&words, plan.lengths) |*word, length| word.* >>= @intCast(literal_code.max_bits - length);
+    for (&words, plan.lengths) |*word, length| word.* >>= @intCast(literal_code.max_read_bits - length);
     if (literals.len < min_four_streams) {
         next = writeStream(literals, &words, &plan.lengths, next);
     } else {

@@ -181,6 +181,10 @@ export class Session {
         : `the output is over ${settings.maxOutputSize} bytes; raise maxOutputSize or use a stream`;
       throw new SufflateError("LIMIT_EXCEEDED", `Cannot ${this.action}: ${problem}`);
     }
+    if (result === Status.dictionaryMismatch && this.action === "compress") {
+      const problem = "the dictionary starts with zstd's magic number, but is damaged or cut short; train it again";
+      throw new SufflateError("DICTIONARY_MISMATCH", `Cannot compress: ${problem}`);
+    }
     const code = DATA_FAULTS[result];
     if (!code) return succeed(this.action, result);
     const { kernels } = this.#engine.backend;
