@@ -86,8 +86,6 @@ cliTest("-r precompresses a site, and a second run has nothing to do", site, ({ 
   assertSameBytes(zlib.gunzipSync(read("dist/css/b.css.gz")), text);
   assert.deepEqual(reports().map(({ skipped }) => skipped), [true, true, true]);
 
-  fs.utimesSync(path("dist/a.js"), 1e9, 1e9);
-  assert.match(run("compress -r dist", { status: 1 }).stderr, /a.js.gz already exists/);
   fs.rmSync(path("dist/loop"));
   assert.equal(list().filter((name) => name.endsWith(".gz")).length, 3);
   run("test -r dist");
@@ -97,7 +95,7 @@ cliTest("wrong usage is status 2", { a: text }, ({ run, list }) => {
   const lines = [
     "",
     "shrink a",
-    "compress --fast a",
+    "compress --quick a",
     "compress -19 a",
     "compress --format lz4 a",
     "compress -o b a a",

@@ -1,9 +1,10 @@
 /** The `.bwt` file: a transform together with its sentinel. docs/formats.md specifies it. */
 
 import { crc32 } from "node:zlib";
+import { startsWith } from "../codec/formats.ts";
 import { SufflateError } from "../errors.ts";
-import { MAGICS, startsWith } from "../files/magic.ts";
-import type { Bwt, RunLengthBwt } from "./transform.ts";
+import { STORED_MAGICS } from "../magic.ts";
+import { type Bwt, MAX_BWT_LENGTH, type RunLengthBwt } from "./transform.ts";
 
 const VERSION = 1;
 const Kind = { bytes: 0, runs: 1 } as const;
@@ -12,8 +13,11 @@ const HEADER_BYTES = 24;
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
+/** A transform in either form, and the length of its text. */
+export type StoredBwt = (Bwt | RunLengthBwt) & { length: number };
+
 export function isBwtFile(bytes: Uint8Array): boolean {
-  return startsWith(bytes, MAGICS.bwt);
+  return startsWith(bytes, STORED_MAGICS.bwt);
 }
 
 function checksum(header: Uint8Array, body: Uint8Array[]): number {
@@ -31,7 +35,7 @@ export function encodeBwtFile(transform: Bwt | RunLengthBwt, length: number): Ui
   const body = "bytes" in transform ? [transform.bytes] : [new Uint8Array(transform.lengths.buffer), transform.symbols];
   const header = new Uint8Array(HEADER_BYTES);
   const fields = new DataView(header.buffer);
-  header.set(MAGICS.bwt);
+  header.set(STORED_MAGICS.bwt);
   fields.setUint16(Offset.version, VERSION, true);
   fields.setUint16(Offset.kind, "bytes" in transform ? Kind.bytes : Kind.runs, true);
   fields.setUint32(Offset.length, length, true);
@@ -41,8 +45,10 @@ export function encodeBwtFile(transform: Bwt | RunLengthBwt, length: number): Ui
   return [header, ...body];
 }
 
-export function decodeBwtFile(file: Bytes): Bwt {
+/** Checks the file. Runs are left as they are, since a few bytes of them can stand for gigabytes. */
+export function decodeBwtFile(file: Bytes): StoredBwt {
   if (file.length < HEADER_BYTES) throw new SufflateError("TRUNCATED", "the file ends inside its header");
+  if (!isBwtFile(file)) throw new SufflateError("UNKNOWN_FORMAT", "it does not start as a .bwt file does");
   const fields = new DataView(file.buffer, file.byteOffset, file.length);
   const [version, kind] = [Offset.version, Offset.kind].map((offset) => fields.getUint16(offset, true));
   if (version !== VERSION || kind > Kind.runs) {
@@ -57,13 +63,14 @@ export function decodeBwtFile(file: Bytes): Bwt {
     throw new SufflateError("CORRUPT_DATA", "it fails its checksum");
   }
 
-  const lengthOf = (run: number) => fields.getUint32(HEADER_BYTES + 4 * run, true);
-  let total = kind === Kind.runs ? 0 : count;
-  for (let run = 0; kind === Kind.runs && run < count; run++) total += lengthOf(run);
-  if (total !== length || sentinel > length) throw new SufflateError("CORRUPT_DATA", "its lengths disagree");
-  if (kind === Kind.bytes) return { bytes: body, sentinel };
-
-  const bytes = new Uint8Array(length);
-  for (let run = 0, start = 0; run < count; run++) bytes.fill(body[4 * count + run], start, start += lengthOf(run));
-  return { bytes, sentinel };
+  const disagreement = () => new SufflateError("CORRUPT_DATA", "its lengths disagree");
+  if (sentinel > length || length > MAX_BWT_LENGTH) throw disagreement();
+  if (kind === Kind.bytes) {
+    if (count !== length) throw disagreement();
+    return { bytes: body, sentinel, length };
+  }
+  const aligned = body.byteOffset % 4 === 0 ? body : new Uint8Array(body);
+  const lengths = new Uint32Array(aligned.buffer, aligned.byteOffset, count);
+  if (lengths.reduce((total, run) => total + run, 0) !== length) throw disagreement();
+  return { symbols: aligned.subarray(4 * count), lengths, sentinel, length };
 }

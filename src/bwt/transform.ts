@@ -118,6 +118,8 @@ export interface BwtOptions extends ThreadOptions, RunLengthBwtOptions {
 
 /** Rows are numbered in 32 bits, and the sentinel has one. */
 export const MAX_BWT_LENGTH = 2 ** 32 - 2;
+/** The most memory that an inverse takes for each byte, its input and result included. */
+export const INVERSE_BYTES_EACH = 7.5;
 const STAGE_NAMES = ["parse", "sort", "induce"] as const;
 const ACTION = "transform the text";
 
@@ -214,7 +216,7 @@ function invert(
 ): Uint8Array<ArrayBuffer> {
   const action = "invert the BWT";
   const threads = threadCount(engine, options);
-  requireFit(engine, action, bytes.length, 7.5, MAX_BWT_LENGTH);
+  requireFit(engine, action, bytes.length, INVERSE_BYTES_EACH, MAX_BWT_LENGTH);
   const text = allocate(action, Uint8Array, bytes.length);
   const result = engine.backend.kernels[kernel](bytes, index, text, threads);
   if (result === Status.notABwt) throw new SufflateError("NOT_A_BWT", `Cannot ${action}: ${problem}`);

@@ -1,13 +1,11 @@
 /** Parses a command line into its checked form. */
 
-import { parseArgs } from "node:util";
-import type { Format } from "../../mod.ts";
-import { messageOf } from "../errors.ts";
-import { EXTENSIONS } from "../files/names.ts";
-import { type Command, commandHelp, COMMANDS, type Flag, FLAGS, type FlagSpec, generalHelp } from "./grammar.ts";
+import { type Format, FORMAT_TABLE, formatOfExtension, FORMATS } from "../codec/formats.ts";
+import { deltaFormatOfName, foreignFormatOfName, formatOfName, isMangled, storedFormatOfName } from "../files/names.ts";
+import { Flags, UsageError } from "./flags.ts";
+import { type Command, commandHelp, COMMANDS, generalHelp } from "./grammar.ts";
 
-/** The command line is wrong, as opposed to the work having failed. */
-export class UsageError extends Error {}
+export { UsageError };
 
 export interface Request {
   command: Command;
@@ -19,10 +17,15 @@ export interface Request {
   force: boolean;
   remove: boolean;
   recursive: boolean;
+  update: boolean;
+  onlySmaller: boolean;
+  previous: string[];
+  passThrough: boolean;
   dictionary: string | undefined;
   threads: number | undefined;
   maxMemory: number | undefined;
-  windowSize: number | undefined;
+  /** From --long: a number of bytes, or "longest". */
+  window: number | "longest" | undefined;
   salvage: boolean;
   runs: boolean;
   lowMemory: boolean;
@@ -40,59 +43,79 @@ export interface Request {
   fixed: string | undefined;
   count: boolean;
   quiet: boolean;
+  verbose: boolean;
+  progress: boolean;
   json: boolean;
 }
 
 /** Returns what to do, or a help text to print. */
-export function parseCommandLine([command, ...args]: string[]): Request | string {
-  if (command === undefined) throw new UsageError("no command is given");
-  if (["--help", "-h", "help"].includes(command)) return isCommand(args[0]) ? commandHelp(args[0]) : generalHelp();
-  if (command === "--version" || command === "-V") return parseCommandLine(["info"]);
-  if (!isCommand(command)) throw new UsageError(`there is no command "${command}"`);
+export function parseCommandLine([word, ...args]: string[]): Request | string {
+  if (word === undefined) throw new UsageError("no command is given");
+  if (["--help", "-h", "help"].includes(word)) return isCommand(args[0]) ? commandHelp(args[0]) : generalHelp();
+  if (word.startsWith("-")) return parseCommandLine(["compress", word, ...args]);
+  if (!isCommand(word)) throw new UsageError(`there is no command "${word}"; for a file, use compress or decompress`);
 
-  const { texts, switches, files, repeated } = parseFlags(command, args);
-  if (switches.has("help")) return commandHelp(command);
-  const [patterns, patternFiles] = ["pattern", "file"].map((flag) =>
-    repeated.filter(([name]) => name === flag).map(([, value]) => value)
-  );
+  const flags = new Flags(word, args);
+  if (flags.has("help")) return commandHelp(word);
+  if (flags.has("version")) return parseCommandLine(["info"]);
+  const command = flags.has("list")
+    ? "info"
+    : flags.has("test")
+    ? "test"
+    : flags.has("decompress")
+    ? "decompress"
+    : word;
+  const files = flags.has("list") && flags.files.length === 0 ? ["-"] : flags.files;
+  const [patterns, patternFiles] = [flags.texts("pattern"), flags.texts("file")];
   if (command === "search" && patterns.length + patternFiles.length === 0) {
     if (files.length === 0) throw new UsageError("search needs a pattern");
     patterns.push(files.shift()!);
   }
+  const output = flags.text("output") === "-" ? undefined : flags.text("output");
+  const toStdout = flags.has("stdout") || flags.text("output") === "-";
+  const windowBits = flags.number("long", 10, command === "compress" ? 27 : 31);
   const request: Request = {
     command,
     files,
-    formats: [...new Set(texts.get("format")?.split(","))].map(parseFormat),
-    level: parseNumber(texts, "level", 1, 9),
-    output: texts.get("output") === "-" ? undefined : texts.get("output"),
-    toStdout: switches.has("stdout") || texts.get("output") === "-",
-    force: switches.has("force"),
-    remove: switches.has("rm"),
-    recursive: switches.has("recursive"),
-    dictionary: texts.get("dictionary"),
-    threads: parseNumber(texts, "threads", 0, 1024) || undefined,
-    maxMemory: parseSize(texts.get("max-memory")),
-    windowSize: switches.has("long") ? 2 ** (parseNumber(texts, "long", 10, 27) ?? 27) : undefined,
-    salvage: switches.has("salvage"),
-    runs: switches.has("runs"),
-    lowMemory: switches.has("low-memory"),
-    raw: switches.has("raw"),
-    sentinel: parseNumber(texts, "sentinel", 0, 2 ** 32 - 2),
-    recover: switches.has("recover"),
-    limit: (parseNumber(texts, "limit", 0, 2 ** 32 - 2) ?? 20) || Infinity,
-    why: parseNumber(texts, "why", 0, 2 ** 32 - 2),
-    factors: switches.has("factors"),
-    sampleRate: parseNumber(texts, "sample-rate", 1, 4096),
+    formats: [...new Set(flags.text("format")?.split(",").map(parseFormat))],
+    level: flags.number("level", 1, 9),
+    output,
+    toStdout,
+    force: flags.has("force"),
+    remove: flags.has("rm"),
+    recursive: flags.has("recursive"),
+    update: flags.has("update"),
+    onlySmaller: flags.has("only-smaller"),
+    previous: flags.texts("previous"),
+    // Scripts rely on gzip -cdf for that.
+    passThrough: flags.has("pass-through") || (toStdout && flags.has("decompress") && flags.has("force")),
+    dictionary: flags.text("dictionary"),
+    threads: flags.number("threads", 0, 1024) || undefined,
+    maxMemory: flags.size("max-memory"),
+    window: windowBits ? 2 ** windowBits : flags.has("long") ? "longest" : undefined,
+    salvage: flags.has("salvage"),
+    runs: flags.has("runs"),
+    lowMemory: flags.has("low-memory"),
+    raw: flags.has("raw"),
+    sentinel: flags.number("sentinel", 0, 2 ** 32 - 2),
+    recover: flags.has("recover"),
+    limit: (flags.number("limit", 0, 2 ** 32 - 2) ?? 20) || Infinity,
+    why: flags.number("why", 0, 2 ** 32 - 2),
+    factors: flags.has("factors"),
+    sampleRate: flags.number("sample-rate", 1, 4096),
     patterns,
     patternFiles,
-    words: switches.has("words"),
-    rename: parseRename(texts.get("rename")),
-    fixed: texts.get("fixed"),
-    count: switches.has("count"),
-    quiet: switches.has("quiet"),
-    json: switches.has("json"),
+    words: flags.has("words") || (command === "index" && storedFormatOfName(output ?? "") === "sfw"),
+    rename: parseRename(flags.text("rename")),
+    fixed: flags.text("fixed"),
+    count: flags.has("count"),
+    quiet: flags.lastOf("quiet", "verbose") === "quiet",
+    verbose: flags.lastOf("quiet", "verbose") === "verbose",
+    progress: !flags.has("no-progress"),
+    json: flags.has("json"),
   };
-  rejectConflicts(request, switches.has("keep"));
+  rejectConflicts(request, flags.has("keep"));
+  if (output !== undefined) rejectMisleadingName(request, output);
   return request;
 }
 
@@ -100,49 +123,12 @@ function isCommand(name: string | undefined): name is Command {
   return name !== undefined && Object.hasOwn(COMMANDS, name);
 }
 
-function parseFlags(command: Command, args: string[]) {
-  const options: Record<string, { type: "string" | "boolean"; short?: string }> = {};
-  for (const name of COMMANDS[command].flags) {
-    const { short, value }: FlagSpec = FLAGS[name];
-    options[name] = { type: value ? "string" : "boolean", ...(short && { short }) };
-  }
-  if (options.level) { for (const digit of "0123456789") options[digit] = { type: "boolean", short: digit }; }
-
-  const parsed = {
-    texts: new Map<Flag, string>(),
-    switches: new Set<Flag>(),
-    files: [] as string[],
-    repeated: [] as [string, string][],
-  };
-  // This one's value is optional, which `parseArgs` cannot express.
-  const lastOption = args.includes("--") ? args.indexOf("--") : args.length;
-  args = args.map((argument, index) => {
-    if (index > lastOption || !argument.startsWith("--long=")) return argument;
-    parsed.texts.set("long", argument.slice("--long=".length));
-    return "--long";
-  });
-  try {
-    let lastDigitIndex = -1;
-    for (const token of parseArgs({ args, options, allowPositionals: true, tokens: true }).tokens) {
-      if (token.kind === "positional") parsed.files.push(token.value);
-      if (token.kind !== "option") continue;
-      if (token.value !== undefined) parsed.repeated.push([token.name, token.value]);
-      if (/^\d$/.test(token.name)) {
-        // The digits of one argument are one number, so that -19 is refused and not taken for -9.
-        parsed.texts.set("level", (token.index === lastDigitIndex ? parsed.texts.get("level") : "") + token.name);
-        lastDigitIndex = token.index;
-      } else if (token.value === undefined) parsed.switches.add(token.name as Flag);
-      else parsed.texts.set(token.name as Flag, token.value);
-    }
-  } catch (error) {
-    throw new UsageError(messageOf(error).split(/\. |\n/)[0]);
-  }
-  return parsed;
-}
-
+/** It also takes a format's extension, such as `zst`, and `zlib` for what the web calls deflate. */
 function parseFormat(name: string): Format {
-  if (Object.hasOwn(EXTENSIONS, name)) return name as Format;
-  throw new UsageError(`there is no format "${name}"; choose from ${Object.keys(EXTENSIONS).join(", ")}`);
+  if (Object.hasOwn(FORMAT_TABLE, name)) return name as Format;
+  const format = name === "zlib" ? "deflate" : formatOfExtension(`.${name}`)?.format;
+  if (format) return format;
+  throw new UsageError(`there is no format "${name}"; choose from ${FORMATS.join(", ")}`);
 }
 
 function parseRename(text: string | undefined): Request["rename"] {
@@ -150,18 +136,21 @@ function parseRename(text: string | undefined): Request["rename"] {
   throw new UsageError(`--rename takes letters or words, not "${text}"`);
 }
 
-function parseNumber(texts: Map<Flag, string>, flag: Flag, least: number, most: number): number | undefined {
-  const text = texts.get(flag);
-  if (text === undefined) return undefined;
-  if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-  throw new UsageError(`--${flag} must be from ${least} to ${most}, not "${text}"`);
-}
-
-function parseSize(text: string | undefined): number | undefined {
-  if (text === undefined) return undefined;
-  const [, digits, unit] = /^([1-9]\d*)(?:([KMG])(?:i?B)?)?$/i.exec(text) ?? [];
-  if (!digits) throw new UsageError(`a size is a number with K, M or G, not "${text}"`);
-  return Number(digits) * 1024 ** (unit ? "KMG".indexOf(unit.toUpperCase()) + 1 : 0);
+/** An output must not be named as if it were in another format. */
+function rejectMisleadingName({ command, formats, words }: Request, output: string): void {
+  if (isMangled(output)) throw new UsageError("the name after -o is not UTF-8; redirect -c to it");
+  const stored = storedFormatOfName(output);
+  const other = foreignFormatOfName(output)?.name ?? stored ?? (deltaFormatOfName(output) && "a delta");
+  if (command === "compress" && other && formats.length === 0) {
+    throw new UsageError(
+      `${output} is a name for ${other}; name a file of ours, such as .gz or .zst, or give --format`,
+    );
+  }
+  const written = command === "bwt" ? "bwt" : command !== "index" ? undefined : words ? "sfw" : "sfi";
+  const named = formatOfName(output) ?? other;
+  if (written && named && named !== written) {
+    throw new UsageError(`${output} is a name for ${named}, but this writes ${written}; to insist, redirect -c`);
+  }
 }
 
 function rejectConflicts(request: Request, keep: boolean): void {
@@ -187,6 +176,13 @@ function rejectConflicts(request: Request, keep: boolean): void {
     [remove && keep, "--rm and -k cannot both be given"],
     [remove && toStdout, "--rm needs an output file, not -c"],
     [recursive && files.length === 0, "-r needs a directory"],
+    [
+      command === "compress" && request.onlySmaller && (toStdout || files.length === 0 || files.includes("-")),
+      "--only-smaller needs a file to read and a file to write",
+    ],
+    [request.previous.length > 0 && (!recursive || toStdout), "--previous needs -r, and not -c"],
+    [request.previous.length > 0 && remove, "--rm and --previous cannot both be given"],
+    [request.passThrough && command === "decompress" && !hasOneOutput, "--pass-through needs -c"],
     [formats.length > 1 && command !== "compress", `${command} takes a single format`],
     [formats.length > 1 && hasOneOutput, "several formats need an output file each, not -o, -c or a pipe"],
   ];

@@ -1,16 +1,25 @@
 /** The commands and flags that there are, and the help that lists them. */
 
+import { FORMATS } from "../codec/formats.ts";
+
 export const FLAGS = {
-  format: { value: "NAMES", help: "gzip, zstd, sfl, deflate or deflate-raw; compress takes several, with commas" },
-  level: { value: "N", help: "1 (fast) to 9 (small), also as -1 to -9; the default is 6" },
+  format: { value: "NAMES", help: `${FORMATS.join(", ")}; to compress, also several` },
+  level: { value: "N", help: "1 (--fast) to 9 (--best), also as -1 to -9; the default is 6" },
   output: { short: "o", value: "FILE", help: "write to FILE; for compress, its extension sets the format" },
   stdout: { short: "c", help: "write to standard output" },
   force: { short: "f", help: "overwrite files, and allow binary data on a terminal" },
   rm: { help: "remove each source once its output is safely written" },
   keep: { short: "k", help: "keep each source, which is the default" },
   recursive: { short: "r", help: "go through directories" },
+  update: { help: "rewrite the outputs that no longer match their source" },
+  "only-smaller": { help: "write no output that is not smaller than its source" },
+  previous: { value: "DIR", help: "with -r, add deltas from the release in DIR; it may be given several times" },
+  decompress: { short: "d", help: "decompress, as gzip -d does" },
+  test: { short: "t", help: "only verify, as sufflate test does" },
+  list: { short: "l", help: "only describe, as sufflate info does" },
+  "pass-through": { help: "with -c, copy a file that is not compressed" },
   dictionary: { short: "D", value: "FILE", help: "a dictionary, such as an older version; not for gzip or sfl" },
-  long: { help: "give zstd a window of 128 MiB, or with =N of 2^N bytes" },
+  long: { help: "use or allow a long window: 128 MiB for zstd, or with =N 2^N bytes" },
   threads: { short: "T", value: "N", help: "use N threads; 0, the default, is one for each core" },
   "max-memory": { value: "SIZE", help: "bound the working memory, such as 200M; the default is 1G" },
   salvage: { help: "recover the sound blocks of an sfl file, with zeros for the rest" },
@@ -30,6 +39,9 @@ export const FLAGS = {
   fixed: { value: "WORDS", help: "never rename these: a list, a file, or js, ts, c, python or java" },
   count: { short: "c", help: "print only how many lines match" },
   quiet: { short: "q", help: "print only errors" },
+  verbose: { short: "v", help: "report each file, even with -c" },
+  "no-progress": { help: "show no progress bar" },
+  version: { short: "V", help: "show the version" },
   json: { help: "report each file as a line of JSON" },
   help: { short: "h", help: "show this help" },
 } satisfies Record<string, FlagSpec>;
@@ -37,23 +49,24 @@ export const FLAGS = {
 export type FlagSpec = { short?: string; value?: string; help: string };
 export type Flag = keyof typeof FLAGS;
 
-const WRITING: Flag[] = ["output", "stdout", "force"];
-const REPORTING: Flag[] = ["quiet", "json", "help"];
-const CODEC: Flag[] = ["recursive", "dictionary", "threads", "max-memory", ...REPORTING];
+const WRITING: Flag[] = ["output", "stdout", "force", "keep"];
+const REPORTING: Flag[] = ["quiet", "verbose", "no-progress", "json", "help"];
+const CODEC: Flag[] = ["recursive", "dictionary", "long", "threads", "max-memory", "version", ...REPORTING];
+const CONVERTING: Flag[] = [...WRITING, "rm", "update", "decompress", "test", "list", "pass-through", ...CODEC];
 
 export const COMMANDS = {
   compress: {
     help: "compress each FILE to FILE.gz, or to another format",
-    flags: ["format", "level", ...WRITING, "rm", "keep", "long", ...CODEC],
+    flags: ["format", "level", "only-smaller", "previous", ...CONVERTING],
   },
   decompress: {
     help: "restore each compressed FILE",
-    flags: ["format", ...WRITING, "rm", "keep", "salvage", ...CODEC],
+    flags: ["format", "salvage", ...CONVERTING],
   },
-  test: { help: "verify each compressed FILE, and write nothing", flags: ["format", ...CODEC] },
+  test: { help: "verify each compressed FILE, and write nothing", flags: ["format", "force", ...CODEC] },
   info: {
     help: "say what each FILE is; with none, the version and the backend",
-    flags: ["format", "dictionary", "max-memory", "json", "help"],
+    flags: ["format", ...CODEC],
   },
   bwt: {
     help: "write the Burrows-Wheeler transform of each FILE to FILE.bwt",
@@ -61,23 +74,23 @@ export const COMMANDS = {
   },
   unbwt: {
     help: "restore each FILE from its transform",
-    flags: ["sentinel", "recover", "limit", "raw", ...WRITING, "threads", ...REPORTING],
+    flags: ["sentinel", "recover", "limit", "raw", ...WRITING, "threads", "max-memory", ...REPORTING],
   },
   nice: {
     help: "list where a sentinel makes each FILE a transform",
-    flags: ["why", "raw", ...REPORTING],
+    flags: ["why", "raw", "max-memory", ...REPORTING],
   },
   lz: {
     help: "tell how repetitive each FILE is",
-    flags: ["factors", "low-memory", "sample-rate", "threads", "json", "help"],
+    flags: ["factors", "low-memory", "sample-rate", "threads", ...REPORTING],
   },
   index: {
     help: "write a searchable copy of each FILE to FILE.sfi or FILE.sfw",
     flags: ["words", "sample-rate", "low-memory", ...WRITING, "threads", ...REPORTING],
   },
   search: {
-    help: "print the lines that hold PATTERN, from plain files or their indexes",
-    flags: ["pattern", "file", "words", "rename", "fixed", "count", "recursive", ...REPORTING],
+    help: "print the lines that hold PATTERN, from plain, compressed or indexed files",
+    flags: ["pattern", "file", "words", "rename", "fixed", "count", "recursive", "max-memory", "quiet", "json", "help"],
   },
 } satisfies Record<string, { help: string; flags: Flag[] }>;
 
@@ -87,7 +100,7 @@ export function generalHelp(): string {
   return [
     "Usage: sufflate COMMAND [OPTION...] [FILE...]\n",
     ...Object.entries(COMMANDS).map(([name, { help }]) => `  ${name.padEnd(12)}${help}`),
-    "\nRun sufflate COMMAND --help for its options.",
+    "\nRun sufflate COMMAND --help for its options. With options and no command, it acts as compress does.",
     "Exit status: 0, 1 if anything failed, 2 for wrong usage; for search, as grep's.",
   ].join("\n");
 }

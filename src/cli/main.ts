@@ -5,13 +5,14 @@
  * @module
  */
 
-import { readFile } from "node:fs/promises";
+import fs from "node:fs";
 import process from "node:process";
+import { codeOf } from "../errors.ts";
 import { removeAllTemporaries } from "../files/temporaries.ts";
 import { parseCommandLine, type Request, UsageError } from "./arguments.ts";
 import type { Command } from "./grammar.ts";
 import { writesToStdout } from "./outputs.ts";
-import { codeOf, explain, printable, Reporter } from "./report.ts";
+import { explain, printable, Reporter } from "./report.ts";
 
 /** As in grep, a search that fails is set apart from one that finds nothing. */
 const Exit = { success: 0, nothingFound: 1, failure: process.argv[2] === "search" ? 2 : 1, usage: 2 };
@@ -21,9 +22,9 @@ type Run = (request: Request, reporter: Reporter, dictionary?: Uint8Array) => Pr
 
 /** Only the command that runs is loaded, which shortens the start. */
 const COMMANDS: Record<Command, () => Promise<Run>> = {
-  compress: async () => (await import("./commands/convert.ts")).convert,
-  decompress: async () => (await import("./commands/convert.ts")).convert,
-  test: async () => (await import("./commands/convert.ts")).convert,
+  compress: async () => (await import("./commands/compress.ts")).compressFiles,
+  decompress: async () => (await import("./commands/decompress.ts")).decompressFiles,
+  test: async () => (await import("./commands/decompress.ts")).testFiles,
   info: async () => (await import("./commands/info.ts")).info,
   bwt: async () => (await import("./commands/bwt.ts")).transformFiles,
   unbwt: async () => (await import("./commands/bwt.ts")).invertFiles,
@@ -42,7 +43,7 @@ async function main(args: string[]): Promise<number> {
   const reporter = new Reporter({ ...request, dataOnStdout: writesToStdout(request) });
   const dictionary = request.dictionary === undefined
     ? undefined
-    : await readFile(request.dictionary).catch((cause) => {
+    : await fs.promises.readFile(request.dictionary).catch((cause) => {
       throw new Error(`cannot read the dictionary ${request.dictionary}`, { cause });
     });
   try {

@@ -1,7 +1,7 @@
 /** Which output a command line means for a source. */
 
 import process from "node:process";
-import { checkTarget, type FileOptions, fileSink, type Sink, standardOutput } from "../files/sinks.ts";
+import type { Policy } from "../files/deliver.ts";
 import type { Source } from "../files/sources.ts";
 import { type Request, UsageError } from "./arguments.ts";
 
@@ -21,15 +21,8 @@ export function outputName(request: Request, source: Source, defaultName: () => 
   return request.output ?? (request.toStdout || source.path === "-" ? "-" : defaultName());
 }
 
-function fileOptions(request: Request, source: Source): FileOptions {
-  return { source: source.stats, overwrite: request.force, durable: request.remove };
-}
-
-/** Throws where `openOutput` would refuse, but creates nothing. */
-export async function checkOutput(request: Request, source: Source, name: string): Promise<void> {
-  if (name !== "-") await checkTarget(name, fileOptions(request, source));
-}
-
-export async function openOutput(request: Request, source: Source, name: string): Promise<Sink> {
-  return name === "-" ? standardOutput : await fileSink(name, fileOptions(request, source));
+/** A file that was found in a directory may have its output from an earlier run, which is no error if it matches. */
+export function policyOf({ force, update, remove }: Request, { isFound }: Source): Policy {
+  const existing = force ? "replace" : update ? "update" : isFound && !remove ? "verify" : "refuse";
+  return { existing, durable: remove };
 }

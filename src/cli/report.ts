@@ -1,13 +1,17 @@
 /** What the user is told: results, errors and progress. */
 
 import process from "node:process";
-import { messageOf } from "../errors.ts";
+import { codeOf, messageOf } from "../errors.ts";
 
 const SYSTEM_ERRORS: Record<string, string> = {
   EACCES: "permission denied",
   EDQUOT: "the disk quota is used up",
+  EISDIR: "it is a directory",
+  ELOOP: "its symbolic links go round in a circle",
+  ENAMETOOLONG: "the name is too long",
   ENOENT: "no such file or directory",
   ENOSPC: "no space is left on the device",
+  ENOTDIR: "a part of the path is not a directory",
   EROFS: "the file system is read-only",
 };
 
@@ -15,10 +19,6 @@ const SYSTEM_ERRORS: Record<string, string> = {
 const BAR_DELAY_MILLISECONDS = 500;
 const BAR_INTERVAL_MILLISECONDS = 100;
 const BAR_WIDTH = 30;
-
-export function codeOf(error: unknown): string | undefined {
-  return (error as { code?: string } | null)?.code;
-}
 
 export function explain(error: unknown): string {
   const cause = error instanceof Error && codeOf(error.cause) ? `: ${explain(error.cause)}` : "";
@@ -40,13 +40,17 @@ export class Reporter {
   /** The input bytes to expect, if that is known. */
   totalBytes: number | undefined;
   readonly #quiet: boolean;
+  readonly #progress: boolean;
   readonly #json: NodeJS.WritableStream | undefined;
   #doneBytes = 0;
   #nextBarTime = performance.now() + BAR_DELAY_MILLISECONDS;
   #isBarShown = false;
 
   /** JSON goes to standard output, unless the data does. */
-  constructor({ quiet, json, dataOnStdout }: { quiet: boolean; json: boolean; dataOnStdout: boolean }) {
+  constructor(
+    { quiet, progress, json, dataOnStdout }: Record<"quiet" | "progress" | "json" | "dataOnStdout", boolean>,
+  ) {
+    this.#progress = progress && !quiet;
     this.#quiet = quiet;
     this.#json = json ? process[dataOnStdout ? "stderr" : "stdout"] : undefined;
   }
@@ -88,7 +92,7 @@ export class Reporter {
 
   /** Shows a line on a terminal until the next is printed. */
   showStatus(text: string): void {
-    if (this.#quiet || !process.stderr.isTTY) return;
+    if (!this.#progress || !process.stderr.isTTY) return;
     process.stderr.write(`\r${printable(text)}\x1b[K`);
     this.#isBarShown = true;
   }

@@ -1,28 +1,13 @@
 /** What file names say about formats. */
 
 import { extname } from "node:path";
-import type { Format } from "../../mod.ts";
+import { type Format, FORMAT_TABLE, formatOfExtension, FORMATS } from "../codec/formats.ts";
+import { FOREIGN_FORMATS, type ForeignFormat, isStored, type StoredFormat } from "../magic.ts";
 
-export const EXTENSIONS: Record<Format, string> = {
-  gzip: ".gz",
-  deflate: ".zz",
-  "deflate-raw": ".deflate",
-  zstd: ".zst",
-  sfl: ".sfl",
-};
-
-/** Other extensions: their format, and what they stand for once decompressed. */
-const ABBREVIATIONS = new Map<string, [Format, string]>([
-  [".tgz", ["gzip", ".tar"]],
-  [".svgz", ["gzip", ".svg"]],
-  [".bgz", ["gzip", ""]],
-  [".tzst", ["zstd", ".tar"]],
-]);
-
-/** Archives and media that another pass would not shrink. */
+/** Documents and media that another pass would not shrink. */
 const COMPRESSED = new Set(
-  `.7z .br .bz2 .jar .lz4 .rar .xz .zip .docx .epub .pptx .xlsx .woff .woff2
-   .avif .gif .heic .jpeg .jpg .jxl .png .webp .aac .flac .m4a .mkv .mov .mp3 .mp4 .ogg .opus .webm`.split(/\s+/),
+  `.br .docx .epub .pptx .xlsx .woff .woff2 .avif .gif .heic .jpeg .jpg .jxl .png .webp
+   .aac .flac .m4a .mkv .mov .mp3 .mp4 .ogg .opus .webm`.split(/\s+/),
 );
 
 function extensionOf(path: string): string {
@@ -30,19 +15,39 @@ function extensionOf(path: string): string {
 }
 
 export function formatOfName(path: string): Format | undefined {
-  return ABBREVIATIONS.get(extensionOf(path))?.[0] ??
-    (Object.keys(EXTENSIONS) as Format[]).find((format) => EXTENSIONS[format] === extensionOf(path));
+  return formatOfExtension(extname(path))?.format;
+}
+
+/** The format of a delta, whose extension is its content coding, such as `.dcz`. */
+export function deltaFormatOfName(path: string): Format | undefined {
+  return FORMATS.find((format) => FORMAT_TABLE[format].dictionaryCoding?.name === extensionOf(path).slice(1));
+}
+
+export function storedFormatOfName(path: string): StoredFormat | undefined {
+  const name = extensionOf(path).slice(1);
+  return isStored(name) ? name : undefined;
+}
+
+export function foreignFormatOfName(path: string): ForeignFormat | undefined {
+  return FOREIGN_FORMATS.find(({ extensions }) => extensions.includes(extensionOf(path)));
 }
 
 export function isRestorable(path: string): boolean {
-  return formatOfName(path) !== undefined || extensionOf(path) === ".sfw";
+  return (formatOfName(path) ?? storedFormatOfName(path)) !== undefined;
 }
 
+/** An index or a transform does shrink, unlike a word archive. */
 export function looksCompressed(path: string): boolean {
-  return isRestorable(path) || COMPRESSED.has(extensionOf(path));
+  const format = formatOfName(path) ?? deltaFormatOfName(path) ?? foreignFormatOfName(path);
+  return format !== undefined || storedFormatOfName(path) === "sfw" || COMPRESSED.has(extensionOf(path));
 }
 
 export function decompressedName(path: string): string {
   if (!isRestorable(path)) throw new Error("its extension suggests no name for the output; use -o or -c");
-  return path.slice(0, -extname(path).length) + (ABBREVIATIONS.get(extensionOf(path))?.[1] ?? "");
+  return path.slice(0, -extname(path).length) + (formatOfExtension(extname(path))?.replacement ?? "");
+}
+
+/** Runtimes put U+FFFD in place of bytes that are not UTF-8, which makes it the name of another file. */
+export function isMangled(path: string): boolean {
+  return path.includes("\ufffd");
 }

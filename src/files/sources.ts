@@ -1,9 +1,19 @@
-/** The inputs that paths name, and their bytes. */
+/**
+ * The inputs that paths name, and their bytes. A call on a regular file is synchronous unless it moves many bytes,
+ * since a trip through the thread pool takes longer than the call. A pipe may block, so it is always read there.
+ */
 
-import type { Stats } from "node:fs";
-import { open, readdir, stat } from "node:fs/promises";
+import { Buffer } from "node:buffer";
+import fs, { type Stats } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
+import { allocate } from "../engine.ts";
+import { codeOf } from "../errors.ts";
+import { isMangled } from "./names.ts";
+import { isTemporary } from "./temporaries.ts";
+
+/** A chunk is valid until the next is asked for. */
+export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 export interface Source {
   /** `-` for standard input. */
@@ -12,41 +22,76 @@ export interface Source {
   stats?: Stats;
   /** It was found in a directory, not named. */
   isFound: boolean;
+  /** All of it, if it has been read already. */
+  bytes?: Uint8Array;
+  /** What stands in for a pipe that has been opened already. */
+  chunks?: Chunks;
+  /** Is shown each chunk that is read. */
+  onRead?: (chunk: Uint8Array) => void;
 }
 
 const CHUNK_BYTES = 1 << 20;
+/** A file up to this size is read in one call and compressed in one, which saves a stream's cost of a millisecond. */
+const SMALL_BYTES = 4 << 20;
 
 /** Lists the files in order. Symbolic links are followed where they are named, but not inside directories. */
-export async function listSources(
+export function listSources(
   paths: string[],
   recursive: boolean,
   onFailure: (path: string, error: unknown) => void,
-): Promise<Source[]> {
-  const sources = new Map<string, Source>();
-  async function add(path: string, isFound: boolean): Promise<void> {
+): Source[] {
+  const sources: Source[] = [];
+  function add(path: string, isFound: boolean): void {
     try {
-      const stats = path === "-" ? undefined : await stat(path);
+      const stats = path === "-" && !isFound ? undefined : fs.statSync(path);
       if (!stats?.isDirectory()) {
-        return void sources.set(path, { path, stats: stats?.isFile() ? stats : undefined, isFound });
+        return void sources.push({ path, stats: stats?.isFile() ? stats : undefined, isFound });
       }
       if (!recursive) throw new Error("it is a directory; use -r");
-      const entries = await readdir(path, { withFileTypes: true });
-      const names = entries.filter((entry) => entry.isFile() || entry.isDirectory()).map((entry) => entry.name);
-      for (const name of names.sort()) await add(join(path, name), true);
+      const entries = fs.readdirSync(path, { withFileTypes: true });
+      const names = entries.filter((entry) => entry.isFile() || entry.isDirectory()).map((entry) => entry.name).sort();
+      names.forEach((name, index) => {
+        // A file called "-" is not standard input.
+        const child = join(path, name).replace(/^-$/, "./-");
+        if (name === names[index - 1]) onFailure(child, mangledName());
+        else if (!isTemporary(name)) add(child, true);
+      });
     } catch (error) {
-      onFailure(path, error);
+      onFailure(path, codeOf(error) === "ENOENT" && isMangled(path) ? mangledName() : error);
     }
   }
-  for (const path of paths.length > 0 ? paths : ["-"]) await add(path, false);
-  return [...sources.values()];
+  for (const path of paths) add(path, false);
+  return sources;
 }
 
-/** A chunk is valid until the next is asked for. */
-export async function* readChunks({ path, stats }: Source): AsyncGenerator<Uint8Array> {
-  if (path === "-") return yield* process.stdin;
-  const file = await open(path);
+function mangledName(): Error {
+  return new Error("its name is not UTF-8, so it cannot be opened; rename it, or redirect it to standard input");
+}
+
+/** Its length, if that is known before it is read. Files such as those of /proc state a size that is not theirs. */
+export function lengthOf({ bytes, stats }: Source): number | undefined {
+  return bytes?.length ?? (stats?.blocks ? stats.size : undefined);
+}
+
+/** The source with its bytes, if it is a small file. */
+export function preloaded(source: Source): Source {
+  const length = lengthOf(source);
+  if (source.bytes || length === undefined || length > SMALL_BYTES) return source;
+  return { ...source, bytes: fs.readFileSync(source.path) };
+}
+
+export async function* readChunks(source: Source): AsyncGenerator<Uint8Array> {
+  const { bytes, chunks, path, onRead } = preloaded(source);
+  for await (const chunk of bytes ? [bytes] : chunks ?? (path === "-" ? process.stdin : chunksOfFile(path))) {
+    onRead?.(chunk);
+    yield chunk;
+  }
+}
+
+async function* chunksOfFile(path: string): AsyncGenerator<Uint8Array> {
+  const file = await fs.promises.open(path);
   try {
-    const buffer = new Uint8Array(Math.min(CHUNK_BYTES, stats?.size || CHUNK_BYTES));
+    const buffer = new Uint8Array(CHUNK_BYTES);
     while (true) {
       const { bytesRead } = await file.read(buffer, 0, buffer.length, null);
       if (bytesRead === 0) return;
@@ -57,21 +102,61 @@ export async function* readChunks({ path, stats }: Source): AsyncGenerator<Uint8
   }
 }
 
-/** A regular file is read straight into one array of its size. A pipe has to be gathered first. */
-export async function readWhole(source: Source): Promise<Uint8Array<ArrayBuffer>> {
-  let size = source.stats?.size ?? 0;
-  let chunks: AsyncIterable<Uint8Array> | Uint8Array[] = readChunks(source);
-  if (size === 0) {
-    const gathered: Uint8Array[] = [];
-    for await (const chunk of chunks) size += gathered[gathered.push(new Uint8Array(chunk)) - 1].length;
-    chunks = gathered;
+/** At least `count` of its first bytes, if it has so many, and the source to go on with. */
+export async function peek(source: Source, count: number): Promise<{ head: Uint8Array; source: Source }> {
+  source = preloaded(source);
+  if (source.bytes) return { head: source.bytes, source };
+  const rest = readChunks({ ...source, onRead: undefined });
+  let head = Buffer.alloc(0);
+  while (head.length < count) {
+    const { done, value } = await rest.next();
+    if (done) break;
+    head = Buffer.concat([head, value]);
   }
-  const whole = new Uint8Array(size);
+  if (source.stats) return await rest.return(undefined), { head, source };
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    yield head;
+    yield* rest;
+  }
+  return { head, source: { ...source, chunks: chunks() } };
+}
+
+/**
+ * Reads all of it, into one array. `checkLength` throws if it is too long: before a regular file is read, and
+ * as soon as a pipe has given too much.
+ */
+export async function readWhole(
+  source: Source,
+  checkLength: (length: number) => void = () => {},
+): Promise<Uint8Array<ArrayBuffer>> {
+  const length = source.bytes?.length ?? source.stats?.size;
+  if (!length) return await gather(readChunks(source), checkLength);
+  checkLength(length);
+  return await fill(readChunks(source), length);
+}
+
+/** Joins chunks whose total length is not known. */
+export async function gather(chunks: Chunks, checkLength: (length: number) => void): Promise<Uint8Array<ArrayBuffer>> {
+  const copies: Uint8Array[] = [];
+  let length = 0;
+  for await (const chunk of chunks) {
+    checkLength(length += chunk.length);
+    copies.push(await fill([chunk], chunk.length));
+  }
+  return await fill(copies, length);
+}
+
+async function fill(chunks: Chunks, length: number): Promise<Uint8Array<ArrayBuffer>> {
+  const whole = allocate("read it", Uint8Array, length);
   let filled = 0;
   for await (const chunk of chunks) {
-    if (filled + chunk.length <= size) whole.set(chunk, filled);
+    if (filled + chunk.length <= length) whole.set(chunk, filled);
     filled += chunk.length;
   }
-  if (filled !== size) throw new Error("its size changed while it was read");
+  if (filled !== length) throw changedSize();
   return whole;
+}
+
+export function changedSize(): Error {
+  return new Error("its size changed while it was read");
 }

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
@@ -22,6 +22,13 @@ export function cliTest(name, files, work, options = {}) {
         read: (name) => fs.readFileSync(path(name)),
         list: () => fs.readdirSync(cwd, { recursive: true }).sort(),
         start: (line) => spawn(process.execPath, [...runtimeArguments(MAIN), ...line.split(" ")], { cwd }),
+        /** Runs a script in bash, with the command in `$S`. */
+        shell(script, { status = 0 } = {}) {
+          const env = { ...process.env, S: [process.execPath, ...runtimeArguments(MAIN)].join(" ") };
+          const result = spawnSync("bash", ["-c", script], { cwd, env, encoding: "utf8" });
+          assert.equal(result.status, status, `${script}: ${result.stderr}`);
+          return result;
+        },
         run(line, { status = 0, input = "" } = {}) {
           const result = runModule(MAIN, line.split(" ").filter(Boolean), { cwd, input });
           assert.equal(result.status, status, `${line}: ${result.stderr}`);

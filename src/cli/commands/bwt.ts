@@ -2,24 +2,34 @@
 
 import { bwt, type BwtStage, inverseBwt, nicePositions, runLengthBwt, whyNotNice } from "../../../mod.ts";
 import { decodeBwtFile, encodeBwtFile, isBwtFile } from "../../bwt/file.ts";
-import type { Source } from "../../files/sources.ts";
+import { NICE_BYTES_EACH } from "../../bwt/nice.ts";
+import { bytesOf, restoreText } from "../../bwt/restore.ts";
+import { INVERSE_BYTES_EACH, MAX_BWT_LENGTH, requireBwtFit } from "../../bwt/transform.ts";
+import { MAGIC_BYTES } from "../../codec/formats.ts";
+import { requireFit } from "../../engine.ts";
+import { engine } from "../../engines/main.ts";
+import { requireMemory } from "../../errors.ts";
+import { peek, type Source } from "../../files/sources.ts";
 import type { Request } from "../arguments.ts";
-import { forEachSource, type Job, load, produce } from "../jobs.ts";
+import { apparentFormat, forEachSource, type Job, load, type Made, produce, warnIfPacked } from "../jobs.ts";
 import { refuseTerminal } from "../outputs.ts";
 import type { Reporter } from "../report.ts";
 
 const EXTENSION = ".bwt";
 const PREVIEW_BYTES = 100;
 const LISTED_MEMBERS = 20;
+/** A few runs can stand for gigabytes, which an analysis must expand. This is its default bound for them. */
+const MEMORY_FOR_RUNS = 2 ** 30;
 
 export function transformFiles(request: Request, reporter: Reporter): Promise<void> {
   if (!request.raw) refuseTerminal(request);
   return transformEach(request, reporter);
 }
 
-const transformEach = forEachSource((job) =>
-  produce(job, () => job.source.path + EXTENSION, (text) => {
-    const { runs, raw, lowMemory, threads } = job.request;
+const transformEach = forEachSource((job) => {
+  const { runs, raw, lowMemory, threads } = job.request;
+  function transformText(text: Uint8Array): Made {
+    warnIfPacked(job, text);
     const stages: BwtStage[] = [];
     const options = { lowMemory, threads, onStage: (stage: BwtStage) => stages.push(stage) };
     const transform = runs ? runLengthBwt(text, options) : bwt(text, options);
@@ -31,13 +41,21 @@ const transformEach = forEachSource((job) =>
     };
     if (!raw || !("bytes" in transform)) return { parts: encodeBwtFile(transform, text.length), record };
     return { parts: [transform.bytes], record, remark: `to invert it, give --sentinel ${sentinel}` };
-  })
-);
+  }
+  const checkLength = (length: number) => requireBwtFit(engine, length, runs || lowMemory);
+  return produce(job, () => job.source.path + EXTENSION, transformText, checkLength);
+});
 
-/** A `.bwt` file's transform, or any other file's bytes as they are. */
-function parse(request: Request, file: Uint8Array<ArrayBuffer>): { bytes: Uint8Array; sentinel: number | undefined } {
-  const transform = !request.raw && isBwtFile(file) ? decodeBwtFile(file) : { bytes: file, sentinel: undefined };
-  return { bytes: transform.bytes, sentinel: request.sentinel ?? transform.sentinel };
+/** Looks at the first bytes, to tell a `.bwt` file from bare bytes, and how long it may be. */
+async function inspect(unread: Job, action: string, bytesEach: number) {
+  const { raw, maxMemory } = unread.request;
+  const { head, source } = await peek(unread.source, MAGIC_BYTES);
+  const hasHeader = !raw && isBwtFile(head);
+  function checkLength(length: number): void {
+    if (!hasHeader) requireFit(engine, action, length, bytesEach, MAX_BWT_LENGTH);
+    requireMemory(action, length, maxMemory);
+  }
+  return { job: { ...unread, source }, hasHeader, format: raw ? undefined : apparentFormat(head), checkLength };
 }
 
 function originalName({ path }: Source): string {
@@ -45,13 +63,21 @@ function originalName({ path }: Source): string {
   throw new Error(`its name does not end in ${EXTENSION}; use -o or -c`);
 }
 
-export const invertFiles = forEachSource((job) =>
-  job.request.recover ? recover(job) : produce(job, () => originalName(job.source), (file) => {
-    const { bytes, sentinel } = parse(job.request, file);
-    if (sentinel === undefined) throw new Error("it has no header; give --sentinel, or look for that with --recover");
-    return { parts: [inverseBwt({ bytes, sentinel }, { threads: job.request.threads })], record: { sentinel } };
-  })
-);
+export const invertFiles = forEachSource(async (unread) => {
+  const { request, source } = unread;
+  if (request.recover) return await recover(unread);
+  const { job, hasHeader, format, checkLength } = await inspect(unread, "invert the BWT", INVERSE_BYTES_EACH);
+  if (!hasHeader && request.sentinel === undefined) {
+    if (format) throw new Error(`it is ${format}, not a transform; try decompress`);
+    throw new Error("it has no header; give --sentinel, or look for that with --recover");
+  }
+  function invert(file: Uint8Array<ArrayBuffer>): Made {
+    const stored = hasHeader ? decodeBwtFile(file) : { bytes: file, length: file.length, sentinel: 0 };
+    const sentinel = request.sentinel ?? stored.sentinel;
+    return { parts: restoreText(engine, { ...stored, sentinel }, request), record: { sentinel } };
+  }
+  await produce(job, () => originalName(source), invert, checkLength);
+});
 
 async function recover({ request, reporter, source }: Job): Promise<void> {
   const bytes = await readWord({ request, reporter, source });
@@ -68,12 +94,19 @@ async function recover({ request, reporter, source }: Job): Promise<void> {
 }
 
 /** Reads a word to analyse. If it is a single line, `echo` or an editor has probably added the newline unasked. */
-async function readWord({ request, reporter, source }: Job): Promise<Uint8Array> {
-  const { bytes, sentinel } = parse(request, await load({ request, reporter, source }));
-  if (sentinel === undefined && bytes.length > 0 && bytes.indexOf(10) === bytes.length - 1) {
+async function readWord(unread: Job): Promise<Uint8Array> {
+  const { request, reporter, source } = unread;
+  const { job, hasHeader, checkLength } = await inspect(unread, "analyse it", NICE_BYTES_EACH);
+  const file = await load(job, checkLength);
+  const stored = hasHeader ? decodeBwtFile(file) : undefined;
+  const bound = request.maxMemory ?? Math.max(MEMORY_FOR_RUNS, NICE_BYTES_EACH * file.length);
+  requireMemory("analyse it", NICE_BYTES_EACH * (stored ?? file).length, bound);
+  if (stored) return bytesOf(stored);
+  if (!request.raw) warnIfPacked(job, file);
+  if (request.sentinel === undefined && file.length > 0 && file.indexOf(10) === file.length - 1) {
     reporter.warn(`${source.path}: the newline at its end counts as part of the word`);
   }
-  return bytes;
+  return file;
 }
 
 export const listNicePositions = forEachSource(async ({ request, reporter, source }) => {

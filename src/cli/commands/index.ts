@@ -2,21 +2,30 @@
 
 import { isUtf8 } from "node:buffer";
 import { TextIndex, WordArchive } from "../../../mod.ts";
+import { engine } from "../../engines/main.ts";
+import { requireIndexFit } from "../../index/text_index.ts";
+import { requireArchiveFit } from "../../words/archive.ts";
 import type { Request } from "../arguments.ts";
-import { forEachSource, produce } from "../jobs.ts";
+import { forEachSource, type Job, type Made, produce, warnIfPacked } from "../jobs.ts";
 import { refuseTerminal } from "../outputs.ts";
 import type { Reporter } from "../report.ts";
 import { utf16Of } from "../search/text.ts";
 
 export function indexFiles(request: Request, reporter: Reporter): Promise<void> {
   refuseTerminal(request);
-  const { lowMemory, sampleRate, threads, words } = request;
+  const { lowMemory, words } = request;
+  const checkLength = (length: number) =>
+    words ? requireArchiveFit(engine, length) : requireIndexFit(engine, length, lowMemory);
   return forEachSource((job) =>
-    produce(job, () => job.source.path + (words ? ".sfw" : ".sfi"), (text) => {
-      using index = words ? WordArchive.build(text) : TextIndex.build(text, { lowMemory, sampleRate, threads });
-      if (!words || isUtf8(text) || utf16Of(text)) return { parts: [index.serialize()], record: {} };
-      const remark = `${job.source.path}: it is not UTF-8, so a word with other than ASCII will not be found`;
-      return { parts: [index.serialize()], record: {}, remark };
-    })
+    produce(job, () => job.source.path + (words ? ".sfw" : ".sfi"), (text) => build(job, text), checkLength)
   )(request, reporter);
+}
+
+function build(job: Job, text: Uint8Array): Made {
+  const { lowMemory, sampleRate, threads, words } = job.request;
+  warnIfPacked(job, text);
+  using index = words ? WordArchive.build(text) : TextIndex.build(text, { lowMemory, sampleRate, threads });
+  if (!words || isUtf8(text) || utf16Of(text)) return { parts: [index.serialize()], record: {} };
+  const remark = `${job.source.path}: it is not UTF-8, so a word with other than ASCII will not be found`;
+  return { parts: [index.serialize()], record: {}, remark };
 }

@@ -1,12 +1,16 @@
 /** The command `lz`. */
 
 import { factorize, type Factors, runLengthBwt } from "../../../mod.ts";
-import { forEachSource, load } from "../jobs.ts";
+import { engine } from "../../engines/main.ts";
+import { requireFactorizeFit } from "../../lz77/factors.ts";
+import { forEachSource, load, warnIfPacked } from "../jobs.ts";
 import { LineWriter } from "../line_writer.ts";
 
-export const describeRepeats = forEachSource(async ({ request, reporter, source }) => {
-  const text = await load({ request, reporter, source });
+export const describeRepeats = forEachSource(async (job) => {
+  const { request, reporter, source } = job;
   const { lowMemory, sampleRate, threads } = request;
+  const text = await load(job, (length) => requireFactorizeFit(engine, length, lowMemory));
+  warnIfPacked(job, text);
   const factors = factorize(text, { lowMemory, sampleRate, threads });
   reporter.clearBar();
   if (request.factors) return await list(factors, request.json);

@@ -3,12 +3,12 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import process from "node:process";
 import { findParameterized, type Hit, TextIndex, WordArchive } from "../../../mod.ts";
-import { formatOfBytes } from "../../files/magic.ts";
-import { readWhole } from "../../files/sources.ts";
+import { formatOfBytes } from "../../magic.ts";
 import type { Request } from "../arguments.ts";
 import { forEachSource, type Job } from "../jobs.ts";
 import { LineWriter } from "../line_writer.ts";
 import { printable, type Reporter } from "../report.ts";
+import { readSearchable } from "./input.ts";
 import { type Line, linesAt, linesOfIndex, linesOfText, PlainText, type Readable } from "./lines.ts";
 import { fixedOf, patternsOf } from "./patterns.ts";
 import { linesOfCopies } from "./renaming.ts";
@@ -28,7 +28,7 @@ export async function searchFiles(request: Request, reporter: Reporter): Promise
   if (request.rename) findParameterized("", patterns, { rename: request.rename });
   let isFound = false;
   await forEachSource(async (job) => {
-    const lines = linesOfFile({ ...job, patterns, fixed: fixedFor(job.source.path) }, await readWhole(job.source));
+    const lines = linesOfFile({ ...job, patterns, fixed: fixedFor(job.source.path) }, await readSearchable(job));
     if (await print(job, lines) > 0) isFound = true;
   })(request, reporter);
   return isFound;

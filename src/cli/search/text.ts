@@ -1,7 +1,7 @@
 /** Text files as people save them. */
 
 import { isAscii, isUtf8 } from "node:buffer";
-import { startsWith } from "../../files/magic.ts";
+import { startsWith } from "../../codec/formats.ts";
 
 const UTF8_MARK = [0xef, 0xbb, 0xbf];
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });

@@ -1,0 +1,112 @@
+/** Splits a command's arguments into flags and files. */
+
+import { parseArgs } from "node:util";
+import { adviceFor, ALIASES, IDLE } from "./dialects.ts";
+import { type Command, COMMANDS, type Flag, FLAGS, type FlagSpec } from "./grammar.ts";
+
+/** The command line is wrong, as opposed to the work having failed. */
+export class UsageError extends Error {}
+
+export class Flags {
+  readonly files: string[] = [];
+  /** Each flag with its value, in order. */
+  readonly #given: [Flag, string | undefined][] = [];
+
+  constructor(command: Command, args: string[]) {
+    const known: readonly Flag[] = COMMANDS[command].flags;
+    const meanings = meaningsOf(known);
+    const isCodec = known.includes("format");
+    let digits = { index: -1, text: "" };
+    for (const token of parseArgs({ args, options: optionsOf(meanings), strict: false, tokens: true }).tokens) {
+      if (token.kind === "positional") this.files.push(token.value);
+      if (token.kind !== "option") continue;
+      const { rawName, index } = token;
+      const meaning = meanings.get(rawName);
+      if (meaning) this.#given.push([meaning.flag, valueOf(token, meaning)]);
+      else if (/^-\d$/.test(rawName) && known.includes("level")) {
+        // The digits of one argument are one number, so that -19 is refused and not taken for -9.
+        digits = { index, text: (index === digits.index ? digits.text : "") + token.name };
+        this.#given.push(["level", digits.text]);
+      } else if (!isCodec || !IDLE.includes(rawName)) {
+        const advice = isCodec ? adviceFor(rawName) : undefined;
+        throw new UsageError(`${command} has no option ${rawName}${advice ? `: ${advice}` : ""}`);
+      }
+    }
+  }
+
+  has(flag: Flag): boolean {
+    return this.#given.some(([name]) => name === flag);
+  }
+
+  /** Which of these was given last. */
+  lastOf(...flags: Flag[]): Flag | undefined {
+    return this.#given.findLast(([name]) => flags.includes(name))?.[0];
+  }
+
+  texts(flag: Flag): string[] {
+    return this.#given.flatMap(([name, value]) => name === flag && value !== undefined ? [value] : []);
+  }
+
+  text(flag: Flag): string | undefined {
+    return this.texts(flag).at(-1);
+  }
+
+  number(flag: Flag, least: number, most: number): number | undefined {
+    const text = this.text(flag);
+    if (text === undefined) return undefined;
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new UsageError(`--${flag} must be from ${least} to ${most}, not "${text}"`);
+  }
+
+  /** A number of bytes, such as `200M`. */
+  size(flag: Flag): number | undefined {
+    const text = this.text(flag);
+    if (text === undefined) return undefined;
+    const [, digits, unit] = /^([1-9]\d*)(?:([KMG])(?:i?B)?)?$/i.exec(text) ?? [];
+    if (!digits) throw new UsageError(`a size is a number with K, M or G, not "${text}"`);
+    return Number(digits) * 1024 ** (unit ? "KMG".indexOf(unit.toUpperCase()) + 1 : 0);
+  }
+}
+
+interface Meaning {
+  flag: Flag;
+  takesValue: boolean;
+  implied?: string;
+}
+
+/** By each spelling, dashes included. */
+function meaningsOf(known: readonly Flag[]): Map<string, Meaning> {
+  const meanings = new Map<string, Meaning>();
+  const spec = (flag: Flag): FlagSpec => FLAGS[flag];
+  for (const [spelling, [flag, implied]] of Object.entries(ALIASES)) {
+    if (known.includes(flag)) meanings.set(spelling, { flag, takesValue: !implied && !!spec(flag).value, implied });
+  }
+  for (const flag of known) {
+    const { short, value } = spec(flag);
+    for (const spelling of short ? [`--${flag}`, `-${short}`] : [`--${flag}`]) {
+      meanings.set(spelling, { flag, takesValue: value !== undefined });
+    }
+  }
+  return meanings;
+}
+
+/** `parseArgs` needs to know only which spellings take a value. */
+function optionsOf(meanings: Map<string, Meaning>): Record<string, { type: "string"; short?: string }> {
+  const names = [...meanings].filter(([, { takesValue }]) => takesValue).map(([each]) => each.replace(/^--?/, ""));
+  return Object.fromEntries(names.map((name) => [name, { type: "string", ...(name.length === 1 && { short: name }) }]));
+}
+
+function valueOf(
+  { rawName, value, inlineValue }: { rawName: string; value?: string; inlineValue?: boolean },
+  { flag, takesValue, implied }: Meaning,
+): string | undefined {
+  // zstd's --fast=N is at least as fast as its --fast.
+  if (implied) return implied;
+  if (!takesValue) {
+    if (value === undefined || flag === "long") return value;
+    throw new UsageError(`${rawName} takes no value`);
+  }
+  const isNextFlag = !inlineValue && /^-./.test(value ?? "") && flag !== "pattern";
+  if (value === undefined || isNextFlag) throw new UsageError(`${rawName} needs a value`);
+  return value;
+}

@@ -1,0 +1,162 @@
+/** The CLI as users of gzip and zstd call it, and the files that they bring. */
+
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { spawnSync } from "node:child_process";
+import fs from "node:fs";
+import process from "node:process";
+import { test } from "node:test";
+import zlib from "node:zlib";
+import { compress, decompress } from "../mod.ts";
+import { parseCommandLine } from "../src/cli/arguments.ts";
+import { cliTest } from "./support/cli.ts";
+import { assertSameBytes } from "./support/helpers.ts";
+import { concat, noise, prose } from "./support/samples.ts";
+
+const text = prose(20_000);
+const unix = { skip: process.platform === "win32" };
+const parse = (line) => parseCommandLine(line.split(" "));
+const records = ({ text }) => text.trim().split("\n").map((line) => JSON.parse(line));
+
+test("the everyday flags of gzip and zstd mean what they do there", () => {
+  const meanings = {
+    "compress -9 --format zst --long -d": { command: "decompress", formats: ["zstd"] },
+    "-dkv a": { command: "decompress", verbose: true, files: ["a"] },
+    "compress --uncompress --to-stdout a": { command: "decompress", toStdout: true, passThrough: false },
+    "compress -cdfq a": { passThrough: true, quiet: true },
+    "compress -t a": { command: "test" },
+    "compress -l": { command: "info", files: ["-"] },
+    "compress -V": { command: "info", files: [] },
+    "compress --best -n --no-name": { level: 9 },
+    "compress -9 --fast=3 -T0 -qv": { level: 1, threads: undefined, quiet: false },
+    "compress -p 3 --patch-from=old -- -d": { threads: 3, dictionary: "old", files: ["-d"] },
+    "decompress -d --long=31 --memory=2048MB": { window: 2 ** 31, maxMemory: 2 ** 31 },
+    "search -e -d a": { patterns: ["-d"] },
+    "index -o a.sfw a": { words: true },
+  };
+  for (const [line, meaning] of Object.entries(meanings)) {
+    const request = parse(line);
+    assert.deepEqual(request, { ...request, ...meaning }, line);
+  }
+  const refusals = {
+    "compress --ultra -22": /-9/,
+    "compress -S .z a": /with -o/,
+    "compress --rsyncable": /-D/,
+    "compress -o -c a": /needs a value/,
+    "compress --force=yes": /takes no value/,
+    "compress -o a.tar.XZ": /name for xz/,
+    "compress -o a.sfi": /name for sfi/,
+    "index -o a.gz": /name for gzip/,
+    "compress --only-smaller -c a": /a file to write/,
+    "compress --previous old a": /needs -r/,
+  };
+  for (const [line, message] of Object.entries(refusals)) assert.throws(() => parse(line), { message }, line);
+  assert.equal(parse("compress --format zstd -o a.xz").output, "a.xz");
+});
+
+cliTest("tar can both create and extract with it", { "in/a": text }, ({ shell, read }) => {
+  shell(`tar -I "$S compress -1 --format zstd" -cf t in; rm -r in; tar -I "$S compress -1 --format zstd" -xf t`);
+  assert.ok(zlib.zstdDecompressSync(read("t")).includes(Buffer.from(text)));
+  assertSameBytes(read("in/a"), text);
+}, { skip: !/GNU/.test(spawnSync("tar", ["--version"]).stdout) });
+
+cliTest("-c joins every file that is named, twice or not", { a: text, s: "--" }, ({ run }) => {
+  assertSameBytes(zlib.gunzipSync(run("compress -c1 a s a s").stdout), concat(text, [45, 45], text, [45, 45]));
+  run("compress -1 s ./s");
+  assert.equal(run("compress -cdf s.gz s s.gz").text, "------");
+});
+
+cliTest("a named pipe is read once for all formats", { a: prose(300_000), "p.zz": "old" }, ({ shell, read }) => {
+  shell("mkfifo p; cat a >p & $S compress -1 --format gzip,deflate,zstd,sfl p", { status: 1 });
+  for (const name of ["p.gz", "p.zst", "p.sfl"]) assertSameBytes(decompress(read(name)), read("a"), name);
+  assert.equal(read("p.zz").toString(), "old");
+}, unix);
+
+cliTest("a link to a descriptor or a device is written through", { a: text }, ({ shell, read, path }) => {
+  shell(`ln -s /dev/stdout out; ln -s /dev/fd/3 three; ln -s /dev/null null
+    $S compress -f1 a -o out >b; $S decompress -f b -o three 3>c; $S compress -f1 a -o null`);
+  assertSameBytes(read("c"), text);
+  for (const name of ["out", "three", "null"]) assert.ok(fs.lstatSync(path(name)).isSymbolicLink(), name);
+  assert.match(shell("$S compress -c a >>a", { status: 1 }).stderr, /is the input/);
+  assertSameBytes(read("a"), text);
+}, unix);
+
+cliTest("root keeps a source's owner", { a: text }, ({ run, path }) => {
+  fs.chownSync(path("a"), 1234, 5678);
+  run("compress -1 a");
+  run("bwt a");
+  for (const name of ["a.gz", "a.bwt"]) {
+    assert.deepEqual([fs.statSync(path(name)).uid, fs.statSync(path(name)).gid], [1234, 5678]);
+  }
+}, { skip: process.getuid?.() !== 0 });
+
+cliTest(
+  "outputs are judged by content, and --update mends them",
+  { "d/a": text, "d/b": text },
+  ({ run, read, path }) => {
+    const pin = () => fs.utimesSync(path("d/a"), 1e9, 1e9);
+    pin();
+    run("compress -r1 d");
+    fs.writeFileSync(path("d/a"), text.with(99, 0));
+    pin();
+    fs.utimesSync(path("d/b"), 5, 5);
+    assert.match(
+      run("compress -r d", { status: 1 }).stderr,
+      /^sufflate: d.a: .* does not match; use --update[^\n]*\n$/,
+    );
+    assert.match(run("decompress -r d", { status: 1 }).stderr, /^sufflate: d.a.gz: .* does not match[^\n]*\n$/);
+    const reports = records(run("compress -r1 --update --json d")).sort((a, b) => a.file.localeCompare(b.file));
+    assert.deepEqual(reports.map(({ skipped }) => skipped), [undefined, true]);
+    assertSameBytes(zlib.gunzipSync(read("d/a.gz")), read("d/a"));
+  },
+);
+
+cliTest("a long file is judged by all of its content", { a: new Uint8Array(5e6) }, ({ run, path }) => {
+  fs.writeFileSync(path("a.gz"), zlib.gzipSync(new Uint8Array(5e6 - 1), { level: 1 }));
+  const isSkipped = () => records(run("compress -1 --update --json a"))[0].skipped ?? false;
+  assert.deepEqual([isSkipped(), isSkipped()], [false, true]);
+});
+
+const mixed = { a: text, b: "b", "b.gz": "stale", c: noise(70_000) };
+
+cliTest("--only-smaller leaves an output out, and then keeps the source", mixed, ({ run, list }) => {
+  run("compress -f1 --rm --only-smaller a b c");
+  assert.deepEqual(list(), ["a.gz", "b", "c"]);
+});
+
+const twins = { "a.gz": compress("one", "gzip"), "a.sfl": compress("one", "sfl"), "a.zst": compress("two", "zstd") };
+
+cliTest("two files that restore to one name must agree", twins, ({ run, list, read }) => {
+  assert.match(run("decompress -f --rm a.gz a.sfl a.zst", { status: 1 }).stderr, /a.zst: .* other content/);
+  assert.deepEqual([list(), read("a").toString()], [["a", "a.zst"], "one"]);
+});
+
+cliTest("every command goes by magic", { a: "one\ntwo\n", x: Buffer.from("fd377a585a000004", "hex") }, ({ run }) => {
+  for (const line of ["index a", "index -w a -o w", "bwt --runs a -o b", "compress a -o z.zstd"]) run(line);
+  assert.equal(run("decompress -c a.sfi w b z.zstd").text, "one\ntwo\n".repeat(4));
+  assert.deepEqual(records(run("info --json a.sfi w b z.zstd")).map(({ format }) => format), [
+    "sfi",
+    "sfw",
+    "bwt",
+    "zstd",
+  ]);
+  assert.equal(run("search two b z.zstd x", { status: 2 }).text, "b:2:two\nz.zstd:2:two\n");
+  assert.match(run("test x a", { status: 1 }).stderr, /x: it is xz.*\n.*a: it is not gzip/);
+  assert.match(run("unbwt -c z.zstd", { status: 1 }).stderr, /it is zstd/);
+  assert.match(run("lz z.zstd").stderr, /it is zstd/);
+});
+
+cliTest("a name that is not UTF-8 is named as the cause", { "d/b": text }, ({ shell, read }) => {
+  assert.match(
+    shell("echo >d/$'\\xe9'; $S compress -r1 d; s=$?; rm d/$'\\xe9'; exit $s", { status: 1 }).stderr,
+    /not UTF-8/,
+  );
+  assertSameBytes(zlib.gunzipSync(read("d/b.gz")), text);
+}, { skip: process.platform !== "linux" });
+
+cliTest("a file that is too long is refused before it is read", { long: "" }, ({ run, path }) => {
+  fs.truncateSync(path("long"), 2 ** 40);
+  for (const command of ["index", "index -w", "bwt", "bwt --runs", "lz", "nice", "unbwt -c --sentinel 1"]) {
+    assert.match(run(`${command} long`, { status: 1 }).stderr, /the limit is/, command);
+  }
+}, unix);
