@@ -144,6 +144,7 @@ const Batch = struct {
             .start = history,
             .offset = encoder.offset + index * size,
             .is_last = batch.is_last and index + 1 == batch.results.len,
+            .threads = @max(1, encoder.threads / batch.results.len),
         };
         const out = batch.out[index * encoder.segmentBound(size) ..];
         const filled = switch (encoder.format) {

@@ -39,4 +39,6 @@ pub const Segment = struct {
     /// Where the segment starts in the stream.
     offset: u64,
     is_last: bool,
+    /// How many threads may work on it, each with `Shape.thread_bytes`. It must not change the output.
+    threads: usize = 1,
 };
