@@ -46,7 +46,7 @@ pub const block_lengths = ranges(1, &.{
 /// The index of the range that holds `value`. Values below `tabulated` are looked up.
 inline fn codeOf(comptime all: []const Range, comptime tabulated: usize, value: u32) u5 {
     const table = comptime table: {
-        @setEvalBranchQuota(4 * tabulated);
+        @setEvalBranchQuota(100_000);
         var codes: [tabulated]u5 = undefined;
         var code = 0;
         for (&codes, 0..) |*each, candidate| {
