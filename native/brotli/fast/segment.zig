@@ -1,0 +1,123 @@
+//! Levels 1 to 3: parses a segment in one pass, and writes a meta-block whenever enough symbols have come together.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const codec = @import("../../codec/settings.zig");
+const BitWriter = @import("../../entropy/bit_writer.zig");
+const long_repeats = @import("../../match/long_repeats.zig");
+const Cancel = @import("../../support/cancel.zig");
+const Scratch = @import("../../support/scratch.zig");
+const Greedy = @import("../../zstd/greedy.zig");
+const frame = @import("../frame.zig");
+const Source = @import("../source.zig");
+const Commands = @import("commands.zig");
+const Lazy = @import("lazy.zig");
+const MetaBlock = @import("meta_block.zig");
+
+pub const Effort = enum {
+    /// The parser of zstd's level 1, and one code for all literals.
+    least,
+    /// The parser of zstd's level 3, and literals by their contexts.
+    with_contexts,
+    /// A parser that knows brotli's costs and its static dictionary.
+    with_words,
+};
+
+/// Each segment goes over its history again, so a shorter one would be slower; a longer one leaves threads idle.
+pub const segment_bytes = 4 << 20;
+/// So much history is entered in the parsers' tables, which hold no more positions than that.
+pub const reach_bytes = 512 << 10;
+/// Beyond so much history, the tables have forgotten too much of an old version, and long repeats are looked for.
+const long_history_bytes = 128 << 10;
+
+/// The text is parsed in chunks, between which a meta-block may end.
+const chunk_bytes = 16 << 10;
+pub const min_meta_block_bytes = chunk_bytes;
+pub const max_header_bytes = MetaBlock.max_header_bytes;
+/// A meta-block ends once it has so many commands and literals. Fewer pay for their codes too often, and more
+/// adapt too slowly. It goes on to twice as many rather than leave a short one at the end.
+const meta_block_symbols = 32_000;
+const max_symbols = 2 * meta_block_symbols + chunk_bytes + 1;
+
+/// After a flush there may be little to compress, which is not worth going over all the history. So a later
+/// segment looks back in proportion to its length: for long repeats, and for the parser's tables.
+const history_per_byte = 1024;
+const reach_per_byte = 32;
+const min_history_bytes = 32 << 10;
+
+pub fn workingBytes(history_bytes: usize, most_segment_bytes: usize) usize {
+    const per_symbol = @max(Commands.bytes_per_literal + MetaBlock.bytes_per_literal, @sizeOf(Commands.Command));
+    const parser_bytes = @max(Lazy.workingBytes(chunk_bytes), Greedy.workingBytes(.lazy, 128 << 10));
+    const is_far = history_bytes > long_history_bytes;
+    const repeat_bytes = if (is_far) long_repeats.workingBytes(history_bytes + most_segment_bytes) else 0;
+    return @sizeOf(MetaBlock) + 2 * per_symbol * max_symbols + parser_bytes + repeat_bytes;
+}
+
+/// The segment must not be empty.
+pub fn encode(
+    allocator: Allocator,
+    writer: *BitWriter,
+    whole: Source,
+    effort: Effort,
+    cancel: *const Cancel,
+) codec.Error!void {
+    const length = whole.text.len - whole.start;
+    var source = whole;
+    var reach: usize = reach_bytes;
+    if (whole.offset > 0) {
+        source.start = @min(whole.start, @max(min_history_bytes, length *| history_per_byte));
+        source.text = whole.text[whole.start - source.start ..];
+        reach = @min(reach, @max(min_history_bytes, length *| reach_per_byte));
+    }
+    const text = source.text;
+    const first = source.start -| reach;
+
+    var repeats: std.ArrayList(long_repeats.Repeat) = .empty;
+    defer repeats.deinit(allocator);
+    if (source.dictionaryEnd() > long_history_bytes or source.start > reach_bytes) {
+        repeats = try long_repeats.find(allocator, text, source.start, source.window);
+    }
+
+    var scratch: Scratch = .{ .child = allocator };
+    defer scratch.deinit();
+    const arena = scratch.allocator();
+    const max_literals = @min(length, max_symbols);
+    const meta_block: *MetaBlock = try .create(arena, max_literals);
+    var commands: Commands = undefined;
+    try commands.init(arena, &source, max_literals, @min(length / 2 + 1, max_symbols));
+    const greedy_effort: Greedy.Effort = if (effort == .least) .one_table else .lazy;
+    var parser: union(enum) { greedy: Greedy, lazy: Lazy } = switch (effort) {
+        .with_words => .{ .lazy = try .init(arena, &source, first, @min(length, chunk_bytes), repeats.items) },
+        else => .{ .greedy = try .init(arena, text, first, source.start, source.window, repeats.items, greedy_effort) },
+    };
+
+    var ring = commands.ring;
+    var start = source.start;
+    while (start < text.len) {
+        try cancel.check();
+        const end = @min(start + chunk_bytes, text.len);
+        const sequences = switch (parser) {
+            .greedy => |*greedy| greedy.parse(start, end, .{ .latest = commands.ring[0..3].* }),
+            .lazy => |*lazy| lazy.parse(start, end),
+        };
+        if (effort == .least) commands.add(false, start, sequences) else commands.add(true, start, sequences);
+        start = end;
+        if (!isTimeToWrite(&commands, end)) continue;
+
+        commands.finish(end);
+        const is_last = source.is_last and end == text.len;
+        if (!meta_block.write(writer, &commands, effort != .least, is_last)) {
+            frame.writeStored(writer, text[commands.start..end], is_last);
+            commands.ring = ring;
+        }
+        ring = commands.ring;
+        commands.restart();
+    }
+}
+
+fn isTimeToWrite(commands: *const Commands, end: usize) bool {
+    const rest = commands.source.text.len - end;
+    const symbols = commands.items.items.len + commands.literal_count + (end - commands.end);
+    const leaves_enough = 4 * rest > end - commands.start;
+    return rest == 0 or symbols >= @as(usize, if (leaves_enough) 1 else 2) * meta_block_symbols;
+}
