@@ -5,7 +5,10 @@ const formats = @import("codec/formats.zig");
 
 pub const panic = library.panic;
 pub const std_options = library.std_options;
-pub const format_selection: formats.Selection = .{ .formats = &.{ .gzip, .zstd }, .has_decoders = false };
+pub const format_selection: formats.Selection = .{
+    .formats = &.{ .gzip, .zstd, .brotli },
+    .has_decoders = false,
+};
 
 comptime {
     library.exportCapabilities(&.{ .host, .session, .compress });

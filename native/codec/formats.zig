@@ -4,7 +4,7 @@
 const std = @import("std");
 const root = @import("root");
 
-pub const Format = enum { gzip, deflate, deflate_raw, zstd, sfl };
+pub const Format = enum { gzip, deflate, deflate_raw, zstd, sfl, brotli };
 
 /// The code behind the formats; several may share it. `encoder.zig` and `decompressor.zig` say which
 /// functions an `Encoder` and a `Decoder` must have.
@@ -20,6 +20,10 @@ const codecs = struct {
     pub const sfl = struct {
         const Encoder = @import("../sfl/encoder.zig");
         const Decoder = @import("../sfl/decoder.zig");
+    };
+    pub const brotli = struct {
+        const Encoder = @import("../brotli/encoder.zig");
+        const Decoder = @import("../brotli/decoder.zig");
     };
 };
 
@@ -46,6 +50,7 @@ pub fn row(comptime format: Format) Row {
             .dictionary = .none,
             .magic = .{ .bytes = 4, .mayStart = codecs.sfl.Decoder.mayStart },
         },
+        .brotli => .{ .codec = .brotli, .dictionary = .apart, .magic = null },
     };
 }
 

@@ -12,11 +12,11 @@ import type { Format as FormatNumber } from "../backend/abi.ts";
  * import { compress, decompress, type Format } from "@sufflate/sufflate";
  * import assert from "node:assert/strict";
  *
- * const formats: Format[] = ["gzip", "deflate", "deflate-raw", "zstd", "sfl"];
+ * const formats: Format[] = ["gzip", "deflate", "deflate-raw", "zstd", "sfl", "brotli"];
  * for (const format of formats) assert.equal(decompress(compress("hello", format), { format }).length, 5);
  * ```
  */
-export type Format = "gzip" | "deflate" | "deflate-raw" | "zstd" | "sfl";
+export type Format = "gzip" | "deflate" | "deflate-raw" | "zstd" | "sfl" | "brotli";
 
 export interface FormatRow {
   /** The extension that new files get. */
@@ -87,6 +87,14 @@ export const FORMAT_TABLE: Readonly<Record<Format | keyof typeof FormatNumber, F
     takesDictionary: false,
     maxWindow: 128 * MIB,
     enoughMemory: "8 MiB",
+  },
+  brotli: {
+    extension: ".br",
+    takesDictionary: true,
+    maxWindow: 16 * MIB,
+    enoughMemory: "32 MiB more than twice the window",
+    codings: ["br"],
+    dictionaryCoding: { name: "dcb", magic: [0xff, 0x44, 0x43, 0x42], maxWindow: () => 16 * MIB },
   },
 };
 

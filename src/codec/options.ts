@@ -25,7 +25,8 @@ export interface CompressOptions extends ThreadOptions {
   dictionary?: Input;
   /**
    * The greatest match distance, from 256. For deflate it goes up to the default, 32 KiB. For zstd it goes
-   * up to 128 MiB; the default is at most 8 MiB, or enough to reach all of a dictionary. For sfl it is
+   * up to 128 MiB; the default is at most 8 MiB, or enough to reach all of a dictionary. For brotli it
+   * goes up to 16 MiB, and the default is the smallest that covers the input. For sfl it is
    * the size of a block, from 64 KiB up to 128 MiB.
    */
   windowSize?: number;
@@ -46,7 +47,7 @@ export interface CompressOptions extends ThreadOptions {
  * ```
  */
 export interface CompressStreamOptions extends CompressOptions {
-  /** The exact length of what will be written, for zstd to state in its header. Any other length is an error. */
+  /** The exact length of what will be written, for zstd's header and brotli's window. Any other is an error. */
   contentSize?: number;
 }
 
@@ -62,13 +63,13 @@ export interface CompressStreamOptions extends CompressOptions {
  * ```
  */
 export interface DecompressOptions extends ThreadOptions {
-  /** Detected unless given; `"deflate-raw"` cannot be. */
+  /** Detected unless given; `"deflate-raw"` and `"brotli"` cannot be. */
   format?: Format;
   /** The dictionary that the data was compressed with. */
   dictionary?: Input;
   /** More output than this is `LIMIT_EXCEEDED`. The default is 1 GiB, 64 MiB from `./edge`, and none in a stream. */
   maxOutputSize?: number;
-  /** A zstd window or an sfl block that needs more is `LIMIT_EXCEEDED`: 1 GiB by default, 48 MiB from `./edge`. */
+  /** A window or an sfl block that needs more is `LIMIT_EXCEEDED`: 1 GiB by default, 48 MiB from `./edge`. */
   maxMemory?: number;
 }
 
