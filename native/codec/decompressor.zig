@@ -30,6 +30,8 @@ output: []u8 = &.{},
 /// Input that has been dropped from the buffer, and output that has been handed over.
 dropped: u64 = 0,
 produced: u64 = 0,
+/// Held back for one run if there is output to hand over first.
+failure: ?codec.Error = null,
 
 pub const Settings = struct {
     /// Null to detect it.
@@ -147,13 +149,14 @@ pub fn write(self: *Decompressor, allocator: Allocator, bytes: []const u8) Alloc
 }
 
 /// Returns the output, which is valid until the next call, and whether more is waiting. The flags of
-/// `transfer` say what follows.
+/// `transfer` say what follows. Everything that was decoded comes out before an error does.
 pub fn run(self: *Decompressor, allocator: Allocator) codec.Error!struct { []const u8, bool } {
     const transfer = &self.transfer;
+    if (self.failure) |failure| return failure;
     if (!try self.chooseDecoder(allocator)) return .{ &.{}, false };
     const wanted = self.needs();
     if (self.output.len - transfer.written < wanted.room) {
-        // A byte more lets a decoder see that the history is complete.
+        // zstd needs a byte beyond its window to tell that a dictionary is out of reach.
         const kept = wanted.history + @intFromBool(wanted.history > 0);
         transfer.written = keepEnd(self.output[0..transfer.written], kept);
         const most: usize = @intCast(@max(codec.Needs.bufferFor(wanted.history), transfer.written + wanted.room));
@@ -161,7 +164,11 @@ pub fn run(self: *Decompressor, allocator: Allocator) codec.Error!struct { []con
         if (self.output.len < size) try regrow(allocator, &self.output, transfer.written, size);
     }
     const start = transfer.written;
-    const has_more = try self.decode(self.output[0..@min(self.output.len, start + @max(piece_bytes, wanted.room))]);
+    const end = @min(self.output.len, start + @max(piece_bytes, wanted.room));
+    const has_more = self.decode(self.output[0..end]) catch |failure| {
+        self.failure = failure;
+        return if (transfer.written > start) .{ self.output[start..transfer.written], true } else failure;
+    };
     return .{ self.output[start..transfer.written], has_more };
 }
 

@@ -122,9 +122,15 @@ fn readBlock(decoder: *Decoder, transfer: *Transfer) codec.Error!?codec.Pause {
     const most = if (header.kind == .compressed) format.max_block_bytes else decoder.frame.maxBlockBytes();
     if (header.kind == .reserved or header.size > most) return decoder.fault.corrupt("a block header is invalid");
     const stored: usize = if (header.kind == .rle) 1 else header.size;
-    if (bytes.len < 3 + stored) return .needs_input;
-
     const room = transfer.output[transfer.written..];
+    if (bytes.len < 3 + stored) {
+        // Of a block that is cut short, only raw bytes can be saved.
+        const saved = if (transfer.is_last and header.kind == .raw) @min(bytes.len - 3, room.len) else 0;
+        @memcpy(room[0..saved], bytes[3..][0..saved]);
+        transfer.written += saved;
+        return .needs_input;
+    }
+
     const size = if (header.kind == .compressed)
         try decoder.readCompressed(bytes[3..][0..stored], transfer) orelse return .needs_room
     else

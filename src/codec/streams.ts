@@ -5,6 +5,7 @@
 
 import { type Input, viewBytes } from "../arguments.ts";
 import { allocate, type Engine } from "../engine.ts";
+import { SufflateError } from "../errors.ts";
 import {
   compressSettings,
   type CompressStreamOptions,
@@ -12,10 +13,8 @@ import {
   decompressSettings,
   type Format,
 } from "./options.ts";
+import { Outlet } from "./outlet.ts";
 import { Mode, Session } from "./session.ts";
-
-/** Output that may wait unread before the stream stops working. */
-const QUEUE_BYTES = 1 << 16;
 
 /** Drives a session from a writable to a readable, one job at a time. */
 class Pump {
@@ -23,9 +22,8 @@ class Pump {
   readonly writable: WritableStream<Input>;
   readonly #session: Session;
   readonly #stop = new AbortController();
-  #output!: ReadableStreamDefaultController<Uint8Array<ArrayBuffer>>;
+  readonly #output = new Outlet((reason) => this.#fail(reason));
   #input!: WritableStreamDefaultController;
-  #wake = () => {};
   #lastJob: Promise<unknown> = Promise.resolve();
   #hasEnded = false;
   /** Chunks that the writable has accepted, and those it has handed on. */
@@ -35,16 +33,14 @@ class Pump {
 
   constructor(session: Session) {
     this.#session = session;
-    this.readable = new ReadableStream({
-      start: (controller) => void (this.#output = controller),
-      pull: () => this.#wake(),
-      cancel: (reason) => this.#fail(reason),
-    }, { highWaterMark: QUEUE_BYTES, size: (chunk) => chunk.length });
+    this.readable = this.#output.readable;
     this.writable = new WritableStream({
       start: (controller) => {
         this.#input = controller;
         // `abort` itself waits for the write in progress, which may be waiting for a reader.
-        controller.signal?.addEventListener("abort", () => this.#fail(controller.signal.reason));
+        // Node 20 fails an internal assertion if the writable is errored from within this event.
+        const { signal } = controller;
+        signal?.addEventListener("abort", () => queueMicrotask(() => this.#fail(signal.reason)));
       },
       write: (chunk) => {
         const job = this.#schedule(chunk, Mode.proceed);
@@ -73,7 +69,7 @@ class Pump {
 
   #schedule(chunk: Input, mode: Mode): Promise<void> {
     const job = this.#lastJob.then(() => this.#run(chunk, mode));
-    this.#lastJob = job.catch((error) => void this.#fail(error));
+    this.#lastJob = job.catch((error) => void this.#fail(error, error instanceof SufflateError));
     return job;
   }
 
@@ -84,9 +80,9 @@ class Pump {
     const room = (length: number) => allocate(this.#session.action, Uint8Array, length);
     for await (const { bytes } of this.#session.piecesAsync(viewBytes(chunk, "A chunk"), mode, room, signal)) {
       if (bytes.length === 0) continue;
-      while (!signal.aborted && this.#output.desiredSize! <= 0) await new Promise<void>((wake) => this.#wake = wake);
+      if (this.#output.isFull) await this.#output.drained();
       signal.throwIfAborted();
-      this.#output.enqueue(bytes);
+      this.#output.put(bytes);
     }
     if (mode !== Mode.finish) return;
     signal.throwIfAborted();
@@ -95,13 +91,15 @@ class Pump {
     this.#output.close();
   }
 
-  /** Ends both sides, and resolves once the kernel's memory is free. */
-  async #fail(reason: unknown): Promise<void> {
+  /**
+   * Ends both sides, and resolves once the kernel's memory is free. After bad data, unlike after an
+   * abort, the reader still gets what came before.
+   */
+  async #fail(reason: unknown, keepsOutput = false): Promise<void> {
     if (!this.#stop.signal.aborted) {
       this.#stop.abort(reason);
-      this.#output.error(reason);
+      this.#output.fail(reason, keepsOutput);
       this.#input.error(reason);
-      this.#wake();
       this.#startFlushes();
     }
     await this.#lastJob;
@@ -155,7 +153,10 @@ export class CompressStreamBase {
  * ```
  */
 export class DecompressStreamBase {
-  /** The decompressed bytes, as soon as they can be decoded. They are verified only at the end. */
+  /**
+   * The decompressed bytes, as soon as they can be decoded. They are verified only at the end. If the
+   * data is damaged, cut short or followed by junk, all that was decoded comes out before the error.
+   */
   readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
   /** Takes the compressed bytes. A chunk must stay unchanged until its write resolves. */
   readonly writable: WritableStream<Input>;
