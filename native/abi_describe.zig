@@ -18,7 +18,9 @@ pub fn main(init: std.process.Init) !void {
         try out.print("  {c}{s}: {d},\n", .{ std.ascii.toLower(name[0]), name[1..], @intFromEnum(status) });
     }
     try out.writeAll("} as const;\n");
-    inline for (named_types) |Type| try if (@typeInfo(Type) == .@"enum") writeEnum(out, Type) else writeUnpack(out, Type);
+    inline for (named_types) |Type| {
+        if (@typeInfo(Type) == .@"enum") try writeEnum(out, Type) else try writeUnpack(out, Type);
+    }
     try out.flush();
 }
 

@@ -14,7 +14,9 @@ text: std.ArrayList(u8) = .empty,
 start: usize = 0,
 output: []u8 = &.{},
 
-pub fn init(allocator: Allocator, settings: codec.Settings, dictionary: []const u8) (Allocator.Error || codec.InitError)!Compressor {
+const InitError = Allocator.Error || codec.InitError;
+
+pub fn init(allocator: Allocator, settings: codec.Settings, dictionary: []const u8) InitError!Compressor {
     const encoder: Encoder = try .init(settings, dictionary);
     const preset = encoder.shape.preset;
     const history = try allocator.dupe(u8, preset[preset.len -| encoder.shape.history_bytes..]);
@@ -26,7 +28,7 @@ pub fn deinit(self: *Compressor, allocator: Allocator) void {
     allocator.free(self.output);
 }
 
-/// The history may grow a quarter too long, so that a stream of flushes seldom moves it.
+/// Dropping old history moves the rest. A quarter of slack keeps frequent flushes from doing that each time.
 fn maxHistory(self: *const Compressor) usize {
     return self.encoder.shape.history_bytes + self.encoder.shape.history_bytes / 4;
 }
@@ -38,7 +40,8 @@ pub fn write(self: *Compressor, allocator: Allocator, bytes: []const u8) Allocat
     const needed = self.text.items.len + taken.len;
     if (needed > self.text.capacity) {
         const expected = if (self.encoder.content_size) |size| self.start +| size else 2 * @as(u64, needed);
-        try self.text.ensureTotalCapacityPrecise(allocator, @intCast(@max(needed, @min(expected, self.maxHistory() + batch_bytes))));
+        const most_ever = self.maxHistory() + batch_bytes;
+        try self.text.ensureTotalCapacityPrecise(allocator, @intCast(@max(needed, @min(expected, most_ever))));
     }
     self.text.appendSliceAssumeCapacity(taken);
     return taken.len;

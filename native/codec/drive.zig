@@ -6,8 +6,11 @@ const Decompressor = @import("decompressor.zig");
 const Session = @import("session.zig");
 const Settings = @import("settings.zig").Settings;
 
-fn drain(allocator: Allocator, opened: Session.Error!Session, input: []const u8, piece_bytes: usize) Session.Error![]u8 {
-    var session = try opened;
+/// Not a power of two, so that writes do not line up with segments.
+const write_bytes = 50_000;
+
+fn drain(allocator: Allocator, opened: Session, input: []const u8, piece_bytes: usize) Session.Error![]u8 {
+    var session = opened;
     defer session.deinit(allocator);
     var output: std.ArrayList(u8) = .empty;
     defer output.deinit(allocator);
@@ -27,9 +30,15 @@ fn drain(allocator: Allocator, opened: Session.Error!Session, input: []const u8,
 }
 
 pub fn compress(allocator: Allocator, text: []const u8, settings: Settings, dictionary: []const u8) Session.Error![]u8 {
-    return drain(allocator, Session.compressing(allocator, settings, dictionary), text, 50_000);
+    return drain(allocator, try Session.compressing(allocator, settings, dictionary), text, write_bytes);
 }
 
-pub fn decompress(allocator: Allocator, bytes: []const u8, settings: Decompressor.Settings, dictionary: []const u8, piece_bytes: usize) Session.Error![]u8 {
-    return drain(allocator, Session.decompressing(allocator, settings, dictionary), bytes, piece_bytes);
+pub fn decompress(
+    allocator: Allocator,
+    bytes: []const u8,
+    settings: Decompressor.Settings,
+    dictionary: []const u8,
+    piece_bytes: usize,
+) Session.Error![]u8 {
+    return drain(allocator, try Session.decompressing(allocator, settings, dictionary), bytes, piece_bytes);
 }
