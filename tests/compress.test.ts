@@ -2,13 +2,14 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { test } from "node:test";
 import zlib from "node:zlib";
-import { compress, decompress } from "../mod.ts";
+import { backend, compress, decompress } from "../mod.ts";
 import * as edge from "../src/edge.ts";
 import { assertSameBytes } from "./support/helpers.ts";
 import { concat, noise, prose, seeded, shapes } from "./support/samples.ts";
 
 const LEVELS = [1, 2, 3, 4, 5, 6, 7, 8, 9];
 const MIB = 1 << 20;
+const onNative = { skip: backend().name === "wasm" && "it would compare wasm with itself" };
 const mixed = concat(prose(60_000), noise(20_000), new Uint8Array(9000), prose(30_000, 2));
 
 test("DecompressionStream and we decode every format at every level", async () => {
@@ -30,13 +31,13 @@ test("gzip -t accepts every level", { skip: spawnSync("gzip", ["--version"]).sta
   }
 });
 
-test("this backend and wasm give the same bytes", () => {
+test("native and wasm give the same bytes", onNative, () => {
   for (const level of LEVELS) {
     assertSameBytes(compress(mixed, "gzip", { level }), edge.compress(mixed, "gzip", { level }), `level ${level}`);
   }
 });
 
-test("they also give the same bytes on repeats about as long as the longest match", () => {
+test("they also give the same bytes on repeats about as long as the longest match", onNative, () => {
   const base = prose(3000);
   for (let seed = 1; seed <= 16; seed++) {
     const random = seeded(seed);
@@ -54,7 +55,7 @@ test("threads and segment edges change nothing", () => {
   for (const [length, level] of [[MIB - 1, 1], [MIB, 2], [MIB + 1, 3], [2 * MIB, 1], [2 * MIB + 1, 4]]) {
     const part = text.subarray(0, length);
     const packed = compress(part, "deflate", { level, threads: 3 });
-    assertSameBytes(packed, edge.compress(part, "deflate", { level }), `${length} bytes`);
+    if (!onNative.skip) assertSameBytes(packed, edge.compress(part, "deflate", { level }), `${length} bytes`);
     assertSameBytes(zlib.inflateSync(packed), part);
   }
 });
