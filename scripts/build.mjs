@@ -17,7 +17,7 @@ import { locate, root } from "./tools.mjs";
  * By the names that src/backend/host.ts gives the platforms.
  * @type {Record<string, { triple: string, file: string }>}
  */
-const platforms = {
+export const platforms = {
   "linux-x64": { triple: "x86_64-linux-gnu.2.17", file: "lib/libsufflate.so" },
   "linux-arm64": { triple: "aarch64-linux-gnu.2.17", file: "lib/libsufflate.so" },
   "darwin-x64": { triple: "x86_64-macos", file: "lib/libsufflate.dylib" },
@@ -51,9 +51,6 @@ export async function build({ allPlatforms = false, only = ["native", "wasm", "h
   writeBrotliWords();
   copyApi();
   const origin = `// Built by scripts/build.mjs from sources ${fingerprint()}`;
-  /** @type {(name: string, banner: string) => boolean} */
-  const startsWith = (name, banner) =>
-    existsSync(join(built, `${name}.ts`)) && readFileSync(join(built, `${name}.ts`), "latin1").startsWith(banner);
 
   /** @type {Artifact[]} */
   const wanted = [];
@@ -66,18 +63,51 @@ export async function build({ allPlatforms = false, only = ["native", "wasm", "h
   if (only.includes("wasm")) wanted.push({ name: "wasm", file: "bin/sufflate.wasm", steps: ["wasm"] });
   if (only.includes("http")) wanted.push({ name: "http_wasm", file: "bin/sufflate-http.wasm", steps: ["http-wasm"] });
 
-  if (!startsWith("abi", origin)) emit("abi.ts", `${origin}\n${await describeAbi()}`);
-  await sideBySide(wanted.map((artifact) => async () => {
-    const banner = `${origin} with ${artifact.steps.join(" ")}\n`;
-    if (!startsWith(artifact.name, banner)) emit(`${artifact.name}.ts`, banner + await compile(artifact));
-  }));
+  await refresh("abi", `${origin}\n`, describeAbi);
+  await sideBySide(
+    wanted.map((artifact) => () =>
+      refresh(artifact.name, `${origin} with ${artifact.steps.join(" ")}\n`, () => compile(artifact))
+    ),
+  );
   if (!hasLibraries) return;
 
+  listLibraries(Object.keys(platforms).filter((name) => moduleWith(origin, built, name)));
+}
+
+/**
+ * A built module, if it is in `directory` and starts with `banner`.
+ * @type {(banner: string, directory: string, name: string) => string | undefined}
+ */
+function moduleWith(banner, directory, name) {
+  const path = join(directory, `${name}.ts`);
+  const code = existsSync(path) ? readFileSync(path, "utf8") : "";
+  return code.startsWith(banner) ? code : undefined;
+}
+
+/**
+ * Makes a module, unless it is up to date here or in the `built` directory of another checkout that
+ * SUFFLATE_REUSE_BUILT names.
+ * @type {(name: string, banner: string, make: () => Promise<string>) => Promise<void>}
+ */
+async function refresh(name, banner, make) {
+  if (moduleWith(banner, built, name)) return;
+  const other = process.env.SUFFLATE_REUSE_BUILT;
+  emit(`${name}.ts`, other && moduleWith(banner, other, name) || banner + await make());
+}
+
+/** @param {string[]} names The platforms whose libraries are up to date. */
+function listLibraries(names) {
+  const banner = "// Written by scripts/build.mjs\n";
   // Literal specifiers, so that Deno fetches the modules along with the package but runs only one.
-  const imports = Object.keys(platforms).filter((name) => startsWith(name, origin))
-    .map((name) => `  "${name}": () => import("./${name}.ts"),\n`);
+  const imports = names.map((name) => `  "${name}": () => import("./${name}.ts"),\n`).join("");
   const type = "Record<string, (() => Promise<{ sha256: string; base64: string }>) | undefined>";
-  emit("libraries.ts", `${origin}\nexport const libraries: ${type} = {\n${imports.join("")}};\n`);
+  emit("libraries.ts", `${banner}export const libraries: ${type} = {\n${imports}};\n`);
+
+  const hashes = names.map((name) => {
+    const [, sha256] = /sha256: string = "(\w+)"/.exec(readFileSync(join(built, `${name}.ts`), "latin1")) ?? [];
+    return `  "${name}": "${sha256}",\n`;
+  }).join("");
+  emit("hashes.ts", `${banner}export const hashes: Record<string, string | undefined> = {\n${hashes}};\n`);
 }
 
 /**

@@ -1,18 +1,41 @@
 // @ts-check
-/** Writes dist/, which is what the npm package holds: JavaScript, declarations and the bare wasm. */
+/** Writes dist/, which is what the npm package holds: JavaScript, declarations, and the bare libraries and wasm. */
 
-import { chmodSync, copyFileSync, rmSync } from "node:fs";
+import { Buffer } from "node:buffer";
+import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { built } from "./derive.mjs";
 import { locate, root, runQuietly } from "./tools.mjs";
 
 /** Deno does the checking, since it has the types of its own API. */
 const OPTIONS = "--outDir dist --rootDir . --target es2022 --module nodenext --lib esnext,dom,dom.iterable --strict " +
   "--declaration --rewriteRelativeImportExtensions --noCheck";
 
+const dist = join(root, "dist");
+
 export function emitPackage() {
-  rmSync(join(root, "dist"), { recursive: true, force: true });
-  runQuietly("node", [locate("tsc"), ...OPTIONS.split(" "), "mod.ts", "src/edge.ts", "src/http.ts", "src/cli/main.ts"]);
-  copyFileSync(join(root, ".cache/out/wasm/bin/sufflate.wasm"), join(root, "dist/sufflate.wasm"));
-  copyFileSync(join(root, ".cache/out/http_wasm/bin/sufflate-http.wasm"), join(root, "dist/sufflate-http.wasm"));
-  chmodSync(join(root, "dist/src/cli/main.js"), 0o755);
+  rmSync(dist, { recursive: true, force: true });
+  const entries = Object.values(JSON.parse(readFileSync(join(root, "deno.json"), "utf8")).exports);
+  runQuietly("node", [locate("tsc"), ...OPTIONS.split(" "), ...entries, "src/backend/select_node.ts"]);
+  chmodSync(join(dist, "src/cli/main.js"), 0o755);
+
+  // `imports` in package.json then gives Node select_node.js, and other runtimes select.js.
+  const engine = join(dist, "src/engines/main.js");
+  writeFileSync(engine, readFileSync(engine, "utf8").replace('"../backend/select.js"', '"#select"'));
+
+  writeFileSync(join(dist, "sufflate.wasm"), embeddedIn("wasm"));
+  writeFileSync(join(dist, "sufflate-http.wasm"), embeddedIn("http_wasm"));
+  for (const [, platform, sha256] of readFileSync(join(built, "hashes.ts"), "utf8").matchAll(/"(.+)": "(\w+)"/g)) {
+    writeFileSync(join(dist, `sufflate-${sha256.slice(0, 32)}.node`), embeddedIn(platform));
+  }
+}
+
+/**
+ * The bytes in a module that scripts/build.mjs wrote.
+ * @param {string} name
+ */
+function embeddedIn(name) {
+  const [, encoding, text] =
+    /const (hex|base64): string = "([^"]*)"/.exec(readFileSync(join(built, `${name}.ts`), "latin1")) ?? [];
+  return Buffer.from(text, encoding === "hex" ? "hex" : "base64");
 }

@@ -4,6 +4,7 @@ const std = @import("std");
 const builtin = @import("builtin");
 const simd = @import("../support/simd.zig");
 const memory = @import("memory.zig");
+const node_api = @import("node_api.zig");
 const signature = @import("signature.zig");
 
 /// Every public function of these files is part of the ABI, under its own name.
@@ -28,26 +29,37 @@ pub const panic = std.debug.no_panic;
 pub const std_options: std.Options = .{ .signal_stack_size = null };
 
 /// An x86-64 library holds the kernels twice: its own for any CPU, and an object file's for AVX2.
-/// A development build has only the AVX2 kernels, under both names.
-const prefixes: []const []const u8 = if (!simd.has_avx2)
-    &.{"sufflate_"}
-else if (builtin.output_mode == .Lib)
-    &.{ "sufflate_", "sufflate_avx2_" }
-else
-    &.{"sufflate_avx2_"};
+/// A development build has only the AVX2 kernels, under both prefixes.
+const prefix = "sufflate_";
+const avx2_prefix = "sufflate_avx2_";
+const is_library = builtin.output_mode == .Lib;
 
 pub fn exportCapabilities(comptime chosen: []const Capability) void {
     @setEvalBranchQuota(100_000);
     _ = @import("../support/memset.zig");
+    var for_node: []const node_api.Export = &.{};
     for (chosen) |capability| {
         const functions = @field(capabilities, @tagName(capability));
         for (std.meta.declarations(functions)) |declaration| {
-            const wrapper = signature.wrapped(@field(functions, declaration.name));
-            for (prefixes) |prefix| @export(wrapper, .{ .name = prefix ++ declaration.name });
+            for_node = for_node ++ exportFunction(declaration.name, @field(functions, declaration.name));
         }
     }
+    if (is_library) @export(&node_api.Addon(for_node).register, .{ .name = "napi_register_module_v1" });
     if (simd.is_wasm) {
-        @export(&memory.allocateForHost, .{ .name = "sufflate_allocate" });
-        @export(&memory.releaseForHost, .{ .name = "sufflate_release" });
+        @export(&memory.allocateForHost, .{ .name = prefix ++ "allocate" });
+        @export(&memory.releaseForHost, .{ .name = prefix ++ "release" });
     }
+}
+
+/// Returns the variants of the function that a library offers to Node.
+fn exportFunction(comptime name: [:0]const u8, comptime function: anytype) []const node_api.Export {
+    const wrapper = signature.wrapped(function);
+    if (is_library or !simd.has_avx2) @export(wrapper, .{ .name = prefix ++ name });
+    if (simd.has_avx2) @export(wrapper, .{ .name = avx2_prefix ++ name });
+    if (!is_library) return &.{};
+
+    const portable: node_api.Export = .of(prefix ++ name, function, wrapper);
+    if (builtin.cpu.arch != .x86_64) return &.{portable};
+    const for_avx2 = if (simd.has_avx2) wrapper else @extern(@TypeOf(wrapper), .{ .name = avx2_prefix ++ name });
+    return &.{ portable, .of(avx2_prefix ++ name, function, for_avx2) };
 }

@@ -32,6 +32,11 @@ pub const Status = enum(i8) {
     BadArgument = -13,
 };
 
+/// How null crosses.
+pub const absent: f64 = -1;
+/// The most that a C function can have. An array counts as two.
+pub const max_arguments = 10;
+
 pub const Kind = enum {
     number,
     /// An array that the function reads.
@@ -78,7 +83,7 @@ fn wrapperName(comptime function: anytype) []const u8 {
 
 /// Zig cannot build a parameter list at compile time, so there is a wrapper for each length.
 fn Wrappers(comptime function: anytype) type {
-    const all = flatten(parametersOf(function)) ++ [_]type{void} ** 10;
+    const all = flatten(parametersOf(function)) ++ [_]type{void} ** max_arguments;
     const A, const B, const C, const D, const E = all[0..5].*;
     const F, const G, const H, const I, const J = all[5..10].*;
     return struct {
@@ -134,13 +139,13 @@ inline fn call(comptime function: anytype, flat: anytype) f64 {
     return toNumber(@call(.auto, function, arguments));
 }
 
-pub fn sliceOf(comptime Slice: type, pointer: ?*anyopaque, count: usize) Slice {
+fn sliceOf(comptime Slice: type, pointer: ?*anyopaque, count: usize) Slice {
     if (count == 0) return &.{};
     const items: [*]std.meta.Child(Slice) = @ptrCast(@alignCast(pointer.?));
     return items[0..count];
 }
 
-pub fn fromNumber(comptime Parameter: type, number: f64) error{BadArgument}!Parameter {
+fn fromNumber(comptime Parameter: type, number: f64) error{BadArgument}!Parameter {
     return switch (@typeInfo(Parameter)) {
         .int => std.math.lossyCast(Parameter, number),
         .@"enum" => std.enums.fromInt(Parameter, std.math.lossyCast(u32, number)) orelse error.BadArgument,

@@ -3,7 +3,7 @@
  * that description and knows no function by name.
  */
 
-import { capabilities, type Kernels } from "./built/abi.ts";
+import { capabilities } from "./built/abi.ts";
 
 export * from "./built/abi.ts";
 
@@ -11,6 +11,7 @@ export type Capability = keyof typeof capabilities;
 /** A number, an array that the kernel reads, or one that it fills. Only native kernels see what that held. */
 export type Parameter = "number" | "in" | "out";
 export type Argument = number | undefined | Uint8Array | Uint16Array | Uint32Array;
+export type Signature = [name: string, parameters: readonly Parameter[]];
 export type Kernel = (...args: Argument[]) => number;
 
 /** How an optional number crosses when it is `undefined`. */
@@ -19,14 +20,6 @@ export const ABSENT = -1;
 /** The name and parameters of each function. A build may hold only some capabilities. */
 export function functionsOf(
   chosen: readonly Capability[] = Object.keys(capabilities) as Capability[],
-): [name: string, parameters: readonly Parameter[]][] {
+): Signature[] {
   return chosen.flatMap((capability) => Object.entries(capabilities[capability]));
-}
-
-/** Makes each function with `bind`. */
-export function bindAll(
-  bind: (name: string, parameters: readonly Parameter[]) => Kernel,
-  chosen?: readonly Capability[],
-): Kernels {
-  return Object.fromEntries(functionsOf(chosen).map(([name, list]) => [name, bind(name, list)])) as unknown as Kernels;
 }

@@ -12,7 +12,7 @@ import type { Kernels } from "./abi.ts";
  * ```
  */
 export interface BackendInfo {
-  /** A shared library through FFI, or WebAssembly. */
+  /** A shared library through FFI or Node-API, or WebAssembly. */
   name: "native" | "wasm";
   /** The platform and the instructions in use, such as `"linux-x64 (avx2)"`. */
   target: string;

@@ -1,11 +1,11 @@
 /** Deno's FFI and Bun's behind one function. */
 
-import type { Parameter } from "./abi.ts";
+import { ABSENT, type Argument, type Kernel } from "./abi.ts";
 import { isDeno } from "./host.ts";
+import type { Open } from "./native.ts";
 
-export type ForeignFunction = (...args: (number | ArrayBufferView | null)[]) => number;
-export type Open = (path: string, table: Record<string, readonly Parameter[]>) => Record<string, ForeignFunction>;
-type Dlopen = (path: string, symbols: Record<string, unknown>) => { symbols: Record<string, ForeignFunction> };
+type Flat = (number | ArrayBufferView | null)[];
+type Dlopen = (path: string, table: Record<string, unknown>) => { symbols: Record<string, (...args: Flat) => number> };
 
 export async function foreignInterface(): Promise<Open> {
   if (isDeno) return opener(Deno.dlopen as Dlopen, "buffer", (parameters) => ({ parameters, result: "f64" }));
@@ -16,13 +16,25 @@ export async function foreignInterface(): Promise<Open> {
 
 function opener(dlopen: Dlopen, pointer: string, define: (types: string[]) => unknown): Open {
   const types = { number: ["f64"], in: [pointer, "usize"], out: [pointer, "usize"] };
-  return (path, table) => {
-    const symbols = Object.entries(table).map(([name, list]) => [name, define(list.flatMap((kind) => types[kind]))]);
-    const library = dlopen(path, Object.fromEntries(symbols));
-    keptLoaded.push(library);
-    return library.symbols;
+  return (path, functions) => {
+    const table = functions.map(([name, list]) => [name, define(list.flatMap((kind) => types[kind]))]);
+    const library = dlopen(path, Object.fromEntries(table));
+    keptOpen.push(library);
+    return functions.map(([name]): Kernel => {
+      const symbol = library.symbols[name];
+      return (...args) => symbol(...flatten(args));
+    });
   };
 }
 
-/** A library that was collected could be unloaded under its functions. */
-const keptLoaded: unknown[] = [];
+/** The functions of a library that was collected could be freed. */
+const keptOpen: unknown[] = [];
+
+function flatten(args: Argument[]): Flat {
+  const flat: Flat = [];
+  for (const argument of args) {
+    if (typeof argument !== "object") flat.push(argument ?? ABSENT);
+    else flat.push(argument.length === 0 ? null : argument, argument.length);
+  }
+  return flat;
+}

@@ -1,12 +1,20 @@
-/** What the runtime is and allows. Nothing here makes Deno prompt for a permission. */
-
-import process from "node:process";
+/**
+ * What the runtime is and allows. Nothing here makes Deno prompt for a permission, or load its
+ * emulation of Node, which is slow to start.
+ */
 
 export const isDeno: boolean = "Deno" in globalThis;
 export const isBun: boolean = "Bun" in globalThis;
 
-/** Such as `linux-x64`. */
-export const platform: string = `${process.platform}-${process.arch}`;
+const NODE_NAMES: Record<string, string | undefined> = { windows: "win32", x86_64: "x64", aarch64: "arm64" };
+
+/** In Node's words, such as `linux-x64`. */
+export const platform: string = isDeno
+  ? [Deno.build.os, Deno.build.arch].map((name) => NODE_NAMES[name] ?? name).join("-")
+  : `${globalThis.process.platform}-${globalThis.process.arch}`;
+
+export const isWindows: boolean = platform.startsWith("win32");
+export const isMac: boolean = platform.startsWith("darwin");
 
 export function isAllowed(permission: Deno.PermissionDescriptor): boolean {
   if (!isDeno) return true;
@@ -16,5 +24,6 @@ export function isAllowed(permission: Deno.PermissionDescriptor): boolean {
 
 /** An environment variable, unless it is empty or may not be read. */
 export function variable(name: string): string | undefined {
-  return isAllowed({ name: "env", variable: name }) && process.env[name] || undefined;
+  if (!isAllowed({ name: "env", variable: name })) return undefined;
+  return (isDeno ? Deno.env.get(name) : globalThis.process.env[name]) || undefined;
 }

@@ -1,22 +1,27 @@
-/** Picks native where it may and wasm otherwise, unless SUFFLATE_BACKEND says which. */
+/** Loads the backend from modules alone, which is all that JSR serves and that a bundler takes along. */
 
-import { messageOf } from "../errors.ts";
 import type { Backend } from "./backend.ts";
-import { variable } from "./host.ts";
+import { findCached } from "./cache.ts";
+import { checkForcedBackend, chosenLibrary, reasonForWasm, startUp } from "./choice.ts";
+import { foreignInterface } from "./ffi.ts";
+import { isBun, isDeno } from "./host.ts";
 import { nativeBackend } from "./native.ts";
+import { openAddon } from "./node_api.ts";
 
-export async function selectBackend(): Promise<Backend> {
-  const forced = variable("SUFFLATE_BACKEND");
-  if (forced === "wasm") return await wasm("SUFFLATE_BACKEND is wasm");
-  if (forced !== undefined && forced !== "native") {
-    throw new RangeError(`SUFFLATE_BACKEND must be "native" or "wasm", not "${forced}"`);
-  }
+checkForcedBackend();
+
+export const backend: Backend = await native().catch((cause) => wasm(reasonForWasm(cause)));
+
+async function native(): Promise<Backend> {
+  const cached = await findCached(chosenLibrary());
+  const open = isDeno || isBun ? await foreignInterface() : openAddon;
   try {
-    return await nativeBackend();
-  } catch (cause) {
-    if (forced) throw new Error(`Cannot use the native backend that SUFFLATE_BACKEND asks for: ${messageOf(cause)}`);
-    return await wasm(messageOf(cause));
+    if (cached) return nativeBackend(open, cached, startUp.bindsLazily);
+  } catch {
+    // The cache may be on a file system that forbids loading. Unpacking has a second place to try.
   }
+  const { withUnpacked } = await import("./unpack.ts");
+  return await withUnpacked((path) => nativeBackend(open, path));
 }
 
 async function wasm(reason: string): Promise<Backend> {

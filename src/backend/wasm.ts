@@ -1,6 +1,6 @@
 /** The kernels as WebAssembly. Arrays are copied in and out, so no result ever views its memory. */
 
-import { ABSENT, type Argument, bindAll, type Capability, type Parameter, Status } from "./abi.ts";
+import { ABSENT, type Argument, type Capability, functionsOf, type Kernels, type Parameter, Status } from "./abi.ts";
 import type { Backend } from "./backend.ts";
 
 interface Exports {
@@ -25,13 +25,14 @@ export function compileHex(hex: string): WebAssembly.Module {
 
 export function wasmBackend(module: WebAssembly.Module, reason: string, capabilities?: readonly Capability[]): Backend {
   const exports = new WebAssembly.Instance(module).exports as Exports;
+  const kernels = functionsOf(capabilities).map(([name, parameters]) => {
+    const kernel = exports[`sufflate_${name}`] as (...args: number[]) => number;
+    if (!kernel) throw new TypeError(`The wasm module is not this version's: it lacks sufflate_${name}`);
+    return [name, (...args: Argument[]) => call(exports, kernel, parameters, args)];
+  });
   return {
     info: { name: "wasm", target: "wasm32 (simd128)", reason },
-    kernels: bindAll((name, parameters) => {
-      const kernel = exports[`sufflate_${name}`] as (...args: number[]) => number;
-      if (!kernel) throw new TypeError(`The wasm module is not this version's: it lacks sufflate_${name}`);
-      return (...args) => call(exports, kernel, parameters, args);
-    }, capabilities),
+    kernels: Object.fromEntries(kernels) as Kernels,
     memoryBytes: 2 ** 32 - 2 ** 26,
   };
 }

@@ -6,12 +6,14 @@ import { once } from "node:events";
 import fs from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
-import { join, relative } from "node:path";
+import { basename, join, relative } from "node:path";
 import process from "node:process";
 import { after, test } from "node:test";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { gunzipSync } from "node:zlib";
+import { platforms } from "../../scripts/build.mjs";
+import { built } from "../../scripts/derive.mjs";
 import { locate, root } from "../../scripts/tools.mjs";
 
 const [deno, bun] = [locate("deno"), locate("bun")];
@@ -21,6 +23,10 @@ after(() => fs.rmSync(scratch, { recursive: true, force: true }));
 /** Without what `npm test` passes down about this checkout, such as its .npmrc. */
 const OWN = /^(npm_(config_(bin_links|loglevel|package_lock|local_prefix)|package_|lifecycle_)|SUFFLATE_|NODE_TEST_)/;
 const ENV = { ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !OWN.test(name))), NO_COLOR: "1" };
+
+const JSR_EXPORTS = JSON.parse(fs.readFileSync(join(root, "deno.json"), "utf8")).exports;
+/** The entry points that can be imported without running a program. */
+const LIBRARIES = Object.keys(JSR_EXPORTS).filter((name) => name !== "./cli");
 
 function run(cwd, [command, ...args], env = {}) {
   return promisify(execFile)(command, args, { cwd, env: { ...ENV, ...env }, maxBuffer: 1 << 26 });
@@ -52,7 +58,7 @@ async function assertBackend(expected, ...how) {
 async function npmProject(name, source) {
   const directory = project(name, "sufflate");
   fs.writeFileSync(join(directory, "package.json"), '{ "type": "module" }');
-  await run(directory, ["npm", "install", "--no-audit", "--no-fund", source]);
+  await run(directory, ["npm", "install", "--no-audit", "--no-fund", source], { SUFFLATE_REUSE_BUILT: built });
   return directory;
 }
 
@@ -67,7 +73,12 @@ async function assertCli(directory, command) {
 test("the files for JSR run from a server", async (context) => {
   const { stderr } = await run(root, [deno, "publish", "--dry-run", "--allow-dirty"]);
   const paths = [...stderr.matchAll(/(file:\S+) \(/g)].map(([, url]) => fileURLToPath(url));
-  assert.ok(paths.reduce((total, path) => total + fs.statSync(path).size, 0) < 20e6);
+  // JSR allows 20 MB. Only the host's library need be built here, so each of the others counts as that one.
+  const isLibrary = (path) => Object.keys(platforms).includes(basename(path, ".ts"));
+  const sizeOf = (list) => list.reduce((total, path) => total + fs.statSync(path).size, 0);
+  const library = Math.max(...paths.filter(isLibrary).map((path) => sizeOf([path])));
+  const size = sizeOf(paths.filter((path) => !isLibrary(path))) + Object.keys(platforms).length * library;
+  assert.ok(size < 20e6, `the package may reach ${size} bytes`);
   const files = new Map(paths.map((path) => [`/${relative(root, path)}`, fs.readFileSync(path, "utf8")]));
   // Another platform's library, which must not be loaded.
   const list = "/src/backend/built/libraries.ts";
@@ -92,23 +103,73 @@ test("the files for JSR run from a server", async (context) => {
   fs.writeFileSync(join(directory, ".cache"), "");
   await assertBackend("native", directory, job, { ...env, HOME: directory });
   await assertBackend("wasm", directory, [deno, "run", `--allow-import=${host}`, "job.mjs"], env);
+  const imports = LIBRARIES.map((name) => `import "http://${host}${JSR_EXPORTS[name].slice(1)}";\n`);
+  fs.writeFileSync(join(directory, "entries.mjs"), imports.join(""));
+  await run(directory, [deno, "run", "--allow-all", "entries.mjs"], env);
   await assertCli(directory, [deno, "run", "--allow-all", "--quiet", `http://${host}/src/cli/main.ts`]);
 });
 
-test("the npm tarball runs in Bun, Deno and Node, bundles for the edge, and has its types", async () => {
-  const { stdout } = await run(root, ["npm", "pack", "--pack-destination", scratch]);
-  const directory = await npmProject("tarball", join(scratch, stdout.trim().split("\n").at(-1)));
+let installed;
+
+/** A project with the npm tarball in it, which the tests share. */
+function withTarball() {
+  return installed ??= run(root, ["npm", "pack", "--pack-destination", scratch])
+    .then(({ stdout }) => npmProject("tarball", join(scratch, stdout.trim().split("\n").at(-1))));
+}
+
+test("the npm tarball runs in Bun, Deno and Node, and so do bundles of it", async () => {
+  const directory = await withTarball();
   await assertBackend("native", directory, [bun, "job.mjs"]);
   await assertBackend("native", directory, [deno, "run", "--allow-all", "job.mjs"]);
-  await assertBackend("wasm", directory, ["node", "job.mjs"]);
+  // Node loads the package's own file, so it needs nowhere to write.
+  await assertBackend("native", directory, ["node", "job.mjs"], { HOME: "/dev/null", TMPDIR: "/dev/null" });
+  await assertBackend("wasm", directory, ["node", "--no-addons", "job.mjs"]);
   await assertCli(directory, ["node_modules/.bin/sufflate"]);
 
   await run(directory, [bun, "build", "--conditions=workerd", "--outfile=bundle.mjs", "job.mjs"]);
   assert.doesNotMatch(fs.readFileSync(join(directory, "bundle.mjs"), "utf8"), /node:|dlopen/);
   await assertBackend("wasm", directory, [bun, "bundle.mjs"]);
+  for (const [target, runtime, expected] of [["bun", bun, "native"], ["node", "node", "wasm"]]) {
+    await run(directory, [bun, "build", `--target=${target}`, "--outfile=bundle.mjs", "job.mjs"]);
+    await assertBackend(expected, directory, [runtime, "bundle.mjs"]);
+  }
+});
 
-  const typed =
-    'import { compress } from "sufflate";\n// @ts-expect-error\ncompress("", "rar");\nexport const size: number = compress("", "sfl").length;';
+const canRequire = process.features.require_module === true;
+
+test(
+  "Node can require it, in worker threads too",
+  { skip: !canRequire && "this Node cannot require modules" },
+  async () => {
+    const directory = await withTarball();
+    fs.copyFileSync(join(root, "tests/runtimes/package_user.cjs"), join(directory, "user.cjs"));
+    await assertBackend("native", directory, ["node", "user.cjs"]);
+  },
+);
+
+test("every entry point is in both packages, loads from the tarball, and has its types", async () => {
+  const directory = await withTarball();
+  const { exports } = JSON.parse(fs.readFileSync(join(root, "package.json"), "utf8"));
+  const [files, modules] = [true, false].map((isFile) =>
+    Object.keys(exports).filter((name) => name.endsWith(".wasm") === isFile)
+  );
+  assert.deepEqual(modules.sort(), Object.keys(JSR_EXPORTS).sort());
+  for (const name of files) {
+    assert.ok(WebAssembly.validate(fs.readFileSync(join(directory, "node_modules/sufflate", exports[name]))));
+  }
+
+  const specifiers = LIBRARIES.map((name) => `sufflate${name.slice(1)}`);
+  const imports = specifiers.map((specifier, i) => `export * as entry${i} from "${specifier}";\n`).join("");
+  fs.writeFileSync(join(directory, "entries.mjs"), imports);
+  for (const runtime of [["node"], [bun], [deno, "run", "--allow-all"]]) {
+    await run(directory, [...runtime, "entries.mjs"]);
+  }
+  if (canRequire) await run(directory, ["node", "-e", specifiers.map((name) => `require("${name}");`).join("")]);
+
+  const typed = `${imports}import { compress } from "sufflate";
+    // @ts-expect-error
+    compress("", "rar");
+    export const size: number = compress("", "sfl").length;`;
   fs.writeFileSync(join(directory, "typed.ts"), typed);
   await run(directory, [
     "node",
@@ -119,7 +180,7 @@ test("the npm tarball runs in Bun, Deno and Node, bundles for the edge, and has 
 
 test("npm installs the repository's last commit", { skip: !fs.existsSync(join(root, ".git")) }, async () => {
   const directory = await npmProject("git", `git+${pathToFileURL(root).href.replace(/\/$/, "")}`);
-  await assertBackend("native", directory, [bun, "job.mjs"]);
+  for (const runtime of [bun, "node"]) await assertBackend("native", directory, [runtime, "job.mjs"]);
   await assertCli(directory, ["node_modules/.bin/sufflate"]);
 });
 

@@ -1,0 +1,27 @@
+/**
+ * Takes the place of select.ts in the npm package under Node. It has no top-level await, so that
+ * `require` works, and it loads the library from a file of the package.
+ */
+
+import { fileURLToPath } from "node:url";
+import type { Backend } from "./backend.ts";
+import { hex } from "./built/wasm.ts";
+import { checkForcedBackend, chosenLibrary, reasonForWasm } from "./choice.ts";
+import { nativeBackend } from "./native.ts";
+import { openAddon } from "./node_api.ts";
+import { compileHex, wasmBackend } from "./wasm.ts";
+
+checkForcedBackend();
+
+export const backend: Backend = select();
+
+function select(): Backend {
+  try {
+    // scripts/dist.mjs puts it there. A bundle leaves it behind, and gets wasm.
+    const file = `../../sufflate-${chosenLibrary().slice(0, 32)}.node`;
+    return nativeBackend(openAddon, fileURLToPath(new URL(file, import.meta.url)));
+  } catch (cause) {
+    const reason = reasonForWasm(cause);
+    return wasmBackend(compileHex(hex), reason);
+  }
+}
