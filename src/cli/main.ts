@@ -7,12 +7,15 @@
 
 import fs from "node:fs";
 import process from "node:process";
+import { startUp } from "../backend/choice.ts";
 import { codeOf } from "../errors.ts";
 import { removeAllTemporaries } from "../files/temporaries.ts";
 import { parseCommandLine, type Request, UsageError } from "./arguments.ts";
 import type { Command } from "./grammar.ts";
 import { writesToStdout } from "./outputs.ts";
 import { explain, printable, Reporter } from "./report.ts";
+
+startUp.bindsLazily = true;
 
 /** As in grep, a search that fails is set apart from one that finds nothing. */
 const Exit = { success: 0, nothingFound: 1, failure: process.argv[2] === "search" ? 2 : 1, usage: 2 };
