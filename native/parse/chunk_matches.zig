@@ -1,0 +1,130 @@
+//! The matches of a segment, found one chunk at a time, for formats with long windows.
+//!
+//! The exact finder stops at `Format.max_length`. Longer repeats come from `long_repeats.zig`, and the
+//! inside of a long match is left out of the table: no good parse leaves the match there.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const Finder = @import("../match/finder.zig");
+const Repeat = @import("../match/long_repeats.zig").Repeat;
+const simd = @import("../support/simd.zig");
+const MatchTable = @import("match_table.zig").MatchTable;
+
+/// A long match goes on for so many bytes after its gap, so that a parse may still cut it short.
+pub const tail_bytes = 48;
+/// Positions of a chunk that have no matches in the table, since they lie inside a long match.
+pub const Gap = struct { start: u32, end: u32, distance: u32 };
+
+/// A gap may begin after each batch of so many positions.
+const batch_positions = 128;
+
+pub fn ChunkMatches(comptime Format: type) type {
+    return struct {
+        const Self = @This();
+
+        text: []const u8,
+        finder: Finder,
+        /// Where in the text the finder's block starts.
+        finder_start: usize,
+        /// The chunk is `text[start..end]`. The positions of the table and the gaps count from `start`.
+        start: usize,
+        end: usize,
+        table: MatchTable(Format),
+        gaps: std.ArrayList(Gap),
+        /// Those that end after `start`. Their positions are in the text.
+        long_repeats: []const Repeat,
+
+        pub const Task = struct {
+            text: []const u8,
+            /// The finder covers the text from `first` on, and the chunks from `start` on.
+            first: usize,
+            start: usize,
+            window: u32,
+            chunk_bytes: usize,
+            long_repeats: []const Repeat,
+        };
+
+        /// Without the finder.
+        pub fn workingBytes(chunk_bytes: usize) usize {
+            return MatchTable(Format).ownBytes(chunk_bytes) + maxGaps(chunk_bytes) * @sizeOf(Gap);
+        }
+
+        fn maxGaps(chunk_bytes: usize) usize {
+            return chunk_bytes / batch_positions + 1;
+        }
+
+        /// All but the finder comes from `arena`.
+        pub fn init(allocator: Allocator, arena: Allocator, task: Task) Allocator.Error!Self {
+            const table: MatchTable(Format) = try .init(arena, task.chunk_bytes);
+            const gap_space = try arena.alloc(Gap, maxGaps(task.chunk_bytes));
+            var finder: Finder = try .init(allocator, .{
+                .min_length = Format.min_length,
+                .max_length = Format.max_length,
+                .window = task.window,
+            });
+            errdefer finder.deinit(allocator);
+            try finder.reset(allocator, task.text[task.first..], 1);
+            return .{
+                .text = task.text,
+                .finder = finder,
+                .finder_start = task.first,
+                .start = task.start,
+                .end = task.start,
+                .table = table,
+                .gaps = .initBuffer(gap_space),
+                .long_repeats = task.long_repeats,
+            };
+        }
+
+        pub fn deinit(self: *Self, allocator: Allocator) void {
+            self.finder.deinit(allocator);
+        }
+
+        /// Moves on to the chunk that ends at `end`.
+        pub fn advance(self: *Self, end: usize) void {
+            self.start = self.end;
+            self.end = end;
+            self.long_repeats = endingAfter(self.long_repeats, self.start);
+            self.gaps.clearRetainingCapacity();
+            var repeats = self.long_repeats;
+            const table = self.table;
+            const total = end - self.start;
+            table.starts[0] = 0;
+            var done: usize = 0;
+            while (done < total) {
+                self.finder.seek(self.start + done - self.finder_start);
+                const wanted = @min(total, done + batch_positions);
+                while (done < wanted) done += table.appendBatch(&self.finder, done, wanted - done, total);
+
+                const last = self.start + done - 1;
+                repeats = endingAfter(repeats, last);
+                const longest = self.longestAt(last, repeats);
+                if (longest.end <= last + Format.max_length) continue;
+                const gap_end: u32 = @intCast(longest.end - tail_bytes - self.start);
+                self.gaps.appendAssumeCapacity(.{ .start = @intCast(done), .end = gap_end, .distance = longest.distance });
+                @memset(table.starts[done + 1 .. gap_end + 1], table.starts[done]);
+                done = gap_end;
+            }
+        }
+
+        /// The match at `position` that goes furthest within the chunk, if that may be beyond the table's cap.
+        fn longestAt(self: *const Self, position: usize, repeats: []const Repeat) struct { end: usize, distance: u32 } {
+            const in_repeat = repeats.len > 0 and repeats[0].start <= position;
+            const repeat_end = if (in_repeat) @min(repeats[0].end, self.end) else position;
+            const matches = self.table.at(position - self.start);
+            if (matches.len > 0 and matches[0].length == Format.max_length) {
+                const here = self.text.ptr + position;
+                const end = position + simd.commonPrefix(here, here - matches[0].distance, self.end - position);
+                if (end >= repeat_end) return .{ .end = end, .distance = matches[0].distance };
+            }
+            return .{ .end = repeat_end, .distance = if (in_repeat) repeats[0].distance else 0 };
+        }
+    };
+}
+
+/// Drops from the front of `spans`, which are in order, those that end at or before `position`.
+pub inline fn endingAfter(spans: anytype, position: usize) @TypeOf(spans) {
+    var rest = spans;
+    while (rest.len > 0 and rest[0].end <= position) rest = rest[1..];
+    return rest;
+}
