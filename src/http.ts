@@ -14,10 +14,13 @@
  */
 
 import { engine } from "./engines/http.ts";
+import { warmUp } from "./http/warm_up.ts";
 
 export * from "./backend/built/http/http.ts";
 export { SufflateError, type SufflateErrorCode } from "./errors.ts";
 export type { Input } from "./arguments.ts";
+
+warmUp(engine);
 
 /**
  * Supplies the kernels on a platform that can import WebAssembly but not compile it from bytes, such as Vercel Edge.
@@ -32,5 +35,5 @@ export type { Input } from "./arguments.ts";
  * ```
  */
 export function useWasmModule(module: WebAssembly.Module): void {
-  engine.use(module);
+  if (engine.use(module)) warmUp(engine);
 }

@@ -16,8 +16,8 @@ export interface WasmSource {
 }
 
 export interface WasmOnlyEngine extends Engine {
-  /** Supplies the module, unless it could be compiled from bytes. */
-  use(module: WebAssembly.Module): void;
+  /** Supplies the module, unless it could be compiled from bytes. Returns whether it was needed. */
+  use(module: WebAssembly.Module): boolean;
 }
 
 /** It compiles at once, because workerd compiles from bytes only at start-up. */
@@ -25,7 +25,9 @@ export function wasmOnlyEngine({ hex, file, capabilities }: WasmSource): WasmOnl
   let loaded: Backend | undefined;
   let refusal: unknown;
   const use = (module: WebAssembly.Module) => {
-    loaded ??= wasmBackend(module, "the edge entry point is wasm only", capabilities);
+    if (loaded) return false;
+    loaded = wasmBackend(module, "the edge entry point is wasm only", capabilities);
+    return true;
   };
   try {
     use(compileHex(hex));

@@ -17,6 +17,9 @@ export interface Patience {
   renewalBytes?: number;
 }
 
+/** A read of a chunk that is at hand resolves within so many microtasks. */
+const READY_MICROTASKS = 8;
+
 export class Body {
   readonly #reader: ReadableStreamDefaultReader<Uint8Array>;
   /** What has been read and not yet taken, and its length. */
@@ -50,11 +53,19 @@ export class Body {
 
   /** Reads until the body ends, more than `maxBytes` are at hand, or the time is up. */
   async #readFor({ maxBytes, milliseconds, renewalBytes = Infinity }: Patience): Promise<void> {
+    const isEnough = () => this.#hasEnded || this.#isOverdue || this.#length > maxBytes;
+    // Most bodies are in memory, and need no timer. Deno takes 10 ms to make its first.
+    while (!isEnough() && !this.#reading) {
+      this.#read().catch(() => {});
+      for (let tick = 0; tick < READY_MICROTASKS && this.#reading; tick++) await undefined;
+    }
+    if (isEnough()) return;
+
     let wake = () => {};
     const startTimer = () => setTimeout(() => (this.#isOverdue = true, wake()), milliseconds);
     let timer = startTimer();
     try {
-      for (let renewedAt = this.#length; !this.#hasEnded && !this.#isOverdue && this.#length <= maxBytes;) {
+      for (let renewedAt = this.#length; !isEnough();) {
         await new Promise<void>((resolve, reject) => this.#read().then(wake = resolve, reject));
         if (this.#length - renewedAt < renewalBytes) continue;
         clearTimeout(timer);
@@ -79,7 +90,7 @@ export class Body {
       this.#chunks.unshift(last.subarray(maxBytes - length));
     }
     this.#length -= Math.min(length, maxBytes);
-    return joined(taken);
+    return taken.length === 1 ? taken[0] as Bytes : joined(taken);
   }
 
   /** The whole body, if it ends soon enough. Otherwise nothing is lost, and it can be streamed. */

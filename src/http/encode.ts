@@ -83,19 +83,24 @@ class PieceEncoder {
   }
 }
 
+function framed({ delta }: Encoding, data: Bytes): Bytes {
+  return delta ? joined([delta.header, data]) : data;
+}
+
+export function encodeAtOnce(engine: Engine, bytes: Bytes, encoding: Encoding): Bytes {
+  return framed(encoding, compress(engine, bytes, ...settingsOf(encoding, bytes.length)));
+}
+
 export async function encodeWhole(engine: Engine, bytes: Bytes, encoding: Encoding): Promise<Bytes> {
-  const isSlow = encoding.level > LAST_FAST_LEVEL;
   const isLong = bytes.length > PIECE_BYTES[encoding.level - 1];
-  if (isLong) {
-    const work = () => encodeInPieces(engine, bytes, encoding);
-    return await (isSlow ? longBodies.run(Math.max(1, coreCount(engine) - 1), work) : work());
+  if (encoding.level <= LAST_FAST_LEVEL) {
+    return isLong ? await encodeInPieces(engine, bytes, encoding) : encodeAtOnce(engine, bytes, encoding);
   }
   // The compressor is opened only when its turn has come, so that those who wait hold no memory.
-  const settings = settingsOf(encoding, bytes.length);
-  const data = isSlow
-    ? await slowPieces.run(coreCount(engine), () => compressAsync(engine, bytes, ...settings))
-    : compress(engine, bytes, ...settings);
-  return encoding.delta ? joined([encoding.delta.header, data]) : data;
+  const cores = coreCount(engine);
+  if (isLong) return await longBodies.run(Math.max(1, cores - 1), () => encodeInPieces(engine, bytes, encoding));
+  const work = () => compressAsync(engine, bytes, ...settingsOf(encoding, bytes.length));
+  return framed(encoding, await slowPieces.run(cores, work));
 }
 
 async function encodeInPieces(engine: Engine, bytes: Bytes, encoding: Encoding): Promise<Bytes> {
