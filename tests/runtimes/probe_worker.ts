@@ -39,6 +39,12 @@ app.get("/string", (c) => compressResponse(c.req.raw, new Response("a".repeat(99
 app.get("/clone", async (c) => (await compressResponse(c.req.raw, new Response(PAGE, { headers: TYPE }))).clone());
 app.get("/fetched", async (c) => compressResponse(c.req.raw, await upstream(c)));
 app.get("/cached/:skip", (c) => compressResponse(c.req.raw, asset(c), { cache, cacheLevel: 4 }));
+// workerd drops what a request leaves running, as it does when a client goes away.
+app.get("/dropped/:skip", async (c) => {
+  compressResponse(c.req.raw, asset(c), { cache, cacheLevel: 4 });
+  await new Promise((resolve) => setTimeout(resolve, 5));
+  return c.body(null, 204);
+});
 app.get("/later/:skip", compression({ cache, cacheLevel: 4 }), asset);
 
 // Setting a header on a finished response makes Hono rebuild it.
