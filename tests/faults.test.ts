@@ -24,7 +24,7 @@ test("the version is the same everywhere", () => {
 test("damaged HTTP headers never cost the body", async () => {
   const codings = new Set();
   for (let seed = 0; seed < 500; seed++) codings.add(await round(seed));
-  assert.deepEqual(codings, new Set([null, "gzip", "zstd", "dcz"]));
+  assert.deepEqual(codings, new Set([null, "gzip", "zstd", "br", "dcz", "dcb"]));
 });
 
 test("a bomb is refused", () => {

@@ -3,21 +3,34 @@ import { test } from "node:test";
 import { brotliCompressSync, deflateSync, gzipSync, zstdCompressSync } from "node:zlib";
 import { compression, compressResponse, DecompressStream } from "../mod.ts";
 import { assertSameBytes, pause } from "./support/helpers.ts";
-import { answer, ask, bytesIn, codingOf, decoded, headersOf, holding, OLD, source, TEXT } from "./support/http.ts";
+import {
+  answer,
+  ask,
+  bytesIn,
+  codingOf,
+  decoded,
+  FORMATS,
+  headersOf,
+  holding,
+  OLD,
+  source,
+  TEXT,
+} from "./support/http.ts";
 import { bytesOf, concat, noise, prose } from "./support/samples.ts";
 
 test("Accept-Encoding decides", async () => {
   const cases = [
-    ["gzip, deflate, br, zstd", "zstd"],
+    ["gzip, deflate, br, zstd", "br"],
+    ["gzip, deflate, zstd", "zstd"],
     ["GZip", "gzip"],
     ["x-gzip", "gzip"],
     ["zstd;q=0.5, gzip ; Q=0.8", "gzip"],
-    ["zstd;q=0, *", "gzip"],
-    ["*", "zstd"],
+    ["br;q=0, zstd;q=0, *", "gzip"],
+    ["*", "br"],
     ["*;q=0", null],
     ["gzip;q=0.000, zstd;q=oops", null],
     ["identity, gzip;q=0.5", null],
-    ["br, dcz", null],
+    ["deflate, dcb, dcz", null],
     ["", null],
   ];
   for (const [accepted, coding] of cases) {
@@ -178,7 +191,7 @@ test("what must not or need not be compressed is left alone", async () => {
 
 test("a long body is streamed", async () => {
   const text = prose(3_000_000);
-  for (const coding of ["gzip", "zstd"]) {
+  for (const coding of ["gzip", "zstd", "br"]) {
     const response = await compressResponse(
       ask({ "accept-encoding": coding }),
       answer({ "content-length": "3000000" }, text),
@@ -190,13 +203,13 @@ test("a long body is streamed", async () => {
 
 test("each part of a slow body arrives before the next is written", async () => {
   for (const type of ["text/event-stream", "application/x-ndjson"]) {
-    for (const coding of ["gzip", "zstd"]) {
+    for (const coding of ["gzip", "zstd", "br"]) {
       const body = source();
       const response = await compressResponse(
         ask({ "accept-encoding": coding }),
         answer({ "content-type": type }, body.stream),
       );
-      const reader = response.body.pipeThrough(new DecompressStream()).getReader();
+      const reader = response.body.pipeThrough(new DecompressStream({ format: FORMATS[coding] })).getReader();
       for (const event of ["data: 1\n\n", "data: 2\n\n"].map(bytesOf)) {
         body.out.enqueue(event);
         assertSameBytes((await reader.read()).value, event);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { compress, compressResponse } from "../mod.ts";
-import { compressResponse as compressOnWasm } from "../src/edge.ts";
+import { compressResponse as compressOnWasm } from "../src/http.ts";
 import { Queue } from "../src/http/turns.ts";
 import { assertSameBytes, pause } from "./support/helpers.ts";
 import { answer, ask, bytesIn, codingOf, decoded, OLD, source, TEXT } from "./support/http.ts";

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { compressResponse, decompress } from "../mod.ts";
+import { compressResponse as compressOnWasm } from "../src/http.ts";
 import { assertSameBytes } from "./support/helpers.ts";
 import {
   answer,
@@ -14,22 +15,25 @@ import {
   OLD,
   source,
   TEXT,
+  undelta,
 } from "./support/http.ts";
-import { concat, edited, noise, seeded } from "./support/samples.ts";
+import { concat, edited, noise, prose, seeded } from "./support/samples.ts";
 
 const OFFER = holding(OLD);
 
 test("a dictionary is announced, and a delta has its header", async () => {
   const family = { match: "/:name.*.js", destinations: ["script"] };
   for (const held of [{ bytes: OLD }, { load: (sha256) => sha256 === digest(OLD, "hex") ? OLD : undefined }]) {
-    const response = await compressResponse(ask(OFFER), answer(), { dictionaries: [{ ...family, ...held }] });
-    assert.equal(response.headers.get("use-as-dictionary"), 'match="/:name.*.js", match-dest=("script")');
-    assert.equal(response.headers.get("vary"), "Accept-Encoding, Available-Dictionary");
-    assert.equal(response.headers.get("content-encoding"), "dcz");
-    const body = await bytesIn(response);
-    assertSameBytes(body.subarray(0, 40), concat([0x5e, 0x2a, 0x4d, 0x18, 0x20, 0, 0, 0], digest(OLD)));
-    assertSameBytes(decompress(body, { dictionary: OLD }), TEXT);
-    assert.ok(body.length < 200);
+    for (const [accepted, coding] of [["gzip, br, zstd, dcz, dcb", "dcb"], ["br, dcz", "dcz"]]) {
+      const options = { dictionaries: [{ ...family, ...held }] };
+      const response = await compressResponse(ask(holding(OLD, accepted)), answer(), options);
+      assert.deepEqual(
+        headersOf(response, "content-encoding", "use-as-dictionary", "vary"),
+        [coding, 'match="/:name.*.js", match-dest=("script")', "Accept-Encoding, Available-Dictionary"],
+      );
+      assert.ok(Number(response.headers.get("content-length")) < 200);
+      assertSameBytes(await undelta(response, OLD), TEXT);
+    }
   }
   const other = await compressResponse(ask({}, {}, "/a/b.2.js"), answer(), { dictionaries: [family] });
   assert.equal(other.headers.get("use-as-dictionary"), null);
@@ -46,6 +50,31 @@ test("a streamed delta keeps to the window that the client must take", async () 
   assertSameBytes(decompress(body, { dictionary: old }), edited(old, 9));
 });
 
+test("a long or slow body is a small delta too, in pieces and as a stream", async () => {
+  const old = prose(1_500_000);
+  const text = edited(old, 9);
+  const cache = { match: () => Promise.resolve(), put: () => Promise.resolve() };
+  for (const coding of ["dcb", "dcz"]) {
+    for (const options of [{}, { cache, cacheLevel: 3 }]) {
+      const given = answer({ "cache-control": "public" }, text);
+      const response = await compressOnWasm(ask(holding(old, coding)), given, {
+        dictionaries: [{ bytes: old }],
+        ...options,
+      });
+      assert.equal(response.headers.has("content-length"), "cache" in options);
+      assert.ok((await bytesIn(response.clone())).length < 2000, coding);
+      assertSameBytes(await undelta(response, old), text);
+    }
+  }
+});
+
+test("a dictionary that zstd would take for a trained one gives dcb, but never dcz", async () => {
+  const bytes = concat([0x37, 0xa4, 0x30, 0xec], OLD);
+  assert.equal(await codingOf(ask(holding(bytes)), answer(), { dictionaries: [{ bytes }] }), "zstd");
+  const response = await compressResponse(ask(holding(bytes, "dcb")), answer(), { dictionaries: [{ bytes }] });
+  assertSameBytes(await undelta(response, bytes), TEXT);
+});
+
 test("no delta is sent for another dictionary, or to a page that may not read it", async () => {
   const dictionaries = [{ bytes: OLD }];
   const crossSite = { ...OFFER, "sec-fetch-site": "cross-site", "sec-fetch-mode": "cors", origin: "https://a.example" };
@@ -57,7 +86,7 @@ test("no delta is sent for another dictionary, or to a page that may not read it
     [{ ...crossSite, "sec-fetch-mode": "no-cors" }, { "access-control-allow-origin": "*" }, "zstd"],
     [{ ...crossSite, "sec-fetch-mode": "navigate" }, {}, "dcz"],
     [{ ...OFFER, "available-dictionary": `:${digest(TEXT, "base64")}:` }, {}, "zstd"],
-    [{ ...OFFER, "accept-encoding": "*" }, {}, "zstd"],
+    [{ ...OFFER, "accept-encoding": "*" }, {}, "br"],
   ];
   for (const [asked, answered, coding] of cases) {
     assert.equal(

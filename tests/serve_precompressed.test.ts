@@ -20,6 +20,8 @@ const get = (path, headers, read = site(), options) => servePrecompressed(ask(he
 
 test("the best file that the client can decode is served", async () => {
   const cases = [
+    [holding(OLD, "gzip, br, zstd, dcz, dcb"), `${DELTA}.dcb`, "dcb"],
+    [{ "accept-encoding": "gzip, zstd, br" }, `${APP}.br`, "br"],
     [holding(OLD, "gzip, zstd, dcz"), `${DELTA}.dcz`, "dcz"],
     [holding(TEXT, "gzip, zstd, dcz"), `${APP}.zst`, "zstd"],
     [{ ...holding(OLD), "sec-fetch-site": "cross-site", "sec-fetch-mode": "no-cors" }, `${APP}.zst`, "zstd"],

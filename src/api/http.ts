@@ -19,9 +19,9 @@ export { type PrecompressedOptions, servePrecompressed } from "../http/precompre
  * import { compressResponse } from "@sufflate/sufflate";
  * import assert from "node:assert/strict";
  *
- * const request = new Request("https://example.com/", { headers: { "accept-encoding": "gzip, zstd" } });
+ * const request = new Request("https://example.com/", { headers: { "accept-encoding": "gzip, br" } });
  * const response = await compressResponse(request, Response.json(Array(500).fill("hello")));
- * assert.equal(response.headers.get("content-encoding"), "zstd");
+ * assert.equal(response.headers.get("content-encoding"), "br");
  * ```
  */
 export async function compressResponse(

@@ -19,7 +19,7 @@ import { membersOf } from "./headers.ts";
 export type Coding = "dcb" | "dcz" | "br" | "zstd" | "gzip";
 
 /** The smallest first. */
-export const CODINGS: readonly Coding[] = ["dcz", "zstd", "gzip"];
+export const CODINGS: readonly Coding[] = ["dcb", "dcz", "br", "zstd", "gzip"];
 
 export function isDelta(coding: Coding): coding is "dcb" | "dcz" {
   return formatOfCoding(coding)?.dictionary !== undefined;

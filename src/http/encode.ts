@@ -38,12 +38,12 @@ function coreCount(engine: Engine): number {
   return engine.backend.kernels.core_count();
 }
 
-/** `window` is for a body without a dictionary, and undefined for the format's default. */
+/** `window` does not count a dictionary. It is undefined for the format's default. */
 function settingsOf({ coding, level, delta }: Encoding, length: number, window?: number): [Format, CompressOptions] {
   if (delta) {
     const { format, dictionary, maxWindow } = delta;
     // A new version may be a quarter longer, and still find its end in the dictionary.
-    const reach = dictionary.length + Math.min(length, dictionary.length / 4 + STREAM_BYTES);
+    const reach = dictionary.length + Math.min(length, dictionary.length / 4 + (window ?? length));
     const windowSize = Math.floor(Math.min(Math.max(reach, STREAM_BYTES), maxWindow));
     return [format, { level, threads: 1, dictionary, windowSize }];
   }

@@ -1,83 +1,35 @@
-/** Chromium decodes what `compressResponse` sends. It is found on the PATH, or at $CHROMIUM. */
+/** Chromium decodes what the examples send. */
 
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
-import { createServer } from "node:http";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import process from "node:process";
-import { json } from "node:stream/consumers";
 import { test } from "node:test";
-import { request, startExample } from "./support.mjs";
+import { inChromium } from "./chromium.mjs";
+import { startExample } from "./support.mjs";
 
-const PAGE = `<!doctype html><script type="module">
-  const run = (src) => new Promise((onload, onerror) =>
-    document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror })));
-  const seen = [];
-  async function load(path) {
-    const isLoaded = await run(path).then(() => true, () => false);
-    const { encodedBodySize } = performance.getEntriesByName(location.origin + path).at(-1);
-    seen.push({ path, isLoaded, version: globalThis.app?.version, last: globalThis.app?.squares.at(-1) });
-    return encodedBodySize;
-  }
-  await load("/app.1.js");
-  await load("/app.3.js?only=gzip");
-  // The browser stores a dictionary in the background.
-  for (let tries = 0; tries < 50 && await load("/app.2.js?try=" + tries) > 1000; tries++) {
-    await new Promise((resolve) => setTimeout(resolve, 100));
-  }
-  fetch("/report", { method: "POST", body: JSON.stringify(seen) });
-</script>`;
+const PATIENT = { timeout: 90_000 };
 
-const QUIET =
-  "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
-
-test("Chromium runs a script sent as zstd, as gzip, and as a delta", { timeout: 90_000 }, async (context) => {
-  const example = await startExample(context, "deno");
-  const codings = new Map();
-  // Serves the page, and passes the rest on to the example, noting each coding.
-  const server = createServer(async ({ url, headers }, out) => {
-    if (!url.startsWith("/app")) {
-      return out.writeHead(200, { "content-type": "text/html" }).end(url === "/" ? PAGE : "");
+test("Chromium runs a script sent in each coding, and as each kind of delta", PATIENT, async (context) => {
+  const origin = await startExample(context, "deno");
+  const seen = await inChromium(context, () => origin, async ({ load, codingOf, loadDelta }) => {
+    const results = [];
+    const note = (coding) => results.push([coding, globalThis.app.version, globalThis.app.squares.at(-1)]);
+    for (const path of ["/app.1.js", "/app.3.js?only=zstd", "/app.4.js?only=gzip"]) {
+      await load("script", path);
+      note(await codingOf(path));
     }
-    const isGzipOnly = url.endsWith("only=gzip");
-    const response = await request(example + url, isGzipOnly ? { ...headers, "accept-encoding": "gzip" } : headers);
-    // Version 1 is to stay the browser's dictionary.
-    if (url !== "/app.1.js") delete response.headers["use-as-dictionary"];
-    codings.set(url, response.headers["content-encoding"]);
-    response.pipe(out.writeHead(response.statusCode, response.headers));
-  }).listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const report = new Promise((resolve) =>
-    server.prependListener("request", (each) => each.url === "/report" && resolve(json(each)))
-  );
-
-  const profile = mkdtempSync(join(tmpdir(), "sufflate-test-"));
-  const flags = [
-    ...QUIET.split(" "),
-    ...process.getuid?.() === 0 ? ["--no-sandbox"] : [],
-    `--user-data-dir=${profile}`,
-  ];
-  const browser = spawn(process.env.CHROMIUM ?? "chromium", [...flags, `http://localhost:${server.address().port}/`], {
-    stdio: "ignore",
-    detached: true,
+    for (const path of ["/app.2.js", "/app.5.js?only=dcz"]) note((await loadDelta("script", path)).coding);
+    return results;
   });
-  const exit = once(browser, "exit");
-  context.after(async () => {
-    // The whole group, since its helpers would go on writing to the profile.
-    if (browser.pid && browser.exitCode === null) process.kill(-browser.pid, "SIGKILL");
-    server.close().closeAllConnections();
-    await exit;
-    rmSync(profile, { recursive: true, force: true, maxRetries: 10 });
-  });
+  const expected = [["br", 1], ["zstd", 3], ["gzip", 4], ["dcb", 2], ["dcz", 5]];
+  assert.deepEqual(seen, expected.map((row) => [...row, 1999 ** 2]));
+});
 
-  const seen = await Promise.race([report, exit.then(() => assert.fail("Chromium quit"))]);
-  assert.deepEqual(
-    [seen[0], seen[1], seen.at(-1)].map((
-      { path, isLoaded, version, last },
-    ) => [codings.get(path), isLoaded, version, last]),
-    [["zstd", true, 1, 1999 ** 2], ["gzip", true, 3, 1999 ** 2], ["dcz", true, 2, 1999 ** 2]],
-  );
+test("Chromium follows a page's link to the site's dictionary, and gets the next as dcb", PATIENT, async (context) => {
+  const origin = await startExample(context, "deno", "site_dictionary");
+  const seen = await inChromium(context, () => origin, async ({ load, codingOf, loadDelta }) => {
+    const first = await load("iframe", "/numbers/1001");
+    const next = await loadDelta("iframe", "/numbers/1002");
+    const factors = (frame) => frame.contentDocument.querySelector("#factors").textContent;
+    return [factors(first), await codingOf("/numbers/1001"), factors(next.element), next.coding];
+  });
+  assert.deepEqual(seen, ["7 × 11 × 13", "br", "2 × 3 × 167", "dcb"]);
 });

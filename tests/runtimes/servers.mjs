@@ -1,13 +1,12 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buffer, json } from "node:stream/consumers";
 import { test } from "node:test";
 import { setTimeout as pause } from "node:timers/promises";
-import { brotliCompressSync, createGunzip, deflateSync, gunzipSync, gzipSync } from "node:zlib";
+import { brotliCompressSync, brotliDecompressSync, createGunzip, deflateSync, gunzipSync, gzipSync } from "node:zlib";
 import CachePolicy from "http-cache-semantics";
 import { locate, root } from "../../scripts/tools.mjs";
 import {
@@ -21,16 +20,15 @@ import {
   temporaryDirectory,
 } from "./support.mjs";
 
-/** Node 20 has no zstd, and Bun's takes no dictionary. */
-function unzstd(bytes, dictionary) {
-  const directory = mkdtempSync(join(tmpdir(), "sufflate-test-"));
-  try {
-    writeFileSync(join(directory, "old"), dictionary);
-    const args = ["src/cli/main.ts", "decompress", "-D", join(directory, "old")];
-    return execFileSync(locate("bun"), args, { cwd: root, input: bytes });
-  } finally {
-    rmSync(directory, { recursive: true });
-  }
+/** Node 20 has no zstd, and its brotli takes no dictionary. The header of dcz is a frame that zstd passes over. */
+function decode(context, coding, body, dictionary) {
+  if (coding === "gzip") return gunzipSync(body);
+  if (coding === "br") return brotliDecompressSync(body);
+  const path = join(temporaryDirectory(context), "old");
+  writeFileSync(path, dictionary);
+  const [format, input] = coding === "dcb" ? ["brotli", body.subarray(36)] : ["zstd", body];
+  const args = ["src/cli/main.ts", "decompress", "--format", format, "-D", path];
+  return execFileSync(locate("bun"), args, { cwd: root, input });
 }
 
 const SERVERS = {
@@ -45,13 +43,13 @@ for (const [name, start] of Object.entries(SERVERS)) {
     const old = await buffer(await request(`${origin}/app.1.js`, { "accept-encoding": "identity" }));
     const expected = old.toString().replace("version: 1", "version: 2");
     const held = { "available-dictionary": `:${createHash("sha256").update(old).digest("base64")}:` };
-    for (const coding of ["gzip", "zstd", "dcz", "zstd"]) {
+    for (const coding of ["gzip", "zstd", "br", "dcz", "dcb", "br"]) {
       const response = await request(`${origin}/app.2.js`, { "accept-encoding": coding, ...held });
       const body = await buffer(response);
       assert.equal(response.headers["content-encoding"], coding);
       assert.equal(response.headers["content-type"], "text/javascript");
-      assert.equal((coding === "gzip" ? gunzipSync(body) : unzstd(body, old)).toString(), expected);
-      assert.ok(body.length < (coding === "dcz" ? 100 : old.length / 2));
+      assert.equal(decode(context, coding, body, old).toString(), expected);
+      assert.ok(body.length < (coding.startsWith("dc") ? 100 : old.length / 2));
     }
   });
 }

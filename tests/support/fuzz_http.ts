@@ -3,14 +3,15 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import process from "node:process";
-import { compressResponse, decompress } from "../../mod.ts";
+import { compressResponse } from "../../mod.ts";
 import { assertSameBytes } from "./helpers.ts";
+import { decoded, undelta } from "./http.ts";
 import { edited, prose, seeded } from "./samples.ts";
 
 const TEXT = prose(700);
 const OLD = edited(TEXT, 2);
 const ASKED = {
-  "accept-encoding": ["gzip, zstd;q=0.9, dcz", "*;q=0.1, identity;q=0", "dcz"],
+  "accept-encoding": ["gzip, zstd;q=0.9, dcz", "*;q=0.1, identity;q=0", "dcz", "br, dcb", "zstd"],
   "available-dictionary": [`:${createHash("sha256").update(OLD).digest("base64")}:`],
   "sec-fetch-site": ["same-origin", "cross-site"],
   "sec-fetch-mode": ["cors", "navigate", "no-cors"],
@@ -74,12 +75,8 @@ export async function round(seed) {
     options,
   );
   const coding = response.headers.get("content-encoding");
-  const body = new Uint8Array(await response.arrayBuffer());
-  assertSameBytes(
-    coding ? decompress(body, { dictionary: coding === "dcz" ? OLD : undefined }) : body,
-    TEXT,
-    `seed ${seed}`,
-  );
+  const body = await (coding?.startsWith("dc") ? undelta(response, OLD) : decoded(response));
+  assertSameBytes(body, TEXT, `seed ${seed}`);
   if (coding) {
     assert.match(request.headers.get("accept-encoding"), new RegExp(`${coding}|\\*`, "i"), `seed ${seed}`);
     assert.match(response.headers.get("vary"), /Accept-Encoding|\*/, `seed ${seed}`);
