@@ -201,7 +201,7 @@ inline fn readLiteralsFast(self: *const Commands, bits: *Bits, out: [*]u8, count
 inline fn takeLiteral(code: *const tables.Symbols, bits: *Bits) u8 {
     const entry = code.lookUp(bits.buffer).*;
     bits.refill();
-    bits.consume(@as(u16, @bitCast(entry)));
+    bits.consume(entry.code_bits);
     return @intCast(entry.value);
 }
 

@@ -56,13 +56,12 @@ pub const Careful = struct {
     }
 };
 
-/// Refills without a branch, in the manner of Fabian Giesen's "Reading bits in far too many ways". It checks nothing:
-/// a refill reads 8 bytes at `next`, which is up to 8 bytes ahead of the bits that were consumed.
+/// Refills without a branch, an idea known from Fabian Giesen's writing and from libdeflate. It checks nothing: a
+/// refill reads 8 bytes at `next`, which is up to 8 bytes ahead of the bits that were consumed.
 pub const Fast = struct {
     next: [*]const u8,
     buffer: u64 = 0,
-    /// Only the low 6 bits count, so that a whole table entry can be subtracted.
-    count: u32 = 0,
+    count: usize = 0,
 
     /// How far past the bits that were consumed a refill may read.
     pub const lookahead_bytes = 16;
@@ -76,19 +75,18 @@ pub const Fast = struct {
 
     /// Leaves at least 56 bits to consume, and all 64 valid to look at.
     pub inline fn refill(bits: *Fast) void {
-        bits.buffer |= simd.load(u64, bits.next) << @truncate(bits.count);
-        bits.next += ~bits.count >> 3 & 7;
+        bits.buffer |= simd.load(u64, bits.next) << @intCast(bits.count);
+        bits.next += (63 - bits.count) / 8;
         bits.count |= 56;
     }
 
-    /// Only the low 6 bits of `count` matter.
-    pub inline fn consume(bits: *Fast, count: u32) void {
-        bits.buffer >>= @truncate(count);
-        bits.count -%= count;
+    pub inline fn consume(bits: *Fast, count: usize) void {
+        bits.buffer >>= @intCast(count);
+        bits.count -= count;
     }
 
     /// How many bits lie between `start` and the next one.
     pub inline fn position(bits: Fast, start: [*]const u8) u64 {
-        return 8 * @as(u64, bits.next - start) - bits.count % 64;
+        return 8 * @as(u64, bits.next - start) - bits.count;
     }
 };

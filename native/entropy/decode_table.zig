@@ -3,11 +3,13 @@
 //!
 //! The first bits of the input index the table. Longer code words share an entry, which links to a second level for
 //! their remaining bits. What an entry holds is up to the format.
+//!
+//! Filling the first level by doubling it is an idea from Eric Biggers's libdeflate. Unlike libdeflate, this sorts
+//! nothing, reverses each word as the encoder does, and sizes a second level by entering its longest word first.
 
-const std = @import("std");
-const assert = std.debug.assert;
+const huffman = @import("huffman.zig");
 
-pub const max_length = 15;
+const max_length = huffman.max_length;
 
 /// The symbols of a code, grouped by the length of their words.
 pub fn Code(comptime max_symbols: usize) type {
@@ -57,53 +59,52 @@ pub fn fill(
     meanings: anytype,
     unused: Entry,
 ) void {
-    // The table doubles with each length, which repeats the shorter words where they belong.
+    // A table for the words up to one length, written twice, is one for an index a bit longer.
     var word: u32 = 0;
     entries[0] = unused;
-    for (1..@as(usize, index_bits) + 1) |length| {
-        const half = @as(usize, 1) << @intCast(length - 1);
-        @memcpy(entries[half..][0..half], entries[0..half]);
-        for (code.ofLength(length)) |symbol| {
-            entries[word] = meanings.entry(symbol, length);
-            word = nextWord(word, length);
-        }
+    inline for (1..@as(usize, index_bits) + 1) |length| {
+        const half = 1 << length - 1;
+        entries[half..][0..half].* = entries[0..half].*;
+        word = fillLength(Entry, entries, code.ofLength(length), meanings, length, 2 * word);
     }
-    if (entries.len == 1 << index_bits) return;
 
-    var level: []Entry = entries[1 << index_bits ..][0..0];
-    var level_end: usize = 0;
-    for (@as(usize, index_bits) + 1..max_length + 1) |length| {
+    // The words from the last one backwards, each padded to the greatest length. Those that share a second level
+    // are neighbours, and the first that is met is the longest.
+    var padded: u32 = 1 << max_length;
+    const second_levels = entries[1 << index_bits ..];
+    var used: usize = 0;
+    var level: []Entry = &.{};
+    var length: usize = max_length;
+    while (length > index_bits) : (length -= 1) {
         const symbols = code.ofLength(length);
-        for (symbols, 0..) |symbol, done| {
-            if (word >> index_bits == 0) {
-                const bits = secondLevelBits(code.counts[length..], length - index_bits, done);
-                entries[word] = .link(level_end, bits);
-                level = entries[(1 << index_bits) + level_end ..][0 .. @as(usize, 1) << @intCast(bits)];
-                level_end += level.len;
+        const stride = @as(usize, 1) << @intCast(length - index_bits);
+        for (1..symbols.len + 1) |from_end| {
+            const starts_level = padded % (1 << max_length - index_bits) == 0;
+            padded -= @as(u32, 1) << @intCast(max_length - length);
+            const bits = huffman.reversed(padded, max_length);
+            if (starts_level) {
+                entries[bits % (1 << index_bits)] = .link(used, length - index_bits);
+                level = second_levels[used..][0..stride];
+                used += stride;
             }
-            const entry = meanings.entry(symbol, length);
-            var index: usize = word >> index_bits;
-            while (index < level.len) : (index += @as(usize, 1) << @intCast(length - index_bits)) level[index] = entry;
-            word = nextWord(word, length);
+            const entry = meanings.entry(symbols[symbols.len - from_end], length);
+            var index: usize = bits >> index_bits;
+            while (index < level.len) : (index += stride) level[index] = entry;
         }
     }
 }
 
-/// The depth of a second level whose first word has `first_bits` in it. `counts` starts with the words of that
-/// length, of which `done` lie in earlier levels.
-fn secondLevelBits(counts: []const u16, first_bits: usize, done: usize) usize {
-    var open = (@as(usize, 1) << @intCast(first_bits)) + done;
-    for (counts, first_bits..) |count, bits| {
-        if (count >= open) return bits;
-        open = 2 * (open - count);
+/// Enters `symbols`, whose words count up from `first`. Returns the word after the last.
+fn fillLength(
+    comptime Entry: type,
+    entries: []Entry,
+    symbols: []const u16,
+    meanings: anytype,
+    length: usize,
+    first: u32,
+) u32 {
+    for (symbols, first..) |symbol, word| {
+        entries[huffman.reversed(@intCast(word), length)] = meanings.entry(symbol, length);
     }
-    unreachable;
-}
-
-/// Adds 1 to a code word that is stored in reverse.
-inline fn nextWord(word: u32, length: usize) u32 {
-    assert(word >> @intCast(length) == 0);
-    const zeros = ~word & (@as(u32, 1) << @intCast(length)) - 1;
-    const bit = @as(u32, 1) << @intCast(31 - @clz(zeros | 1));
-    return word & bit - 1 | bit;
+    return first + @as(u32, @intCast(symbols.len));
 }

@@ -117,10 +117,15 @@ pub fn reversedCodes(lengths: []const u8, codes: []u16) void {
     for (lengths, codes) |length, *code| {
         code.* = 0;
         if (length == 0) continue;
-        const word = next[length] << @intCast(16 - length);
-        code.* = @as(u16, reversed_bytes[word & 0xff]) << 8 | reversed_bytes[word >> 8 & 0xff];
+        code.* = reversed(next[length], length);
         next[length] += 1;
     }
+}
+
+/// A code word of `length` bits, with its first bit lowest.
+pub inline fn reversed(word: u32, length: usize) u16 {
+    const raised = word << @intCast(16 - length);
+    return @as(u16, reversed_bytes[raised & 0xff]) << 8 | reversed_bytes[raised >> 8 & 0xff];
 }
 
 /// x86 and WebAssembly have no instruction that reverses bits.
