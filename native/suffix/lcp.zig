@@ -121,17 +121,7 @@ const Batches = struct {
     /// The rows of the next batch whose values are at least `least`.
     fn nextAtLeast(batches: *Batches, values: []const u32, least: u32) ?[]u32 {
         const range = batches.next() orelse return null;
-        var count: usize = 0;
-        var row: u32 = @intCast(range.start);
-        while (row + 4 <= range.end) : (row += 4) {
-            const keep: u4 = @bitCast(@as(simd.Quad, values[row..][0..4].*) >= simd.quad(least));
-            batches.buffer[count..][0..4].* = simd.compress(simd.quad(row) + std.simd.iota(u32, 4), keep);
-            count += @popCount(keep);
-        }
-        while (row < range.end) : (row += 1) {
-            batches.buffer[count] = row;
-            count += @intFromBool(values[row] >= least);
-        }
+        const count = neighbours.listAtLeast(range.of(values), least, @intCast(range.start), &batches.buffer);
         return batches.buffer[0..count];
     }
 };
