@@ -1,23 +1,21 @@
-//! The longest previous factor at every position: Ohlebusch and Gog's LZ_OG (2011).
+//! The longest previous factor at every position.
 //!
-//! Each pair of neighbours in suffix order is an edge, weighted by their common prefix. A position's
-//! longest previous factor is its heaviest edge to an earlier position, once all later positions
-//! have been eliminated. An edge is offered to its later end, which keeps the heavier of two and
-//! passes on an edge between their other ends (the paper's `sop`).
+//! It is the longer of the matches with the position's two earlier neighbours in suffix order. As in Ohlebusch and
+//! Gog's LZ_OG (2011), those are measured in text order, where a match ends no sooner than that of the position
+//! before on the same side. Most are not compared at all: if the neighbour too has moved on by one byte, the match
+//! is the same one, and ends where it did.
 //!
-//! The paper recurses there, as deep as the text is long and with a cache miss at each step. But
-//! the order of the offers does not matter, so here they wait in a list and advance together.
+//! The suffix array, and then the list of neighbours, lie in the result's arrays. So the lengths have to wait
+//! elsewhere, which takes 2 bits a position.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const neighbours = @import("../suffix/neighbours.zig");
 const sort = @import("../suffix/sort.zig");
 const simd = @import("../support/simd.zig");
-
-const none = std.math.maxInt(u32);
-const batch_edges = 256;
-
-const Edge = struct { later: u32, earlier: u32, length: u32 };
+const EarlierNeighbours = @import("earlier_neighbours.zig");
+const Quad = simd.Quad;
+const batch_positions = EarlierNeighbours.batch_positions;
 
 /// A position with no previous factor gets the length 0, and its byte as source.
 pub fn find(
@@ -27,104 +25,160 @@ pub fn find(
     lengths: []u32,
     threads: usize,
 ) Allocator.Error!void {
-    if (text.len == 0) return;
-    const sa = lengths;
-    try sort.sortBytes(allocator, text, sa, threads);
-    sources[sa[0]] = none;
-    for (sa[0 .. sa.len - 1], sa[1..], 0..) |before, position, row| {
-        simd.prefetch(sources.ptr, sa[@min(row + 64, sa.len - 1)]);
-        sources[position] = before;
+    try sort.sortBytes(allocator, text, sources, threads);
+    var ends: Ends = try .init(allocator, text.len);
+    defer allocator.free(ends.words);
+    var earlier: EarlierNeighbours = .init(sources, lengths);
+    var smaller: Side = .{};
+    var larger: Side = .{};
+    while (earlier.position < text.len) {
+        const first: u32 = @intCast(earlier.position);
+        const count = @min(batch_positions, text.len - first);
+        earlier.next(smaller.nextSources(count), larger.nextSources(count));
+        smaller.listJumps(text, count);
+        larger.listJumps(text, count);
+        smaller.measure(text, first, count);
+        larger.measure(text, first, count);
+        choose(&smaller, &larger, text, first, sources[first..][0..count], &ends);
+    }
+    ends.toLengths(lengths);
+}
+
+/// Jumps between the prefetch of a source and its comparison. WebAssembly loads them all first instead.
+const lookahead = if (simd.is_wasm) batch_positions else 24;
+
+/// The matches of a batch of positions with their smaller neighbours, or with their larger ones.
+const Side = struct {
+    /// The neighbour of the position before the batch, then those of the batch.
+    sources: [1 + batch_positions]u32 = @splat(std.math.maxInt(i32)),
+    /// The offsets in the batch at which the neighbour has not just moved on by one byte.
+    jumps: [batch_positions + lookahead]u32 = @splat(0),
+    jump_count: usize = 0,
+    /// Where each match ends in the text.
+    ends: [batch_positions]u32 = @splat(0),
+
+    fn nextSources(side: *Side, count: usize) []u32 {
+        side.sources[0] = side.sources[batch_positions];
+        return side.sources[1..][0..count];
     }
 
-    const cells: Cells = .{ .sources = sources, .lengths = lengths };
-    var known: u32 = 0;
-    var position: usize = 0;
-    while (position < text.len) : (position += batch_edges) known = cells.measure(text, position, known);
-
-    var edges: [batch_edges]Edge = undefined;
-    var waiting: usize = 0;
-    position = 0;
-    while (waiting > 0 or position < text.len) {
-        const count = @min(edges.len - waiting, text.len - position);
-        waiting += cells.takeForwardEdges(position, edges[waiting..][0..count]);
-        position += count;
-        waiting = cells.offer(edges[0..waiting]);
+    noinline fn listJumps(side: *Side, text: []const u8, count: usize) void {
+        var differences: [batch_positions]u32 = undefined;
+        var i: usize = 0;
+        while (i < count) : (i += 4) {
+            const moved_on = @as(Quad, side.sources[i..][0..4].*) + simd.quad(1);
+            differences[i..][0..4].* = moved_on ^ side.sources[i + 1 ..][0..4].*;
+        }
+        side.jump_count = neighbours.listAtLeast(differences[0..count], 1, 0, &side.jumps);
+        for (side.jumps[0..@min(lookahead, side.jump_count)]) |offset| side.preload(text, offset);
     }
 
-    for (text, sources, lengths) |byte, *source, *length| {
-        if (source.* == none) length.* = 0;
-        source.* = simd.select(length.* == 0, @as(u32, byte), source.*);
+    inline fn preload(side: *const Side, text: []const u8, offset: u32) void {
+        const source = side.sources[1 + offset];
+        simd.prefetch(text.ptr, source);
+        if (simd.is_wasm) neighbours.preloadStep(text, source);
+        simd.prefetch(text.ptr, source + neighbours.step_bytes - 1);
+    }
+
+    noinline fn measure(side: *Side, text: []const u8, first: u32, count: usize) void {
+        const end_before = side.ends[batch_positions - 1];
+        side.ends = @splat(0);
+        var end = end_before;
+        for (side.jumps[0..side.jump_count], side.jumps[lookahead..].ptr) |offset, later| {
+            if (!simd.is_wasm) side.preload(text, later % batch_positions);
+            const position = first + offset;
+            const source = side.sources[1 + offset];
+            var length = neighbours.stepAt(text, source, position);
+            if (length == neighbours.step_bytes) {
+                length = neighbours.compare(text, source, position, @max(length, end -| position), text.len);
+            }
+            end = position + length;
+            side.ends[offset] = end;
+        }
+        side.fillIn(text, first, count, end_before);
+    }
+
+    /// Gives the matches between the jumps their ends.
+    inline fn fillIn(side: *Side, text: []const u8, first: u32, count: usize, end_before: u32) void {
+        var latest = simd.quad(end_before);
+        var i: u32 = 0;
+        while (i < count) : (i += 4) {
+            var ends: Quad = side.ends[i..][0..4].*;
+            inline for (.{ 1, 2 }) |lanes| ends = @max(ends, std.simd.shiftElementsRight(ends, lanes, 0));
+            ends = @max(ends, latest);
+            side.ends[i..][0..4].* = ends;
+            latest = @splat(ends[3]);
+            if (@reduce(.Or, ends < std.simd.iota(u32, 4) + simd.quad(first + i))) {
+                @branchHint(.unlikely);
+                latest = @splat(side.measureAfterEmpty(text, first, i, @min(count, i + 4)));
+            }
+        }
+    }
+
+    /// After an empty match, a neighbour moves on by one byte only by chance, and has to be compared all the same.
+    /// Mends the ends of the offsets `from..to`, and returns the last.
+    noinline fn measureAfterEmpty(side: *Side, text: []const u8, first: u32, from: usize, to: usize) u32 {
+        var end: u32 = 0;
+        for (side.ends[from..to], side.sources[1 + from .. 1 + to], first + from..) |*each, source, position| {
+            end = @max(end, each.*);
+            if (end < position) end = @intCast(position + neighbours.compare(text, source, position, 0, text.len));
+            each.* = end;
+        }
+        return end;
+    }
+};
+
+/// Takes the longer match of each position.
+noinline fn choose(
+    smaller: *const Side,
+    larger: *const Side,
+    text: []const u8,
+    first: usize,
+    sources: []u32,
+    all_ends: *Ends,
+) void {
+    var ends = all_ends.*;
+    defer all_ends.* = ends;
+    for (sources, first.., 0..) |*source, position, offset| {
+        const end = @max(smaller.ends[offset], larger.ends[offset]);
+        source.* = simd.select(end == smaller.ends[offset], smaller.sources[1 + offset], larger.sources[1 + offset]);
+        if (end == position) {
+            @branchHint(.unlikely);
+            source.* = text[position];
+        }
+        ends.append(position, end);
     }
 }
 
-/// An edge for each position, in the result's own arrays. At first it leads to the position's
-/// neighbour in suffix order, which may be a later one; in the end, all lead back.
-const Cells = struct {
-    sources: []u32,
-    lengths: []u32,
+/// Where each position's factor ends. Ends never fall, so `position + end` always rises, and can be a bit in a set.
+const Ends = struct {
+    words: []u64,
+    /// The word that was written last, and its index.
+    word: u64 = 0,
+    index: usize = 0,
 
-    /// The permuted LCP scan over a batch: a common prefix is at most 1 shorter than the one before.
-    /// Takes and returns what is known of the next.
-    noinline fn measure(cells: Cells, text: []const u8, first: usize, first_known: u32) u32 {
-        const batch = cells.sources[first..@min(first + batch_edges, text.len)];
-        const lengths = cells.lengths[first..][0..batch.len];
-        // Most are settled by one step from the start, which need not wait for the one before.
-        for (batch) |other| {
-            simd.preload(text, @min(other, text.len - 1));
-            neighbours.preloadStep(text, @min(other, text.len - 1));
-        }
-        for (batch, lengths, first..) |other, *length, position| {
-            length.* = neighbours.stepAt(text, @min(other, text.len), position);
-        }
+    fn init(allocator: Allocator, positions: usize) Allocator.Error!Ends {
+        const words = try allocator.alloc(u64, positions / 32 + 1);
+        @memset(words, 0);
+        return .{ .words = words };
+    }
 
-        var known = first_known;
-        for (batch, lengths, first..) |other, *length, position| {
-            if (length.* == neighbours.step_bytes) {
-                const continues = known > 0 and cells.sources[position - 1] + 1 == other;
-                const shared = @max(known, length.*);
-                length.* = if (continues) known else neighbours.compare(text, other, position, shared, text.len);
+    inline fn append(ends: *Ends, position: usize, end: u32) void {
+        const bit = position + end;
+        ends.word = simd.select(bit / 64 == ends.index, ends.word, 0) | @as(u64, 1) << @truncate(bit);
+        ends.index = bit / 64;
+        ends.words[ends.index] = ends.word;
+    }
+
+    fn toLengths(ends: Ends, lengths: []u32) void {
+        var position: usize = 0;
+        for (ends.words, 0..) |word, index| {
+            var bits = word;
+            while (bits != 0) : (bits &= bits - 1) {
+                lengths[position] = @intCast(64 * index + @ctz(bits) - 2 * position);
+                position += 1;
             }
-            known = length.* -| 1;
         }
-        return known;
-    }
-
-    /// Takes the edges that lead forwards out of the next cells, and returns how many there were.
-    noinline fn takeForwardEdges(cells: Cells, first: usize, edges: []Edge) usize {
-        var count: usize = 0;
-        const sources = cells.sources[first..][0..edges.len];
-        for (sources, cells.lengths[first..][0..edges.len], first..) |*source, length, position| {
-            edges[count] = .{ .later = source.*, .earlier = @intCast(position), .length = length };
-            const leads_forwards = source.* +% 1 > position + 1;
-            count += @intFromBool(leads_forwards);
-            source.* |= 0 -% @as(u32, @intFromBool(leads_forwards));
-        }
-        return count;
-    }
-
-    /// Offers each edge once. Returns how many that gave rise to, which are left at the front.
-    noinline fn offer(cells: Cells, edges: []Edge) usize {
-        for (edges) |edge| {
-            simd.preload(cells.sources, edge.later);
-            simd.preload(cells.lengths, edge.later);
-        }
-        var count: usize = 0;
-        for (edges) |edge| {
-            const source = cells.sources[edge.later];
-            const length = cells.lengths[edge.later];
-            // A cell that is empty, or whose edge still leads forwards, gives way.
-            const competes = source < edge.later;
-            const stays = @intFromBool(competes) & @intFromBool(length >= edge.length) != 0;
-            cells.sources[edge.later] = simd.select(stays, source, edge.earlier);
-            cells.lengths[edge.later] = simd.select(stays, length, edge.length);
-            const other = simd.select(competes, edge.earlier, edge.later);
-            edges[count] = .{
-                .later = @max(source, other),
-                .earlier = @min(source, other),
-                .length = simd.select(competes, @min(length, edge.length), length),
-            };
-            count += @intFromBool(source != none);
-        }
-        return count;
+        std.debug.assert(position == lengths.len);
     }
 };
