@@ -1,6 +1,6 @@
 /** What a text index and a word archive have in common: each replaces a text, and is kept as a file. */
 
-import { integerIn } from "./arguments.ts";
+import { type Input, integerIn, optionsOf, toBytes } from "./arguments.ts";
 import { Status } from "./backend/abi.ts";
 import { allocate, type Engine, succeed } from "./engine.ts";
 import { SufflateError, type SufflateErrorCode } from "./errors.ts";
@@ -14,6 +14,35 @@ import { Handle } from "./handle.ts";
 export type StoredKind = "index" | "archive";
 
 const EXTENSIONS = { index: ".sfi", archive: ".sfw" };
+/** Long enough that the cost of finding a piece's start does not show. */
+const PIECE_BYTES = 1 << 20;
+
+/**
+ * Options of `TextIndex.open` and `WordArchive.open`.
+ *
+ * ```ts
+ * import { type OpenOptions, WordArchive } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * using built = WordArchive.build("a".repeat(1e6));
+ * const untrusted: OpenOptions = { maxMemory: 1e5 };
+ * assert.throws(() => WordArchive.open(built.serialize(), untrusted), { code: "LIMIT_EXCEEDED" });
+ * ```
+ */
+export interface OpenOptions {
+  /** A file that needs more bytes than this to open is `LIMIT_EXCEEDED`, before they are allocated. No default. */
+  maxMemory?: number;
+}
+
+/** Returns the address of a new index or archive. */
+export function openStored(engine: Engine, kind: StoredKind, bytes: Input, options?: OpenOptions): number {
+  const action = `open the ${kind}`;
+  const { maxMemory = Infinity } = optionsOf(options);
+  integerIn(maxMemory, "maxMemory", 1);
+  const result = engine.backend.kernels[`${kind}_open`](toBytes(bytes, "bytes"), maxMemory);
+  if (result !== Status.tooLarge) return checkStored(kind, action, result);
+  throw new SufflateError("LIMIT_EXCEEDED", `Cannot ${action}: it needs over ${maxMemory} bytes; raise maxMemory`);
+}
 
 /** Passes on a kernel's result, or throws what its status says about the file. */
 export function checkStored(kind: StoredKind, action: string, result: number): number {
@@ -69,6 +98,13 @@ export class StoredText {
     const bytes = allocate(action, Uint8Array, integerIn(end, "end", start, this.length) - start);
     checkStored(this.#kind, action, this.engine.backend.kernels[`${this.#kind}_extract`](this.address, start, bytes));
     return bytes;
+  }
+
+  /** The whole text in order, a MiB at a time. A small file can hold a text that is too long to extract at once. */
+  *pieces(): Generator<Uint8Array<ArrayBuffer>, void> {
+    for (let start = 0; start < this.length; start += PIECE_BYTES) {
+      yield this.extract(start, Math.min(this.length, start + PIECE_BYTES));
+    }
   }
 
   /** The number of the line that `offset` is in, from 1. */

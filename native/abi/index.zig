@@ -16,7 +16,9 @@ pub fn index_build_lean(text: []const u8, sample_rate: u32) !*Held {
     return Held.box(lean_allocator, try construct.inLittleMemory(lean_allocator, text, .forwards, sample_rate));
 }
 
-pub fn index_open(bytes: []const u8) !*Held {
+/// An open index is a copy of its file.
+pub fn index_open(bytes: []const u8, max_memory: u64) !*Held {
+    if (bytes.len > max_memory) return error.TooLarge;
     return Held.box(allocator, try Index.open(allocator, bytes));
 }
 

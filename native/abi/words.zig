@@ -15,8 +15,8 @@ pub fn archive_build(text: []const u8) !*Archive {
     return memory.boxed(try Archive.build(allocator, text));
 }
 
-pub fn archive_open(bytes: []const u8) !*Archive {
-    return memory.boxed(try Archive.open(allocator, bytes));
+pub fn archive_open(bytes: []const u8, max_memory: u64) !*Archive {
+    return memory.boxed(try Archive.openWithin(allocator, bytes, max_memory));
 }
 
 pub fn archive_text_length(archive: *Archive) usize {

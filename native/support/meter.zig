@@ -1,4 +1,4 @@
-//! An allocator that counts the bytes in use, and their peak.
+//! An allocator that counts the bytes in use and their peak, and can bound them.
 
 const std = @import("std");
 const Alignment = std.mem.Alignment;
@@ -8,6 +8,9 @@ const Meter = @This();
 child: std.mem.Allocator,
 held: usize = 0,
 peak: usize = 0,
+/// An allocation that would hold more than this fails, and sets `has_refused`.
+limit: u64 = std.math.maxInt(u64),
+has_refused: bool = false,
 
 pub fn allocator(meter: *Meter) std.mem.Allocator {
     return .{
@@ -28,8 +31,15 @@ pub fn takePeak(meter: *Meter) usize {
     return meter.peak;
 }
 
+fn allows(meter: *Meter, before: usize, after: usize) bool {
+    const fits = after <= meter.limit - (meter.held - before);
+    if (!fits) meter.has_refused = true;
+    return fits;
+}
+
 fn alloc(context: *anyopaque, len: usize, alignment: Alignment, return_address: usize) ?[*]u8 {
     const meter: *Meter = @ptrCast(@alignCast(context));
+    if (!meter.allows(0, len)) return null;
     const block = meter.child.rawAlloc(len, alignment, return_address) orelse return null;
     meter.change(0, len);
     return block;
@@ -37,6 +47,7 @@ fn alloc(context: *anyopaque, len: usize, alignment: Alignment, return_address: 
 
 fn remap(context: *anyopaque, block: []u8, alignment: Alignment, len: usize, return_address: usize) ?[*]u8 {
     const meter: *Meter = @ptrCast(@alignCast(context));
+    if (!meter.allows(block.len, len)) return null;
     const moved = meter.child.rawRemap(block, alignment, len, return_address) orelse return null;
     meter.change(block.len, len);
     return moved;

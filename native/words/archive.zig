@@ -7,6 +7,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const Meter = @import("../support/meter.zig");
 const Token = @import("characters.zig").Token;
 const Codes = @import("codes.zig");
 const construct = @import("construct.zig");
@@ -38,6 +39,13 @@ pub fn build(allocator: Allocator, text: []const u8) Error!Archive {
     const bytes = try construct.makeFile(allocator, text);
     defer allocator.free(bytes);
     return open(allocator, bytes);
+}
+
+/// As `open`, but fails instead of making an allocation that would take it over `max_memory`. A vocabulary can be
+/// a thousand times the size of its file.
+pub fn openWithin(allocator: Allocator, bytes: []const u8, max_memory: u64) (Error || error{TooLarge})!Archive {
+    var meter: Meter = .{ .child = allocator, .limit = max_memory };
+    return open(meter.allocator(), bytes) catch |fault| if (meter.has_refused) error.TooLarge else fault;
 }
 
 pub fn open(allocator: Allocator, bytes: []const u8) Error!Archive {
@@ -121,8 +129,12 @@ inline fn checkedEntry(entries: []Vocabulary.Entry, codes: Codes, position: usiz
     return if (slot < entries.len) &entries[@intCast(slot)] else error.CorruptData;
 }
 
+inline fn slotAt(archive: *const Archive, position: usize) usize {
+    return @intCast(archive.codes.slotAt(position));
+}
+
 inline fn tokenAt(archive: *const Archive, position: usize) Token {
-    return archive.vocabulary.token(@intCast(archive.codes.slotAt(position)));
+    return archive.vocabulary.token(archive.slotAt(position));
 }
 
 fn firstCodeOf(archive: *const Archive, limb: usize) usize {
@@ -133,11 +145,11 @@ fn firstCodeOf(archive: *const Archive, limb: usize) usize {
 pub fn offsetOf(archive: *const Archive, position: usize) u32 {
     const limb = position / limb_pairs;
     var offset = archive.offsets[limb];
-    var size = archive.vocabulary.size(@intCast(archive.codes.slotAt(position)));
+    var size = archive.vocabulary.size(archive.slotAt(position));
     var earlier = archive.codes.startsIn(limb, 1) & (@as(u64, 1) << @intCast(position % limb_pairs)) - 1;
     while (earlier != 0) {
         const last: u6 = @intCast(63 - @clz(earlier));
-        const before = archive.vocabulary.size(@intCast(archive.codes.slotAt(limb_pairs * limb + last)));
+        const before = archive.vocabulary.size(archive.slotAt(limb_pairs * limb + last));
         offset += @as(u32, before.length) + (@intFromBool(before.is_word) & @intFromBool(size.is_word));
         size = before;
         earlier ^= @as(u64, 1) << last;
@@ -220,9 +232,10 @@ pub fn newlinesBefore(archive: *const Archive, offset: usize) usize {
     var left = offset - archive.offsets[limb];
     var cursor: Cursor = .at(archive, archive.firstCodeOf(limb));
     while (true) : (cursor = cursor.next().?) {
-        const bytes = cursor.token.bytes[0..@min(left, cursor.token.bytes.len)];
-        for (bytes) |byte| count += @intFromBool(byte == '\n');
+        const bytes = cursor.token.bytes;
+        if (left <= bytes.len) return count + std.mem.countScalar(u8, bytes[0..left], '\n');
+        // A token may be long, so its newlines are not counted again.
+        if (!cursor.is_on_space) count += archive.vocabulary.entries[archive.slotAt(cursor.position)].newlines;
         left -= bytes.len;
-        if (left == 0) return count;
     }
 }

@@ -28,7 +28,7 @@ const Candidate = struct {
 
 const Candidates = std.ArrayList(Candidate);
 
-pub fn find(allocator: Allocator, archive: *const Archive, query: queries.Query) Allocator.Error!queries.Hits {
+pub fn find(allocator: Allocator, archive: *const Archive, query: queries.Query) queries.Error!queries.Hits {
     var hits: queries.Hits = .empty;
     errdefer hits.deinit(allocator);
     if (archive.header.length == 0) return hits;
@@ -97,7 +97,7 @@ noinline fn scanFor(
     candidates: []Candidate,
     phrases: []const Phrase,
     hits: *queries.Hits,
-) Allocator.Error!void {
+) queries.Error!void {
     var scratch: [1024]Candidate = undefined;
     if (phrases.len > 0) radix.sort(Candidate, candidates, &scratch);
     var scan: Scan = try .init(arena, archive.codes, archive.directory);
@@ -112,7 +112,10 @@ noinline fn scanFor(
         first_of_slot.putAssumeCapacity(candidate.key, @intCast(index));
         occurrences += archive.vocabulary.entries[candidate.key].count;
     }
-    if (phrases.len == 0) try hits.ensureTotalCapacityPrecise(allocator, most_hits);
+    if (phrases.len == 0) {
+        if (most_hits > queries.max_hits) return error.LimitExceeded;
+        try hits.ensureTotalCapacityPrecise(allocator, most_hits);
+    }
 
     const outlines = try arena.alloc(Outline, phrases.len);
     for (outlines, phrases) |*outline, phrase| outline.* = try .init(arena, phrase);

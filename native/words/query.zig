@@ -39,6 +39,10 @@ pub const Hit = struct {
 
 pub const Hits = std.ArrayList(Hit);
 
+pub const Error = Allocator.Error || error{LimitExceeded};
+/// No JavaScript heap holds more hits, and an archive of 2 KB can have a billion.
+pub const max_hits = 1 << 27;
+
 pub fn sort(hits: []Hit) void {
     for (hits[0..hits.len -| 1], hits[@min(1, hits.len)..]) |hit, next| {
         if (hit.key > next.key) break;

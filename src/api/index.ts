@@ -1,8 +1,9 @@
 /** The text index. */
 
 import { engine } from "../engines/main.ts";
-import { buildIndex, openIndex, TextIndexBase } from "../index/text_index.ts";
-import type { IndexOptions, Input } from "../types.ts";
+import { buildIndex, TextIndexBase } from "../index/text_index.ts";
+import { openStored } from "../stored_text.ts";
+import type { IndexOptions, Input, OpenOptions } from "../types.ts";
 
 /**
  * A compressed full-text index, which replaces the text. Counting a pattern takes time in
@@ -25,7 +26,7 @@ export class TextIndex extends TextIndexBase {
   }
 
   /** Opens what `serialize` gave, without rebuilding. Throws a `SufflateError` if it is damaged. */
-  static open(bytes: Input): TextIndex {
-    return new TextIndex(engine, openIndex(engine, bytes));
+  static open(bytes: Input, options?: OpenOptions): TextIndex {
+    return new TextIndex(engine, openStored(engine, "index", bytes, options));
   }
 }

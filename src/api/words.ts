@@ -1,8 +1,9 @@
 /** The word archive, and parameterized matching. */
 
 import { engine } from "../engines/main.ts";
-import type { FixedOptions, Hit, Input, Patterns, RenameOptions } from "../types.ts";
-import { buildArchive, openArchive, WordArchiveBase } from "../words/archive.ts";
+import { openStored } from "../stored_text.ts";
+import type { FixedOptions, Hit, Input, OpenOptions, Patterns, RenameOptions } from "../types.ts";
+import { buildArchive, WordArchiveBase } from "../words/archive.ts";
 import * as plain from "../words/plain.ts";
 
 /**
@@ -26,8 +27,8 @@ export class WordArchive extends WordArchiveBase {
   }
 
   /** Opens what `serialize` gave. Throws a `SufflateError` if it is damaged. */
-  static open(bytes: Input): WordArchive {
-    return new WordArchive(engine, openArchive(engine, bytes));
+  static open(bytes: Input, options?: OpenOptions): WordArchive {
+    return new WordArchive(engine, openStored(engine, "archive", bytes, options));
   }
 }
 

@@ -38,11 +38,6 @@ export function buildIndex(engine: Engine, text: Input, options?: IndexOptions):
   );
 }
 
-/** Returns the address of a new index. */
-export function openIndex(engine: Engine, bytes: Input): number {
-  return checkStored("index", "open the index", engine.backend.kernels.index_open(toBytes(bytes, "bytes")));
-}
-
 /**
  * The members of `TextIndex`, which each entry point binds to its backend.
  *

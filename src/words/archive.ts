@@ -1,6 +1,6 @@
 import { type Input, toBytes } from "../arguments.ts";
 import { type Engine, requireFit, succeed } from "../engine.ts";
-import { checkStored, StoredText } from "../stored_text.ts";
+import { StoredText } from "../stored_text.ts";
 import { type Hit, type Patterns, type Query, queryOf, type RenameOptions, renamingQuery, takeHits } from "./query.ts";
 
 /** Throws if a text of this length is too long, so that it need not be read first. */
@@ -14,11 +14,6 @@ export function buildArchive(engine: Engine, text: Input): number {
   const bytes = toBytes(text, "text");
   requireArchiveFit(engine, bytes.length);
   return succeed(action, engine.backend.kernels.archive_build(bytes));
-}
-
-/** Returns the address of a new archive. */
-export function openArchive(engine: Engine, bytes: Input): number {
-  return checkStored("archive", "open the archive", engine.backend.kernels.archive_open(toBytes(bytes, "bytes")));
 }
 
 /**
