@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { bwt, inverseBwt, nicePositions, standardPermutation, whyNotNice } from "../mod.ts";
+import { bwt, inverseBwt, niceBounds, nicePositions, standardPermutation, whyNotNice } from "../mod.ts";
 import { naiveNicePositions, naiveStandardPermutation } from "./support/oracles.ts";
 import { allWords, bytesOf, prose, seeded, shapes } from "./support/samples.ts";
 
@@ -51,6 +51,40 @@ test("the paper's examples", () => {
   );
 });
 
+test("the paper's critical intervals, with its positions less 1", () => {
+  const intervalsOf = (word) =>
+    Array.from({ length: word.length + 1 }, (_, position) => whyNotNice(word, position)?.criticalInterval)
+      .map((interval) => interval ? `${interval.first}-${interval.last}` : "nice").join(" ");
+  // The paper covers banana with 0-2 and 2-6. For position 0, a pseudo-cycle of the same size comes first.
+  assert.equal(intervalsOf("banana"), "0-0 0-2 2-6 2-6 2-6 2-6 2-6");
+  assert.equal(intervalsOf("annnaa"), "0-0 0-1 nice 3-4 3-4 4-5 nice");
+});
+
+test("the paper's bounds, on its example and on every short word", () => {
+  const example = { cycles: 3, badPairs: 1, afterLastStart: 5, afterMerges: 5, parity: "odd" };
+  assert.deepEqual(niceBounds("abbababbaa"), example);
+  let decisive = 0;
+  for (const word of [...words(), ...allWords([1, 2], 10), ...allWords([1, 2, 3], 7)]) {
+    const permutation = naiveStandardPermutation(word);
+    const cycles = [];
+    for (let start = 0; start < word.length; start++) {
+      const cycle = [start];
+      while (permutation[cycle.at(-1)] > start) cycle.push(permutation[cycle.at(-1)]);
+      if (permutation[cycle.at(-1)] === start) cycles.push(cycle);
+    }
+    const badPairs = cycles.slice(0, -1).filter((cycle) => cycle.includes(cycle[0] + 1)).length;
+    const bounds = niceBounds(word);
+    assert.deepEqual([bounds.cycles, bounds.badPairs], [cycles.length, badPairs]);
+    assert.equal(bounds.afterLastStart, (cycles.at(-1)?.[0] ?? -1) + 1);
+    for (const position of nicePositions(word)) {
+      assert.ok(position >= bounds.afterLastStart && position >= bounds.afterMerges);
+      assert.equal(["even", "odd"][position % 2], bounds.parity);
+      if (position === bounds.afterMerges && position > bounds.afterLastStart) decisive++;
+    }
+  }
+  assert.ok(decisive > 0);
+});
+
 test("the paper's distribution tables", () => {
   for (const [letters, tables] of Object.entries(DISTRIBUTIONS)) {
     tables.forEach((expected, index) => {
@@ -79,7 +113,9 @@ test("every other position has a witness that is a pseudo-cycle", () => {
       const witness = whyNotNice(word, position);
       assert.equal(witness === null, nice.includes(position));
       if (!witness) continue;
-      const { left, right } = witness;
+      const { left, right, criticalInterval: { first, last } } = witness;
+      assert.ok(first <= position && position <= last && !nice.some((each) => first <= each && each <= last));
+      assert.ok((first === 0 || left.includes(first - 1)) && (last === word.length || right.includes(last)));
       const members = Uint32Array.of(...left, ...right);
       assert.ok(members.length > 0 && members.every((member, i) => i === 0 || member > members[i - 1]));
       assert.ok(left.every((member) => member < position) && right.every((member) => member >= position));

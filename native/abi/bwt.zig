@@ -53,6 +53,11 @@ pub fn nice_positions(word: []const u8, positions: []u32) !usize {
     return nice.positions(allocator, word, positions);
 }
 
+/// Writes the fields of `nice.Bounds`.
+pub fn nice_bounds(word: []const u8, out: []u32) !void {
+    out[0..4].* = @bitCast(try nice.bounds(allocator, word));
+}
+
 /// Returns how many members the pseudo-cycle has, or 0 if the position is nice.
 pub fn why_not_nice(word: []const u8, position: usize, members: []u32) !usize {
     return nice.witness(allocator, word, position, members[0..word.len]);

@@ -155,6 +155,41 @@ pub fn witness(allocator: Allocator, word: []const u8, position: usize, out: []u
     return size;
 }
 
+/// What the cycles of the word's own standard permutation say about its nice positions.
+pub const Bounds = extern struct {
+    /// Every nice position has the parity of this number (the paper's Theorem 7).
+    cycles: u32 = 0,
+    /// The cycles, other than the one that starts last, that hold the successor of their least element.
+    bad_pairs: u32 = 0,
+    /// No nice position is lower, as a cycle would lie wholly to its right (Proposition 2).
+    after_last_start: u32 = 0,
+    /// Nor is any lower than this. Each swap merges two cycles at best, and each bad pair splits one (Proposition 5).
+    after_merges: u32 = 0,
+};
+
+pub fn bounds(allocator: Allocator, word: []const u8) Allocator.Error!Bounds {
+    const permutation = try allocator.alloc(u32, word.len);
+    defer allocator.free(permutation);
+    var seen: std.DynamicBitSetUnmanaged = try .initEmpty(allocator, word.len + 1);
+    defer seen.deinit(allocator);
+    standardPermutation(word, 0, permutation);
+
+    var result: Bounds = .{};
+    var has_bad_pair = false;
+    for (0..word.len) |start| {
+        if (seen.isSet(start)) continue;
+        // The cycle before this one is now known not to be the last.
+        result.bad_pairs += @intFromBool(has_bad_pair);
+        const was_seen = seen.isSet(start + 1);
+        _ = markCycle(permutation, start, &seen);
+        has_bad_pair = !was_seen and seen.isSet(start + 1);
+        result.cycles += 1;
+        result.after_last_start = @intCast(start + 1);
+    }
+    result.after_merges = result.cycles +| 2 *| result.bad_pairs;
+    return result;
+}
+
 fn markCycle(permutation: []const u32, start: usize, seen: *std.DynamicBitSetUnmanaged) usize {
     var length: usize = 0;
     var element = start;

@@ -8,6 +8,7 @@ import type {
   BwtOptions,
   CyclicBwt,
   Input,
+  NiceBounds,
   PseudoCycle,
   RunLengthBwt,
   RunLengthBwtOptions,
@@ -137,6 +138,22 @@ export function nicePositions(word: Input): Uint32Array<ArrayBuffer> {
 }
 
 /**
+ * Two lower bounds on the {@linkcode nicePositions} of `word`, and their parity. Takes linear time.
+ *
+ * ```ts
+ * import { niceBounds, nicePositions } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const { afterLastStart, afterMerges, parity } = niceBounds("abbababbaa");
+ * assert.deepEqual([afterLastStart, afterMerges, parity], [5, 5, "odd"]);
+ * assert.deepEqual([...nicePositions("abbababbaa")], [5, 7]);
+ * ```
+ */
+export function niceBounds(word: Input): NiceBounds {
+  return nice.niceBounds(engine, word);
+}
+
+/**
  * Null if `position` is nice, and otherwise a shortest pseudo-cycle that proves it is not.
  *
  * ```ts
@@ -145,6 +162,7 @@ export function nicePositions(word: Input): Uint32Array<ArrayBuffer> {
  *
  * assert.equal(whyNotNice("annnaa", 2), null);
  * assert.deepEqual([...whyNotNice("annnaa", 0)!.right], [0]);
+ * assert.deepEqual(whyNotNice("banana", 5)!.criticalInterval, { first: 2, last: 6 });
  * ```
  */
 export function whyNotNice(word: Input, position: number): PseudoCycle | null {

@@ -21,6 +21,32 @@ export interface PseudoCycle {
   left: Uint32Array<ArrayBuffer>;
   /** The others, ascending. */
   right: Uint32Array<ArrayBuffer>;
+  /** Its critical interval: every position from `first` to `last`, both included, is ruled out by this one proof. */
+  criticalInterval: { first: number; last: number };
+}
+
+/**
+ * What the cycles of a word's standard permutation say about its nice positions.
+ *
+ * ```ts
+ * import { type NiceBounds, niceBounds } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const { cycles, parity }: NiceBounds = niceBounds("annnaa");
+ * assert.deepEqual([cycles, parity], [2, "even"]);
+ * ```
+ */
+export interface NiceBounds {
+  /** How many cycles the permutation has. */
+  cycles: number;
+  /** How many of them, other than the one that starts last, hold both their least index and the next. */
+  badPairs: number;
+  /** A lower bound: the index after the start of the cycle that starts last. */
+  afterLastStart: number;
+  /** Another lower bound: `cycles + 2 * badPairs`. */
+  afterMerges: number;
+  /** The parity of every nice position, which is that of `cycles`. */
+  parity: "even" | "odd";
 }
 
 const ACTION = "analyse the word";
@@ -51,6 +77,13 @@ export function nicePositions(engine: Engine, word: Input): Uint32Array<ArrayBuf
   return positions.slice(0, succeed(ACTION, engine.backend.kernels.nice_positions(bytes, positions)));
 }
 
+export function niceBounds(engine: Engine, word: Input): NiceBounds {
+  const fields = new Uint32Array(4);
+  succeed(ACTION, engine.backend.kernels.nice_bounds(wordOf(engine, word, 5.5), fields));
+  const [cycles, badPairs, afterLastStart, afterMerges] = fields;
+  return { cycles, badPairs, afterLastStart, afterMerges, parity: cycles % 2 === 0 ? "even" : "odd" };
+}
+
 export function whyNotNice(engine: Engine, word: Input, position: number): PseudoCycle | null {
   const bytes = wordOf(engine, word, 9.5);
   integerIn(position, "position", 0, bytes.length);
@@ -58,5 +91,6 @@ export function whyNotNice(engine: Engine, word: Input, position: number): Pseud
   const members = room.subarray(0, succeed(ACTION, engine.backend.kernels.why_not_nice(bytes, position, room)));
   if (members.length === 0) return null;
   const leftCount = members.findLastIndex((member) => member < position) + 1;
-  return { left: members.slice(0, leftCount), right: members.slice(leftCount) };
+  const [left, right] = [members.slice(0, leftCount), members.slice(leftCount)];
+  return { left, right, criticalInterval: { first: (left.at(-1) ?? -1) + 1, last: right[0] ?? bytes.length } };
 }
