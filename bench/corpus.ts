@@ -149,6 +149,20 @@ export function corpus(set: keyof typeof RECIPES): Sample[] {
   return Object.keys(RECIPES[set]).map((name) => sample(set, name));
 }
 
+/** A site's HTML, in name order: the PostgreSQL manual, which has over a thousand pages. */
+export function pages(): Sample[] {
+  const folder = `${directory}/pages`;
+  if (!existsSync(folder)) {
+    console.error("Fetching pages...");
+    Deno.mkdirSync(`${folder}.part`, { recursive: true });
+    const target = Deno.realPathSync(`${folder}.part`);
+    fetchFile(debian("postgresql-doc-15", `cp doc/postgresql-doc-15/html/*.html "${target}"`));
+    Deno.renameSync(target, folder);
+  }
+  const names = [...Deno.readDirSync(folder)].map(({ name }) => name).sort();
+  return names.map((name) => ({ name, path: `${folder}/${name}`, bytes: Deno.readFileSync(`${folder}/${name}`) }));
+}
+
 /** The pieces of small/ that have one of the `PIECE_SIZES`. */
 export const piecesOf = (size: number): Sample[] => corpus("small").filter(({ bytes }) => bytes.length === size);
 

@@ -7,6 +7,8 @@
 
 import { backend } from "../mod.ts";
 import { nice, transform, transformLimit, transformMemory } from "./bwt.ts";
+import { collisions } from "./collisions.ts";
+import { generalized, repeats, symbolPrefixes } from "./collections.ts";
 import { projectPath } from "./corpus.ts";
 import { edgeCosts, endurance } from "./edge.ts";
 import { gunzip, gzipLarge, gzipWeb } from "./gzip.ts";
@@ -40,6 +42,9 @@ const sections: Record<string, () => string | Promise<string>> = {
   "edge": edgeCosts,
   "endurance": endurance,
   "suffix": suffixSorting,
+  "generalized": generalized,
+  "lcp-symbols": symbolPrefixes,
+  "repeats": repeats,
   "finder": matchFinding,
   "finder-reused": matchFindingReused,
   "wasm-bun": wasmOnBun,
@@ -52,6 +57,7 @@ const sections: Record<string, () => string | Promise<string>> = {
   "lz77-memory": factorizationInLittleMemory,
   "index": searching,
   "words": words,
+  "collisions": collisions,
   "limits": limits,
   "limits-bwt": transformLimit,
 };

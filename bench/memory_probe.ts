@@ -1,11 +1,23 @@
 /** Prints how far one kernel raises this process's peak memory, once its input is loaded. */
 
-import { bwt, compress, decompress, factorize, lcpArray, MatchFinder, runLengthBwt, suffixArray } from "../mod.ts";
+import {
+  bwt,
+  compress,
+  decompress,
+  factorize,
+  findRepeats,
+  lcpArray,
+  MatchFinder,
+  runLengthBwt,
+  suffixArray,
+} from "../mod.ts";
+import { pages } from "./corpus.ts";
 import { peakBytes } from "./memory.ts";
 
 const [kernel, path] = Deno.args;
 const text = Deno.readFileSync(path);
 const sa = kernel === "lcpArray" ? suffixArray(text) : new Uint32Array();
+const texts = kernel === "findRepeatsInPages" ? pages().map(({ bytes }) => bytes) : [];
 /** What is not counted. */
 let resultBytes = 0;
 const kernels: Record<string, () => unknown> = {
@@ -17,6 +29,8 @@ const kernels: Record<string, () => unknown> = {
   runLengthBwt: () => runLengthBwt(text),
   compressSfl: () => compress(text, "sfl", { threads: 1 }),
   decompress: () => decompress(text, { threads: 1 }),
+  findRepeats: () => findRepeats(text),
+  findRepeatsInPages: () => findRepeats(texts),
   factorize: () => resultBytes = 8 * factorize(text).lengths.length,
   factorizeLowMemory: () => resultBytes = 8 * factorize(text, { lowMemory: true }).lengths.length,
 };

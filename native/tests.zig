@@ -17,6 +17,8 @@ test {
     _ = @import("lz77/tests.zig");
     _ = @import("match/tests.zig");
     _ = @import("parse/tests.zig");
+    _ = @import("repeats/tests.zig");
+    _ = @import("suffix/collection_tests.zig");
     _ = @import("suffix/tests.zig");
     _ = @import("support/heap.zig");
     _ = @import("support/memset.zig");

@@ -11,6 +11,7 @@ const signature = @import("signature.zig");
 pub const capabilities = struct {
     pub const host = @import("host.zig");
     pub const suffix = @import("suffix.zig");
+    pub const repeats = @import("repeats.zig");
     pub const match = @import("match.zig");
     pub const bwt = @import("bwt.zig");
     pub const lz77 = @import("lz77.zig");

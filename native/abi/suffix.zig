@@ -1,6 +1,8 @@
 //! Suffix and LCP arrays. Each array is as long as the text.
 
+const generalized = @import("../suffix/generalized.zig");
 const lcp = @import("../suffix/lcp.zig");
+const lcp_of_symbols = @import("../suffix/lcp_of_symbols.zig");
 const sort = @import("../suffix/sort.zig");
 const symbols = @import("../suffix/symbols.zig");
 const memory = @import("memory.zig");
@@ -17,6 +19,25 @@ pub fn suffix_array_16(text: []const u16, sa: []u32, threads: usize) !void {
 
 pub fn suffix_array_32(text: []const u32, sa: []u32, threads: usize) !void {
     try symbols.sortSymbols(u32, allocator, text, fresh(sa), threads);
+}
+
+/// The texts lie end to end in `bytes`. `starts` has where each starts, and then where the last ends.
+pub fn generalized_suffix_array(
+    bytes: []const u8,
+    starts: []const u32,
+    texts: []u32,
+    offsets: []u32,
+    threads: usize,
+) !void {
+    try generalized.sortSuffixes(allocator, bytes, starts, fresh(texts), fresh(offsets), threads);
+}
+
+pub fn lcp_array_16(text: []const u16, sa: []const u32, out: []u32, threads: usize) !void {
+    try lcp_of_symbols.lcpArray(u16, allocator, text, sa, fresh(out), threads);
+}
+
+pub fn lcp_array_32(text: []const u32, sa: []const u32, out: []u32, threads: usize) !void {
+    try lcp_of_symbols.lcpArray(u32, allocator, text, sa, fresh(out), threads);
 }
 
 pub fn lcp_array(text: []const u8, sa: []const u32, out: []u32, threads: usize) !void {

@@ -70,6 +70,15 @@ pub fn fillColliding(text: []u8, random: std.Random, draw: fn (*[7]u8, std.Rando
     }
 }
 
+/// Cuts `length` bytes into a random number of texts, some of them empty. Returns their starts, and then `length`.
+pub fn cutIntoTexts(length: usize, random: std.Random, space: []u32) []u32 {
+    const starts = space[0..if (random.boolean()) space.len else random.intRangeAtMost(usize, 2, 5)];
+    for (starts) |*start| start.* = @intCast(random.uintAtMost(usize, length));
+    starts[0], starts[starts.len - 1] = .{ 0, @intCast(length) };
+    std.mem.sort(u32, starts, {}, std.sort.asc(u32));
+    return starts;
+}
+
 /// An emulator is several times slower, so there the tests take a part of their inputs.
 fn isEmulated() bool {
     return std.c.getenv("SUFFLATE_TEST_EMULATED") != null;

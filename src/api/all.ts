@@ -8,6 +8,7 @@ export * from "./backend.ts";
 export * from "./codec.ts";
 export * from "./http.ts";
 export * from "./suffix.ts";
+export * from "./repeats.ts";
 export * from "./match.ts";
 export * from "./bwt.ts";
 export * from "./lz77.ts";

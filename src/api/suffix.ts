@@ -2,7 +2,8 @@
 
 import { engine } from "../engines/main.ts";
 import * as arrays from "../suffix/arrays.ts";
-import type { Input, ThreadOptions } from "../types.ts";
+import * as generalized from "../suffix/generalized.ts";
+import type { GeneralizedSuffixArray, Input, ThreadOptions } from "../types.ts";
 
 /**
  * The positions of all suffixes of `text`, in order. A suffix sorts before a longer one that starts
@@ -37,6 +38,23 @@ export function suffixArrayOfSymbols(
 }
 
 /**
+ * The non-empty suffixes of all `texts`, in order. A suffix ends with its text, and equal ones are
+ * ordered by text. The texts may hold any bytes, and be empty or equal.
+ *
+ * ```ts
+ * import { generalizedSuffixArray } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const { texts, offsets } = generalizedSuffixArray(["ba", "", "ab"]); // a, ab, b, ba
+ * assert.deepEqual([...texts], [0, 2, 2, 0]);
+ * assert.deepEqual([...offsets], [1, 0, 1, 0]);
+ * ```
+ */
+export function generalizedSuffixArray(texts: Iterable<Input>, options?: ThreadOptions): GeneralizedSuffixArray {
+  return generalized.generalizedSuffixArray(engine, texts, options);
+}
+
+/**
  * For each `i`, the length of the common prefix of the suffixes `sa[i - 1]` and `sa[i]`; 0 for the
  * first. Throws `CORRUPT_DATA` unless `sa` is the suffix array of `text`.
  *
@@ -49,6 +67,26 @@ export function suffixArrayOfSymbols(
  */
 export function lcpArray(text: Input, sa: Uint32Array, options?: ThreadOptions): Uint32Array<ArrayBuffer> {
   return arrays.commonPrefixes(engine, "lcp_array", text, sa, options);
+}
+
+/**
+ * The {@linkcode lcpArray} of a text of wider symbols, counted in symbols. Throws `CORRUPT_DATA` unless
+ * `sa` is their suffix array.
+ *
+ * ```ts
+ * import { lcpArrayOfSymbols, suffixArrayOfSymbols } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const tokens = Uint32Array.of(70000, 5, 70000, 5);
+ * assert.deepEqual([...lcpArrayOfSymbols(tokens, suffixArrayOfSymbols(tokens))], [0, 1, 0, 2]);
+ * ```
+ */
+export function lcpArrayOfSymbols(
+  symbols: Uint16Array | Uint32Array,
+  sa: Uint32Array,
+  options?: ThreadOptions,
+): Uint32Array<ArrayBuffer> {
+  return arrays.lcpArrayOfSymbols(engine, symbols, sa, options);
 }
 
 /**

@@ -16,17 +16,13 @@ export function suffixArrayOfSymbols(
   options?: ThreadOptions,
 ): Uint32Array<ArrayBuffer> {
   const threads = threadCount(engine, options);
-  const kind = classOf(symbols);
-  if (kind !== "Uint16Array" && kind !== "Uint32Array") {
-    throw new TypeError(`symbols must be a Uint16Array or a Uint32Array, not ${describe(symbols)}`);
-  }
-  return sortWith(
-    engine,
-    kind === "Uint16Array" ? "suffix_array_16" : "suffix_array_32",
-    unshared(symbols),
-    20,
-    threads,
-  );
+  return sortWith(engine, `suffix_array_${bitsOf(symbols)}`, unshared(symbols), 20, threads);
+}
+
+function bitsOf(symbols: unknown): 16 | 32 {
+  if (classOf(symbols) === "Uint16Array") return 16;
+  if (classOf(symbols) === "Uint32Array") return 32;
+  throw new TypeError(`symbols must be a Uint16Array or a Uint32Array, not ${describe(symbols)}`);
 }
 
 function sortWith(
@@ -50,18 +46,40 @@ export function commonPrefixes(
   sa: Uint32Array,
   options?: ThreadOptions,
 ): Uint32Array<ArrayBuffer> {
-  const action = "find the common prefixes of the text";
   const threads = threadCount(engine, options);
-  const bytes = toBytes(text, "text");
+  return prefixesWith(engine, kernel, toBytes(text, "text"), sa, threads);
+}
+
+export function lcpArrayOfSymbols(
+  engine: Engine,
+  symbols: Uint16Array | Uint32Array,
+  sa: Uint32Array,
+  options?: ThreadOptions,
+): Uint32Array<ArrayBuffer> {
+  const threads = threadCount(engine, options);
+  return prefixesWith(engine, `lcp_array_${bitsOf(symbols)}`, unshared(symbols), sa, threads);
+}
+
+function prefixesWith(
+  engine: Engine,
+  kernel: "lcp_array" | "permuted_lcp_array" | "lcp_array_16" | "lcp_array_32",
+  text: Uint8Array | Uint16Array | Uint32Array,
+  sa: Uint32Array,
+  threads: number,
+): Uint32Array<ArrayBuffer> {
+  const action = "find the common prefixes of the text";
+  const [bytesEach, unit, remedy] = text.BYTES_PER_ELEMENT === 1
+    ? [11, "bytes", "suffixArray(text)"]
+    : [16.5, "symbols", "suffixArrayOfSymbols(symbols)"];
   if (classOf(sa) !== "Uint32Array") throw new TypeError(`sa must be a Uint32Array, not ${describe(sa)}`);
-  requireFit(engine, action, bytes.length, 11);
-  if (sa.length !== bytes.length) {
-    throw new RangeError(`sa must have an entry for each of the text's ${bytes.length} bytes, not ${sa.length}`);
+  requireFit(engine, action, text.length, bytesEach);
+  if (sa.length !== text.length) {
+    throw new RangeError(`sa must have an entry for each of the text's ${text.length} ${unit}, not ${sa.length}`);
   }
-  const lcp = allocate(action, Uint32Array, bytes.length);
-  const result = engine.backend.kernels[kernel](bytes, unshared(sa), lcp, threads);
+  const lcp = allocate(action, Uint32Array, text.length);
+  const result = engine.backend.kernels[kernel](text as never, unshared(sa), lcp, threads);
   if (result === Status.notASuffixArray) {
-    throw new SufflateError("CORRUPT_DATA", `Cannot ${action}: sa is not its suffix array; pass suffixArray(text)`);
+    throw new SufflateError("CORRUPT_DATA", `Cannot ${action}: sa is not its suffix array; pass ${remedy}`);
   }
   succeed(action, result);
   return lcp;

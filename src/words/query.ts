@@ -1,8 +1,10 @@
 /** Patterns on their way to a kernel, and hits on their way back. */
 
-import { classOf, describe, type Input, optionsOf, toBytes } from "../arguments.ts";
-import { Rename } from "../backend/abi.ts";
+import { describe, type Input, optionsOf, toBytes } from "../arguments.ts";
+import { Rename, Status } from "../backend/abi.ts";
 import { allocate, type Engine, succeed } from "../engine.ts";
+import { SufflateError } from "../errors.ts";
+import { isInput } from "../suffix/collection.ts";
 
 /**
  * Where a pattern matches.
@@ -78,7 +80,7 @@ export const WORD: RegExp = /[\p{L}\p{M}\p{Nd}_$]+/gu;
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 function listOf(value: unknown, name: string): unknown[] {
-  if (typeof value === "string" || ArrayBuffer.isView(value) || classOf(value).endsWith("ArrayBuffer")) return [value];
+  if (isInput(value)) return [value];
   if (Symbol.iterator in Object(value)) return [...value as Iterable<unknown>];
   throw new TypeError(`${name} must be a string or a list of them, not ${describe(value)}`);
 }
@@ -118,6 +120,9 @@ export function renamingQuery(patterns: Patterns, options?: RenameOptions): Quer
 
 /** Takes what a search kernel returned. */
 export function takeHits({ backend: { kernels } }: Engine, result: number): Hit[] {
+  if (result === Status.limitExceeded) {
+    throw new SufflateError("LIMIT_EXCEEDED", "Cannot search: there are too many hits to list; use a rarer pattern");
+  }
   const address = succeed("search", result);
   try {
     const triples = allocate("search", Uint32Array, 3 * kernels.hits_count(address));
