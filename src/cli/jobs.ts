@@ -64,7 +64,7 @@ export async function produce(
   if (remark) reporter.warn(remark);
 }
 
-/** Reads the source. A kernel cannot report its progress, so a long one is announced. */
+/** Reads the source, and announces a long one. */
 export async function load({ reporter, source }: Job, checkLength?: LengthCheck): Promise<Uint8Array<ArrayBuffer>> {
   const bytes = await readWhole(source, checkLength);
   if (bytes.length > LONG_WORK_BYTES) reporter.showStatus(`working on ${source.path} (${formatSize(bytes.length)})...`);

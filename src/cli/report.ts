@@ -16,7 +16,7 @@ const SYSTEM_ERRORS: Record<string, string> = {
 };
 
 /** Work shorter than this shows no progress bar. */
-const BAR_DELAY_MILLISECONDS = 500;
+export const BAR_DELAY_MILLISECONDS = 500;
 const BAR_INTERVAL_MILLISECONDS = 100;
 const BAR_WIDTH = 30;
 
@@ -28,6 +28,15 @@ export function explain(error: unknown): string {
 export function formatSize(bytes: number): string {
   const power = Math.min(4, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
   return power === 0 ? `${bytes} B` : `${(bytes / 1000 ** power).toFixed(1)} ${"kMGT"[power - 1]}B`;
+}
+
+export function formatBar(share: number): string {
+  return `[${"#".repeat(Math.floor(share * BAR_WIDTH)).padEnd(BAR_WIDTH, ".")}] ${Math.floor(100 * share)}%`;
+}
+
+/** What makes a terminal replace its last line. */
+export function statusLine(text: string): string {
+  return `\r${printable(text)}\x1b[K`;
 }
 
 /** A file's name may hold control characters, which a terminal would obey. */
@@ -84,21 +93,22 @@ export class Reporter {
     if (performance.now() < this.#nextBarTime) return;
     this.#nextBarTime = performance.now() + BAR_INTERVAL_MILLISECONDS;
     const share = this.totalBytes ? Math.min(1, this.#doneBytes / this.totalBytes) : undefined;
-    const bar = share === undefined
-      ? ""
-      : `[${"#".repeat(Math.floor(share * BAR_WIDTH)).padEnd(BAR_WIDTH, ".")}] ${Math.floor(100 * share)}% `;
-    this.showStatus(bar + formatSize(this.#doneBytes));
+    this.showStatus((share === undefined ? "" : `${formatBar(share)} `) + formatSize(this.#doneBytes));
+  }
+
+  get showsProgress(): boolean {
+    return this.#progress && process.stderr.isTTY;
   }
 
   /** Shows a line on a terminal until the next is printed. */
   showStatus(text: string): void {
-    if (!this.#progress || !process.stderr.isTTY) return;
-    process.stderr.write(`\r${printable(text)}\x1b[K`);
+    if (!this.showsProgress) return;
+    process.stderr.write(statusLine(text));
     this.#isBarShown = true;
   }
 
   clearBar(): void {
-    if (this.#isBarShown) process.stderr.write("\r\x1b[K");
+    if (this.#isBarShown) process.stderr.write(statusLine(""));
     this.#isBarShown = false;
   }
 

@@ -11,6 +11,7 @@ import { engine } from "../../engines/main.ts";
 import { requireMemory } from "../../errors.ts";
 import { peek, type Source } from "../../files/sources.ts";
 import type { Request } from "../arguments.ts";
+import { withEstimate } from "../estimate.ts";
 import { apparentFormat, forEachSource, type Job, load, type Made, produce, warnIfPacked } from "../jobs.ts";
 import { refuseTerminal } from "../outputs.ts";
 import type { Reporter } from "../report.ts";
@@ -29,7 +30,6 @@ export function transformFiles(request: Request, reporter: Reporter): Promise<vo
 const transformEach = forEachSource((job) => {
   const { runs, raw, lowMemory, threads } = job.request;
   function transformText(text: Uint8Array): Made {
-    warnIfPacked(job, text);
     const stages: BwtStage[] = [];
     const options = { lowMemory, threads, onStage: (stage: BwtStage) => stages.push(stage) };
     const transform = runs ? runLengthBwt(text, options) : bwt(text, options);
@@ -43,7 +43,10 @@ const transformEach = forEachSource((job) => {
     return { parts: [transform.bytes], record, remark: `to invert it, give --sentinel ${sentinel}` };
   }
   const checkLength = (length: number) => requireBwtFit(engine, length, runs || lowMemory);
-  return produce(job, () => job.source.path + EXTENSION, transformText, checkLength);
+  return produce(job, () => job.source.path + EXTENSION, (text) => {
+    warnIfPacked(job, text);
+    return withEstimate(job, text, transformText);
+  }, checkLength);
 });
 
 /** Looks at the first bytes, to tell a `.bwt` file from bare bytes, and how long it may be. */

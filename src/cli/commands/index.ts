@@ -6,6 +6,7 @@ import { engine } from "../../engines/main.ts";
 import { requireIndexFit } from "../../index/text_index.ts";
 import { requireArchiveFit } from "../../words/archive.ts";
 import type { Request } from "../arguments.ts";
+import { withEstimate } from "../estimate.ts";
 import { forEachSource, type Job, type Made, produce, warnIfPacked } from "../jobs.ts";
 import { refuseTerminal } from "../outputs.ts";
 import type { Reporter } from "../report.ts";
@@ -21,11 +22,14 @@ export function indexFiles(request: Request, reporter: Reporter): Promise<void> 
   )(request, reporter);
 }
 
-function build(job: Job, text: Uint8Array): Made {
+async function build(job: Job, text: Uint8Array): Promise<Made> {
   const { lowMemory, sampleRate, threads, words } = job.request;
   warnIfPacked(job, text);
-  using index = words ? WordArchive.build(text) : TextIndex.build(text, { lowMemory, sampleRate, threads });
-  if (!words || isUtf8(text) || utf16Of(text)) return { parts: [index.serialize()], record: {} };
+  const file = await withEstimate(job, text, (text) => {
+    using index = words ? WordArchive.build(text) : TextIndex.build(text, { lowMemory, sampleRate, threads });
+    return index.serialize();
+  });
+  if (!words || isUtf8(text) || utf16Of(text)) return { parts: [file], record: {} };
   const remark = `${job.source.path}: it is not UTF-8, so a word with other than ASCII will not be found`;
-  return { parts: [index.serialize()], record: {}, remark };
+  return { parts: [file], record: {}, remark };
 }

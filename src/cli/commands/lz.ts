@@ -3,6 +3,7 @@
 import { factorize, type Factors, runLengthBwt } from "../../../mod.ts";
 import { engine } from "../../engines/main.ts";
 import { requireFactorizeFit } from "../../lz77/factors.ts";
+import { withEstimate } from "../estimate.ts";
 import { forEachSource, load, warnIfPacked } from "../jobs.ts";
 import { LineWriter } from "../line_writer.ts";
 
@@ -11,7 +12,10 @@ export const describeRepeats = forEachSource(async (job) => {
   const { lowMemory, sampleRate, threads } = request;
   const text = await load(job, (length) => requireFactorizeFit(engine, length, lowMemory));
   warnIfPacked(job, text);
-  const factors = factorize(text, { lowMemory, sampleRate, threads });
+  const { factors, bwtRuns } = await withEstimate(job, text, (text) => ({
+    factors: factorize(text, { lowMemory, sampleRate, threads }),
+    bwtRuns: request.factors ? undefined : runLengthBwt(text).lengths.length,
+  }));
   reporter.clearBar();
   if (request.factors) return await list(factors, request.json);
 
@@ -23,7 +27,6 @@ export const describeRepeats = forEachSource(async (job) => {
   }
   const count = factors.lengths.length;
   const meanRepeat = longest ? (text.length - newBytes) / (count - newBytes) : 0;
-  const bwtRuns = runLengthBwt(text).lengths.length;
   reporter.answer({
     file: source.path,
     bytes: text.length,
