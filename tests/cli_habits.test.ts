@@ -160,3 +160,32 @@ cliTest("a file that is too long is refused before it is read", { long: "" }, ({
     assert.match(run(`${command} long`, { status: 1 }).stderr, /the limit is/, command);
   }
 }, unix);
+
+/** From a pipe, brotli states its largest window, and with this length its first bytes are those of gzip. */
+const likeGzip = zlib.brotliCompressSync(prose(2188), { params: { [zlib.constants.BROTLI_PARAM_LGWIN]: 24 } });
+const brotliFiles = { a: text, "b.br": likeGzip, "c.br": zlib.gzipSync("gzip") };
+
+cliTest("brotli goes by .br or by --format", brotliFiles, ({ run, read }) => {
+  run("compress a -o a.br");
+  assertSameBytes(zlib.brotliDecompressSync(read("a.br")), text);
+  assert.equal(Buffer.from(likeGzip).toString("hex", 0, 3), "1f8b08");
+  assert.deepEqual(records(run("info -r --json .")).map(({ format }) => format), ["brotli", "brotli", "gzip"]);
+  const input = run("compress --format br -1 --long", { input: text }).stdout;
+  assert.match(run("decompress", { input, status: 1 }).stderr, /for .*brotli, give --format/);
+  assertSameBytes(run("compress --format brotli -d", { input }).stdout, text);
+  assert.match(run("compress --format brotli -c a a", { status: 2 }).stderr, /cannot be joined/);
+});
+
+cliTest("-c gives all that is sound before it fails", {}, ({ run, path }) => {
+  const long = prose(300_000);
+  const formats = { gz: "gzip", zst: "zstd", sfl: "sfl", br: "brotli" };
+  for (const [extension, format] of Object.entries(formats)) {
+    fs.writeFileSync(path(`junk.${extension}`), concat(compress(long, format, { level: 1 }), Buffer.from("junk\n")));
+  }
+  const names = Object.keys(formats).map((extension) => `junk.${extension}`).join(" ");
+  assertSameBytes(run(`decompress -c ${names}`, { status: 1 }).stdout, concat(long, long, long, long));
+  assert.match(run("decompress junk.gz", { status: 1 }).stderr, /-c gives what comes before/);
+  const cut = zlib.gzipSync(long).subarray(0, -1000);
+  const sound = zlib.gunzipSync(cut, { finishFlush: zlib.constants.Z_SYNC_FLUSH });
+  assertSameBytes(run("decompress", { input: cut, status: 1 }).stdout, sound);
+});

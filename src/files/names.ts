@@ -6,7 +6,7 @@ import { FOREIGN_FORMATS, type ForeignFormat, isStored, type StoredFormat } from
 
 /** Documents and media that another pass would not shrink. */
 const COMPRESSED = new Set(
-  `.br .docx .epub .pptx .xlsx .woff .woff2 .avif .gif .heic .jpeg .jpg .jxl .png .webp
+  `.docx .epub .pptx .xlsx .woff .woff2 .avif .gif .heic .jpeg .jpg .jxl .png .webp
    .aac .flac .m4a .mkv .mov .mp3 .mp4 .ogg .opus .webm`.split(/\s+/),
 );
 

@@ -15,6 +15,7 @@ import { gunzipSync } from "node:zlib";
 import { platforms } from "../../scripts/build.mjs";
 import { built } from "../../scripts/derive.mjs";
 import { locate, root } from "../../scripts/tools.mjs";
+import { assertViteBuilds } from "./vite_project.mjs";
 
 const [deno, bun] = [locate("deno"), locate("bun")];
 const scratch = fs.mkdtempSync(join(tmpdir(), "sufflate-test-"));
@@ -177,6 +178,8 @@ test("every entry point is in both packages, loads from the tarball, and has its
     ..."--noEmit --strict --module nodenext --target esnext typed.ts".split(" "),
   ]);
 });
+
+test("vite build precompresses a site with the plugin", async () => await assertViteBuilds(await withTarball(), run));
 
 test("npm installs the repository's last commit", { skip: !fs.existsSync(join(root, ".git")) }, async () => {
   const directory = await npmProject("git", `git+${pathToFileURL(root).href.replace(/\/$/, "")}`);

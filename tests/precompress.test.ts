@@ -1,0 +1,119 @@
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { createHash } from "node:crypto";
+import fs from "node:fs";
+import { pathToFileURL } from "node:url";
+import zlib from "node:zlib";
+import { compress, decompress } from "../mod.ts";
+import { precompress } from "../src/precompress/precompress.ts";
+import { cliTest } from "./support/cli.ts";
+import { assertSameBytes } from "./support/helpers.ts";
+import { edited, noise, prose } from "./support/samples.ts";
+
+const text = prose(6000);
+const sha256 = (bytes) => createHash("sha256").update(bytes).digest("hex");
+const site = { "app.js": text, "css/a.css": edited(text, 3), "tiny": "a", "noise": noise(70_000) };
+const others = { "logo.png": text, "logo.png.gz": "theirs", "release.tar.gz": "theirs", "app.js.map.zip": text };
+const OUTPUTS = ["app.js.br", "app.js.gz", "css/a.css.br", "css/a.css.gz"];
+
+cliTest("a site gets the outputs that are smaller, and nothing else changes", { ...site, ...others }, async (t) => {
+  const [before, progress] = [t.list(), []];
+  const files = await precompress(pathToFileURL(t.path(".")), { onProgress: (...step) => progress.push(step) });
+  assert.deepEqual(t.list(), [...before, ...OUTPUTS].sort());
+  for (const name of ["app.js", "css/a.css"]) {
+    assertSameBytes(zlib.brotliDecompressSync(t.read(`${name}.br`)), site[name]);
+    assertSameBytes(t.read(`${name}.gz`), compress(site[name], "gzip"));
+  }
+  for (const [name, bytes] of Object.entries(others)) assertSameBytes(t.read(name), Buffer.from(bytes));
+  const entry = (name) => ({ path: t.path(name), size: t.read(name).length });
+  const outputsOf = (name) => OUTPUTS.filter((output) => output.startsWith(name)).map(entry);
+  assert.deepEqual(files, Object.keys(site).sort().map((name) => ({ ...entry(name), outputs: outputsOf(name) })));
+  const total = files.reduce((sum, { size }) => sum + size, 0);
+  assert.deepEqual([progress.length, progress.at(-1)], [4, [total, total]]);
+});
+
+cliTest("a second run redoes what changed by content, and removes what no longer belongs", site, async (t) => {
+  const run = (options) => precompress(t.path("."), { level: 2, ...options });
+  const inodes = () => OUTPUTS.map((name) => fs.statSync(t.path(name)).ino);
+  const rewrite = (name, bytes) => (fs.writeFileSync(t.path(name), bytes), fs.utimesSync(t.path(name), 1e9, 1e9));
+  rewrite("app.js", text);
+  const first = await run();
+  const before = inodes();
+  assert.deepEqual([await run(), inodes()], [first, before]);
+
+  rewrite("app.js", text.with(3000, 0));
+  rewrite("css/a.css.gz", t.read("css/a.css.gz").subarray(0, -1));
+  await run();
+  assert.deepEqual(inodes().map((inode, index) => inode === before[index]), [false, false, true, false]);
+  assertSameBytes(zlib.brotliDecompressSync(t.read("app.js.br")), t.read("app.js"));
+  await run({ force: true, level: 4 });
+  assertSameBytes(t.read("app.js.gz"), compress(t.read("app.js"), "gzip", { level: 4 }));
+
+  const outputs = () => t.list().filter((name) => /\.(br|gz|zst)$/.test(name));
+  rewrite("app.js", noise(99));
+  await run({ formats: ["zstd", "gzip"] });
+  assert.deepEqual(outputs(), ["css/a.css.gz", "css/a.css.zst"]);
+  await run({ minSize: 1e4 });
+  assert.deepEqual(outputs(), []);
+});
+
+const [first, second] = [edited(text, 2), edited(text, 5)];
+const releases = {
+  "1/js/app-B3xk9QzL.js": first,
+  "1/main.3f2a9c1d.css": noise(5000),
+  "1/index.html": first,
+  "1/same.0123abcd.js": text,
+  "2/js/app-C-_a9Qz1.js": second,
+  "2/index.html": text,
+  "new/js/app-DxY12345.js": text,
+  "new/main.77aa00ff.css": text,
+  "new/index.html": text,
+  "new/same.0123abcd.js": text,
+};
+const deltasOf = (name, ...olds) =>
+  olds.flatMap((old) => ["dcb", "dcz"].map((to) => `new/${name}.${sha256(old)}.${to}`));
+const deltasIn = (list) => list().filter((name) => /\.dc[bz]$/.test(name));
+const FROM_FIRST = [...deltasOf("index.html", first), ...deltasOf("js/app-DxY12345.js", first)].sort();
+
+cliTest("changed files get deltas from their older versions, where that saves much", releases, async (t) => {
+  const run = (...previous) => precompress(t.path("new"), { previous: previous.map(t.path) });
+  const files = await run("1", "2");
+  assert.deepEqual(deltasIn(t.list), [...FROM_FIRST, ...deltasOf("js/app-DxY12345.js", second)].sort());
+  assert.deepEqual(files.map(({ outputs }) => outputs.length), [4, 6, 2, 2]);
+  const [dcb, dcz] = deltasOf("js/app-DxY12345.js", second).map(t.read);
+  assert.equal(dcb.toString("hex", 0, 36), `ff444342${sha256(second)}`);
+  assert.equal(dcz.toString("hex", 0, 40), `5e2a4d1820000000${sha256(second)}`);
+  assertSameBytes(decompress(dcb.subarray(36), { format: "brotli", dictionary: second }), text);
+  assertSameBytes(decompress(dcz, { dictionary: second }), text);
+
+  await run("1");
+  assert.deepEqual(deltasIn(t.list), FROM_FIRST);
+  fs.rmSync(t.path("new/index.html"));
+  await run();
+  assert.deepEqual(deltasIn(t.list), []);
+});
+
+cliTest("compress --previous writes the same deltas, which decompress opens", releases, ({ run, list }) => {
+  run("compress -r --format brotli --previous 1 --previous 2 new");
+  assert.equal(deltasIn(list).length, 6);
+  run("compress -r --update --previous 1 ./new/");
+  assert.deepEqual(deltasIn(list), FROM_FIRST);
+  const deltas = deltasOf("index.html", first).join(" ");
+  assertSameBytes(run(`decompress -c -D 1/index.html ${deltas}`).stdout, Buffer.concat([text, text]));
+  assert.match(run(`test -D 2/index.html ${deltas}`, { status: 1 }).stderr, new RegExp(`(.*${sha256(first)}\n){2}`));
+});
+
+cliTest("a failure, a wrong option or a signal leaves no partial file", { ...site, "app.js.br/a": "" }, async (t) => {
+  const [directory, before] = [t.path("."), t.list()];
+  for (const options of [{ formats: ["br"] }, { formats: "gzip" }, { level: 11 }, { previous: 1 }, { minSize: -1 }]) {
+    await assert.rejects(precompress(directory, options), { name: /TypeError|RangeError/ });
+  }
+  await assert.rejects(precompress(directory, { previous: t.path("absent") }), /absent of an earlier release/);
+  await assert.rejects(precompress(t.path("tiny")), /not a directory/);
+  const stop = new AbortController();
+  const options = { threads: 1, signal: stop.signal, onProgress: () => stop.abort() };
+  await assert.rejects(precompress(directory, options), { name: "AbortError" });
+  assert.deepEqual(t.list(), before);
+  await assert.rejects(precompress(directory), /app.js: .*app.js.br is a directory/);
+  assert.deepEqual(t.list(), [...before, "css/a.css.br", "css/a.css.gz"].sort());
+});
