@@ -17,6 +17,7 @@ import { matchFinding, matchFindingReused, suffixSorting, wasmOnBun } from "./ke
 import { factorization, factorizationInLittleMemory } from "./lz77.ts";
 import { memory } from "./memory.ts";
 import { absent } from "./peers.ts";
+import { precompressSite, startUp } from "./precompress.ts";
 import { limits, scaling } from "./scaling.ts";
 import { sfl, sflMemory } from "./sfl.ts";
 import { searching } from "./text_index.ts";
@@ -39,6 +40,8 @@ const sections: Record<string, () => string | Promise<string>> = {
   "unzstd": unzstd,
   "sfl": sfl,
   "sfl-memory": sflMemory,
+  "precompress": precompressSite,
+  "start-up": startUp,
   "edge": edgeCosts,
   "endurance": endurance,
   "suffix": suffixSorting,

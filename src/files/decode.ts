@@ -35,8 +35,6 @@ export interface DecodeOptions {
 }
 
 const SHA256_BYTES = 32;
-/** An index or an archive is extracted in pieces, so that its text is never held whole. */
-const PIECE_BYTES = 1 << 20;
 
 /** Goes by `given` if there is one, then by magic number, and by name for a format that has none. */
 export async function identify(unread: Source, given?: Format): Promise<Identified> {
@@ -128,11 +126,6 @@ export async function openStored(source: Source, format: StoredFormat, options: 
     const stored = decodeBwtFile(file);
     return { length: stored.length, text: () => restoreText(engine, stored, options), [Symbol.dispose]() {} };
   }
-  const stored = format === "sfi" ? TextIndex.open(file) : WordArchive.open(file);
-  function* text(): Generator<Uint8Array> {
-    for (let start = 0; start < stored.length; start += PIECE_BYTES) {
-      yield stored.extract(start, Math.min(start + PIECE_BYTES, stored.length));
-    }
-  }
-  return { length: stored.length, text, [Symbol.dispose]: () => stored.close() };
+  const stored = (format === "sfi" ? TextIndex : WordArchive).open(file, { maxMemory: options.maxMemory });
+  return { length: stored.length, text: () => stored.pieces(), [Symbol.dispose]: () => stored.close() };
 }

@@ -1,0 +1,85 @@
+/** A site's build in Node, and the start-up of the command line. Both run the npm package, as users do. */
+
+import { brotliDecompressSync, gunzipSync } from "node:zlib";
+import { emitPackage } from "../scripts/dist.mjs";
+import { locate } from "../scripts/tools.mjs";
+import { corpus, pages, projectPath } from "./corpus.ts";
+import { count, decimal, race, requireSame, shell, sum, table } from "./measure.ts";
+
+const DECODERS = { br: brotliDecompressSync, gz: gunzipSync };
+
+async function inTemporaryDirectory(work: (directory: string) => string | Promise<string>): Promise<string> {
+  emitPackage();
+  const directory = Deno.makeTempDirSync();
+  try {
+    return await work(directory);
+  } finally {
+    Deno.removeSync(directory, { recursive: true });
+  }
+}
+
+export function precompressSite(): Promise<string> {
+  const files = [...corpus("web"), ...pages()];
+  return inTemporaryDirectory((root) => {
+    Deno.mkdirSync(`${root}/public`);
+    for (const { name, bytes } of files) Deno.writeFileSync(`${root}/public/${name}`, bytes);
+    Deno.writeTextFileSync(`${root}/entry.js`, "console.log();");
+
+    /** The plugin's own seconds, and the bytes that each format would send. */
+    function measure(entrant: string): { seconds: number; totals: number[] } {
+      const seconds = Number(shell(`node ${projectPath("bench/precompress_probe.mjs")} ${entrant} ${root}`));
+      const totals = Object.entries(DECODERS).map(([extension, decode]) =>
+        sum(files.map(({ name, bytes }) => {
+          const packed = Deno.readFileSync(`${root}/dist/${name}.${extension}`);
+          requireSame(decode(packed), bytes);
+          return packed.length;
+        }))
+      );
+      return { seconds, totals };
+    }
+    const entrants = { peer: "`vite-plugin-compression2`", ours: "`sufflate/vite`", again: "`precompress` once more" };
+    const best: Record<string, ReturnType<typeof measure>> = {};
+    for (let round = 0; round < 3; round++) {
+      for (const entrant of Object.keys(entrants)) {
+        const result = measure(entrant);
+        if (!(best[entrant]?.seconds < result.seconds)) best[entrant] = result;
+      }
+    }
+    const head = `${count(files.length)} files, ${count(sum(files.map(({ bytes }) => bytes.length)))} bytes`;
+    return table(
+      [head, "`.br` bytes", "`.gz` bytes", "seconds"],
+      Object.entries(entrants).map(([key, name]) => [name, ...best[key].totals.map(count), decimal(best[key].seconds)]),
+    );
+  });
+}
+
+export function startUp(): Promise<string> {
+  return inTemporaryDirectory(async (cwd) => {
+    const text = corpus("web")[0].bytes.subarray(0, 1000);
+    Deno.writeFileSync(`${cwd}/tiny`, text);
+    Deno.writeTextFileSync(`${cwd}/empty.mjs`, "export {};");
+    const runtimes = {
+      Deno: [[Deno.execPath(), "run", "--allow-all"], "src/cli/main.ts"],
+      Node: [["node"], "dist/src/cli/main.js"],
+      Bun: [[locate("bun")], "dist/src/cli/main.js"],
+    } as const;
+    const rows: string[][] = [];
+    for (const [name, [[program, ...options], main]] of Object.entries(runtimes)) {
+      const start = (...args: string[]) => () =>
+        new Deno.Command(program, { args: [...options, ...args], cwd }).outputSync();
+      const { bare, cli } = await race(
+        { bare: start("empty.mjs"), cli: start(projectPath(main), "compress", "-f", "tiny") },
+        {
+          rounds: 20,
+          check({ success, stderr }) {
+            if (!success) throw new Error(new TextDecoder().decode(stderr));
+          },
+        },
+      );
+      requireSame(gunzipSync(Deno.readFileSync(`${cwd}/tiny.gz`)), text);
+      Deno.removeSync(`${cwd}/tiny.gz`);
+      rows.push([name, ...[bare.seconds, cli.seconds, cli.seconds - bare.seconds].map((each) => decimal(1000 * each))]);
+    }
+    return table(["milliseconds", "an empty module", "`sufflate compress`", "more"], rows);
+  });
+}
