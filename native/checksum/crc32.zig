@@ -40,20 +40,37 @@ fn power(exponent: u64) u32 {
 }
 
 /// `tables[k][b]` is what byte `b` leaves in the register once `k` more bytes have followed.
-const tables = blk: {
-    @setEvalBranchQuota(100_000);
-    var result: [if (has_clmul or has_arm_crc) 1 else 16][256]u32 = undefined;
+const Tables = [if (has_clmul or has_arm_crc) 1 else 16][256]u32;
+
+fn fill(tables: *Tables) void {
     for (0..256) |byte| {
-        var value: u32 = byte;
-        for (&result) |*table| {
+        var value: u32 = @intCast(byte);
+        for (tables) |*table| {
             for (0..8) |_| value = timesX(value);
             table[byte] = value;
         }
     }
+}
+
+const constant_tables = blk: {
+    @setEvalBranchQuota(100_000);
+    var result: Tables = undefined;
+    fill(&result);
     break :blk result;
 };
 
+/// Tables do not compress, and would be a tenth of an edge function's bundle. So WebAssembly, which has
+/// one thread, makes them at its first use.
+var lazy_tables: Tables = @splat(@splat(0));
+
+fn readyTables() *const Tables {
+    if (!simd.is_wasm) return &constant_tables;
+    if (lazy_tables[0][1] == 0) fill(&lazy_tables);
+    return &lazy_tables;
+}
+
 fn byTables(register: u32, bytes: []const u8) u32 {
+    const tables = readyTables();
     var state = register;
     var rest = bytes;
     while (tables.len == 16 and rest.len >= 16) : (rest = rest[16..]) {
