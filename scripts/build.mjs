@@ -11,6 +11,7 @@ import process from "node:process";
 import { writeBrotliWords } from "./brotli_words.mjs";
 import { built, copyApi, describeAbi, emit } from "./derive.mjs";
 import { capture, sideBySide } from "./jobs.mjs";
+import { pack } from "./pack.mjs";
 import { locate, root } from "./tools.mjs";
 
 /**
@@ -126,9 +127,6 @@ async function compile({ name, steps, file }) {
   if (status !== 0) throw new Error(`${output}Cannot build the kernels for ${name}`);
   const bytes = readFileSync(join(prefix, file));
   const sha256 = createHash("sha256").update(bytes).digest("hex");
-  // Edge platforms limit the gzipped size of a bundle, and hexadecimal gzips a sixth smaller than base64.
-  const encoding = file.endsWith(".wasm") ? "hex" : "base64";
-  return `export const sha256: string = "${sha256}";\nexport const ${encoding}: string = "${
-    bytes.toString(encoding)
-  }";\n`;
+  const [form, text] = file.endsWith(".wasm") ? ["packed", pack(bytes)] : ["base64", bytes.toString("base64")];
+  return `export const sha256: string = "${sha256}";\nexport const ${form}: string = ${JSON.stringify(text)};\n`;
 }

@@ -4,6 +4,7 @@
 import { Buffer } from "node:buffer";
 import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { built } from "./derive.mjs";
 import { locate, root, runQuietly } from "./tools.mjs";
 
@@ -13,7 +14,7 @@ const OPTIONS = "--outDir dist --rootDir . --target es2022 --module nodenext --l
 
 const dist = join(root, "dist");
 
-export function emitPackage() {
+export async function emitPackage() {
   rmSync(dist, { recursive: true, force: true });
   const entries = Object.values(JSON.parse(readFileSync(join(root, "deno.json"), "utf8")).exports);
   runQuietly("node", [locate("tsc"), ...OPTIONS.split(" "), ...entries, "src/backend/select_node.ts"]);
@@ -23,19 +24,21 @@ export function emitPackage() {
   const engine = join(dist, "src/engines/main.js");
   writeFileSync(engine, readFileSync(engine, "utf8").replace('"../backend/select.js"', '"#select"'));
 
-  writeFileSync(join(dist, "sufflate.wasm"), embeddedIn("wasm"));
-  writeFileSync(join(dist, "sufflate-http.wasm"), embeddedIn("http_wasm"));
+  writeFileSync(join(dist, "sufflate.wasm"), await embeddedIn("wasm"));
+  writeFileSync(join(dist, "sufflate-http.wasm"), await embeddedIn("http_wasm"));
   for (const [, platform, sha256] of readFileSync(join(built, "hashes.ts"), "utf8").matchAll(/"(.+)": "(\w+)"/g)) {
-    writeFileSync(join(dist, `sufflate-${sha256.slice(0, 32)}.node`), embeddedIn(platform));
+    writeFileSync(join(dist, `sufflate-${sha256.slice(0, 32)}.node`), await embeddedIn(platform));
   }
 }
 
 /**
- * The bytes in a module that scripts/build.mjs wrote.
+ * The bytes in a module that scripts/build.mjs wrote, read from its JavaScript in dist/.
  * @param {string} name
+ * @returns {Promise<Uint8Array>}
  */
-function embeddedIn(name) {
-  const [, encoding, text] =
-    /const (hex|base64): string = "([^"]*)"/.exec(readFileSync(join(built, `${name}.ts`), "latin1")) ?? [];
-  return Buffer.from(text, encoding === "hex" ? "hex" : "base64");
+async function embeddedIn(name) {
+  /** @param {string} path */
+  const load = (path) => import(pathToFileURL(join(dist, "src/backend", path)).href);
+  const { packed, base64 } = await load(`built/${name}.js`);
+  return packed ? (await load("wasm.js")).unpack(packed) : Buffer.from(base64, "base64");
 }

@@ -35,7 +35,7 @@ const tasks = {
   build: () => 0,
   cli: (args) => runInDeno("src/cli/main.ts", args),
   bench: (args) => runInDeno("bench/main.ts", args),
-  prepare: () => (emitPackage(), 0),
+  prepare: () => emitPackage().then(() => 0),
   fuzz,
   test,
   browser: () =>

@@ -4,8 +4,9 @@ import { dirname, join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import * as main from "../mod.ts";
-import { hex } from "../src/backend/built/wasm.ts";
-import { compileHex, wasmBackend } from "../src/backend/wasm.ts";
+import { pack } from "../scripts/pack.mjs";
+import { packed } from "../src/backend/built/wasm.ts";
+import { compilePacked, unpack, wasmBackend } from "../src/backend/wasm.ts";
 import { compress, compressAsync, decompress } from "../src/codec/one_shot.ts";
 import { CompressStreamBase } from "../src/codec/streams.ts";
 import * as edge from "../src/edge.ts";
@@ -13,7 +14,7 @@ import { engine as httpEngine } from "../src/engines/http.ts";
 import { wasmOnlyEngine } from "../src/engines/wasm_only.ts";
 import { suffixArray } from "../src/suffix/arrays.ts";
 import { inTemporaryDirectory, isDeno, projectPath, runModule } from "./support/helpers.ts";
-import { prose } from "./support/samples.ts";
+import { noise, prose } from "./support/samples.ts";
 
 function probe(env, permissions) {
   const { status, text, stderr } = runModule("tests/support/probe.ts", [], {
@@ -97,15 +98,19 @@ test("results and finders outlive the growth of wasm memory", () => {
 });
 
 test("where wasm cannot be compiled from bytes, an engine takes a module", () => {
-  const engine = wasmOnlyEngine({ hex: "00", file: "sufflate.wasm" });
+  const engine = wasmOnlyEngine({ packed: "00", file: "sufflate.wasm" });
   assert.throws(() => suffixArray(engine, "ab"), /useWasmModule/);
-  engine.use(compileHex(hex));
+  engine.use(compilePacked(packed));
   assert.deepEqual([...suffixArray(engine, "ba")], [1, 0]);
+});
+
+test("packed text gives back every byte", () => {
+  for (const bytes of [new Uint8Array(), prose(999), noise(9999)]) assert.deepEqual(unpack(pack(bytes)), bytes);
 });
 
 test("the small module gives the same bytes for the web formats, and refuses the rest", () => {
   const text = prose(20_000);
-  for (const format of ["gzip", "zstd"]) {
+  for (const format of ["gzip", "zstd", "brotli"]) {
     for (const level of [1, 3, 6]) {
       assert.deepEqual(compress(httpEngine, text, format, { level }), edge.compress(text, format, { level }));
     }
@@ -114,7 +119,7 @@ test("the small module gives the same bytes for the web formats, and refuses the
 });
 
 test("every session is closed, however it ends", async () => {
-  const backend = wasmBackend(compileHex(hex), "test");
+  const backend = wasmBackend(compilePacked(packed), "test");
   let open = 0;
   const counted = (name, change) => (...args) => (open += change, backend.kernels[name](...args));
   const kernels = {

@@ -25,6 +25,9 @@ async function native(): Promise<Backend> {
 }
 
 async function wasm(reason: string): Promise<Backend> {
-  const [{ compileHex, wasmBackend }, { hex }] = await Promise.all([import("./wasm.ts"), import("./built/wasm.ts")]);
-  return wasmBackend(compileHex(hex), reason);
+  const [{ compilePacked, wasmBackend }, { packed }] = await Promise.all([
+    import("./wasm.ts"),
+    import("./built/wasm.ts"),
+  ]);
+  return wasmBackend(compilePacked(packed), reason);
 }

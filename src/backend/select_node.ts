@@ -5,11 +5,11 @@
 
 import { fileURLToPath } from "node:url";
 import type { Backend } from "./backend.ts";
-import { hex } from "./built/wasm.ts";
+import { packed } from "./built/wasm.ts";
 import { checkForcedBackend, chosenLibrary, reasonForWasm } from "./choice.ts";
 import { nativeBackend } from "./native.ts";
 import { openAddon } from "./node_api.ts";
-import { compileHex, wasmBackend } from "./wasm.ts";
+import { compilePacked, wasmBackend } from "./wasm.ts";
 
 checkForcedBackend();
 
@@ -22,6 +22,6 @@ function select(): Backend {
     return nativeBackend(openAddon, fileURLToPath(new URL(file, import.meta.url)));
   } catch (cause) {
     const reason = reasonForWasm(cause);
-    return wasmBackend(compileHex(hex), reason);
+    return wasmBackend(compilePacked(packed), reason);
   }
 }

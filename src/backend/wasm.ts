@@ -10,17 +10,28 @@ interface Exports {
   [name: string]: unknown;
 }
 
-function decodeHex(text: string): Uint8Array<ArrayBuffer> {
-  const { fromHex } = Uint8Array as { fromHex?: (text: string) => Uint8Array<ArrayBuffer> };
-  if (fromHex) return fromHex(text);
-  const digit = (index: number) => text.charCodeAt(index) % 16 + 9 * (text.charCodeAt(index) >> 6);
-  const bytes = new Uint8Array(text.length / 2);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = 16 * digit(2 * i) + digit(2 * i + 1);
-  return bytes;
+/** The digits of packed text are the 92 characters from this one to "~". */
+const FIRST_DIGIT = "#".charCodeAt(0);
+/** A number below this takes one digit. Any other takes two: its lowest bit plus this, then half of its excess. */
+const SINGLES = 90;
+
+/**
+ * The inverse of scripts/pack.mjs. The text is a list of numbers: the 256 byte values, the most frequent first, and then
+ * each byte's place among those.
+ */
+export function unpack(packed: string): Uint8Array<ArrayBuffer> {
+  const data = new TextEncoder().encode(packed);
+  let length = 0;
+  for (let next = 0; next < data.length; length++) {
+    let number = data[next++] - FIRST_DIGIT;
+    if (number >= SINGLES) number += 2 * (data[next++] - FIRST_DIGIT);
+    data[length] = length < 256 ? number : data[number];
+  }
+  return data.subarray(256, length);
 }
 
-export function compileHex(hex: string): WebAssembly.Module {
-  return new WebAssembly.Module(decodeHex(hex));
+export function compilePacked(packed: string): WebAssembly.Module {
+  return new WebAssembly.Module(unpack(packed));
 }
 
 export function wasmBackend(module: WebAssembly.Module, reason: string, capabilities?: readonly Capability[]): Backend {

@@ -1,10 +1,10 @@
 /** The engine of `./http`: the module of native/abi_http.zig, which can only compress, and only for browsers. */
 
-import { hex } from "../backend/built/http_wasm.ts";
+import { packed } from "../backend/built/http_wasm.ts";
 import { type WasmOnlyEngine, wasmOnlyEngine } from "./wasm_only.ts";
 
 export const engine: WasmOnlyEngine = wasmOnlyEngine({
-  hex,
+  packed,
   file: "sufflate-http.wasm",
   capabilities: ["host", "session", "compress"],
 });

@@ -2,13 +2,13 @@
 
 import type { Capability } from "../backend/abi.ts";
 import type { Backend } from "../backend/backend.ts";
-import { compileHex, wasmBackend } from "../backend/wasm.ts";
+import { compilePacked, wasmBackend } from "../backend/wasm.ts";
 import type { Engine } from "../engine.ts";
 import { messageOf } from "../errors.ts";
 
 export interface WasmSource {
-  /** The module, in hexadecimal. */
-  hex: string;
+  /** The module, as scripts/pack.mjs writes it. */
+  packed: string;
   /** The same as a file of the npm package, for platforms that refuse to compile bytes. */
   file: string;
   /** What it holds, if not everything. */
@@ -21,7 +21,7 @@ export interface WasmOnlyEngine extends Engine {
 }
 
 /** It compiles at once, because workerd compiles from bytes only at start-up. */
-export function wasmOnlyEngine({ hex, file, capabilities }: WasmSource): WasmOnlyEngine {
+export function wasmOnlyEngine({ packed, file, capabilities }: WasmSource): WasmOnlyEngine {
   let loaded: Backend | undefined;
   let refusal: unknown;
   const use = (module: WebAssembly.Module) => {
@@ -30,7 +30,7 @@ export function wasmOnlyEngine({ hex, file, capabilities }: WasmSource): WasmOnl
     return true;
   };
   try {
-    use(compileHex(hex));
+    use(compilePacked(packed));
   } catch (error) {
     refusal = error;
   }
