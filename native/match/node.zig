@@ -63,7 +63,7 @@ pub const Layout = struct {
 
     /// Gives four nodes the stamp that fills `new_stamp`, and returns their levels and their old stamps.
     pub inline fn restamp(layout: Layout, nodes: [4]*Node, new_stamp: Quad) struct { levels: Quad, stamps: Quad } {
-        const old = [2]Pair{ .{ nodes[0].*, nodes[1].* }, .{ nodes[2].*, nodes[3].* } };
+        const old = [2]Pair{ loadPair(nodes[0], nodes[1]), loadPair(nodes[2], nodes[3]) };
         // The shift drops the copies in the upper halves.
         const mark = @as(Pair, @bitCast(new_stamp)) << @splat(inLoop(layout.stampShift()));
         const unstamped: Pair = @splat(lowBits(layout.stampShift()));
@@ -95,6 +95,11 @@ inline fn inLoop(count: u6) u6 {
         : [_] "=r" (-> u32),
         : [_] "0" (@as(u32, count)),
     ));
+}
+
+/// As floats, for which x86-64 loads straight into the upper lane.
+inline fn loadPair(first: *const Node, second: *const Node) Pair {
+    return @bitCast(@Vector(2, f64){ @as(*const f64, @ptrCast(first)).*, @as(*const f64, @ptrCast(second)).* });
 }
 
 inline fn halves(comptime which: enum { lower, upper }, first: Pair, second: Pair) Quad {

@@ -5,8 +5,9 @@
 //! linked at once to the open one above it, and that link is wrong only if a later node comes in between. With the
 //! open depths as the bits of a word, both are found by counting zeros.
 //!
-//! Half the steps of a walk are through *large* nodes, which are few. In plain order each would have a cache line
-//! and a page to itself, so those that are still open at the end of a batch get pages of their own.
+//! Most steps of a walk are through *wide* nodes, those of many rows, which are few. In plain order each would have
+//! a cache line to itself. So they are packed into blocks of their own, which leaves the narrow nodes of a path in
+//! one line or two, and the wide ones in a tenth of the memory.
 
 const std = @import("std");
 const simd = @import("../support/simd.zig");
@@ -16,148 +17,180 @@ const Node = node.Node;
 
 const OpenNodes = @This();
 
+/// Rows linked at a time: few enough that what is prefetched for them stays in the first-level cache.
+pub const batch_rows = 512;
 /// The depths that have a bit in `shallow_set`.
 const shallow_depths = 64;
-const page_nodes = 4096 / @sizeOf(Node);
-/// With less room left on the page for large nodes, the next batch starts a new one. A batch seldom has more.
-const min_page_room = 16;
-/// Set on a depth that no later one in its batch closes.
-const large_flag: u32 = 1 << 31;
+/// A node is wide if it reaches this far on one side of the row that opens it. Half or twice that does as well.
+const wide_rows = 16;
+/// A block is left once it might not hold a batch's wide nodes, which wastes a few percent of it.
+const block_nodes = 4 * batch_rows;
+
+const Width = enum(u32) { narrow, wide };
+const lanes = simd.vector_bytes / @sizeOf(u32);
+const Lanes = @Vector(lanes, u32);
 
 tree: *const Tree,
 /// A node that is never used, and takes the writes that have no target.
 spare: u32,
-/// The index of the next node.
-count: u32,
-/// What is left of the page for large nodes.
-page: struct { start: u32 = 0, end: u32 = 0 } = .{},
+/// The index of the next node of each width. Blocks for wide nodes are taken from the narrow ones' room.
+next_node: std.EnumArray(Width, u32),
+block_end: u32 = 0,
 /// A bit for each shallow depth at which a node is open.
 shallow_set: u64 = 1,
 /// The open node at each shallow depth, then the spare.
 shallow: [shallow_depths + 1]u32,
 /// The word of a node at each shallow depth, without its parent.
-shallow_words: [shallow_depths + 1]Node,
+shallow_words: [shallow_depths + 1]Node = undefined,
 /// The deepest open node.
 top: u32 = node.root,
 top_depth: u32 = 0,
+
+/// The position of each row of the batch.
+positions: [batch_rows]u32 = undefined,
+/// The common prefix of each row with the next; then its depth; then the row's leaf.
+links: [batch_rows]u32 = @splat(0),
+/// The width of the node that each row would open.
+widths: [batch_rows]Width = @splat(.narrow),
 
 pub fn init(tree: *const Tree, first_node: usize) OpenNodes {
     const spare: u32 = @intCast(first_node);
     var open: OpenNodes = .{
         .tree = tree,
         .spare = spare,
-        .count = spare + 1,
+        .next_node = .init(.{ .narrow = spare + 1, .wide = 0 }),
         .shallow = @splat(spare),
-        .shallow_words = undefined,
     };
     open.shallow[0] = node.root;
     for (&open.shallow_words, 0..) |*word, depth| word.* = tree.layout.make(depth -| 1, node.root);
     return open;
 }
 
-/// Takes the common prefix of each row with the next, and replaces it by the row's leaf. Meanwhile it prefetches
-/// the leaves of the rows' `positions`. The memory of the nodes below `free_end` may be overwritten.
-pub noinline fn link(open: *OpenNodes, links: []u32, positions: []const u32, free_end: usize) void {
-    open.toDepths(links);
-    flagLarge(links);
-    if (open.page.end - open.page.start < min_page_room and open.count + page_nodes + links.len <= free_end) {
-        open.page = .{ .start = open.count, .end = open.count + page_nodes };
-        open.count += page_nodes;
-    }
-    var done: usize = 0;
-    while (true) : (done += 1) {
-        if (open.top_depth < shallow_depths and done < links.len and links[done] < shallow_depths) {
-            done += open.linkShallow(links[done..], positions[done..].ptr);
-        }
-        if (done == links.len) return;
-        simd.prefetch(open.tree.leaves.ptr, positions[done]);
-        const depth = links[done] & ~large_flag;
-        const next = if (depth == open.top_depth) open.top else open.enterAny(depth, links[done] != depth);
-        // A row's leaf is the deeper of the nodes that it shares with its two neighbours.
-        links[done] = simd.select(depth > open.top_depth, next, open.top);
-        open.top = next;
-        open.top_depth = depth;
-    }
+/// The index after the last node.
+pub fn end(open: *const OpenNodes) usize {
+    return open.next_node.get(.narrow);
 }
 
-/// The common case of `link`, in a loop of its own so that it has all the registers. Returns how many rows it did.
-noinline fn linkShallow(open: *OpenNodes, links: []u32, positions: [*]const u32) usize {
+/// Links the first `rows` of the batch, and sets their positions' leaves. The memory of the nodes below `free_end`
+/// may be overwritten.
+pub noinline fn link(open: *OpenNodes, rows: usize, free_end: usize) void {
+    const leaves = open.tree.leaves;
+    open.toDepths(rows);
+    open.chooseWidths(rows, free_end);
+    var row: usize = 0;
+    while (row < rows) {
+        const depth = open.links[row];
+        if (@max(depth, open.top_depth) < shallow_depths) {
+            row = open.linkShallow(row, rows);
+            continue;
+        }
+        simd.prefetch(leaves.ptr, open.positions[row]);
+        const next = if (depth == open.top_depth) open.top else open.enterDeep(depth, open.widths[row]);
+        // A row's leaf is the deeper of the nodes that it shares with its two neighbours.
+        open.links[row] = simd.select(depth > open.top_depth, next, open.top);
+        open.top = next;
+        open.top_depth = depth;
+        row += 1;
+    }
+    for (open.positions[0..rows], open.links[0..rows]) |position, leaf| leaves[position] = leaf;
+}
+
+/// The common case of `link`, in a loop of its own so that it has all the registers. Returns the row it stopped at.
+noinline fn linkShallow(open: *OpenNodes, first: usize, rows: usize) usize {
     const nodes = open.tree.nodes.ptr;
     const leaves = open.tree.leaves.ptr;
     var set = open.shallow_set;
-    var count = open.count;
     var top = open.top;
     var top_depth = open.top_depth;
-    const done = for (links, positions, 0..) |*each, position, row| {
-        const depth = each.*;
+    const stop = for (first..rows) |row| {
+        const depth = open.links[row];
         if (depth >= shallow_depths) break row;
-        simd.prefetch(leaves, position);
-        const next = open.enterShallow(nodes, &set, @intCast(depth), &count);
-        each.* = simd.select(depth > top_depth, next, top);
+        simd.prefetch(leaves, open.positions[row]);
+        const next = open.enterShallow(nodes, &set, @intCast(depth), open.widths[row]);
+        open.links[row] = simd.select(depth > top_depth, next, top);
         top = next;
         top_depth = depth;
-    } else links.len;
+    } else rows;
     open.shallow_set = set;
-    open.count = count;
     open.top = top;
     open.top_depth = top_depth;
-    return done;
+    return stop;
 }
 
-const Lanes = @Vector(lanes, u32);
-const lanes = simd.vector_bytes / @sizeOf(u32);
-
-fn toDepths(open: *const OpenNodes, links: []u32) void {
-    const too_short = open.tree.min_length - 1;
-    const max_length = open.tree.max_length;
-    const whole = links.len / lanes * lanes;
-    for (std.mem.bytesAsSlice([lanes]u32, std.mem.sliceAsBytes(links[0..whole]))) |*some| {
-        const capped = @min(@as(Lanes, some.*), @as(Lanes, @splat(max_length)));
-        some.* = @max(capped, @as(Lanes, @splat(too_short))) - @as(Lanes, @splat(too_short));
+fn toDepths(open: *OpenNodes, rows: usize) void {
+    const too_short: Lanes = @splat(open.tree.min_length - 1);
+    const longest: Lanes = @splat(open.tree.max_length);
+    var row: usize = 0;
+    while (row < rows) : (row += lanes) {
+        const lengths = @min(lanesAt(&open.links, row), longest);
+        open.links[row..][0..lanes].* = @max(lengths, too_short) - too_short;
     }
-    for (links[whole..]) |*each| each.* = @min(each.*, max_length) -| too_short;
 }
 
-/// Flags the first row of each node that no later row of the batch closes.
-fn flagLarge(depths: []u32) void {
-    var shallowest: u32 = std.math.maxInt(u32);
-    var last_flagged: usize = 0;
-    var end = depths.len;
-    while (end >= lanes and shallowest > 0) : (end -= lanes) {
-        const some = depths[end - lanes ..][0..lanes];
-        if (@reduce(.And, @as(Lanes, some.*) > @as(Lanes, @splat(shallowest)))) continue;
-        for (0..lanes) |back| {
-            const row = end - 1 - back;
-            const depth = depths[row];
-            if (depth > shallowest) continue;
-            if (depth == shallowest) depths[last_flagged] = depth;
-            depths[row] = depth | large_flag;
-            last_flagged = row;
-            shallowest = depth;
+/// Marks the wide nodes and finds them room. Where there is none, as early in the array, all count as narrow.
+fn chooseWidths(open: *OpenNodes, rows: usize, free_end: usize) void {
+    const narrow = open.next_node.getPtr(.narrow);
+    const wide = open.next_node.getPtr(.wide);
+    if (rows == batch_rows and open.block_end > 0 and open.markWide() <= open.block_end - wide.*) return;
+    if (rows < batch_rows or narrow.* + block_nodes + rows > free_end) return @memset(&open.widths, .narrow);
+    wide.* = narrow.*;
+    narrow.* += block_nodes;
+    open.block_end = narrow.*;
+}
+
+/// A row's node is wide if no shallower row comes within `wide_rows` before it, or none after it. Returns how many
+/// rows of a full batch that holds for.
+fn markWide(open: *OpenNodes) u32 {
+    var minima: [wide_rows + batch_rows + 2 * wide_rows]u32 = undefined;
+    minima[0..wide_rows].* = @splat(std.math.maxInt(u32));
+    minima[wide_rows..][0..batch_rows].* = open.links;
+    minima[wide_rows + batch_rows ..].* = @splat(std.math.maxInt(u32));
+    // Each entry becomes the least of the 4, then of the 16, that start there.
+    comptime std.debug.assert(wide_rows == 4 * 4);
+    inline for (.{ 1, 4 }) |stride| {
+        var index: usize = 0;
+        while (index < wide_rows + batch_rows) : (index += lanes) {
+            var least = lanesAt(&minima, index);
+            inline for (1..4) |step| least = @min(least, lanesAt(&minima, index + step * stride));
+            minima[index..][0..lanes].* = least;
         }
     }
+    var total: Lanes = @splat(0);
+    var row: usize = 0;
+    while (row < batch_rows) : (row += lanes) {
+        const before = lanesAt(&minima, row + 1);
+        const after = lanesAt(&minima, row + wide_rows);
+        const is_wide: Lanes = @intFromBool(lanesAt(&open.links, row) == @max(before, after));
+        @as(*[batch_rows]u32, @ptrCast(&open.widths))[row..][0..lanes].* = is_wide;
+        total += is_wide;
+    }
+    return @reduce(.Add, total);
 }
 
-/// Closes what is deeper than `depth`, and returns the node at `depth`. If that has to be opened, it takes its index
-/// from `counter`.
-inline fn enterShallow(open: *OpenNodes, nodes: [*]Node, set: *u64, depth: u6, counter: *u32) u32 {
+inline fn lanesAt(words: []const u32, index: usize) Lanes {
+    return words[index..][0..lanes].*;
+}
+
+/// Closes what is deeper than `depth`, and returns the node at `depth`, which it opens if need be.
+inline fn enterShallow(open: *OpenNodes, nodes: [*]Node, set: *u64, depth: u6, width: Width) u32 {
     const bit = @as(u64, 1) << depth;
     const above = set.* & bit - 1;
     const closed = (set.* ^ above) & ~bit;
     const is_new = set.* & bit == 0;
-    const index = simd.select(is_new, counter.*, open.shallow[depth]);
+    const unused = open.next_node.getPtr(width).*;
+    open.next_node.set(width, unused + @intFromBool(is_new));
+    const index = simd.select(is_new, unused, open.shallow[depth]);
     const parent = open.shallow[63 - @clz(above | 1)];
     nodes[simd.select(is_new, index, open.spare)] = open.shallow_words[depth] | parent;
     const child_depth = @ctz(closed);
     nodes[open.shallow[child_depth]] = open.shallow_words[child_depth] | index;
-    counter.* += @intFromBool(is_new);
     open.shallow[depth] = index;
     set.* = above | bit;
     return index;
 }
 
-/// The same for any depth. Beyond the shallow ones, the parent links serve as the stack.
-inline fn enterAny(open: *OpenNodes, depth: u32, is_large: bool) u32 {
+/// The same where `depth` or the top is not shallow. There the parent links serve as the stack.
+inline fn enterDeep(open: *OpenNodes, depth: u32, width: Width) u32 {
     const layout = open.tree.layout;
     const nodes = open.tree.nodes.ptr;
     var top = open.top;
@@ -172,13 +205,12 @@ inline fn enterAny(open: *OpenNodes, depth: u32, is_large: bool) u32 {
     }
     if (depth == top_depth) return top;
 
-    const counter = if (is_large and open.page.start < open.page.end) &open.page.start else &open.count;
-    var index = counter.*;
+    var index = open.next_node.getPtr(width).*;
     if (depth < shallow_depths) {
-        index = open.enterShallow(nodes, &open.shallow_set, @intCast(depth), counter);
+        index = open.enterShallow(nodes, &open.shallow_set, @intCast(depth), width);
     } else {
         nodes[index] = layout.make(depth - 1, top);
-        counter.* += 1;
+        open.next_node.set(width, index + 1);
     }
     if (depth > top_depth) nodes[child] = layout.make(child_depth - 1, index);
     return index;

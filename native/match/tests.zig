@@ -68,6 +68,23 @@ test "paths that are too long for a batch" {
     try checkNext(&finder, &text, options, 40);
 }
 
+test "long blocks, whose wide nodes are set apart, at sampled positions" {
+    const Case = struct {
+        fn check(text: []const u8, random: std.Random) !void {
+            const max_length: u32 = if (random.boolean()) 64 else 258;
+            const options: Finder.Options = .{ .min_length = 2, .max_length = max_length, .window = 1500 };
+            var finder: Finder = try .init(allocator, options);
+            defer finder.deinit(allocator);
+            try finder.reset(allocator, text, random.intRangeAtMost(usize, 1, 2));
+            for (1..20) |sample| {
+                finder.seek(sample * text.len / 20);
+                try checkNext(&finder, text, options, 10);
+            }
+        }
+    };
+    try samples.forEach(&.{40_000}, Case.check);
+}
+
 test "all matches in every shape, read in order and after seeking both ways" {
     const Case = struct {
         fn check(text: []const u8, random: std.Random) !void {

@@ -22,8 +22,7 @@ const node = @import("node.zig");
 const OpenNodes = @import("open_nodes.zig");
 const Node = node.Node;
 
-/// Rows linked at a time. A node that outlasts a batch counts as large.
-const batch_rows = 512;
+const batch_rows = OpenNodes.batch_rows;
 const max_parts = @min(parallel.max_threads, 16);
 /// Fewer rows are linked in about the time that it takes to move them and start a thread.
 const min_part_rows = 1 << 17;
@@ -115,26 +114,21 @@ const Job = struct {
 
     fn buildPart(job: Job, part: usize, _: usize) void {
         const tree = job.tree;
-        const leaves = tree.leaves;
         const rows = tree.rowsOf(part);
         const first_node = tree.used[part].start;
         var open: OpenNodes = .init(tree, first_node);
-        var positions: [batch_rows]u32 = undefined;
-        var links: [batch_rows]u32 = undefined;
         var start: usize = 0;
         while (start < rows.len) {
             // New nodes stay clear of the unread rows only while there are two or more of those.
             const left = rows.len - start;
             const count = if (left == batch_rows + 1) batch_rows - 1 else @min(batch_rows, left);
-            links[count - 1] = 0;
-            neighbours.compareUpTo(job.text, rows[start..], links[0..@min(count, left - 1)], tree.max_length);
-            @memcpy(positions[0..count], rows[start..][0..count]);
+            open.links[count - 1] = 0;
+            neighbours.compareUpTo(job.text, rows[start..], open.links[0..@min(count, left - 1)], tree.max_length);
+            @memcpy(open.positions[0..count], rows[start..][0..count]);
             start += count;
-            open.link(links[0..count], positions[0..count], first_node + start);
-            std.debug.assert(start == rows.len or 2 * (open.count - first_node) <= rows.len + start);
-
-            for (positions[0..count], links[0..count]) |position, leaf| leaves[position] = leaf;
+            open.link(count, first_node + start);
+            std.debug.assert(start == rows.len or 2 * (open.end() - first_node) <= rows.len + start);
         }
-        tree.used[part].end = open.count;
+        tree.used[part].end = open.end();
     }
 };

@@ -186,7 +186,9 @@ noinline fn visit(walk: *const Walk, tree: *const Tree, first: u32, window: u32,
         const too_far = signed(own -% beyond_window);
         const keep: u4 = @bitCast(signed(old.stamps) > @max(below, too_far));
         distances[count..][0..4].* = simd.compress(own -% old.stamps, keep);
-        simd.store(u64, @ptrCast(lengths + count), @bitCast(simd.compressToHalves(old.levels + min_length, keep)));
+        const kept_lengths: @Vector(4, u16) = @truncate(simd.compress(old.levels + min_length, keep));
+        // As one word, or WebAssembly stores each lane by itself.
+        simd.store(u64, @ptrCast(lengths + count), @bitCast(kept_lengths));
         count += @popCount(keep);
         ends[offset] = @intCast(count);
 
