@@ -42,6 +42,7 @@ pub fn find(allocator: Allocator, archive: *const Archive, query: queries.Query)
     var unanchored: std.ArrayList(Phrase) = .empty;
     for (phrases) |phrase| {
         if (phrase.parts.len == 0) continue;
+        if (hitsOfSeparator(&archive.vocabulary, phrase) > queries.max_hits) return error.LimitExceeded;
         const is_anchored = try addForPhrase(arena, &archive.vocabulary, phrase, &candidates);
         if (!is_anchored) try unanchored.append(arena, phrase);
     }
@@ -59,6 +60,19 @@ fn addForLetters(arena: Allocator, vocabulary: *const Vocabulary, query: queries
         const place = hit.offset() - vocabulary.entries[slot].start;
         candidate.* = .{ .key = slot, .pattern = hit.pattern(), .place = place, .length = hit.length };
     }
+}
+
+/// A phrase that is one separator can match at every byte of a long token, so its hits are counted before they are
+/// listed. Any other has at most one hit for each code, and gets 0.
+fn hitsOfSeparator(vocabulary: *const Vocabulary, phrase: Phrase) u64 {
+    if (phrase.parts.len > 1 or phrase.parts[0].kind != .separator) return 0;
+    var total: u64 = 0;
+    for (vocabulary.by_hash) |each| {
+        const token = vocabulary.token(each.slot);
+        var next = phrase.fit(0, token, 0);
+        while (next) |span| : (next = phrase.fitAfter(token, span)) total += vocabulary.entries[each.slot].count;
+    }
+    return total;
 }
 
 /// Adds the entries that fit the part of the phrase that is cheapest to look for. Returns false if

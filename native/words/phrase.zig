@@ -138,10 +138,14 @@ fn addOverlapping(
     hits: *queries.Hits,
 ) Allocator.Error!void {
     var next: ?Span = first;
-    while (next) |span| {
+    while (next) |span| : (next = phrase.fitAfter(token, span)) {
         try hits.append(allocator, .init(phrase.index, offset + span.start, span.end - span.start));
-        next = phrase.fit(0, token, span.start + characters.at(token.bytes, span.start).bytes);
     }
+}
+
+/// The next match in `token` of a phrase that is one separator.
+pub fn fitAfter(phrase: Phrase, token: Token, span: Span) ?Span {
+    return phrase.fit(0, token, span.start + characters.at(token.bytes, span.start).bytes);
 }
 
 /// Null unless the parameters map one to one onto words that are not fixed. Otherwise, the total length of the
