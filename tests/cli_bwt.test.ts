@@ -52,8 +52,11 @@ cliTest("nice lists positions, and explains one", { word: "annnaa", none: "banan
     isNice: false,
     left: [],
     right: [0],
+    criticalInterval: { first: 0, last: 0 },
   });
-  assert.match(run("nice --why 4 word").text, /^4 is not nice.*\nbefore it: \{.*\}\nafter it: \{.*\}\n$/);
+  assert.match(run("nice --why 4 word").text, /^4 is not nice.*\nbefore it: \{2\}\nafter it: \{4\}\n.*from 3 to 4\n$/);
+  assert.match(run("nice", { input: "abbababbaa" }).stderr, /is odd, at least 5 .* at least 5 \(cycles: 3.*pairs: 1\)/);
+  assert.equal(JSON.parse(run("nice --json word").text).bounds.parity, "even");
   assert.match(run("nice none").stderr, /no position/);
   assert.match(run("nice", { input: "annnaa\n" }).stderr, /newline/);
   assert.match(run("nice --why 7 word", { status: 1 }).stderr, /from 0 to 6/);

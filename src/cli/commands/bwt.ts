@@ -1,6 +1,6 @@
 /** The commands `bwt`, `unbwt` and `nice`. They hold a file in memory, once. */
 
-import { bwt, type BwtStage, inverseBwt, nicePositions, runLengthBwt, whyNotNice } from "../../../mod.ts";
+import { bwt, type BwtStage, inverseBwt, niceBounds, nicePositions, runLengthBwt, whyNotNice } from "../../../mod.ts";
 import { decodeBwtFile, encodeBwtFile, isBwtFile } from "../../bwt/file.ts";
 import { NICE_BYTES_EACH } from "../../bwt/nice.ts";
 import { bytesOf, restoreText } from "../../bwt/restore.ts";
@@ -117,7 +117,16 @@ export const listNicePositions = forEachSource(async ({ request, reporter, sourc
   if (request.why !== undefined) return explain(reporter, source, bytes, request.why);
   const positions = [...nicePositions(bytes)];
   const prefix = request.files.length > 1 ? `${source.path}:` : "";
-  reporter.answer({ file: source.path, positions }, positions.map((position) => `${prefix}${position}`));
+  const bounds = niceBounds(bytes);
+  reporter.answer({ file: source.path, positions, bounds }, positions.map((position) => `${prefix}${position}`));
+  const { cycles, badPairs, afterLastStart, afterMerges, parity } = bounds;
+  // Standard output stays a plain list.
+  if (!request.json) {
+    reporter.warn(
+      `${source.path}: every nice position is ${parity}, at least ${afterLastStart} (after the last cycle's start), ` +
+        `and at least ${afterMerges} (cycles: ${cycles}, plus twice the bad pairs: ${badPairs})`,
+    );
+  }
   if (positions.length === 0) reporter.warn(`${source.path}: no position is nice`);
 });
 
@@ -125,16 +134,18 @@ function explain(reporter: Reporter, { path }: Source, word: Uint8Array, positio
   const witness = whyNotNice(word, position);
   const record = { file: path, position, isNice: witness === null };
   if (!witness) return reporter.answer(record, [`${position} is nice: with the sentinel there, the word is a BWT`]);
+  const { first, last } = witness.criticalInterval;
   const list = (members: Uint32Array) =>
     `{${members.subarray(0, LISTED_MEMBERS).join(", ")}${
       members.length > LISTED_MEMBERS ? `, ... ${members.length} in all` : ""
     }}`;
   reporter.answer(
-    { ...record, left: [...witness.left], right: [...witness.right] },
+    { ...record, left: [...witness.left], right: [...witness.right], criticalInterval: witness.criticalInterval },
     [
       `${position} is not nice: with the sentinel there, these bytes form a cycle without it`,
       `before it: ${list(witness.left)}`,
       `after it: ${list(witness.right)}`,
+      `critical interval: they rule out every position from ${first} to ${last}`,
     ],
   );
 }
