@@ -1,7 +1,7 @@
 /** The word archive against the same searches on plain text, and its building against gzip. */
 
 import { findParameterized, type Hit, type RenameOptions, WordArchive } from "../mod.ts";
-import { presetNamed } from "../src/cli/search/keywords.ts";
+import { languageNamed } from "../src/cli/search/languages.ts";
 import { corpus, generator, type Sample } from "./corpus.ts";
 import { decimal, geometricMean, race, requireSame, shell, table } from "./measure.ts";
 
@@ -63,7 +63,7 @@ async function measure({ name, path, bytes }: Sample): Promise<Record<string, nu
   const scarce = drawPatterns(100, shape, lettersHits, MAX_HITS / 100);
   const [fewHits] = await timeBoth(archive, bytes, [scarce], {});
 
-  const renaming: RenameOptions = { rename: "words", fixed: name === "source" ? presetNamed("js") : [] };
+  const renaming: RenameOptions = { rename: "words", fixed: name === "source" ? languageNamed("js")!.keywords : [] };
   const snippets = drawPatterns(
     20,
     () => somewhere().match(/[\w$]+|\S/g)?.slice(1, 31).join(" "),

@@ -42,6 +42,14 @@ export interface Request {
   rename: "letters" | "words" | undefined;
   fixed: string | undefined;
   count: boolean;
+  onlyNames: boolean;
+  ignoreCase: boolean;
+  ignoreComments: boolean;
+  invert: boolean;
+  /** From --include and --exclude, in order. */
+  fileGlobs: [flag: string, glob: string][];
+  excludedDirectories: string[];
+  minLength: number | undefined;
   quiet: boolean;
   verbose: boolean;
   progress: boolean;
@@ -71,6 +79,7 @@ export function parseCommandLine([word, ...args]: string[]): Request | string {
     if (files.length === 0) throw new UsageError("search needs a pattern");
     patterns.push(files.shift()!);
   }
+  if (command === "search" && flags.has("recursive") && files.length === 0) files.push(".");
   const output = flags.text("output") === "-" ? undefined : flags.text("output");
   const toStdout = flags.has("stdout") || flags.text("output") === "-";
   const windowBits = flags.number("long", 10, command === "compress" ? 27 : 31);
@@ -109,6 +118,13 @@ export function parseCommandLine([word, ...args]: string[]): Request | string {
     rename: parseRename(flags.text("rename")),
     fixed: flags.text("fixed"),
     count: flags.has("count"),
+    onlyNames: flags.has("files-with-matches"),
+    ignoreCase: flags.has("ignore-case"),
+    ignoreComments: flags.has("ignore-comments"),
+    invert: flags.has("invert-match"),
+    fileGlobs: flags.entries("include", "exclude"),
+    excludedDirectories: flags.texts("exclude-dir"),
+    minLength: flags.number("min-length", 1, 2 ** 31 - 1),
     quiet: flags.lastOf("quiet", "verbose") === "quiet",
     verbose: flags.lastOf("quiet", "verbose") === "verbose",
     progress: !flags.has("no-progress"),
@@ -164,7 +180,8 @@ function rejectConflicts(request: Request, keep: boolean): void {
       "these outputs cannot be joined; with -c, give one file",
     ],
     [request.factors && files.length > 1, "--factors takes a single file"],
-    [request.fixed !== undefined && !request.rename, "--fixed needs --rename"],
+    [request.fixed !== undefined && !request.rename && !request.ignoreComments, "--fixed needs --rename"],
+    [request.invert && request.rename === "words", "-v goes by lines, and a copy of --rename words may span several"],
     [request.words && request.rename === "letters", "-w and --rename letters cannot both be given"],
     [request.words && (request.lowMemory || request.sampleRate !== undefined), "--words has no options of its own"],
     [request.raw && request.runs, "--raw and --runs cannot both be given"],

@@ -1,4 +1,4 @@
-/** The flags of gzip, zstd, brotli and pigz: what each means here, or what to use in its place. */
+/** The flags of gzip, zstd, brotli, pigz and grep: what each means here, or what to use in its place. */
 
 import type { Flag } from "./grammar.ts";
 
@@ -18,6 +18,8 @@ export const ALIASES: Record<string, [Flag, string?]> = {
   "-M": ["max-memory"],
   "--patch-from": ["dictionary"],
   "-H": ["help"],
+  "--regexp": ["pattern"],
+  "--word-regexp": ["words"],
 };
 
 /** These ask for what happens anyway. The commands that read or write compressed data take them. */
@@ -49,6 +51,15 @@ const ADVICE: [flags: string, advice: string][] = [
   ["--zstd --gzip --zlib", "use --format"],
 ];
 
-export function adviceFor(flag: string): string | undefined {
-  return ADVICE.find(([flags]) => flags.split(" ").includes(flag))?.[1];
-}
+const GREP_ADVICE: typeof ADVICE = [
+  ["-E -G -P --extended-regexp --perl-regexp", "patterns are fixed strings; pipe decompress -c into grep"],
+  ["-A -B -C -o -x -m -L", "pipe decompress -c into grep"],
+  ["-R", "use -r, which follows no link inside a directory"],
+  ["-a --text", "every file is searched as text; leave it out"],
+];
+
+const lookUp = (advice: typeof ADVICE) => (flag: string) =>
+  advice.find(([flags]) => flags.split(" ").includes(flag))?.[1];
+
+export const adviceFor: (flag: string) => string | undefined = lookUp(ADVICE);
+export const grepAdviceFor: (flag: string) => string | undefined = lookUp(GREP_ADVICE);

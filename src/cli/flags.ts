@@ -1,7 +1,7 @@
 /** Splits a command's arguments into flags and files. */
 
 import { parseArgs } from "node:util";
-import { adviceFor, ALIASES, IDLE } from "./dialects.ts";
+import { adviceFor, ALIASES, grepAdviceFor, IDLE } from "./dialects.ts";
 import { type Command, COMMANDS, type Flag, FLAGS, type FlagSpec } from "./grammar.ts";
 
 /** The command line is wrong, as opposed to the work having failed. */
@@ -28,7 +28,7 @@ export class Flags {
         digits = { index, text: (index === digits.index ? digits.text : "") + token.name };
         this.#given.push(["level", digits.text]);
       } else if (!isCodec || !IDLE.includes(rawName)) {
-        const advice = isCodec ? adviceFor(rawName) : undefined;
+        const advice = isCodec ? adviceFor(rawName) : command === "search" ? grepAdviceFor(rawName) : undefined;
         throw new UsageError(`${command} has no option ${rawName}${advice ? `: ${advice}` : ""}`);
       }
     }
@@ -43,8 +43,13 @@ export class Flags {
     return this.#given.findLast(([name]) => flags.includes(name))?.[0];
   }
 
+  /** The values of these flags, each with its flag, in the order given. */
+  entries(...flags: Flag[]): [Flag, string][] {
+    return this.#given.filter((entry): entry is [Flag, string] => flags.includes(entry[0]) && entry[1] !== undefined);
+  }
+
   texts(flag: Flag): string[] {
-    return this.#given.flatMap(([name, value]) => name === flag && value !== undefined ? [value] : []);
+    return this.entries(flag).map(([, value]) => value);
   }
 
   text(flag: Flag): string | undefined {

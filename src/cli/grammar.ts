@@ -25,7 +25,7 @@ export const FLAGS = {
   salvage: { help: "recover the sound blocks of an sfl file, with zeros for the rest" },
   runs: { help: "store the transform as runs, built in little memory" },
   "low-memory": { help: "work without a suffix array, and take longer" },
-  raw: { help: "the transform is bare bytes, with no header to hold its sentinel" },
+  raw: { help: "bare bytes: a transform has no header, and a file is not decompressed" },
   sentinel: { value: "N", help: "where the sentinel of a bare transform belongs" },
   recover: { help: "show how the text starts for each sentinel that is possible" },
   limit: { value: "N", help: "show at most N of those; the default is 20, and 0 is all" },
@@ -38,6 +38,17 @@ export const FLAGS = {
   rename: { value: "WHAT", help: "also match with the letters or the words renamed one to one" },
   fixed: { value: "WORDS", help: "never rename these: a list, a file, or js, ts, c, python or java" },
   count: { short: "c", help: "print only how many lines match" },
+  "files-with-matches": { short: "l", help: "print only the name of each file that matches" },
+  "ignore-case": { short: "i", help: "ignore case, by Unicode's simple case folding" },
+  "ignore-comments": { help: "pass over comments, in the language of the extension or of --fixed" },
+  "invert-match": { short: "v", help: "take the lines that do not match" },
+  "fixed-strings": { short: "F", help: "patterns are fixed strings, as they always are" },
+  "line-number": { short: "n", help: "print line numbers, which is the default" },
+  "with-filename": { short: "H", help: "print file names, which is the default" },
+  include: { value: "GLOB", help: "take only the files whose name matches GLOB" },
+  exclude: { value: "GLOB", help: "pass over the files whose name matches GLOB" },
+  "exclude-dir": { value: "GLOB", help: "pass over the directories whose name matches GLOB" },
+  "min-length": { value: "N", help: "the fewest bytes that count as a repeat; the default is 50" },
   quiet: { short: "q", help: "print only errors" },
   verbose: { short: "v", help: "report each file, even with -c" },
   "no-progress": { help: "show no progress bar" },
@@ -53,6 +64,17 @@ const WRITING: Flag[] = ["output", "stdout", "force", "keep"];
 const REPORTING: Flag[] = ["quiet", "verbose", "no-progress", "json", "help"];
 const CODEC: Flag[] = ["recursive", "dictionary", "long", "threads", "max-memory", "version", ...REPORTING];
 const CONVERTING: Flag[] = [...WRITING, "rm", "update", "decompress", "test", "list", "pass-through", ...CODEC];
+const MATCHING: Flag[] = [
+  "ignore-case",
+  "words",
+  "invert-match",
+  "rename",
+  "fixed",
+  "ignore-comments",
+  "fixed-strings",
+];
+const SELECTING: Flag[] = ["recursive", "include", "exclude", "exclude-dir"];
+const LISTING: Flag[] = ["count", "files-with-matches", "quiet", "json", "line-number", "with-filename"];
 
 export const COMMANDS = {
   compress: {
@@ -84,13 +106,17 @@ export const COMMANDS = {
     help: "tell how repetitive each FILE is",
     flags: ["factors", "low-memory", "sample-rate", "threads", ...REPORTING],
   },
+  repeats: {
+    help: "list the passages of the FILEs that occurred earlier",
+    flags: ["min-length", "recursive", "threads", "max-memory", "quiet", "json", "help"],
+  },
   index: {
     help: "write a searchable copy of each FILE to FILE.sfi or FILE.sfw",
-    flags: ["words", "sample-rate", "low-memory", ...WRITING, "threads", ...REPORTING],
+    flags: ["words", "sample-rate", "low-memory", "raw", ...WRITING, "threads", "max-memory", ...REPORTING],
   },
   search: {
     help: "print the lines that hold PATTERN, from plain, compressed or indexed files",
-    flags: ["pattern", "file", "words", "rename", "fixed", "count", "recursive", "max-memory", "quiet", "json", "help"],
+    flags: ["pattern", "file", ...MATCHING, ...SELECTING, ...LISTING, "max-memory", "help"],
   },
 } satisfies Record<string, { help: string; flags: Flag[] }>;
 

@@ -33,6 +33,7 @@ const COMMANDS: Record<Command, () => Promise<Run>> = {
   unbwt: async () => (await import("./commands/bwt.ts")).invertFiles,
   nice: async () => (await import("./commands/bwt.ts")).listNicePositions,
   lz: async () => (await import("./commands/lz.ts")).describeRepeats,
+  repeats: async () => (await import("./commands/repeats.ts")).listRepeats,
   index: async () => (await import("./commands/index.ts")).indexFiles,
   search: async () => (await import("./search/search.ts")).searchFiles,
 };

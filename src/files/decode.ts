@@ -110,6 +110,18 @@ async function requireDictionary(sha256: Uint8Array, dictionary: Uint8Array | un
   throw new SufflateError("DICTIONARY_MISMATCH", `it is a delta; give -D the dictionary whose SHA-256 is ${hex}`);
 }
 
+/** Even the archive of a word list opens in under this many bytes for each of its file. A crafted one takes 2,000. */
+const OPENED_BYTES_EACH = 32;
+
+export function openIndexed(
+  file: Uint8Array,
+  format: "sfi" | "sfw",
+  given: number | undefined,
+): TextIndex | WordArchive {
+  const maxMemory = given ?? Math.max(engine.maxMemory, OPENED_BYTES_EACH * file.length);
+  return (format === "sfi" ? TextIndex : WordArchive).open(file, { maxMemory });
+}
+
 export interface Stored extends Disposable {
   /** The length of the text. */
   length: number;
@@ -126,6 +138,6 @@ export async function openStored(source: Source, format: StoredFormat, options: 
     const stored = decodeBwtFile(file);
     return { length: stored.length, text: () => restoreText(engine, stored, options), [Symbol.dispose]() {} };
   }
-  const stored = (format === "sfi" ? TextIndex : WordArchive).open(file, { maxMemory: options.maxMemory });
+  const stored = openIndexed(file, format, options.maxMemory);
   return { length: stored.length, text: () => stored.pieces(), [Symbol.dispose]: () => stored.close() };
 }

@@ -30,6 +30,9 @@ export interface Source {
   onRead?: (chunk: Uint8Array) => void;
 }
 
+/** Whether to take a file, or to enter a directory. */
+export type Filter = (source: Source, isDirectory: boolean) => boolean;
+
 const CHUNK_BYTES = 1 << 20;
 /** A file up to this size is read in one call and compressed in one, which saves a stream's cost of a millisecond. */
 const SMALL_BYTES = 4 << 20;
@@ -39,11 +42,13 @@ export function listSources(
   paths: string[],
   recursive: boolean,
   onFailure: (path: string, error: unknown) => void,
+  filter: Filter = () => true,
 ): Source[] {
   const sources: Source[] = [];
   function add(path: string, isFound: boolean): void {
     try {
       const stats = path === "-" && !isFound ? undefined : fs.statSync(path);
+      if (stats && !filter({ path, isFound }, stats.isDirectory())) return;
       if (!stats?.isDirectory()) {
         return void sources.push({ path, stats: stats?.isFile() ? stats : undefined, isFound });
       }

@@ -7,6 +7,7 @@ import {
   fixedText,
   type Hit,
   type Patterns,
+  queryOf,
   type RenameOptions,
   renamingQuery,
   takeHits,
@@ -17,6 +18,12 @@ export function findParameterized(engine: Engine, text: Input, patterns: Pattern
   const bytes = toBytes(text, "text");
   requireFit(engine, "search", bytes.length, 1);
   return takeHits(engine, engine.backend.kernels.hits_in_text(bytes, ...query));
+}
+
+/** The hits that `WordArchive.find` would give. */
+export function findPhrases(engine: Engine, text: Uint8Array, phrases: Patterns): Hit[] {
+  requireFit(engine, "search", text.length, 1);
+  return takeHits(engine, engine.backend.kernels.hits_in_text(text, ...queryOf(phrases, "nothing")));
 }
 
 /** The kernel adds this to the code point of a fixed character. */

@@ -3,6 +3,7 @@
 import { isUtf8 } from "node:buffer";
 import { TextIndex, WordArchive } from "../../../mod.ts";
 import { engine } from "../../engines/main.ts";
+import { identify } from "../../files/decode.ts";
 import { requireIndexFit } from "../../index/text_index.ts";
 import { requireArchiveFit } from "../../words/archive.ts";
 import type { Request } from "../arguments.ts";
@@ -10,6 +11,7 @@ import { withEstimate } from "../estimate.ts";
 import { forEachSource, type Job, type Made, produce, warnIfPacked } from "../jobs.ts";
 import { refuseTerminal } from "../outputs.ts";
 import type { Reporter } from "../report.ts";
+import { readText } from "../search/input.ts";
 import { utf16Of } from "../search/text.ts";
 
 export function indexFiles(request: Request, reporter: Reporter): Promise<void> {
@@ -17,14 +19,22 @@ export function indexFiles(request: Request, reporter: Reporter): Promise<void> 
   const { lowMemory, words } = request;
   const checkLength = (length: number) =>
     words ? requireArchiveFit(engine, length) : requireIndexFit(engine, length, lowMemory);
-  return forEachSource((job) =>
-    produce(job, () => job.source.path + (words ? ".sfw" : ".sfi"), (text) => build(job, text), checkLength)
-  )(request, reporter);
+  return forEachSource((job) => {
+    const make = async (file: Uint8Array) => build(job, request.raw ? file : await textIn(job, file, checkLength));
+    return produce(job, () => job.source.path + (words ? ".sfw" : ".sfi"), make, checkLength);
+  })(request, reporter);
+}
+
+/** What the file decodes to, if it is in one of our formats. */
+async function textIn(job: Job, file: Uint8Array, checkLength: (length: number) => void): Promise<Uint8Array> {
+  const identified = await identify({ ...job.source, bytes: file });
+  if (identified.format && !identified.delta) return await readText(job, identified, checkLength);
+  warnIfPacked(job, file);
+  return file;
 }
 
 async function build(job: Job, text: Uint8Array): Promise<Made> {
   const { lowMemory, sampleRate, threads, words } = job.request;
-  warnIfPacked(job, text);
   const file = await withEstimate(job, text, (text) => {
     using index = words ? WordArchive.build(text) : TextIndex.build(text, { lowMemory, sampleRate, threads });
     return index.serialize();

@@ -1,34 +1,50 @@
-/** The bytes to search for a source, whatever it is packed in. */
+/** The text of a source, whatever it is packed in. */
 
 import { requireMemory } from "../../errors.ts";
-import { decode, identify } from "../../files/decode.ts";
-import { gather, readWhole } from "../../files/sources.ts";
+import { decode, type Identified, identify } from "../../files/decode.ts";
+import { type Chunks, gather, readChunks, readWhole } from "../../files/sources.ts";
 import type { Job } from "../jobs.ts";
 
 /** The library's default. Without a bound, a small file could expand to fill the machine. */
-const MAX_MEMORY = 2 ** 30;
+export const MAX_MEMORY = 2 ** 30;
 
-/**
- * A plain file, an index or an archive as it is, and any other of our formats decompressed. If that fails part of
- * the way, the failure is reported and what came before it is searched.
- */
-export async function readSearchable({ request, reporter, source: unread }: Job): Promise<Uint8Array> {
+/** Its `format` is one that can be decoded. Another tool's file is refused, or only named if a directory held it. */
+export async function identifyText({ reporter, source: unread }: Job): Promise<Identified> {
   const identified = await identify(unread);
-  const { source, format, foreign, delta } = identified;
-  if (foreign || delta) {
-    const problem = foreign ? `it is ${foreign.name}; open it with ${foreign.tool}` : "it is a delta; decompress it";
-    if (!source.isFound) throw new Error(`${problem} first`);
-    reporter.warn(`${source.path}: ${problem} to search its text`);
-  }
-  if (!format || delta || format === "sfi" || format === "sfw") return await readWhole(source);
+  const { source, foreign, delta } = identified;
+  if (!foreign && !delta) return identified;
+  const problem = foreign ? `it is ${foreign.name}; open it with ${foreign.tool}` : "it is a delta; decompress it";
+  if (!source.isFound) throw new Error(`${problem} first`);
+  reporter.warn(`${source.path}: ${problem} to search its text`);
+  return { ...identified, format: undefined };
+}
 
-  async function* soundPart(): AsyncGenerator<Uint8Array> {
-    try {
-      yield* decode(identified, { maxMemory: request.maxMemory });
-    } catch (error) {
-      reporter.failure(source.path, error);
-    }
+/** If decoding fails part of the way, the failure is reported and what came before it is given. */
+export async function* soundChunks({ request, reporter }: Job, identified: Identified): AsyncGenerator<Uint8Array> {
+  if (!identified.format) return yield* readChunks(identified.source);
+  try {
+    yield* decode(identified, { maxMemory: request.maxMemory });
+  } catch (error) {
+    reporter.failure(identified.source.path, error);
   }
-  // The pieces and the whole are both held for a moment.
-  return await gather(soundPart(), (length) => requireMemory("search it", 2 * length, request.maxMemory ?? MAX_MEMORY));
+}
+
+/** Joins the chunks. `checkLength` throws if the text is too long for the work. */
+export function wholeText(
+  { request }: Job,
+  chunks: Chunks,
+  isDecoded: boolean,
+  checkLength?: (length: number) => void,
+): Promise<Uint8Array<ArrayBuffer>> {
+  return gather(chunks, (length) => {
+    checkLength?.(length);
+    // The pieces and the whole are both held for a moment.
+    if (isDecoded) requireMemory("hold its text", 2 * length, request.maxMemory ?? MAX_MEMORY);
+  });
+}
+
+/** All of its text, or an error. */
+export function readText(job: Job, identified: Identified, checkLength: (length: number) => void): Promise<Uint8Array> {
+  if (!identified.format) return readWhole(identified.source, checkLength);
+  return wholeText(job, decode(identified, { maxMemory: job.request.maxMemory }), true, checkLength);
 }

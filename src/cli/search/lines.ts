@@ -1,13 +1,11 @@
-/** Finds the lines that hold a pattern: in a text as people save it, or in what replaces it. */
+/** The lines that hold some offsets: of a text in memory, or of an index or an archive. */
 
-import { Buffer } from "node:buffer";
-import type { TextIndex } from "../../../mod.ts";
-import { asUtf8 } from "./text.ts";
+import { asUtf8, bufferOf, LINE_FEED } from "./text.ts";
 
 export interface Line {
   number: number;
-  /** Without its line ending. */
-  bytes: Uint8Array;
+  /** Gives its bytes, without the line ending. A count never asks. */
+  read(): Uint8Array;
   /** Of a copy that starts on it: the words that were changed. */
   renaming?: Map<string, string>;
 }
@@ -19,86 +17,129 @@ export interface Readable {
   lineNumber(offset: number): number;
 }
 
-const [LINE_FEED, RETURN] = [10, 13];
-/** Finding a line in an index costs about as much as extracting so many bytes. */
-const BYTES_PER_LINE_FOUND = 2000;
+/** Gives the first hit from an offset on, or Infinity. The offsets that it is asked for ascend. */
+export type Finder = (from: number) => number;
+
+const RETURN = 13;
+/** The end of a line is sought in pieces that grow from about a line's length to this. */
+const [MIN_PIECE_BYTES, MAX_PIECE_BYTES] = [128, 1 << 20];
 
 function withoutReturn(line: Uint8Array): Uint8Array {
   return line.at(-1) === RETURN ? line.subarray(0, -1) : line;
 }
 
-function endOfLine(text: Uint8Array, position: number): number {
-  const end = text.indexOf(LINE_FEED, position);
-  return end < 0 ? text.length : end;
-}
-
-export function* linesOfText(bytes: Uint8Array, patterns: Uint8Array[]): Generator<Line> {
-  const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  const find = (pattern: Uint8Array, from: number) => {
-    const position = text.indexOf(pattern, from);
-    return position < 0 ? Infinity : position;
+export function finderOfStrings(bytes: Uint8Array, patterns: Uint8Array[]): Finder {
+  const text = bufferOf(bytes);
+  const next = patterns.map(() => -1);
+  return (from) => {
+    let first = Infinity;
+    for (let i = 0; i < next.length; i++) {
+      if (next[i] < from) next[i] = text.indexOf(patterns[i], from);
+      if (next[i] < 0) next[i] = Infinity;
+      first = Math.min(first, next[i]);
+    }
+    return first;
   };
-  const next = patterns.map((pattern) => find(pattern, 0));
-  let [start, number] = [0, 1];
-  while (start < text.length) {
-    const hit = next.reduce((first, position) => Math.min(first, position), Infinity);
-    if (hit === Infinity) return;
-    let end = endOfLine(text, start);
-    for (; end < hit; number++) end = endOfLine(text, start = end + 1);
-    yield { number: number++, bytes: withoutReturn(text.subarray(start, end)) };
-    start = end + 1;
-    patterns.forEach((pattern, i) => next[i] = next[i] < start ? find(pattern, start) : next[i]);
+}
+
+export function finderOfOffsets(ascending: ArrayLike<number>): Finder {
+  let index = 0;
+  return (from) => {
+    while (index < ascending.length && ascending[index] < from) index++;
+    return ascending[index] ?? Infinity;
+  };
+}
+
+/** Each line that holds a hit, with the offset of its end. `checkLine` throws if one is too long to read. */
+export function* linesAt(
+  text: Readable,
+  find: Finder,
+  checkLine: (length: number) => void = () => {},
+): Generator<Line & { end: number }> {
+  for (let offset = find(0); offset < text.length;) {
+    const [hit, end] = [offset, edgeOfLine(text, offset, 1)];
+    const read = () => {
+      const start = edgeOfLine(text, hit, -1);
+      checkLine(end - start);
+      const bytes = text.extract(start, end);
+      return withoutReturn(start === 0 && !(text instanceof PlainText) ? asUtf8(bytes) : bytes);
+    };
+    yield { number: text.lineNumber(hit), read, end };
+    offset = end < text.length ? find(end + 1) : Infinity;
   }
 }
 
-export function linesOfIndex(index: TextIndex, patterns: Uint8Array[]): Iterable<Line> {
-  const hits = patterns.reduce((total, pattern) => total + index.count(pattern), 0);
-  if (hits * BYTES_PER_LINE_FOUND > index.length) return linesOfText(asUtf8(index.extract()), patterns);
-  return linesAt(index, Uint32Array.from(patterns.flatMap((pattern) => [...index.locate(pattern)])).sort());
-}
+/** Every line. */
+export const linesOf = (text: PlainText): Generator<Line> => linesAt(text, (from) => from);
 
-/** The lines that hold `offsets`, which ascend, and where each line ends. */
-export function* linesAt(text: Readable, offsets: Iterable<number>): Generator<Line & { end: number }> {
-  let end = -1;
-  for (const offset of offsets) {
-    if (offset <= end) continue;
-    const start = edgeOfLine(text, offset, -1);
-    end = edgeOfLine(text, offset, 1);
-    const bytes = text.extract(start, end);
-    yield { number: text.lineNumber(offset), bytes: withoutReturn(start === 0 ? asUtf8(bytes) : bytes), end };
+/** Where the line at `position` starts or ends. */
+function edgeOfLine(text: Readable, position: number, direction: -1 | 1): number {
+  if (text instanceof PlainText) return text.edgeOfLine(position, direction);
+  for (let reach = MIN_PIECE_BYTES;; reach = Math.min(4 * reach, MAX_PIECE_BYTES)) {
+    const limit = Math.max(0, Math.min(text.length, position + direction * reach));
+    const found = direction < 0
+      ? bufferOf(text.extract(limit, position)).lastIndexOf(LINE_FEED)
+      : bufferOf(text.extract(position, limit)).indexOf(LINE_FEED);
+    if (found >= 0) return direction < 0 ? limit + found + 1 : position + found;
+    if (limit === 0 || limit === text.length) return limit;
+    position = limit;
   }
 }
 
-/** Its lines must be asked for in order. */
+/** A text in memory. Its lines must be asked for in order. */
 export class PlainText implements Readable {
   readonly length: number;
   readonly #bytes: Uint8Array;
-  #number = 0;
-  #lineEnd = -1;
+  #number: number;
+  /** An offset in that line. */
+  #offset = 0;
 
-  constructor(bytes: Uint8Array) {
-    this.#bytes = bytes;
+  constructor(bytes: Uint8Array, firstLineNumber: number = 1) {
+    // The methods of a Buffer cost more for each call, and lines are short.
+    this.#bytes = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
     this.length = bytes.length;
+    this.#number = firstLineNumber;
   }
 
   extract(start: number, end: number): Uint8Array {
     return this.#bytes.subarray(start, end);
   }
 
+  edgeOfLine(position: number, direction: -1 | 1): number {
+    if (direction < 0) return position === 0 ? 0 : this.#bytes.lastIndexOf(LINE_FEED, position - 1) + 1;
+    const end = this.#bytes.indexOf(LINE_FEED, position);
+    return end < 0 ? this.length : end;
+  }
+
   lineNumber(offset: number): number {
-    for (; this.#lineEnd < offset; this.#number++) this.#lineEnd = endOfLine(this.#bytes, this.#lineEnd + 1);
+    this.#number += countLineFeeds(this.#bytes, this.#offset, offset);
+    this.#offset = offset;
     return this.#number;
+  }
+
+  /** The bytes of the line with this number. */
+  line(number: number): Uint8Array {
+    for (; this.#number < number; this.#number++) this.#offset = this.edgeOfLine(this.#offset, 1) + 1;
+    return withoutReturn(this.extract(this.edgeOfLine(this.#offset, -1), this.edgeOfLine(this.#offset, 1)));
   }
 }
 
-/** Where the line at `position` starts or ends, found in ever longer pieces. */
-function edgeOfLine(text: Readable, position: number, direction: -1 | 1): number {
-  for (let reach = 128;; reach *= 4) {
-    const limit = Math.max(0, Math.min(text.length, position + direction * reach));
-    const found = direction < 0
-      ? text.extract(limit, position).lastIndexOf(LINE_FEED)
-      : text.extract(position, limit).indexOf(LINE_FEED);
-    if (found >= 0) return direction < 0 ? limit + found + 1 : position + found;
-    if (limit !== position + direction * reach) return limit;
+/** Below this many bytes, making a view of words costs more than it saves. */
+const MIN_BYTES_BY_WORDS = 256;
+
+function countLineFeeds(bytes: Uint8Array, start: number, end: number): number {
+  let count = 0;
+  if (end - start >= MIN_BYTES_BY_WORDS) {
+    for (; (bytes.byteOffset + start) % 4 !== 0; start++) count += Number(bytes[start] === LINE_FEED);
+    const words = new Int32Array(bytes.buffer, bytes.byteOffset + start, (end - start) >>> 2);
+    for (let i = 0; i < words.length; i++) {
+      const differences = words[i] ^ 0x0a0a0a0a;
+      // The top bit of each byte that is zero, and then the sum of those four bits.
+      const zeros = ~(((differences & 0x7f7f7f7f) + 0x7f7f7f7f) | differences) & 0x80808080;
+      count += Math.imul(zeros >>> 7, 0x01010101) >>> 24;
+    }
+    start += 4 * words.length;
   }
+  for (; start < end; start++) count += Number(bytes[start] === LINE_FEED);
+  return count;
 }

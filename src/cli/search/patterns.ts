@@ -5,8 +5,9 @@ import { existsSync } from "node:fs";
 import { readWhole } from "../../files/sources.ts";
 import { type Request, UsageError } from "../arguments.ts";
 import type { Reporter } from "../report.ts";
-import { presetFor, presetNamed } from "./keywords.ts";
-import { linesOfText } from "./lines.ts";
+import { folded } from "./folding.ts";
+import { languageNamed } from "./languages.ts";
+import { linesOf, PlainText } from "./lines.ts";
 import { asUtf8, textOf } from "./text.ts";
 
 async function readText(path: string, holds: string, reporter: Reporter): Promise<Uint8Array> {
@@ -21,7 +22,7 @@ async function readText(path: string, holds: string, reporter: Reporter): Promis
 
 /** As in grep, each line is a pattern, but a file's blank lines are none. A snippet to rename is one pattern. */
 export async function patternsOf(
-  { patterns, patternFiles, rename }: Request,
+  { patterns, patternFiles, rename, ignoreCase }: Request,
   reporter: Reporter,
 ): Promise<Uint8Array[]> {
   const isWhole = rename === "words";
@@ -31,10 +32,12 @@ export async function patternsOf(
   for (const path of patternFiles) {
     const text = await readText(path, "patterns", reporter);
     if (isWhole) all.push(text);
-    else for (const { bytes } of linesOfText(text, [new Uint8Array()])) if (bytes.length > 0) all.push(bytes);
+    else for (const line of linesOf(new PlainText(text))) if (line.read().length > 0) all.push(line.read());
   }
-  if (rename === undefined) return all.flatMap(withNormalForms);
-  return all.map((pattern) => Buffer.from(textOf(pattern).trim().normalize())).filter(({ length }) => length > 0);
+  const forms = rename === undefined
+    ? all.flatMap(withNormalForms)
+    : all.map((pattern) => Buffer.from(textOf(pattern).trim().normalize())).filter(({ length }) => length > 0);
+  return ignoreCase ? forms.map(folded) : forms;
 }
 
 /** An accent may be saved within its letter or after it, as macOS does. */
@@ -44,15 +47,12 @@ function withNormalForms(pattern: Uint8Array): Uint8Array[] {
   return [...new Set([text, text.normalize("NFC"), text.normalize("NFD")])].map((form) => Buffer.from(form));
 }
 
-/** Returns a function that gives the fixed words, or characters, for a searched file. */
-export async function fixedOf(request: Request, reporter: Reporter): Promise<(path: string) => string> {
-  const { fixed, rename, patternFiles } = request;
-  if (fixed === undefined) {
-    return (path) => rename === "words" && [...patternFiles, path].map(presetFor).find(Boolean) || "";
-  }
-  const preset = rename === "words" ? presetNamed(fixed) : undefined;
-  if (preset) return () => preset;
+/** The words, or characters, that `--fixed` stands for. */
+export async function fixedOf({ fixed, rename }: Request, reporter: Reporter): Promise<string | undefined> {
+  if (fixed === undefined || rename === undefined) return undefined;
+  const preset = rename === "words" ? languageNamed(fixed) : undefined;
+  if (preset) return preset.keywords;
   if (!existsSync(fixed) && /[./\\]/.test(fixed)) throw new UsageError(`--fixed names no preset or file: ${fixed}`);
   const text = existsSync(fixed) ? textOf(await readText(fixed, "fixed words", reporter)) : fixed;
-  return () => text.normalize();
+  return text.normalize();
 }

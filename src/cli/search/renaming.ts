@@ -2,7 +2,7 @@
 
 import type { Hit } from "../../../mod.ts";
 import { WORD } from "../../words/query.ts";
-import { type Line, linesAt, type Readable } from "./lines.ts";
+import { finderOfOffsets, type Line, linesAt, type Readable } from "./lines.ts";
 import { textOf } from "./text.ts";
 
 function wordsOf(bytes: Uint8Array): string[] {
@@ -10,10 +10,15 @@ function wordsOf(bytes: Uint8Array): string[] {
 }
 
 /** The line on which each copy starts, with the words that were changed. */
-export function* linesOfCopies(text: Readable, snippets: Uint8Array[], hits: Hit[]): Generator<Line> {
+export function* linesOfCopies(
+  text: Readable,
+  snippets: Uint8Array[],
+  hits: Hit[],
+  checkLine?: (length: number) => void,
+): Generator<Line> {
   const originals = snippets.map(wordsOf);
   let next = 0;
-  for (const line of linesAt(text, hits.map(({ offset }) => offset))) {
+  for (const line of linesAt(text, finderOfOffsets(hits.map(({ offset }) => offset)), checkLine)) {
     for (; next < hits.length && hits[next].offset <= line.end; next++) {
       const { pattern, offset, length } = hits[next];
       const pairs = wordsOf(text.extract(offset, offset + length)).map((word, i) => [originals[pattern][i], word]);

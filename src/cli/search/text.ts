@@ -1,10 +1,18 @@
 /** Text files as people save them. */
 
-import { isAscii, isUtf8 } from "node:buffer";
+import { Buffer, isAscii, isUtf8 } from "node:buffer";
 import { startsWith } from "../../codec/formats.ts";
 
+export const LINE_FEED = 10;
 const UTF8_MARK = [0xef, 0xbb, 0xbf];
+/** The length of the longest byte-order mark. */
+export const MARK_BYTES = UTF8_MARK.length;
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+
+/** The same bytes, with a Buffer's quick searches. */
+export function bufferOf(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
 
 export function textOf(bytes: Uint8Array): string {
   return decoder.decode(bytes);

@@ -1,0 +1,47 @@
+/** Prints the lines that a search found in one file, or their count, or the file's name. */
+
+import process from "node:process";
+import type { Job } from "../jobs.ts";
+import { LineWriter } from "../line_writer.ts";
+import { printable } from "../report.ts";
+import type { Line } from "./lines.ts";
+import { textOf } from "./text.ts";
+
+/** Returns whether there was a line. With `-q` or `-l`, it stops reading at the first. */
+export async function print({ request, source }: Job, blocks: AsyncIterable<Iterable<Line>>): Promise<boolean> {
+  const { quiet, json, count: onlyCounts, onlyNames } = request;
+  const file = source.path;
+  const name = process.stdout.isTTY ? printable(file) : file;
+  const out = new LineWriter();
+  let count = 0;
+  reading: for await (const lines of blocks) {
+    const before = count;
+    try {
+      for (const line of lines) {
+        count++;
+        if (quiet || onlyNames) break reading;
+        if (!onlyCounts && out.add(...json ? [asJson(file, line)] : asText(name, line))) await out.flush();
+      }
+    } finally {
+      // The lines are views of a block that is about to be reused, and a reader of a pipe should not wait for them.
+      if (!onlyCounts && !quiet && !onlyNames && count > before) await out.flush();
+    }
+  }
+  if (quiet || (onlyNames ? count === 0 : !onlyCounts)) return count > 0;
+  if (onlyNames) out.add(json ? JSON.stringify({ file }) : name);
+  else out.add(json ? JSON.stringify({ file, count }) : `${name}:${count}`);
+  await out.flush();
+  return count > 0;
+}
+
+function asJson(file: string, { number, read, renaming }: Line): string {
+  const names = renaming && Object.fromEntries(renaming);
+  return JSON.stringify({ file, line: number, text: textOf(read()), renaming: names });
+}
+
+function asText(name: string, { number, read, renaming }: Line): (string | Uint8Array)[] {
+  const text = process.stdout.isTTY ? textOf(read()).split("\t").map(printable).join("\t") : read();
+  if (!renaming) return [`${name}:${number}:`, text];
+  const changes = [...renaming].map((pair) => pair.join(" -> ")).join(", ") || "nothing renamed";
+  return [`${name}:${number}:`, text, `  [${changes}]`];
+}
