@@ -15,6 +15,8 @@ pub const tail_bytes = 48;
 /// Positions of a chunk that have no matches in the table, since they lie inside a long match.
 pub const Gap = struct { start: u32, end: u32, distance: u32 };
 
+const Reach = struct { end: usize, distance: u32 };
+
 /// A gap may begin after each batch of so many positions.
 const batch_positions = 128;
 
@@ -42,6 +44,8 @@ pub fn ChunkMatches(comptime Format: type) type {
             window: u32,
             chunk_bytes: usize,
             long_repeats: []const Repeat,
+            /// For building the finder.
+            threads: usize = 1,
         };
 
         /// Without the finder.
@@ -63,7 +67,7 @@ pub fn ChunkMatches(comptime Format: type) type {
                 .window = task.window,
             });
             errdefer finder.deinit(allocator);
-            try finder.reset(allocator, task.text[task.first..], 1);
+            try finder.reset(allocator, task.text[task.first..], task.threads);
             return .{
                 .text = task.text,
                 .finder = finder,
@@ -101,14 +105,15 @@ pub fn ChunkMatches(comptime Format: type) type {
                 const longest = self.longestAt(last, repeats);
                 if (longest.end <= last + Format.max_length) continue;
                 const gap_end: u32 = @intCast(longest.end - tail_bytes - self.start);
-                self.gaps.appendAssumeCapacity(.{ .start = @intCast(done), .end = gap_end, .distance = longest.distance });
-                @memset(table.starts[done + 1 .. gap_end + 1], table.starts[done]);
-                done = gap_end;
+                const gap: Gap = .{ .start = @intCast(done), .end = gap_end, .distance = longest.distance };
+                self.gaps.appendAssumeCapacity(gap);
+                @memset(table.starts[gap.start + 1 .. gap.end + 1], table.starts[gap.start]);
+                done = gap.end;
             }
         }
 
         /// The match at `position` that goes furthest within the chunk, if that may be beyond the table's cap.
-        fn longestAt(self: *const Self, position: usize, repeats: []const Repeat) struct { end: usize, distance: u32 } {
+        fn longestAt(self: *const Self, position: usize, repeats: []const Repeat) Reach {
             const in_repeat = repeats.len > 0 and repeats[0].start <= position;
             const repeat_end = if (in_repeat) @min(repeats[0].end, self.end) else position;
             const matches = self.table.at(position - self.start);
