@@ -11,34 +11,68 @@ pub const Effort = struct {
     depth: u16,
     /// A match shorter than this is put off if the next position has a better one.
     lazy_below: u16 = 0,
+    /// Whether a sample of each span decides how short a match may be.
+    adapts: bool = false,
 };
 
 const hash_bits = 16;
-const min_length = 4;
+const hashed_bytes = 4;
 /// A match this long ends the search.
 const good_length = 96;
 /// Bytes at the end of the text that start no search, so that loads need no bounds.
 const margin = 8;
+/// A match of 3 bytes pays only if it is near, so a small table without chains finds those.
+const triple_bits = 12;
+const max_triple_distance = 4096;
+/// The input is sampled at the start of each span, which takes 1% of the time.
+const span_bytes = 32 << 10;
+const sample_bytes = 2 << 10;
 
 /// Positions are kept modulo 2^16. A stale one is just a candidate that fails to match.
 pub const Tables = struct {
     heads: [1 << hash_bits]u16,
     links: [format.max_distance]u16,
+    triples: [1 << triple_bits]u16,
 };
+
+const Method = enum { one_candidate, chains, chains_and_triples };
 
 /// Parses `text[start..]` into the front of `out`, and returns the tokens.
 pub fn parse(tables: *Tables, text: []const u8, start: usize, window: u32, effort: Effort, out: []Token) []Token {
     // A short text uses part of the table, and clears no more.
     const bits = std.math.clamp(std.math.log2_int_ceil(usize, text.len + 1) + 1, 8, hash_bits);
     @memset(tables.heads[0 .. @as(usize, 1) << @intCast(bits)], 0);
-    const shift: u5 = @intCast(32 - @as(u32, bits));
-    switch (effort.depth > 1) {
-        inline else => |chained| {
-            const searcher: Searcher(chained) = .{ .tables = tables, .text = text, .window = window, .shift = shift };
-            return out[0..run(chained, searcher, start, effort, out.ptr)];
-        },
+    if (effort.adapts) tables.triples = @splat(0);
+    const index: Index = .{ .tables = tables, .text = text, .window = window, .shift = @intCast(32 - @as(u32, bits)) };
+    const end = text.len -| margin;
+    for (0..@min(start, end)) |position| _ = index.insert(.chains, position);
+
+    var cursor: Cursor = .{ .position = start, .out = out.ptr };
+    while (cursor.position < end) {
+        const span = text[cursor.position..@min(end, cursor.position + span_bytes)];
+        const shortest = if (effort.adapts) shortestUseful(span[0..@min(span.len, sample_bytes)]) else hashed_bytes;
+        const chained: Method = if (shortest < hashed_bytes) .chains_and_triples else .chains;
+        cursor = switch (if (effort.depth > 1) chained else .one_candidate) {
+            inline else => |method| run(method, index, cursor, cursor.position + span.len, shortest, effort),
+        };
     }
+    const tail = text[cursor.position..];
+    for (tail, cursor.out) |byte, *token| token.* = .literal(byte);
+    return out[0 .. cursor.out + tail.len - out.ptr];
 }
+
+/// A typical match takes about 20 bits, so the fewer values its bytes have, the longer it must be to beat
+/// literals. libdeflate goes by the number of values too.
+fn shortestUseful(sample: []const u8) usize {
+    // A short sample has few values whatever the data.
+    if (sample.len < sample_bytes) return hashed_bytes;
+    var is_used: [256]u8 = @splat(0);
+    for (sample) |byte| is_used[byte] = 1;
+    const values = std.mem.countScalar(u8, &is_used, 1);
+    return if (values > 110) 3 else if (values > 40) 4 else if (values > 20) 5 else if (values > 6) 6 else 8;
+}
+
+const Cursor = struct { position: usize, out: [*]Token };
 
 const Match = struct {
     length: usize = 0,
@@ -50,98 +84,109 @@ const Match = struct {
     }
 };
 
+/// Parses until the position is at or past `stop`.
 noinline fn run(
-    comptime chained: bool,
-    searcher: Searcher(chained),
-    start: usize,
+    comptime method: Method,
+    index: Index,
+    from: Cursor,
+    stop: usize,
+    shortest: usize,
     effort: Effort,
-    out: [*]Token,
-) usize {
-    const text = searcher.text;
-    const end = text.len -| margin;
-    for (0..@min(start, end)) |position| _ = searcher.insert(position);
-    var count: usize = 0;
-    var position = start;
-    while (position < end) {
-        var match = searcher.find(position, min_length - 1, effort.depth);
+) Cursor {
+    const text = index.text;
+    const end = text.len - margin;
+    const chained = method != .one_candidate;
+    var out = from.out;
+    var position = from.position;
+    while (position < stop) : (out += 1) {
+        var match = index.find(method, position, shortest - 1, effort.depth);
         var inserted = position + 1;
         while (chained and match.length != 0 and match.length < effort.lazy_below and position + 1 < end) {
-            const later = searcher.find(position + 1, match.length - 1, effort.depth / 2);
+            const later = index.find(method, position + 1, @max(match.length, hashed_bytes) - 1, effort.depth / 2);
             inserted += 1;
             if (later.length == 0 or later.worth() <= match.worth() + 2) break;
-            out[count] = .literal(text[position]);
-            count += 1;
+            out[0] = .literal(text[position]);
+            out += 1;
             position += 1;
             match = later;
         }
         if (match.length == 0) {
-            out[count] = .literal(text[position]);
+            out[0] = .literal(text[position]);
             position += 1;
-        } else {
-            out[count] = .match(match.length, @intCast(match.distance));
-            position += match.length;
-            if (chained) {
-                while (inserted < @min(position, end)) : (inserted += 1) _ = searcher.insert(inserted);
-            } else if (position < end) {
-                inline for (.{ inserted, position - 2, position - 1 }) |inside| _ = searcher.insert(inside);
-            }
+            continue;
         }
-        count += 1;
+        out[0] = .match(match.length, @intCast(match.distance));
+        position += match.length;
+        if (chained) {
+            while (inserted < @min(position, end)) : (inserted += 1) _ = index.insert(method, inserted);
+        } else if (position < end) {
+            inline for (.{ inserted, position - 2, position - 1 }) |inside| _ = index.insert(method, inside);
+        }
     }
-    for (text[position..], out[count..]) |byte, *token| token.* = .literal(byte);
-    return count + text.len - position;
+    return .{ .position = position, .out = out };
 }
 
-fn Searcher(comptime chained: bool) type {
-    return struct {
-        const Self = @This();
+const Index = struct {
+    tables: *Tables,
+    text: []const u8,
+    window: usize,
+    shift: u5,
 
-        tables: *Tables,
-        text: []const u8,
-        window: usize,
-        shift: u5,
+    const multiplier = 0x9e37_79b1;
 
-        inline fn headOf(self: Self, position: usize) *u16 {
-            return &self.tables.heads[simd.load(u32, self.text.ptr + position) *% 0x9e37_79b1 >> self.shift];
-        }
+    inline fn headOf(index: Index, position: usize) *u16 {
+        return &index.tables.heads[simd.load(u32, index.text.ptr + position) *% multiplier >> index.shift];
+    }
 
-        /// Returns the last position with the same hash.
-        inline fn insert(self: Self, position: usize) u16 {
-            const head = self.headOf(position);
-            const previous = head.*;
-            head.* = @truncate(position);
-            if (chained) self.tables.links[position % format.max_distance] = previous;
-            return previous;
-        }
+    inline fn tripleOf(index: Index, position: usize) *u16 {
+        const three_bytes = simd.load(u32, index.text.ptr + position) << 8;
+        return &index.tables.triples[three_bytes *% multiplier >> 32 - triple_bits];
+    }
 
-        /// Inserts `position`, and finds its longest match that is longer than `to_beat`.
-        inline fn find(self: Self, position: usize, to_beat: usize, depth: usize) Match {
-            const here = self.text.ptr + position;
-            const limit = @min(format.max_length, self.text.len - position);
-            const reach = @min(self.window, position);
-            var candidate = self.insert(position);
-            simd.prefetch(@as([*]u16, @ptrCast(self.headOf(position + 1))), 0);
-            var best: Match = .{};
-            if (to_beat >= limit) return best;
-            // A longer match agrees in the four bytes that end just past the best so far.
-            var probe = to_beat - 3;
-            var nearer: usize = 0;
-            for (0..if (chained) depth else 1) |_| {
-                const distance: usize = @as(u16, @truncate(position)) -% candidate;
-                if (distance <= nearer or distance > reach) break;
-                const there = here - distance;
-                if (simd.load(u32, there + probe) == simd.load(u32, here + probe)) {
-                    const length = simd.commonPrefix(there, here, limit);
-                    if (length > probe + 3) {
-                        best = .{ .length = length, .distance = distance };
-                        if (length >= @min(good_length, limit)) break;
-                        probe = length - 3;
-                    }
-                }
-                nearer = distance;
-                candidate = self.tables.links[candidate % format.max_distance];
+    /// Returns the last position with the same hash.
+    inline fn insert(index: Index, comptime method: Method, position: usize) u16 {
+        const head = index.headOf(position);
+        const previous = head.*;
+        head.* = @truncate(position);
+        if (method != .one_candidate) index.tables.links[position % format.max_distance] = previous;
+        if (method == .chains_and_triples) index.tripleOf(position).* = @truncate(position);
+        return previous;
+    }
+
+    /// Inserts `position`, and finds its longest match that is longer than `to_beat`.
+    inline fn find(index: Index, comptime method: Method, position: usize, to_beat: usize, depth: usize) Match {
+        const here = index.text.ptr + position;
+        const limit = @min(format.max_length, index.text.len - position);
+        const reach = @min(index.window, position);
+        var best: Match = .{};
+        if (method == .chains_and_triples and to_beat < 3) {
+            const distance: usize = @as(u16, @truncate(position)) -% index.tripleOf(position).*;
+            const is_near = distance -% 1 < @min(reach, max_triple_distance);
+            if (is_near and (simd.load(u32, here - distance) ^ simd.load(u32, here)) << 8 == 0) {
+                best = .{ .length = 3, .distance = distance };
             }
-            return best;
         }
-    };
-}
+        var candidate = index.insert(method, position);
+        simd.prefetch(@as([*]u16, @ptrCast(index.headOf(position + 1))), 0);
+        if (to_beat >= limit) return best;
+        // A longer match agrees in the four bytes that end just past the best so far.
+        var probe = to_beat -| 3;
+        var nearer: usize = 0;
+        for (0..if (method == .one_candidate) 1 else depth) |_| {
+            const distance: usize = @as(u16, @truncate(position)) -% candidate;
+            if (distance <= nearer or distance > reach) break;
+            const there = here - distance;
+            if (simd.load(u32, there + probe) == simd.load(u32, here + probe)) {
+                const length = simd.commonPrefix(there, here, limit);
+                if (length > probe + 3) {
+                    best = .{ .length = length, .distance = distance };
+                    if (length >= @min(good_length, limit)) break;
+                    probe = length - 3;
+                }
+            }
+            nearer = distance;
+            candidate = index.tables.links[candidate % format.max_distance];
+        }
+        return best;
+    }
+};
