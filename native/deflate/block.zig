@@ -15,7 +15,9 @@ const stored_overhead_bits = type_bits + 7 + 32;
 
 pub const Search = enum {
     quick,
-    /// Also tries codes that are a little worse for the data but shorter to describe.
+    /// Also tries a few codes that are a little worse for the data but shorter to describe.
+    brief,
+    /// The same with more of them, again and again while that helps. It takes about three times as long.
     thorough,
 };
 
@@ -36,7 +38,7 @@ pub const Plan = struct {
         huffman.codeLengths(closed.main(), huffman.max_length, dynamic.main_lengths[0..format.main_symbols]);
         huffman.codeLengths(closed.bySlot(), huffman.max_length, dynamic.slot_lengths[0..format.slots]);
         dynamic.measure(&closed, search);
-        if (search == .thorough) dynamic.shape(&closed);
+        if (search != .quick) dynamic.shape(&closed, search);
         best.consider(&dynamic);
         best.consider(&.{ .kind = .stored, .bits = storedBits(counts.bytes) });
         return best;
@@ -53,18 +55,19 @@ pub const Plan = struct {
     }
 
     /// Reshapes both codes for the header's precode. That changes the precode, so it repeats while it helps.
-    fn shape(plan: *Plan, counts: *const Counts) void {
-        var bits_before: usize = std.math.maxInt(usize);
-        while (plan.bits < bits_before) {
-            bits_before = plan.bits;
+    fn shape(plan: *Plan, counts: *const Counts, search: Search) void {
+        const rounds: usize, const steps: usize = if (search == .brief) .{ 2, 4 } else .{ 8, 8 };
+        for (0..rounds) |_| {
+            const bits_before = plan.bits;
             inline for (.{ "main_lengths", "slot_lengths" }, .{ counts.main(), counts.bySlot() }) |field, alphabet| {
                 var candidate = plan.*;
-                var shaper: Shaper = .init(alphabet, &plan.header.precode_lengths);
+                var shaper: Shaper = .init(alphabet, &plan.header.precode_lengths, steps);
                 while (shaper.next(&@field(candidate, field))) {
                     candidate.measure(counts, .thorough);
                     plan.consider(&candidate);
                 }
             }
+            if (plan.bits == bits_before) return;
         }
     }
 
@@ -77,7 +80,9 @@ pub const Plan = struct {
     pub fn write(plan: *const Plan, writer: *BitWriter, tokens: []const Token, bytes: []const u8, is_last: bool) void {
         if (plan.kind == .stored) return writeStored(writer, bytes, is_last);
         writeType(writer, plan.kind, is_last);
-        if (plan.kind == .dynamic) plan.header.write(writer);
+        if (plan.kind == .dynamic) {
+            plan.header.write(writer, plan.main_lengths[0..format.main_symbols], plan.slot_lengths[0..format.slots]);
+        }
         const words: Words = .init(plan);
         writeTokens(writer, &words, tokens);
         writer.write(words.end.bits, words.end.count);

@@ -19,7 +19,7 @@ prices: [precode.symbols]u32,
 low_rent: u32,
 high_rent: u32,
 /// Each step halves the range of the rent, and costs a shortest path.
-steps_left: usize = 8,
+steps_left: usize,
 
 /// Costs are in 1/16 of a bit.
 const unit = 16;
@@ -29,7 +29,7 @@ const whole_space = 1 << huffman.max_length;
 const ByLength = @Vector(huffman.max_length + 1, u32);
 const all_lengths = std.simd.iota(u32, huffman.max_length + 1);
 
-pub fn init(counts: []const u32, precode_lengths: *const [precode.symbols]u8) Shaper {
+pub fn init(counts: []const u32, precode_lengths: *const [precode.symbols]u8, steps: usize) Shaper {
     // For an ideal code, the rent is the total divided by ln 2.
     const rent = histogram.total(counts) * unit / 9 * 13;
     var shaper: Shaper = .{
@@ -37,6 +37,7 @@ pub fn init(counts: []const u32, precode_lengths: *const [precode.symbols]u8) Sh
         .prices = undefined,
         .low_rent = rent / 2,
         .high_rent = rent / 2 * 3,
+        .steps_left = steps,
     };
     for (&shaper.prices, precode_lengths) |*price, length| {
         price.* = unit * @as(u32, if (length == 0) precode.max_length + 1 else length);
@@ -87,7 +88,24 @@ fn cheapestAt(shaper: *const Shaper, rent: u32, lengths: []u8) void {
     var own_costs: [format.main_symbols]ByLength = undefined;
     states[0] = .{ .costs = splat(impossible), .cheapest = 0, .runs = splat(1) };
     var zeros: usize = 0;
-    for (shaper.counts, 1..) |count, end| {
+    // No run starts before this state.
+    var first_open: usize = 0;
+    var end: usize = 1;
+    while (end <= shaper.counts.len) : (end += 1) {
+        const count = shaper.counts[end - 1];
+        if (zeros == 0 and count == 0) skip: {
+            // A long run of unused symbols stays one run of zeros.
+            const span = precode.runs[2];
+            const run = std.mem.findNone(u32, shaper.counts[end - 1 ..], &.{0}).?;
+            if (run < span.base or run >= span.base + (1 << span.extra_bits)) break :skip;
+            const cheapest = states[end - 1].cheapest + prices[precode.symbols - 1];
+            end += run - 1;
+            states[end] = .{ .costs = splat(impossible), .cheapest = cheapest, .runs = splat(1), .in_zero_run = true };
+            states[end].costs[0] = cheapest;
+            states[end].runs[0] = @intCast(run);
+            first_open = end;
+            continue;
+        }
         var own = splat(count * unit) * all_lengths + (splat(rent) >> @intCast(all_lengths));
         own[0] = if (count == 0) 0 else impossible / 8;
         own_costs[end - 1] = own;
@@ -95,7 +113,7 @@ fn cheapestAt(shaper: *const Shaper, rent: u32, lengths: []u8) void {
         var state: State = .{ .costs = written_singly, .cheapest = undefined, .runs = splat(1) };
 
         var covered = splat(prices[precode.repeat_previous]);
-        for (1..@min(end, repeat.base + 3) + 1) |run| {
+        for (1..@min(end - first_open, repeat.base + 3) + 1) |run| {
             covered += own_costs[end - run];
             if (run < repeat.base) continue;
             const costs = states[end - run].costs + covered;
@@ -115,7 +133,7 @@ fn cheapestAt(shaper: *const Shaper, rent: u32, lengths: []u8) void {
         states[end] = state;
     }
 
-    var end = shaper.counts.len;
+    end = shaper.counts.len;
     var repeated: ?u8 = null;
     while (end > 0) {
         const state = &states[end];

@@ -6,6 +6,7 @@ const Allocator = std.mem.Allocator;
 const Segment = @import("../codec/settings.zig").Segment;
 const BitWriter = @import("../entropy/bit_writer.zig");
 const Cancel = @import("../support/cancel.zig");
+const parallel = @import("../support/parallel.zig");
 const block = @import("block.zig");
 const format = @import("format.zig");
 const hash_chains = @import("hash_chains.zig");
@@ -30,10 +31,15 @@ pub const Level = struct {
 const levels = [9]Level{
     .{ .parser = .{ .fast = .{ .depth = 1 } }, .pieces = 16, .min_piece = 8192, .codes = .quick },
     .{ .parser = .{ .fast = .{ .depth = 4 } }, .pieces = 24, .min_piece = 4096, .codes = .quick },
-    .{ .parser = .{ .fast = .{ .depth = 32, .lazy_below = 64 } }, .pieces = 48, .min_piece = 2048, .codes = .quick },
+    .{
+        .parser = .{ .fast = .{ .depth = 32, .lazy_below = 64, .adapts = true } },
+        .pieces = 48,
+        .min_piece = 2048,
+        .codes = .quick,
+    },
     .{ .parser = .{ .optimal = .{ .passes = 0 } }, .pieces = 48, .min_piece = 1024, .codes = .quick },
-    .{ .parser = .{ .optimal = .{ .passes = 1 } }, .pieces = 64, .min_piece = 512 },
-    .{ .parser = .{ .optimal = .{ .passes = 1, .polishes = 1 } }, .pieces = 128, .min_piece = 512 },
+    .{ .parser = .{ .optimal = .{ .passes = 1 } }, .pieces = 64, .min_piece = 512, .codes = .brief },
+    .{ .parser = .{ .optimal = .{ .passes = 1, .polishes = 1 } }, .pieces = 128, .min_piece = 512, .codes = .brief },
     .{ .parser = .{ .optimal = .{ .passes = 3, .polishes = 2 } }, .pieces = 192, .min_piece = 256 },
     .{
         .parser = .{ .optimal = .{ .explores = true, .passes = 3, .polishes = 2 } },
@@ -49,7 +55,7 @@ const levels = [9]Level{
 
 /// The memory that `encode` takes for a segment of `bytes`.
 pub fn workingBytes(level: Level, bytes: usize) usize {
-    const shared = bytes * @sizeOf(Token) + level.pieces * @sizeOf(splitter.Block);
+    const shared = bytes * @sizeOf(Token) + level.pieces * (@sizeOf(splitter.Block) + @sizeOf(block.Plan));
     if (level.parser == .fast) return shared + @sizeOf(hash_chains.Tables);
     return shared + optimizer.workingBytes(bytes, format.max_distance);
 }
@@ -83,41 +89,46 @@ pub fn encode(
             const tokens = hash_chains.parse(tables, segment.text, segment.start, window, effort, token_space);
             break :fast .{ tokens, splitter.split(tokens, level.min_piece, block_space, .fair) };
         },
-        .optimal => |effort| try optimizer.parse(allocator, segment.text, segment.start, window, effort, .{
+        .optimal => |effort| try optimizer.parse(allocator, .{
+            .text = segment.text,
+            .start = segment.start,
+            .window = window,
+            .threads = segment.threads,
             .tokens = token_space,
             .blocks = block_space,
             .min_piece = level.min_piece,
-        }, cancel),
+        }, effort, cancel),
     };
+    const plans = try allocator.alloc(block.Plan, blocks.len);
+    defer allocator.free(plans);
+    const planner: Planner = .{ .blocks = blocks, .plans = plans, .search = level.codes };
+    parallel.forEach(if (level.codes == .quick) 1 else segment.threads, blocks.len, planner, Planner.plan);
 
     var writer: BitWriter = .{ .next = out.ptr };
-    if (!writeBlocks(&writer, tokens, blocks, bytes, level.codes, segment.is_last)) {
-        writer = .{ .next = out.ptr };
+    var bits: usize = 0;
+    for (plans) |*plan| bits += plan.bits;
+    if (bits > block.storedBits(bytes.len)) {
         block.writeStored(&writer, bytes, segment.is_last);
+    } else {
+        var unwritten = tokens;
+        var rest = bytes;
+        for (blocks, plans, 1..) |*each, *plan, number| {
+            const is_last = segment.is_last and number == blocks.len;
+            plan.write(&writer, unwritten[0..each.tokens], rest[0..each.counts.bytes], is_last);
+            unwritten = unwritten[each.tokens..];
+            rest = rest[each.counts.bytes..];
+        }
     }
     if (segment.is_last) writer.padToByte() else block.writeStored(&writer, &.{}, false);
     return writer.next - out.ptr;
 }
 
-/// Returns false as soon as the blocks would be larger than the bytes stored as they are.
-fn writeBlocks(
-    writer: *BitWriter,
-    all_tokens: []const Token,
+const Planner = struct {
     blocks: []const splitter.Block,
-    all_bytes: []const u8,
-    codes: block.Search,
-    is_last: bool,
-) bool {
-    var tokens = all_tokens;
-    var bytes = all_bytes;
-    var bits: usize = 0;
-    for (blocks, 1..) |*each, number| {
-        const plan: block.Plan = .init(&each.counts, codes);
-        bits += plan.bits;
-        if (bits > block.storedBits(all_bytes.len)) return false;
-        plan.write(writer, tokens[0..each.tokens], bytes[0..each.counts.bytes], is_last and number == blocks.len);
-        tokens = tokens[each.tokens..];
-        bytes = bytes[each.counts.bytes..];
+    plans: []block.Plan,
+    search: block.Search,
+
+    fn plan(planner: Planner, index: usize, _: usize) void {
+        planner.plans[index] = .init(&planner.blocks[index].counts, planner.search);
     }
-    return true;
-}
+};

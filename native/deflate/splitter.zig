@@ -6,6 +6,7 @@
 const std = @import("std");
 const information = @import("../entropy/information.zig");
 const cuts = @import("../parse/cuts.zig");
+const parallel = @import("../support/parallel.zig");
 const Plan = @import("block.zig").Plan;
 const format = @import("format.zig");
 const prices = @import("prices.zig");
@@ -85,17 +86,39 @@ const Estimator = struct {
 };
 
 /// Joins neighbours wherever that makes the real total smaller.
-pub fn joinExactly(blocks: []Block) []Block {
-    const Exact = struct {
-        /// In bits; few real headers are longer.
-        max_header: u64 = 800,
-
-        pub fn size(_: @This(), block: *const Block) u64 {
-            return exactBits(block);
-        }
-    };
-    return cuts.join(Block, blocks, Exact{});
+pub fn joinExactly(blocks: []Block, threads: usize) []Block {
+    if (blocks.len < Groups.min_blocks) return cuts.join(Block, blocks, Exact{});
+    var groups: Groups = .{ .blocks = blocks };
+    parallel.forEach(threads, groups.joined.len, &groups, Groups.join);
+    var count: usize = 0;
+    for (groups.joined) |joined| {
+        @memmove(blocks[count..][0..joined.len], joined);
+        count += joined.len;
+    }
+    return cuts.join(Block, blocks[0..count], Exact{});
 }
+
+const Exact = struct {
+    /// In bits; few real headers are longer.
+    max_header: u64 = 800,
+
+    pub fn size(_: Exact, block: *const Block) u64 {
+        return exactBits(block);
+    }
+};
+
+/// The search is quadratic, so many blocks are first joined within groups, which threads can share.
+const Groups = struct {
+    blocks: []Block,
+    joined: [4][]Block = undefined,
+
+    const min_blocks = 48;
+
+    fn join(groups: *Groups, index: usize, _: usize) void {
+        const group = parallel.part(groups.blocks.len, index, groups.joined.len).of(groups.blocks);
+        groups.joined[index] = cuts.join(Block, group, Exact{});
+    }
+};
 
 /// Slides each cut to where the two blocks' own prices say it belongs, while that makes them smaller.
 pub fn refine(tokens: []const Token, blocks: []Block) void {

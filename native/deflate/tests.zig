@@ -31,3 +31,22 @@ test "every level's output is decoded by the standard library and by us" {
     };
     try samples.forEach(&.{ 0, 1, 3, 9, 259, 1025, 5000, 140_000 }, Case.check);
 }
+
+test "threads within a segment change no byte" {
+    var generator: std.Random.DefaultPrng = .init(3);
+    const text = try allocator.alloc(u8, 210_000);
+    defer allocator.free(text);
+    // Many short parts of different kinds make many blocks.
+    for (0..text.len / 3000) |part| {
+        const shape = generator.random().enumValue(samples.Shape);
+        samples.fill(text[part * 3000 ..][0..3000], shape, generator.random());
+    }
+    const alone = try drive.compress(allocator, text, .{ .format = .gzip, .level = 8 }, "");
+    defer allocator.free(alone);
+    const shared = try drive.compress(allocator, text, .{ .format = .gzip, .level = 8, .threads = 3 }, "");
+    defer allocator.free(shared);
+    try std.testing.expectEqualSlices(u8, alone, shared);
+    const restored = try decompressByStd(shared, .gzip);
+    defer allocator.free(restored);
+    try std.testing.expectEqualSlices(u8, text, restored);
+}

@@ -11,6 +11,7 @@ const Allocator = std.mem.Allocator;
 const assert = std.debug.assert;
 const Finder = @import("../match/finder.zig");
 const Tree = @import("../match/tree.zig").Tree;
+const parallel = @import("../support/parallel.zig");
 
 /// The finder's output passes through buffers on the stack, which at this size stay in the L2 cache.
 const batch_positions = 512;
@@ -19,9 +20,15 @@ const batch_matches = 1 << 14;
 /// A tile is the part of a segment that one suffix array serves, together with the window before it.
 /// Longer tiles would sort less of the overlap twice, but leave the cache, and deepen the tree with
 /// matches that are out of reach.
-fn tileBytes(window: usize) usize {
-    const windows_per_tile = 8;
+fn maxTileBytes(window: usize) usize {
+    const windows_per_tile = 12;
     return windows_per_tile * @max(window, 32 << 10);
+}
+
+/// One tile if that is short, and otherwise an even number, which two threads can share.
+pub fn tileCount(positions: usize, window: usize) usize {
+    if (positions <= maxTileBytes(window) / 2) return 1;
+    return 2 * (std.math.divCeil(usize, positions, 2 * maxTileBytes(window)) catch unreachable);
 }
 
 pub fn MatchTable(comptime Format: type) type {
@@ -41,15 +48,16 @@ pub fn MatchTable(comptime Format: type) type {
 
         /// The memory of the table and of the finder that `fill` builds.
         pub fn workingBytes(positions: usize, window: usize) usize {
-            const sorted_bytes = @min(positions, tileBytes(window)) + window;
+            const sorted_bytes = @min(positions, maxTileBytes(window)) + window;
             return ownBytes(positions) + sorted_bytes * Tree.bytes_per_position;
         }
 
         pub fn init(allocator: Allocator, positions: usize) Allocator.Error!Self {
-            const starts = try allocator.alloc(u32, positions + 1);
+            const tiles = tileCount(positions, 0);
+            const starts = try allocator.alloc(u32, positions + tiles);
             errdefer allocator.free(starts);
             // A batch is written whole before it is cut down to its share.
-            const matches = try allocator.alloc(Token, positions * matches_per_position + batch_matches);
+            const matches = try allocator.alloc(Token, positions * matches_per_position + tiles * batch_matches);
             return .{ .starts = starts, .matches = matches };
         }
 
@@ -62,29 +70,67 @@ pub fn MatchTable(comptime Format: type) type {
             return self.matches[self.starts[position]..self.starts[position + 1]];
         }
 
+        pub const Source = struct { text: []const u8, start: usize, window: u32 };
+
         /// Finds the matches of `text[start..]`, whose first position becomes position 0.
-        pub fn fill(self: Self, allocator: Allocator, text: []const u8, start: usize, window: u32) !void {
-            const total = text.len - start;
-            assert(total < self.starts.len);
+        pub fn fill(self: Self, allocator: Allocator, source: Source, threads: usize) Allocator.Error!void {
+            const total = source.text.len - source.start;
+            const tiles = tileCount(total, source.window);
+            assert(total + tiles <= self.starts.len);
+            var job: Filling = .{ .table = self, .allocator = allocator, .source = source, .tiles = tiles };
+            parallel.forEach(threads, tiles, &job, Filling.fillTile);
+            if (job.has_failed.raw) return error.OutOfMemory;
+
+            // Close the spaces between the tiles.
+            for (1..tiles) |tile| {
+                const range, const part = job.partOf(tile);
+                const base = self.starts[range.start];
+                const count = part.starts[part.starts.len - 1];
+                @memmove(self.matches[base..][0..count], part.matches[0..count]);
+                for (self.starts[range.start..][0..part.starts.len], part.starts) |*start, own| start.* = base + own;
+            }
+        }
+
+        /// Each tile is first filled as a table of its own, in its share of the arrays.
+        const Filling = struct {
+            table: Self,
+            allocator: Allocator,
+            source: Source,
+            tiles: usize,
+            has_failed: std.atomic.Value(bool) = .init(false),
+
+            fn partOf(job: *const Filling, tile: usize) struct { parallel.Range, Self } {
+                const range = parallel.part(job.source.text.len - job.source.start, tile, job.tiles);
+                return .{ range, .{
+                    .starts = job.table.starts[range.start + tile .. range.end + tile + 1],
+                    .matches = job.table.matches[range.start * matches_per_position + tile * batch_matches ..],
+                } };
+            }
+
+            fn fillTile(job: *Filling, tile: usize, _: usize) void {
+                const range, const part = job.partOf(tile);
+                var source = job.source;
+                source.start += range.start;
+                part.fillAlone(job.allocator, source) catch job.has_failed.store(true, .monotonic);
+            }
+        };
+
+        fn fillAlone(self: Self, allocator: Allocator, source: Source) Allocator.Error!void {
+            const total = self.starts.len - 1;
             var finder: Finder = try .init(allocator, .{
                 .min_length = Format.min_length,
                 .max_length = Format.max_length,
-                .window = window,
+                .window = source.window,
             });
             defer finder.deinit(allocator);
+            const first = source.start -| source.window;
+            // The tile's last matches reach beyond its end.
+            const end = @min(source.text.len, source.start + total + Format.max_length);
+            try finder.reset(allocator, source.text[first..end], 1);
+            finder.seek(source.start - first);
             self.starts[0] = 0;
-            const tiles = std.math.divCeil(usize, total, tileBytes(window)) catch unreachable;
-            var position = start;
-            for (0..tiles) |done| {
-                const end = position + (text.len - position) / (tiles - done);
-                const first = position -| window;
-                // The tile's last matches reach beyond its end.
-                try finder.reset(allocator, text[first..@min(text.len, end + Format.max_length)], 1);
-                finder.seek(position - first);
-                while (position < end) {
-                    position += self.appendBatch(&finder, position - start, end - position, total);
-                }
-            }
+            var done: usize = 0;
+            while (done < total) done += self.appendBatch(&finder, done, total - done, total);
         }
 
         /// Adds the finder's next positions, at most `wanted`, as the positions from `first` on, and returns

@@ -44,13 +44,17 @@ pub fn Parser(comptime Format: type) type {
         const unreached = 1 << 30;
         /// After so many positions the least price is taken off all arrivals, so that they fit their bits.
         const lap_positions = 1024;
-        /// The vectors just ahead of a position, which all its matches relax together in registers.
-        const near_vectors = 2 * max_lanes / lanes;
+        /// The arrivals just ahead of a position, which all its matches relax together in registers.
+        const near_lengths = 16;
+        const SlotPrices = @Vector(near_lengths, u16);
+        /// Stands for a length that no match has. It costs more than literals, so it never wins.
+        const no_slot = std.math.maxInt(u16);
         /// Arrivals ahead of a position that it can touch.
         const reach = std.mem.alignForward(usize, max_length + lanes, lanes);
 
         comptime {
-            assert((lap_positions + 2 * reach) * max_price << step_bits < unreached);
+            assert((lap_positions + 2 * reach) * max_price + no_slot << step_bits < unreached);
+            assert((near_lengths + max_lanes) * max_price < no_slot);
             // An aligned vector starts no more than `lanes` before its position.
             assert(lanes + Format.min_length >= max_lanes - 1);
         }
@@ -92,13 +96,17 @@ pub fn Parser(comptime Format: type) type {
         const Edges = struct {
             literals: [256]u32,
             slots: [Format.slots]u32,
+            /// Not shifted.
+            narrow_slots: [Format.slots]u16,
             /// By length plus `lanes`, so that a vector may start before the position.
             lengths: [reach + 2 * lanes]u32,
 
             fn init(prices: *const Prices(Format)) Edges {
-                var edges: Edges = .{ .literals = undefined, .slots = undefined, .lengths = @splat(unreached) };
+                var edges: Edges = undefined;
+                edges.lengths = @splat(unreached);
                 for (&edges.literals, prices.literals) |*edge, price| edge.* = price << step_bits | 1;
                 for (&edges.slots, prices.slots) |*edge, price| edge.* = price << step_bits;
+                for (&edges.narrow_slots, prices.slots) |*narrow, price| narrow.* = @intCast(price);
                 for (Format.min_length..max_length + 1) |length| {
                     assert(prices.lengths[length] <= max_price);
                     edges.lengths[lanes + length] = prices.lengths[length] << step_bits | @as(u32, @intCast(length));
@@ -113,9 +121,13 @@ pub fn Parser(comptime Format: type) type {
             const starts = self.table.starts[first..].ptr;
             const matches = self.table.matches.ptr;
             var by_literal = arrivals[0];
+            // No match from here on reaches these any more. Read now, they need not wait for a vector's store.
+            var settled: [Format.min_length - 1]u32 = arrivals[0 .. Format.min_length - 1].*;
             var longest_before: usize = 0;
             for (self.bytes[first..][0..count], self.steps[first..][0..count], 0..) |byte, *step, offset| {
-                const arrival = @min(by_literal, arrivals[offset]);
+                const arrival = @min(by_literal, settled[0]);
+                inline for (1..settled.len) |i| settled[i - 1] = settled[i];
+                settled[settled.len - 1] = arrivals[offset + settled.len];
                 const price = arrival & ~@as(u32, step_mask);
                 step.* = @intCast(arrival & step_mask);
                 by_literal = price + edges.literals[byte];
@@ -126,7 +138,7 @@ pub fn Parser(comptime Format: type) type {
                 relaxNear(here, price, edges, arrivals + near, lanes + near - offset);
 
                 const longest = here[0].matchLength();
-                const far = near + near_vectors * lanes - offset;
+                const far = near + near_lengths - offset;
                 if (longest >= far) {
                     // Inside a long repeat only the longest match goes on, as the first position tried the rest.
                     if (@min(longest, longest_before) == max_length) {
@@ -140,20 +152,29 @@ pub fn Parser(comptime Format: type) type {
             arrivals[count] = @min(by_literal, arrivals[count]);
         }
 
-        /// Relaxes `near_vectors` of arrivals, the first of which is reached by the length `index - lanes`.
+        /// Relaxes `near_lengths` arrivals, the first of which is reached by the length `index - lanes`. Slot prices
+        /// are compared as 16-bit numbers, which halves the work for each match.
         inline fn relaxNear(matches: []const Token, price: u32, edges: *const Edges, out: [*]u32, index: usize) void {
-            var cheapest: [near_vectors]Lanes = @splat(splat(unreached));
+            const first: i16 = @as(i16, @intCast(index)) - lanes;
+            const lengths = std.simd.iota(i16, near_lengths) + @as(@Vector(near_lengths, i16), @splat(first));
+            var cheapest: SlotPrices = @splat(no_slot);
             for (matches) |match| {
-                const slot_price = splat(edges.slots[match.slot]);
-                const last = @as(i32, @intCast(match.matchLength() + lanes)) - @as(i32, @intCast(index));
-                inline for (&cheapest, 0..) |*best, i| best.* = @min(best.*, slot_price | beyond(last, i * lanes));
+                cheapest = @min(cheapest, slotPrices(match, lengths, edges));
                 // Unrolling would add a branch on the count, which is as unpredictable as the loop's.
                 simd.keepRolled();
             }
-            inline for (cheapest, 0..) |slot_prices, i| {
+            inline for (0..near_lengths / lanes) |i| {
+                const slot_prices = @as(Lanes, std.simd.extract(cheapest, i * lanes, lanes)) << @splat(step_bits);
                 const length_prices: Lanes = edges.lengths[index + i * lanes ..][0..lanes].*;
                 lower(out + i * lanes, slot_prices + splat(price) + length_prices);
             }
+        }
+
+        /// The price of the match's slot for those of `lengths` that it has, and `no_slot` for the others.
+        inline fn slotPrices(match: Token, lengths: @Vector(near_lengths, i16), edges: *const Edges) SlotPrices {
+            const is_beyond = lengths > @as(@Vector(near_lengths, i16), @splat(@intCast(match.matchLength())));
+            const mask = @select(u16, is_beyond, @as(SlotPrices, @splat(no_slot)), @as(SlotPrices, @splat(0)));
+            return mask | @as(SlotPrices, @splat(edges.narrow_slots[match.slot]));
         }
 
         /// Relaxes `out[length]` from the length `from` on, each with the cheapest slot that reaches it.
@@ -169,16 +190,15 @@ pub fn Parser(comptime Format: type) type {
                 var length = own - (own - from) % lanes;
                 while (length <= longest) : (length += lanes) {
                     const offers = base + edges.lengths[lanes + length ..][0..lanes].*;
-                    lower(out + length, offers | beyond(@intCast(longest - length), 0));
+                    lower(out + length, offers | beyond(@intCast(longest - length)));
                 }
             }
         }
 
-        /// All ones in the lanes that, numbered from `first`, come after `last`.
-        inline fn beyond(last: i32, comptime first: i32) Lanes {
-            const Signed = @Vector(lanes, i32);
-            const numbers = std.simd.iota(i32, lanes) + @as(Signed, @splat(first));
-            return @select(u32, numbers > @as(Signed, @splat(last)), splat(std.math.maxInt(u32)), splat(0));
+        /// All ones in the lanes after `last`.
+        inline fn beyond(last: i32) Lanes {
+            const is_beyond = std.simd.iota(i32, lanes) > @as(@Vector(lanes, i32), @splat(last));
+            return @select(u32, is_beyond, splat(std.math.maxInt(u32)), splat(0));
         }
 
         inline fn lower(targets: [*]u32, offers: Lanes) void {

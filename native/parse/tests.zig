@@ -22,7 +22,7 @@ fn matchLength(text: []const u8, position: usize, distance: usize) usize {
 fn filledTable(comptime Format: type, text: []const u8) !MatchTable(Format) {
     const table: MatchTable(Format) = try .init(allocator, text.len);
     errdefer table.deinit(allocator);
-    try table.fill(allocator, text, 0, max_text);
+    try table.fill(allocator, .{ .text = text, .start = 0, .window = max_text }, 1);
     return table;
 }
 
