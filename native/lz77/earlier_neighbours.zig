@@ -1,5 +1,5 @@
 //! Each position's two neighbours in suffix order among the positions before it. Its longest earlier match is with
-//! one of them (Crochemore and Ilie, 2008).
+//! one of them.
 //!
 //! This is the method of KKP2 (Kärkkäinen, Kempa and Puglisi, 2013). The smaller neighbours are read off the suffix
 //! array with a stack. The larger ones follow from inserting the positions, in text order, into a sorted list that
@@ -27,7 +27,8 @@ position: usize = 0,
 pub noinline fn init(sa: []u32, links: []u32) EarlierNeighbours {
     std.debug.assert(sa.len == links.len);
     const none: u32 = @intCast(sa.len);
-    // A stack of rising positions, in the part of the array that has been read.
+    // A stack of rising positions above a -1. All but its top lie in the part of the array that has been read.
+    var top: i32 = -1;
     var height: usize = 0;
     var first: usize = 0;
     while (first < sa.len) : (first += batch_positions) {
@@ -35,10 +36,14 @@ pub noinline fn init(sa: []u32, links: []u32) EarlierNeighbours {
         if (simd.is_wasm) for (batch) |position| simd.preload(links, position);
         for (batch, upcoming(sa, first, batch.len)) |position, later| {
             simd.prefetch(links.ptr, later);
-            while (height > 0 and sa[height - 1] > position) height -= 1;
-            links[position] = if (height == 0) none else sa[height - 1];
-            sa[height] = position;
+            while (top > @as(i32, @intCast(position))) {
+                height -= 1;
+                top = @bitCast(sa[height]);
+            }
+            links[position] = @min(@as(u32, @bitCast(top)), none);
+            sa[height] = @bitCast(top);
             height += 1;
+            top = @intCast(position);
         }
     }
     return .{ .links = links, .head = none };
@@ -52,7 +57,11 @@ pub noinline fn next(self: *EarlierNeighbours, smaller: []u32, larger: []u32) vo
     if (simd.is_wasm) for (smaller) |before| simd.preload(links, @min(before, links.len - 1));
     for (smaller, larger, upcoming(links, first, smaller.len), first..) |before, *after, later, position| {
         simd.prefetch(links.ptr, later);
-        const link = if (before == links.len) &self.head else &links[before];
+        var link = &links.ptr[before];
+        if (before == links.len) {
+            @branchHint(.cold);
+            link = &self.head;
+        }
         after.* = link.*;
         links[position] = link.*;
         link.* = @intCast(position);

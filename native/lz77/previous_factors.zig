@@ -2,11 +2,11 @@
 //!
 //! It is the longer of the matches with the position's two earlier neighbours in suffix order. As in Ohlebusch and
 //! Gog's LZ_OG (2011), those are measured in text order, where a match ends no sooner than that of the position
-//! before on the same side. Most are not compared at all: if the neighbour too has moved on by one byte, the match
-//! is the same one, and ends where it did.
+//! before on the same side. Only a neighbour that *jumps* is compared. One that has moved on by a byte, like the
+//! position, continues the same match, which ends where it did.
 //!
-//! The suffix array, and then the list of neighbours, lie in the result's arrays. So the lengths have to wait
-//! elsewhere, which takes 2 bits a position.
+//! The suffix array, and then the list of neighbours, lie in the result's arrays. So until the list is done with,
+//! the lengths wait in the bits that the sources do not need.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
@@ -26,11 +26,16 @@ pub fn find(
     threads: usize,
 ) Allocator.Error!void {
     try sort.sortBytes(allocator, text, sources, threads);
-    var ends: Ends = try .init(allocator, text.len);
-    defer allocator.free(ends.words);
+    fromSuffixArray(text, sources, lengths, .{ .source_bits = @intCast(32 - @clz(@as(u32, @intCast(text.len)))) });
+}
+
+/// The same, when `sources` holds the suffix array.
+pub fn fromSuffixArray(text: []const u8, sources: []u32, lengths: []u32, packing: Packing) void {
+    std.debug.assert(text.len >> packing.source_bits == 0);
     var earlier: EarlierNeighbours = .init(sources, lengths);
     var smaller: Side = .{};
     var larger: Side = .{};
+    var best = simd.quad(0);
     while (earlier.position < text.len) {
         const first: u32 = @intCast(earlier.position);
         const count = @min(batch_positions, text.len - first);
@@ -39,9 +44,11 @@ pub fn find(
         larger.listJumps(text, count);
         smaller.measure(text, first, count);
         larger.measure(text, first, count);
-        choose(&smaller, &larger, text, first, sources[first..][0..count], &ends);
+        var chosen: [batch_positions]u32 = undefined;
+        best = choose(&smaller, &larger, best, packing, &chosen);
+        @memcpy(sources[first..][0..count], chosen[0..count]);
     }
-    ends.toLengths(lengths);
+    packing.unpack(text, sources, lengths);
 }
 
 /// Jumps between the prefetch of a source and its comparison. WebAssembly loads them all first instead.
@@ -51,11 +58,14 @@ const lookahead = if (simd.is_wasm) batch_positions else 24;
 const Side = struct {
     /// The neighbour of the position before the batch, then those of the batch.
     sources: [1 + batch_positions]u32 = @splat(std.math.maxInt(i32)),
-    /// The offsets in the batch at which the neighbour has not just moved on by one byte.
-    jumps: [batch_positions + lookahead]u32 = @splat(0),
+    /// The offsets in the batch at which the neighbour jumps, and those neighbours.
+    jumps: [batch_positions]u32 = undefined,
+    jump_sources: [batch_positions + lookahead]u32 = @splat(0),
     jump_count: usize = 0,
-    /// Where each match ends in the text.
-    ends: [batch_positions]u32 = @splat(0),
+    /// By offset: where the match ends in the text if it was measured, and otherwise 0.
+    ends: [batch_positions]u32 = undefined,
+    /// The end of the last match that was measured.
+    end: u32 = 0,
 
     fn nextSources(side: *Side, count: usize) []u32 {
         side.sources[0] = side.sources[batch_positions];
@@ -63,122 +73,139 @@ const Side = struct {
     }
 
     noinline fn listJumps(side: *Side, text: []const u8, count: usize) void {
-        var differences: [batch_positions]u32 = undefined;
-        var i: usize = 0;
-        while (i < count) : (i += 4) {
-            const moved_on = @as(Quad, side.sources[i..][0..4].*) + simd.quad(1);
-            differences[i..][0..4].* = moved_on ^ side.sources[i + 1 ..][0..4].*;
+        var listed: usize = 0;
+        var offsets = std.simd.iota(u32, 4);
+        for (0..batch_positions / 4) |i| {
+            const sources: Quad = side.sources[4 * i + 1 ..][0..4].*;
+            const jumps: u4 = @bitCast(sources != @as(Quad, side.sources[4 * i ..][0..4].*) + simd.quad(1));
+            side.jumps[listed..][0..4].* = simd.compress(offsets, jumps);
+            side.jump_sources[listed..][0..4].* = simd.compress(sources, jumps);
+            side.ends[4 * i ..][0..4].* = @splat(0);
+            listed += @popCount(jumps);
+            offsets += simd.quad(4);
         }
-        side.jump_count = neighbours.listAtLeast(differences[0..count], 1, 0, &side.jumps);
-        for (side.jumps[0..@min(lookahead, side.jump_count)]) |offset| side.preload(text, offset);
-    }
-
-    inline fn preload(side: *const Side, text: []const u8, offset: u32) void {
-        const source = side.sources[1 + offset];
-        simd.prefetch(text.ptr, source);
-        if (simd.is_wasm) neighbours.preloadStep(text, source);
-        simd.prefetch(text.ptr, source + neighbours.step_bytes - 1);
+        while (listed > 0 and side.jumps[listed - 1] >= count) listed -= 1;
+        side.jump_count = listed;
+        for (side.jump_sources[0..@min(lookahead, listed)]) |source| {
+            simd.prefetch(text.ptr, source);
+            neighbours.preloadStep(text, source);
+        }
     }
 
     noinline fn measure(side: *Side, text: []const u8, first: u32, count: usize) void {
-        const end_before = side.ends[batch_positions - 1];
-        side.ends = @splat(0);
-        var end = end_before;
-        for (side.jumps[0..side.jump_count], side.jumps[lookahead..].ptr) |offset, later| {
-            if (!simd.is_wasm) side.preload(text, later % batch_positions);
-            const position = first + offset;
-            const source = side.sources[1 + offset];
+        var end = side.end;
+        for (0..side.jump_count) |jump| {
+            const later: usize = side.jump_sources[jump + lookahead];
+            simd.prefetch(text.ptr, later);
+            simd.prefetch(text.ptr, later + neighbours.step_bytes - 1);
+            const position = first + side.jumps[jump];
+            if (end + 1 < position) end = side.measureAfterEmpty(text, first, end, position);
+            const source = side.jump_sources[jump];
             var length = neighbours.stepAt(text, source, position);
             if (length == neighbours.step_bytes) {
                 length = neighbours.compare(text, source, position, @max(length, end -| position), text.len);
             }
             end = position + length;
-            side.ends[offset] = end;
+            side.ends[side.jumps[jump]] = end;
         }
-        side.fillIn(text, first, count, end_before);
+        side.end = side.measureAfterEmpty(text, first, end, first + count);
     }
 
-    /// Gives the matches between the jumps their ends.
-    inline fn fillIn(side: *Side, text: []const u8, first: u32, count: usize, end_before: u32) void {
-        var latest = simd.quad(end_before);
-        var i: u32 = 0;
-        while (i < count) : (i += 4) {
-            var ends: Quad = side.ends[i..][0..4].*;
-            inline for (.{ 1, 2 }) |lanes| ends = @max(ends, std.simd.shiftElementsRight(ends, lanes, 0));
-            ends = @max(ends, latest);
-            side.ends[i..][0..4].* = ends;
-            latest = @splat(ends[3]);
-            if (@reduce(.Or, ends < std.simd.iota(u32, 4) + simd.quad(first + i))) {
-                @branchHint(.unlikely);
-                latest = @splat(side.measureAfterEmpty(text, first, i, @min(count, i + 4)));
-            }
-        }
-    }
-
-    /// After an empty match, a neighbour moves on by one byte only by chance, and has to be compared all the same.
-    /// Mends the ends of the offsets `from..to`, and returns the last.
-    noinline fn measureAfterEmpty(side: *Side, text: []const u8, first: u32, from: usize, to: usize) u32 {
-        var end: u32 = 0;
-        for (side.ends[from..to], side.sources[1 + from .. 1 + to], first + from..) |*each, source, position| {
-            end = @max(end, each.*);
-            if (end < position) end = @intCast(position + neighbours.compare(text, source, position, 0, text.len));
-            each.* = end;
+    /// After an empty match, a neighbour moves on by a byte only by chance, and has to be compared all the same.
+    /// Does so for the positions below `stop` that the match up to `last_end` does not reach. Returns the new end.
+    noinline fn measureAfterEmpty(side: *Side, text: []const u8, first: u32, last_end: u32, stop: usize) u32 {
+        @branchHint(.cold);
+        var end = last_end;
+        while (end + 1 < stop) {
+            const position = end + 1;
+            end = position + neighbours.compare(text, side.sources[1 + position - first], position, 0, text.len);
+            side.ends[position - first] = end;
         }
         return end;
     }
 };
 
-/// Takes the longer match of each position.
-noinline fn choose(
-    smaller: *const Side,
-    larger: *const Side,
-    text: []const u8,
-    first: usize,
-    sources: []u32,
-    all_ends: *Ends,
-) void {
-    var ends = all_ends.*;
-    defer all_ends.* = ends;
-    for (sources, first.., 0..) |*source, position, offset| {
-        const end = @max(smaller.ends[offset], larger.ends[offset]);
-        source.* = simd.select(end == smaller.ends[offset], smaller.sources[1 + offset], larger.sources[1 + offset]);
-        if (end == position) {
-            @branchHint(.unlikely);
-            source.* = text[position];
-        }
-        ends.append(position, end);
+/// Packs the longer match of each position of a batch. The best so far is twice its end, plus 1 if it is on the
+/// smaller side. It stays the best until a greater one comes, so that is a running maximum.
+noinline fn choose(smaller: *const Side, larger: *const Side, best_before: Quad, packing: Packing, out: []u32) Quad {
+    var before = best_before;
+    for (0..batch_positions / 4) |i| {
+        const smaller_ends: Quad = smaller.ends[4 * i ..][0..4].*;
+        const larger_ends: Quad = larger.ends[4 * i ..][0..4].*;
+        var best = @max(smaller_ends + smaller_ends + simd.quad(1), larger_ends + larger_ends);
+        inline for (.{ 1, 2 }) |lanes| best = @max(best, std.simd.shiftElementsRight(best, lanes, 0));
+        best = @max(best, before);
+
+        const is_smaller = best & simd.quad(1) != simd.quad(0);
+        const at = 4 * i + 1;
+        const sources = @select(u32, is_smaller, smaller.sources[at..][0..4].*, larger.sources[at..][0..4].*);
+        const growth = (best >> @splat(1)) - (std.simd.mergeShift(before, best, 3) >> @splat(1));
+        out[4 * i ..][0..4].* = packing.pack(sources, growth);
+        before = @splat(best[3]);
     }
+    return before;
 }
 
-/// Where each position's factor ends. Ends never fall, so `position + end` always rises, and can be a bit in a set.
-const Ends = struct {
-    words: []u64,
-    /// The word that was written last, and its index.
-    word: u64 = 0,
-    index: usize = 0,
+/// A word with a source in its low bits, and above those its *growth*: how much further its factor ends than that of
+/// the position before. A growth that does not fit is measured again.
+pub const Packing = struct {
+    source_bits: u5,
 
-    fn init(allocator: Allocator, positions: usize) Allocator.Error!Ends {
-        const words = try allocator.alloc(u64, positions / 32 + 1);
-        @memset(words, 0);
-        return .{ .words = words };
+    inline fn maxGrowth(packing: Packing) u32 {
+        return @as(u32, std.math.maxInt(u32)) >> packing.source_bits;
     }
 
-    inline fn append(ends: *Ends, position: usize, end: u32) void {
-        const bit = position + end;
-        ends.word = simd.select(bit / 64 == ends.index, ends.word, 0) | @as(u64, 1) << @truncate(bit);
-        ends.index = bit / 64;
-        ends.words[ends.index] = ends.word;
+    inline fn sourceMask(packing: Packing) u32 {
+        return (@as(u32, 1) << packing.source_bits) - 1;
     }
 
-    fn toLengths(ends: Ends, lengths: []u32) void {
-        var position: usize = 0;
-        for (ends.words, 0..) |word, index| {
-            var bits = word;
-            while (bits != 0) : (bits &= bits - 1) {
-                lengths[position] = @intCast(64 * index + @ctz(bits) - 2 * position);
-                position += 1;
+    inline fn pack(packing: Packing, sources: Quad, growth: Quad) Quad {
+        return sources | @min(growth, simd.quad(packing.maxGrowth())) << @splat(packing.source_bits);
+    }
+
+    noinline fn unpack(packing: Packing, text: []const u8, sources: []u32, lengths: []u32) void {
+        var end = simd.quad(0);
+        var positions = std.simd.iota(u32, 4);
+        var first: usize = 0;
+        while (first + 4 <= sources.len) : (first += 4) {
+            defer positions += simd.quad(4);
+            const words: Quad = sources[first..][0..4].*;
+            const growth = words >> @splat(packing.source_bits);
+            var ends = growth;
+            inline for (.{ 1, 2 }) |lanes| ends +%= std.simd.shiftElementsRight(ends, lanes, 0);
+            ends +%= end;
+            if (@reduce(.Or, (growth == simd.quad(packing.maxGrowth())) | (ends == positions))) {
+                @branchHint(.unlikely);
+                end = @splat(packing.unpackEach(text, sources[0 .. first + 4], lengths, first, end[0]));
+                continue;
             }
+            sources[first..][0..4].* = words & simd.quad(packing.sourceMask());
+            lengths[first..][0..4].* = ends - positions;
+            end = @splat(ends[3]);
         }
-        std.debug.assert(position == lengths.len);
+        _ = packing.unpackEach(text, sources, lengths, first, end[0]);
+    }
+
+    /// The plain way, from `first` on, which also handles large growths and new bytes. Returns the last end.
+    fn unpackEach(
+        packing: Packing,
+        text: []const u8,
+        sources: []u32,
+        lengths: []u32,
+        first: usize,
+        end_before: u32,
+    ) u32 {
+        var end: usize = end_before;
+        for (sources[first..], lengths[first..sources.len], first..) |*source, *length, position| {
+            const growth = source.* >> packing.source_bits;
+            source.* &= packing.sourceMask();
+            end += growth;
+            if (growth == packing.maxGrowth()) {
+                end = position + neighbours.compare(text, source.*, position, end - position, text.len);
+            }
+            length.* = @intCast(end - position);
+            if (end == position) source.* = text[position];
+        }
+        return @intCast(end);
     }
 };

@@ -1,5 +1,6 @@
 const std = @import("std");
 const allocator = std.testing.allocator;
+const sort = @import("../suffix/sort.zig");
 const samples = @import("../support/samples.zig");
 const by_backward_search = @import("by_backward_search.zig");
 const by_neighbours = @import("by_neighbours.zig");
@@ -32,6 +33,16 @@ fn checkParse(text: []const u8, previous_lengths: []const u32, parsed: Factors) 
     try std.testing.expectEqualSlices(u8, text, restored);
 }
 
+/// The longest texts leave a single bit beside each source.
+fn checkAsIfHuge(text: []const u8, sources: []const u32, lengths: []const u32) !void {
+    const words = try allocator.alloc(u32, 2 * text.len);
+    defer allocator.free(words);
+    try sort.sortBytes(allocator, text, words, 1);
+    previous_factors.fromSuffixArray(text, words[0..text.len], words[text.len..], .{ .source_bits = 31 });
+    try std.testing.expectEqualSlices(u32, sources, words[0..text.len]);
+    try std.testing.expectEqualSlices(u32, lengths, words[text.len..]);
+}
+
 fn check(text: []const u8, sample_rate: u32) !void {
     const words = try allocator.alloc(u32, 2 * text.len);
     defer allocator.free(words);
@@ -43,6 +54,7 @@ fn check(text: []const u8, sample_rate: u32) !void {
         try std.testing.expect(if (length == 0) source == text[position] else source < position);
         if (length > 0) try std.testing.expectEqualSlices(u8, text[source..][0..length], text[position..][0..length]);
     };
+    try checkAsIfHuge(text, sources, lengths);
     try checkParse(text, lengths, try by_neighbours.factorize(allocator, text, 1));
     try checkParse(text, lengths, try by_backward_search.factorize(allocator, text, sample_rate));
 }
