@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { inChromium } from "./chromium.mjs";
+import { buildReleases, startStaticWorker } from "./releases.mjs";
 import { startExample } from "./support.mjs";
 
 const PATIENT = { timeout: 90_000 };
@@ -32,4 +33,17 @@ test("Chromium follows a page's link to the site's dictionary, and gets the next
     return [factors(first), await codingOf("/numbers/1001"), factors(next.element), next.coding];
   });
   assert.deepEqual(seen, ["7 × 11 × 13", "br", "2 × 3 × 167", "dcb"]);
+});
+
+test("Chromium runs a new release's script from a delta that workerd serves", PATIENT, async (context) => {
+  const releases = buildReleases(context);
+  const [before, after] = await Promise.all(releases.map(({ directory }) => startStaticWorker(context, directory)));
+  const originOf = (url) => url === "/" || url === releases[0].script ? before : after;
+  const seen = await inChromium(context, originOf, async ({ load, loadDelta }) => {
+    const first = (await load("iframe", "/")).contentWindow.app;
+    const [, script] = /src="(.*?)"/.exec(await (await fetch("/?deployed")).text());
+    const { coding } = await loadDelta("script", script);
+    return [first.version, coding, globalThis.app.version, globalThis.app.squares.at(-1)];
+  });
+  assert.deepEqual(seen, [1, "dcb", 2, 1999 ** 2]);
 });

@@ -2,13 +2,14 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { buffer, json } from "node:stream/consumers";
 import { test } from "node:test";
 import { setTimeout as pause } from "node:timers/promises";
 import { brotliCompressSync, brotliDecompressSync, createGunzip, deflateSync, gunzipSync, gzipSync } from "node:zlib";
 import CachePolicy from "http-cache-semantics";
 import { locate, root } from "../../scripts/tools.mjs";
+import { buildReleases, startStaticWorker } from "./releases.mjs";
 import {
   bundle,
   listen,
@@ -53,6 +54,35 @@ for (const [name, start] of Object.entries(SERVERS)) {
     }
   });
 }
+
+test("the examples for static files send what precompress wrote", async (context) => {
+  const [old, next] = buildReleases(context);
+  const [before, expected] = [old, next].map(({ directory, script }) => readFileSync(directory + script));
+  const held = { "available-dictionary": `:${createHash("sha256").update(before).digest("base64")}:` };
+  const origins = [
+    await startExample(context, "deno", "static_deno", next.directory),
+    await startStaticWorker(context, next.directory),
+    await startStaticWorker(context, next.directory, { not_found_handling: "single-page-application" }),
+  ];
+  for (const origin of origins) {
+    for (const [accepted, coding] of [["zstd, gzip", "gzip"], ["br, gzip", "br"], ["gzip, br, dcb, dcz", "dcb"]]) {
+      const asked = { "accept-encoding": accepted, ...held };
+      const response = await request(origin + next.script, asked);
+      const { headers } = response;
+      assert.deepEqual(
+        [headers["content-encoding"], headers["content-type"], headers["use-as-dictionary"], headers["cache-control"]],
+        [coding, "text/javascript; charset=utf-8", 'match="/assets/app-*.js"', "public, max-age=31536000, immutable"],
+      );
+      assert.deepEqual(decode(context, coding, await buffer(response), before), expected);
+      const again = await request(origin + next.script, { ...asked, "if-none-match": headers.etag });
+      assert.equal(again.resume().statusCode, 304);
+    }
+    assert.deepEqual(await buffer(await request(`${origin}/`)), readFileSync(join(next.directory, "index.html")));
+    for (const path of [old.script, `/..%2f${basename(old.directory)}/index.html`]) {
+      assert.equal((await request(origin + path)).resume().statusCode, 404, path);
+    }
+  }
+});
 
 const PROBE = "tests/runtimes/probe_worker.ts";
 const PROBES = {

@@ -1,0 +1,34 @@
+/** Two releases of a site, bundled and precompressed, and the example Worker in front of one. */
+
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { locate, root } from "../../scripts/tools.mjs";
+import { startWorker, temporaryDirectory } from "./support.mjs";
+
+/** Returns its directory and the path of its script, which sets `globalThis.app`. */
+function buildRelease(context, version, previous) {
+  const [source, directory] = [join(temporaryDirectory(context), "app.js"), temporaryDirectory(context)];
+  const bun = (...args) => execFileSync(locate("bun"), args, { cwd: root });
+  const squares = Array.from({ length: 2000 }, (_, i) => i * i);
+  writeFileSync(source, `globalThis.app = { version: ${version}, squares: [${squares}] };`);
+  bun("build", "--minify", "--entry-naming=assets/[name]-[hash].js", `--outdir=${directory}`, source);
+  const script = `/assets/${readdirSync(join(directory, "assets"))[0]}`;
+  writeFileSync(join(directory, "index.html"), `<script src="${script}"></script>${"<p>Hello</p>".repeat(50)}`);
+  const call = `precompress(...${JSON.stringify([directory, { previous }])})`;
+  bun("--eval", `import { precompress } from "./src/precompress/precompress.ts"; await ${call};`);
+  return { directory, script };
+}
+
+export function buildReleases(context) {
+  const first = buildRelease(context, 1);
+  return [first, buildRelease(context, 2, first.directory)];
+}
+
+export function startStaticWorker(context, directory, assetConfig) {
+  const { assets } = JSON.parse(readFileSync(join(root, "examples/static_wrangler.json"), "utf8"));
+  const routerConfig = { has_user_worker: true, invoke_user_worker_ahead_of_assets: assets.run_worker_first };
+  return startWorker(context, "examples/static_worker.ts", {
+    assets: { directory, binding: assets.binding, routerConfig, assetConfig },
+  });
+}
