@@ -11,6 +11,7 @@ test {
     _ = @import("deflate/tests.zig");
     _ = @import("entropy/huffman.zig");
     _ = @import("entropy/information.zig");
+    _ = @import("entropy/sparse.zig");
     _ = @import("fuzz/allocations.zig");
     _ = @import("fuzz/rounds.zig");
     _ = @import("index/tests.zig");

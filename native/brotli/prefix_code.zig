@@ -7,6 +7,7 @@ const std = @import("std");
 const assert = std.debug.assert;
 const BitWriter = @import("../entropy/bit_writer.zig");
 const huffman = @import("../entropy/huffman.zig");
+const sparse = @import("../entropy/sparse.zig");
 const format = @import("format.zig");
 const precode = format.precode;
 
@@ -17,7 +18,7 @@ pub const max_listed = 4;
 /// The best code for the data alone, whatever its description costs.
 pub fn lengthsFor(counts: []const u32, lengths: []u8) void {
     assert(counts.len == lengths.len);
-    if (counts.len - std.mem.countScalar(u32, counts, 0) > 1) {
+    if (sparse.countUsed(u32, counts) > 1) {
         return huffman.codeLengths(counts, format.max_code_length, lengths);
     }
     @memset(lengths, 0);
@@ -25,7 +26,7 @@ pub fn lengthsFor(counts: []const u32, lengths: []u8) void {
 }
 
 pub fn symbolCount(lengths: []const u8) usize {
-    return lengths.len - std.mem.countScalar(u8, lengths, 0);
+    return sparse.countUsed(u8, lengths);
 }
 
 /// What the symbols take, without the description.
@@ -37,10 +38,13 @@ pub fn dataBits(counts: []const u32, lengths: []const u8) usize {
 pub const Word = packed struct(u32) { bits: u16, length: u16 };
 
 pub fn wordsOf(lengths: []const u8, words: []Word) void {
-    if (symbolCount(lengths) == 1) return @memset(words, .{ .bits = 0, .length = 0 });
+    @memset(words, .{ .bits = 0, .length = 0 });
+    var space: [max_symbols]u16 = undefined;
+    const symbols = sparse.used(u8, lengths, &space);
+    if (symbols.len == 1) return;
     var codes: [max_symbols]u16 = undefined;
     huffman.reversedCodes(lengths, codes[0..lengths.len]);
-    for (words, codes[0..lengths.len], lengths) |*word, bits, length| word.* = .{ .bits = bits, .length = length };
+    for (symbols) |symbol| words[symbol] = .{ .bits = codes[symbol], .length = lengths[symbol] };
 }
 
 /// Builds the code for `counts`, writes its description, and gives its words.
@@ -221,25 +225,22 @@ fn longestChain(extra_bits: u2, repeats: u32) u32 {
 }
 
 /// The zeros at the end are left out: the decoder stops once the code is complete.
-fn runsOf(all_lengths: []const u8, space: *[max_symbols]Run) []const Run {
-    const lengths = std.mem.trimEnd(u8, all_lengths, &.{0});
-    var ends: [max_symbols]u16 = undefined;
-    var count: usize = 0;
-    for (lengths[0 .. lengths.len - 1], lengths[1..], 1..) |length, next, end| {
-        ends[count] = @intCast(end);
-        count += @intFromBool(length != next);
-    }
-    ends[count] = @intCast(lengths.len);
+fn runsOf(lengths: []const u8, space: *[max_symbols]Run) []const Run {
+    var lasts: [max_symbols]u16 = undefined;
+    var count = sparse.beforeChanges(lengths, &lasts).len;
+    lasts[count] = @intCast(lengths.len - 1);
+    count += @intFromBool(lengths[lengths.len - 1] != 0);
 
     var start: u16 = 0;
     var previous: u8 = precode.initial_length;
-    for (space[0 .. count + 1], ends[0 .. count + 1]) |*run, end| {
+    for (space[0..count], lasts[0..count]) |*run, last| {
+        const end = last + 1;
         const length = lengths[start];
         run.* = .{ .length = length, .is_known = length == 0 or length == previous, .count = end - start };
         previous = if (length == 0) previous else length;
         start = end;
     }
-    return space[0 .. count + 1];
+    return space[0..count];
 }
 
 test "a description is as long as it says" {

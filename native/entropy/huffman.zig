@@ -6,6 +6,7 @@
 const std = @import("std");
 const assert = std.debug.assert;
 const radix = @import("../support/radix.zig");
+const sparse = @import("sparse.zig");
 
 /// The largest alphabet, which is that of brotli's commands. It sizes only arrays on the stack.
 pub const max_symbols = 704;
@@ -28,12 +29,11 @@ const Leaf = struct {
 /// as decoders demand, so if fewer than two symbols occur, others are given a length too.
 pub fn codeLengths(counts: []const u32, limit: u4, lengths: []u8) void {
     assert(2 <= counts.len and counts.len <= max_symbols and lengths.len >= counts.len);
-    var buffer: [max_symbols + 1]Leaf = undefined;
-    var used: usize = 0;
-    for (counts, 0..) |count, symbol| {
-        buffer[used] = .{ .key = @as(u64, count) << 16 | symbol };
-        used += @intFromBool(count > 0);
-    }
+    var space: [max_symbols]u16 = undefined;
+    const symbols = sparse.used(u32, counts, &space);
+    const used = symbols.len;
+    var buffer: [max_symbols]Leaf = undefined;
+    for (buffer[0..used], symbols) |*leaf, symbol| leaf.* = .{ .key = @as(u64, counts[symbol]) << 16 | symbol };
     @memset(lengths, 0);
     if (used < 2) {
         lengths[0] = 1;
@@ -109,15 +109,14 @@ fn packageMerge(leaves: []const Leaf, limit: u4, lengths: []u8) void {
 /// The canonical code for `lengths`, each word reversed so that its first bit is its lowest.
 pub fn reversedCodes(lengths: []const u8, codes: []u16) void {
     var next: [max_length + 2]u32 = @splat(0);
-    // Unused symbols come in runs, and counting them would make each wait for the last.
-    for (lengths) |length| {
-        if (length > 0) next[length + 1] += 1;
-    }
+    var space: [max_symbols]u16 = undefined;
+    const symbols = sparse.used(u8, lengths, &space);
+    for (symbols) |symbol| next[lengths[symbol] + 1] += 1;
     for (2..max_length + 1) |length| next[length] = (next[length - 1] + next[length]) << 1;
-    for (lengths, codes) |length, *code| {
-        code.* = 0;
-        if (length == 0) continue;
-        code.* = reversed(next[length], length);
+    @memset(codes, 0);
+    for (symbols) |symbol| {
+        const length = lengths[symbol];
+        codes[symbol] = reversed(next[length], length);
         next[length] += 1;
     }
 }

@@ -25,6 +25,7 @@ literals: [3][]u8,
 literal_count: usize,
 command_counts: [format.command_symbols]u32,
 distance_counts: [distance_symbols + 1]u32,
+extra_bits: usize,
 
 /// The fast levels keep to the plainest coding of distances.
 pub const distance_coding: format.DistanceCoding = .{};
@@ -67,13 +68,15 @@ pub fn restart(self: *Commands) void {
     self.start = self.end;
     self.items.clearRetainingCapacity();
     self.literal_count = 0;
+    self.extra_bits = 0;
     self.command_counts = @splat(0);
     self.distance_counts = @splat(0);
 }
 
-/// The ring after a copy from `distance`.
-pub inline fn pushed(ring: Ring, distance: u32) Ring {
-    var result: Ring = .{distance} ++ ring[1..].*;
+/// The ring, or its front, after a copy from `distance`.
+pub inline fn pushed(ring: anytype, distance: u32) @TypeOf(ring) {
+    var result = ring;
+    result[0] = distance;
     inline for (1..ring.len) |slot| result[slot] = simd.select(distance == ring[0], ring[slot], ring[slot - 1]);
     return result;
 }
@@ -145,6 +148,7 @@ noinline fn addPlain(noalias self: *Commands, comptime is_thorough: bool, sequen
         command.literal_end = @intCast(literal_count);
         self.command_counts[command.symbol] += 1;
         self.distance_counts[command.distance_symbol] += 1;
+        self.extra_bits += command.length_bits + command.distance_bits;
         position += sequence.length;
     }
     self.end = position;
@@ -168,6 +172,7 @@ pub fn finish(self: *Commands, end: usize) void {
         .length_bits = any.length_bits,
     });
     self.command_counts[any.symbol] += 1;
+    self.extra_bits += any.length_bits;
 }
 
 inline fn gather(self: *Commands, comptime arrays: usize, position: usize, at: usize, count: usize) void {

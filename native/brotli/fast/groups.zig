@@ -6,6 +6,7 @@
 
 const std = @import("std");
 const information = @import("../../entropy/information.zig");
+const sparse = @import("../../entropy/sparse.zig");
 const format = @import("../format.zig");
 
 const Groups = @This();
@@ -52,8 +53,8 @@ pub fn init(groups: *Groups, contexts: *const [format.literal_contexts]Counts) v
         const total: u32 = context.total;
         if (total == 0) break;
         const counts = &contexts[context.number];
-        var space: [format.literal_symbols]u8 = undefined;
-        const literals = literalsOf(counts, &space);
+        var space: [format.literal_symbols]u16 = undefined;
+        const literals = sparse.used(u32, counts, &space);
 
         const description: u32 = @intCast(code_bits + code_bits_per_literal * literals.len);
         var alone = total * log2(total) + (description << fraction_bits);
@@ -85,18 +86,4 @@ fn totalOf(counts: *const Counts) u32 {
     var sums: Lanes = @splat(0);
     for (std.mem.bytesAsSlice([max_count]u32, std.mem.asBytes(counts))) |part| sums += part;
     return @reduce(.Add, sums);
-}
-
-/// Those that occur.
-fn literalsOf(counts: *const Counts, space: *[format.literal_symbols]u8) []const u8 {
-    const Part = @Vector(32, u32);
-    var found: usize = 0;
-    for (0..counts.len / 32) |part| {
-        var mask: u32 = @bitCast(@as(Part, counts[32 * part ..][0..32].*) != @as(Part, @splat(0)));
-        while (mask != 0) : (mask &= mask - 1) {
-            space[found] = @intCast(32 * part + @ctz(mask));
-            found += 1;
-        }
-    }
-    return space[0..found];
 }

@@ -6,6 +6,7 @@ const std = @import("std");
 const Allocator = std.mem.Allocator;
 const BitWriter = @import("../../entropy/bit_writer.zig");
 const histogram = @import("../../entropy/histogram.zig");
+const sparse = @import("../../entropy/sparse.zig");
 const simd = @import("../../support/simd.zig");
 const context = @import("../context.zig");
 const ContextMap = @import("../context_map.zig");
@@ -95,14 +96,14 @@ fn writeCodes(self: *MetaBlock, writer: *BitWriter, commands: *const Commands) u
     const symbols = Commands.distance_symbols;
     bits += writeCode(writer, commands.distance_counts[0..symbols], self.distance_words[0..symbols]);
     self.distance_words[Commands.no_distance] = .{ .bits = 0, .length = 0 };
-    for (commands.items.items) |command| bits += command.length_bits + command.distance_bits;
-    return bits;
+    return bits + commands.extra_bits;
 }
 
 fn writeCode(writer: *BitWriter, counts: []const u32, words: []Word) usize {
     prefix_code.writeFor(writer, counts, .quick, words);
     var bits: usize = 0;
-    for (counts, words) |count, word| bits += count * word.length;
+    var space: [format.command_symbols]u16 = undefined;
+    for (sparse.used(u32, counts, &space)) |symbol| bits += counts[symbol] * words[symbol].length;
     return bits;
 }
 
