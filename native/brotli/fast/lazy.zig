@@ -10,6 +10,7 @@ const std = @import("std");
 const Allocator = std.mem.Allocator;
 const Repeat = @import("../../match/long_repeats.zig").Repeat;
 const simd = @import("../../support/simd.zig");
+const format = @import("../format.zig");
 const Source = @import("../source.zig");
 const Commands = @import("commands.zig");
 const Sequence = @import("sequence.zig").Sequence;
@@ -19,35 +20,54 @@ const WordTable = @import("word_table.zig");
 const Lazy = @This();
 
 source: *const Source,
+/// The source's text, or a padded copy of it.
 text: [*]const u8,
+length: usize,
+/// Searches start before this.
+search_end: usize,
 window: usize,
 /// The tables, interleaved.
 tables: [*]u32,
 bits: u6,
-words: ?*const WordTable,
+words: *const WordTable,
+/// Words are looked for before this.
+words_end: usize,
 long_repeats: []const Repeat,
 sequences: []Sequence,
-latest: Commands.Ring = @splat(0),
+/// The last two distances. The other two of the ring are seldom worth a try.
+latest: [2]u32 = .{ 1, 1 },
 
-const prefix_lengths = [_]usize{ 4, 6, 12 };
+const prefix_lengths = [_]usize{ 4, 7, 16 };
 const max_bits = 16;
-/// Bytes at the end of a range that start no search, so that loads need no bounds.
-const margin = 16;
+/// Candidates are compared in one vector of so many bytes, and further only if those all agree.
+const compared_bytes = 32;
+/// What a search may read from its position on.
+const lookahead_bytes = @max(compared_bytes, WordTable.lookahead_bytes);
+/// A shorter text is copied and padded, since the matches in its last bytes matter.
+const max_padded_bytes = 16 << 10;
 
 /// Estimates in quarters of a bit: of a literal, and of a command with each kind of distance.
 const literal_cost = 21;
-const latest_cost = 36;
-const recent_cost = 48;
+const latest_costs = [2]i32{ 36, 48 };
 const match_cost = 36;
 const word_cost = 32;
 const extra_bit_cost = 4;
 /// A longer match is seldom beaten by a word.
 const words_below = 9;
+/// Later in a stream, a word that has not occurred yet is rare.
+const words_until_offset = 256 << 10;
 /// After so many literals in a row, the search skips one more position at each step.
 const skip_after = 128;
+/// So many positions are inserted at each end of a match. Those between are in the tables already, further back.
+const inserted_at_ends = 24;
 
 pub fn workingBytes(chunk_bytes: usize) usize {
-    return (prefix_lengths.len * @sizeOf(u32) << max_bits) + chunk_bytes / 2 * @sizeOf(Sequence);
+    return (prefix_lengths.len * @sizeOf(u32) << max_bits) + maxSequences(chunk_bytes) * @sizeOf(Sequence) +
+        max_padded_bytes;
+}
+
+fn maxSequences(chunk_bytes: usize) usize {
+    return chunk_bytes / format.min_copy_length + 1;
 }
 
 /// Matches may start from `first` on. `source` must outlive the parser.
@@ -58,21 +78,32 @@ pub fn init(
     chunk_bytes: usize,
     long_repeats: []const Repeat,
 ) Allocator.Error!Lazy {
+    const length = source.text.len;
+    var readable = source.text;
+    if (length + lookahead_bytes <= max_padded_bytes) {
+        const padded = try arena.alloc(u8, length + lookahead_bytes);
+        @memcpy(padded[0..length], source.text);
+        @memset(padded[length..], 0);
+        readable = padded;
+    }
     // A short text uses small tables, which are quicker to clear.
-    const bits: u6 = @intCast(std.math.clamp(std.math.log2_int_ceil(usize, source.text.len - first), 8, max_bits));
+    const bits: u6 = @intCast(std.math.clamp(std.math.log2_int_ceil(usize, length - first), 8, max_bits));
     const tables = try arena.alloc(u32, prefix_lengths.len << @intCast(bits));
     @memset(tables, 0);
     const lazy: Lazy = .{
         .source = source,
-        .text = source.text.ptr,
+        .text = readable.ptr,
+        .length = length,
+        .search_end = @min(length -| format.min_copy_length, readable.len - lookahead_bytes),
         .window = source.window,
         .tables = tables.ptr,
         .bits = bits,
-        .words = if (source.reachesWords()) .get() else null,
+        .words = .get(),
+        .words_end = if (source.reachesWords()) @intCast(source.start + words_until_offset -| source.offset) else 0,
         .long_repeats = long_repeats,
-        .sequences = try arena.alloc(Sequence, chunk_bytes / 2),
+        .sequences = try arena.alloc(Sequence, maxSequences(chunk_bytes)),
     };
-    for (first..@max(first, @min(source.start, source.text.len -| margin))) |position| lazy.insert(position);
+    lazy.insertAll(first, source.start);
     return lazy;
 }
 
@@ -87,8 +118,11 @@ inline fn cell(lazy: *const Lazy, comptime table: usize, position: usize) *u32 {
     return &lazy.tables[prefix_lengths.len * @as(usize, @intCast(hash >> 0 -% lazy.bits)) + table];
 }
 
-inline fn insert(lazy: *const Lazy, position: usize) void {
-    inline for (0..prefix_lengths.len) |table| lazy.cell(table, position).* = @intCast(position);
+inline fn insertAll(lazy: *const Lazy, start: usize, end: usize) void {
+    var position = start;
+    while (position < @min(end, lazy.search_end)) : (position += 1) {
+        inline for (0..prefix_lengths.len) |table| lazy.cell(table, position).* = @intCast(position);
+    }
 }
 
 const Match = struct {
@@ -110,90 +144,99 @@ inline fn distanceCost(distance: u32) i32 {
     return extra_bit_cost * @as(i32, 31 - @clz(distance | 1));
 }
 
-inline fn consider(lazy: *const Lazy, best: *Match, position: usize, end: usize, distance: u32, cost: i32) void {
-    if (distance -% 1 >= @min(position, lazy.window)) {
-        @branchHint(.unlikely);
-        return;
-    }
+/// The length may run on into the padding.
+inline fn consider(lazy: *const Lazy, best: *Match, position: usize, distance: u32, cost: i32) void {
+    const Bytes = @Vector(compared_bytes, u8);
     const here = lazy.text + position;
-    best.keepBetter(distance, @intCast(simd.commonPrefix(here, here - distance, end - position)), cost);
+    const differences = @as(Bytes, here[0..compared_bytes].*) != @as(Bytes, (here - distance)[0..compared_bytes].*);
+    var length: u32 = @ctz(@as(u32, @bitCast(differences)));
+    if (length == compared_bytes) {
+        @branchHint(.unlikely);
+        length = @intCast(simd.commonPrefix(here, here - distance, lazy.length - position));
+    }
+    best.keepBetter(distance, length, cost);
 }
 
 /// Inserts `position`, and finds its best match that gains more than `floor`. It tries so many `recent` distances.
-inline fn find(lazy: *const Lazy, position: usize, end: usize, floor: i32, comptime recent: usize) Match {
-    var best: Match = .{ .gain = floor };
-    inline for (0..recent) |slot| {
-        lazy.consider(&best, position, end, lazy.latest[slot], if (slot == 0) latest_cost else recent_cost);
-    }
-    inline for (0..prefix_lengths.len) |table| {
+inline fn find(lazy: *const Lazy, position: usize, floor: i32, comptime recent: usize) Match {
+    var distances: [prefix_lengths.len]u32 = undefined;
+    inline for (&distances, 0..) |*distance, table| {
         const held = lazy.cell(table, position);
-        const distance: u32 = @intCast(position - held.*);
+        distance.* = @intCast(position - held.*);
         held.* = @intCast(position);
-        lazy.consider(&best, position, end, distance, match_cost + distanceCost(distance));
+    }
+    var best: Match = .{ .gain = floor };
+    inline for (0..recent) |slot| lazy.consider(&best, position, lazy.latest[slot], latest_costs[slot]);
+    inline for (distances) |distance| {
+        if (distance <= lazy.window) lazy.consider(&best, position, distance, match_cost + distanceCost(distance));
     }
     return best;
 }
 
-inline fn considerLongRepeat(lazy: *Lazy, best: *Match, position: usize, end: usize) void {
+inline fn considerLongRepeat(lazy: *Lazy, best: *Match, position: usize) void {
     while (lazy.long_repeats.len > 0 and lazy.long_repeats[0].start <= position) {
         const repeat = lazy.long_repeats[0];
         if (position < repeat.end) {
-            return lazy.consider(best, position, end, repeat.distance, match_cost + distanceCost(repeat.distance));
+            const cost = match_cost + distanceCost(repeat.distance);
+            return best.keepBetter(repeat.distance, @intCast(repeat.end - position), cost);
         }
         lazy.long_repeats = lazy.long_repeats[1..];
     }
 }
 
-inline fn considerWord(lazy: *const Lazy, best: *Match, position: usize, end: usize) void {
-    if (best.length >= words_below or position + WordTable.lookahead_bytes > end) return;
-    const found = (lazy.words orelse return).find(lazy.text + position);
-    if (found.length == 0) return;
+inline fn considerWord(lazy: *const Lazy, best: *Match, position: usize) void {
+    if (position >= lazy.words_end or best.length >= words_below) return;
+    const found = lazy.words.find(lazy.text + position);
+    if (found.length == 0 or found.length > lazy.length - position) return;
     const distance = lazy.source.firstWordDistance(position) + found.word.address;
     best.keepBetter(@bitCast(found.word), found.length, word_cost + distanceCost(distance));
 }
 
-/// The result is valid until the next call.
+/// Finds the matches that start from `start` up to `end`; the last may reach beyond it. The result is valid until
+/// the next call.
 pub noinline fn parse(shared: *Lazy, start: usize, end: usize) []Sequence {
     var lazy = shared.*;
     defer shared.* = lazy;
     const text = lazy.text;
-    const last = end -| margin;
+    const last = @min(end, lazy.search_end);
     var count: usize = 0;
     var anchor = start;
-    var position = start;
+    var position = @max(start, 1);
     while (position < last) {
-        var match = lazy.find(position, end, 0, lazy.latest.len);
-        lazy.considerLongRepeat(&match, position, end);
-        lazy.considerWord(&match, position, end);
+        var match = lazy.find(position, 0, lazy.latest.len);
+        lazy.considerLongRepeat(&match, position);
+        lazy.considerWord(&match, position);
         if (match.length == 0) {
             position += 1 + (position - anchor) / skip_after;
             continue;
         }
-        var inserted = position + 1;
-        while (inserted < last) {
-            const later = lazy.find(inserted, end, match.gain, 1);
-            inserted += 1;
+        var next = position + 1;
+        while (next < last) {
+            const later = lazy.find(next, match.gain, 1);
+            next += 1;
             if (later.length == 0) break;
             position += 1;
             match = later;
         }
+        const match_end = @min(position + match.length, lazy.length);
         if (!@as(Word, @bitCast(match.distance)).is_word) {
             const earliest = @max(anchor, match.distance);
-            while (position > earliest and text[position - 1] == text[position - 1 - match.distance]) {
-                position -= 1;
-                match.length += 1;
-            }
+            while (position > earliest and text[position - 1] == text[position - 1 - match.distance]) position -= 1;
             lazy.latest = Commands.pushed(lazy.latest, match.distance);
         }
         lazy.sequences[count] = .{
             .literals = @intCast(position - anchor),
-            .length = match.length,
+            .length = @intCast(match_end - position),
             .distance = match.distance,
         };
         count += 1;
-        position += match.length;
-        anchor = position;
-        while (inserted < @min(position, last)) : (inserted += 1) lazy.insert(inserted);
+        position = match_end;
+        anchor = match_end;
+        if (match_end > next + 2 * inserted_at_ends) {
+            lazy.insertAll(next, next + inserted_at_ends);
+            next = match_end - inserted_at_ends;
+        }
+        lazy.insertAll(next, match_end);
     }
     return lazy.sequences[0..count];
 }

@@ -95,12 +95,13 @@ pub fn encode(
     var start = source.start;
     while (start < text.len) {
         try cancel.check();
-        const end = @min(start + chunk_bytes, text.len);
+        var end = @min(start + chunk_bytes, text.len);
         const sequences = switch (parser) {
             .greedy => |*greedy| greedy.parse(start, end, .{ .latest = commands.ring[0..3].* }),
             .lazy => |*lazy| lazy.parse(start, end),
         };
         if (effort == .least) commands.add(false, start, sequences) else commands.add(true, start, sequences);
+        end = @max(end, commands.end);
         start = end;
         if (!isTimeToWrite(&commands, end)) continue;
 

@@ -12,9 +12,12 @@ const WordTable = @This();
 /// Short words go by their first `words.min_length` bytes. Long ones go by more, as many start alike.
 short: Buckets,
 long: Buckets,
+/// A bit for the start of each word. It stays in the first-level cache, and turns most positions away.
+starts: [1 << filter_bits - 3]u8,
 
 const long_length = 7;
 const hash_bits = 14;
+const filter_bits = 17;
 const ways = 2;
 const Buckets = [1 << hash_bits][ways]Entry;
 /// A length of 0 marks an empty one.
@@ -47,8 +50,9 @@ fn fill(table: *WordTable) void {
         const count = (@as(usize, 1) << words.index_bits[length]) / steps;
         for (step * count..(step + 1) * count) |index| {
             const head = simd.load(u64, words.word(length, index).ptr);
-            const is_long = length >= long_length;
-            const bucket = if (is_long) &table.long[hash(long_length, head)] else &table.short[hash(4, head)];
+            const start = hash(words.min_length, filter_bits, head);
+            table.starts[start / 8] |= @as(u8, 1) << @intCast(start % 8);
+            const bucket = if (length >= long_length) &table.long[longIndex(head)] else &table.short[shortIndex(head)];
             for (bucket) |*entry| if (entry.length == 0) {
                 entry.* = .{ .length = @intCast(length), .index = @intCast(index) };
                 break;
@@ -57,8 +61,16 @@ fn fill(table: *WordTable) void {
     };
 }
 
-inline fn hash(comptime bytes: usize, head: u64) usize {
-    return @intCast(((head | case_bit) << 64 - 8 * bytes) *% 0x9e37_79b9_7f4a_7c15 >> 64 - hash_bits);
+inline fn hash(comptime bytes: usize, comptime bits: usize, head: u64) usize {
+    return @intCast(((head | case_bit) << 64 - 8 * bytes) *% 0x9e37_79b9_7f4a_7c15 >> 64 - bits);
+}
+
+inline fn shortIndex(head: u64) usize {
+    return hash(words.min_length, hash_bits, head);
+}
+
+inline fn longIndex(head: u64) usize {
+    return hash(long_length, hash_bits, head);
 }
 
 const no_transform = 255;
@@ -99,9 +111,14 @@ pub const Found = struct { word: Word = undefined, length: u32 = 0 };
 pub inline fn find(table: *const WordTable, start: [*]const u8) Found {
     const has_space = start[0] == ' ';
     const text = start + @intFromBool(has_space);
+    const bit = hash(words.min_length, filter_bits, simd.load(u64, text));
+    return if (table.starts[bit / 8] >> @intCast(bit % 8) & 1 == 0) .{} else table.search(text, has_space);
+}
+
+noinline fn search(table: *const WordTable, text: [*]const u8, has_space: bool) Found {
     const head = simd.load(u64, text);
     var best: Found = .{};
-    for (table.long[hash(long_length, head)] ++ table.short[hash(4, head)]) |entry| {
+    for (table.long[longIndex(head)] ++ table.short[shortIndex(head)]) |entry| {
         const word = words.bytes.ptr + words.offsets[entry.length] + @as(usize, entry.length) * entry.index;
         const difference = simd.load(u32, word) ^ @as(u32, @truncate(head));
         if (difference | case_bit != case_bit or entry.length == 0) continue;
