@@ -1,20 +1,21 @@
 /** What `compress`, `decompress` and `test` share: which files to take, when, and what to say of each. */
 
-import fs from "node:fs";
-import { resolve } from "node:path";
 import type { Outcome } from "../files/deliver.ts";
 import { sideBySide, threadsOf } from "../files/schedule.ts";
 import { lengthOf, preloaded, type Source } from "../files/sources.ts";
+import { disk, node, type Stats } from "../files/system.ts";
 import type { Request } from "./arguments.ts";
 import { writesToStdout } from "./outputs.ts";
+import { catchingSignals } from "./process.ts";
 import { formatSize, type Reporter } from "./report.ts";
-import { catchingSignals } from "./signals.ts";
 
 export interface Conversion {
   request: Request;
   reporter: Reporter;
   source: Source;
   threads: number;
+  /** It is the only source. */
+  isAlone: boolean;
   dictionary: Uint8Array | undefined;
 }
 
@@ -23,13 +24,14 @@ export interface Conversion {
  * all of the source, which only then may be removed.
  */
 export async function convertAll(
-  { request, reporter, dictionary }: Omit<Conversion, "source" | "threads">,
+  { request, reporter, dictionary }: Pick<Conversion, "request" | "reporter" | "dictionary">,
   sources: Source[],
   convert: (conversion: Conversion) => Promise<boolean>,
 ): Promise<void> {
+  const isAlone = sources.length === 1;
   async function convertOne(source: Source, threads: number): Promise<void> {
     try {
-      const isSafe = await convert({ request, reporter, dictionary, threads, source: preloaded(source) });
+      const isSafe = await convert({ request, reporter, dictionary, threads, isAlone, source: preloaded(source) });
       if (isSafe && request.remove && source.stats) removeIfUnchanged(source.path, source.stats);
     } catch (error) {
       reporter.failure(source.path, error);
@@ -47,9 +49,9 @@ export async function convertAll(
 
 /** A file that is named twice is written once, unless the outputs are joined. */
 export function withoutRepeats(request: Request, sources: Source[]): Source[] {
-  if (request.toStdout) return sources;
+  if (request.toStdout || sources.length === 1) return sources;
   const seen = new Set<string>();
-  return sources.filter(({ path }) => path === "-" || seen.size < seen.add(resolve(path)).size);
+  return sources.filter(({ path }) => path === "-" || seen.size < seen.add(node.path.resolve(path)).size);
 }
 
 /** Has the progress bar expect each source `passes` times. */
@@ -97,10 +99,10 @@ export function reportOutcome(
   } else reporter.note({ file, output, omitted: true }, `${file}: ${output} would be no smaller, and is left out`);
 }
 
-function removeIfUnchanged(path: string, before: fs.Stats): void {
-  const now = fs.statSync(path);
+function removeIfUnchanged(path: string, before: Stats): void {
+  const now = disk.stat(path);
   if (now.size !== before.size || now.mtimeMs !== before.mtimeMs || now.ino !== before.ino) {
     throw new Error("it changed meanwhile, so it is kept");
   }
-  fs.unlinkSync(path);
+  disk.remove(path);
 }

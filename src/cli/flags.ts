@@ -1,6 +1,5 @@
-/** Splits a command's arguments into flags and files. */
+/** Splits a command's arguments into flags and files, as getopt does. */
 
-import { parseArgs } from "node:util";
 import { adviceFor, ALIASES, grepAdviceFor, IDLE } from "./dialects.ts";
 import { type Command, COMMANDS, type Flag, FLAGS, type FlagSpec } from "./grammar.ts";
 
@@ -17,15 +16,13 @@ export class Flags {
     const meanings = meaningsOf(known);
     const isCodec = known.includes("format");
     let digits = { index: -1, text: "" };
-    for (const token of parseArgs({ args, options: optionsOf(meanings), strict: false, tokens: true }).tokens) {
-      if (token.kind === "positional") this.files.push(token.value);
-      if (token.kind !== "option") continue;
+    for (const token of tokensOf(args, meanings, this.files)) {
       const { rawName, index } = token;
       const meaning = meanings.get(rawName);
       if (meaning) this.#given.push([meaning.flag, valueOf(token, meaning)]);
       else if (/^-\d$/.test(rawName) && known.includes("level")) {
         // The digits of one argument are one number, so that -19 is refused and not taken for -9.
-        digits = { index, text: (index === digits.index ? digits.text : "") + token.name };
+        digits = { index, text: (index === digits.index ? digits.text : "") + rawName[1] };
         this.#given.push(["level", digits.text]);
       } else if (!isCodec || !IDLE.includes(rawName)) {
         const advice = isCodec ? adviceFor(rawName) : command === "search" ? grepAdviceFor(rawName) : undefined;
@@ -95,23 +92,51 @@ function meaningsOf(known: readonly Flag[]): Map<string, Meaning> {
   return meanings;
 }
 
-/** `parseArgs` needs to know only which spellings take a value. */
-function optionsOf(meanings: Map<string, Meaning>): Record<string, { type: "string"; short?: string }> {
-  const names = [...meanings].filter(([, { takesValue }]) => takesValue).map(([each]) => each.replace(/^--?/, ""));
-  return Object.fromEntries(names.map((name) => [name, { type: "string", ...(name.length === 1 && { short: name }) }]));
+interface Token {
+  /** With its dashes. */
+  rawName: string;
+  /** Of its argument. */
+  index: number;
+  value?: string;
+  /** The value was the next argument. */
+  isApart?: boolean;
 }
 
-function valueOf(
-  { rawName, value, inlineValue }: { rawName: string; value?: string; inlineValue?: boolean },
-  { flag, takesValue, implied }: Meaning,
-): string | undefined {
+/** Gives the flags, and adds the other arguments to `files`. Loading `parseArgs` for this would cost Deno 12 ms. */
+function* tokensOf(args: string[], meanings: Map<string, Meaning>, files: string[]): Generator<Token> {
+  for (let index = 0; index < args.length; index++) {
+    const argument = args[index];
+    const token = (rawName: string, attached: string | undefined): Token =>
+      attached === undefined && meanings.get(rawName)?.takesValue
+        ? { rawName, index, value: args[++index], isApart: true }
+        : { rawName, index, value: attached };
+    if (argument === "--") {
+      for (const file of args.slice(index + 1)) files.push(file);
+      return;
+    }
+    if (argument === "-" || !argument.startsWith("-")) files.push(argument);
+    else if (argument.startsWith("--")) {
+      const [, name, attached] = /^([^=]*)(?:=(.*))?$/s.exec(argument)!;
+      yield token(name, attached);
+    } else {
+      // Short flags may share an argument. The rest of it is the value of the first that takes one.
+      for (let at = 1; at < argument.length; at++) {
+        const takesValue = meanings.get(`-${argument[at]}`)?.takesValue;
+        yield token(`-${argument[at]}`, takesValue && argument.slice(at + 1) || undefined);
+        if (takesValue) break;
+      }
+    }
+  }
+}
+
+function valueOf({ rawName, value, isApart }: Token, { flag, takesValue, implied }: Meaning): string | undefined {
   // zstd's --fast=N is at least as fast as its --fast.
   if (implied) return implied;
   if (!takesValue) {
     if (value === undefined || flag === "long") return value;
     throw new UsageError(`${rawName} takes no value`);
   }
-  const isNextFlag = !inlineValue && /^-./.test(value ?? "") && flag !== "pattern";
+  const isNextFlag = isApart && /^-./.test(value ?? "") && flag !== "pattern";
   if (value === undefined || isNextFlag) throw new UsageError(`${rawName} needs a value`);
   return value;
 }

@@ -6,8 +6,8 @@ import { type Chunks, listSources, readWhole, type Source } from "../files/sourc
 import { foreignFormatOfBytes, formatOfBytes } from "../magic.ts";
 import type { Request } from "./arguments.ts";
 import { outputName } from "./outputs.ts";
+import { catchingSignals } from "./process.ts";
 import { formatSize, type Reporter } from "./report.ts";
-import { catchingSignals } from "./signals.ts";
 
 const LONG_WORK_BYTES = 10e6;
 

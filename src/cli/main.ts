@@ -5,20 +5,23 @@
  * @module
  */
 
-import fs from "node:fs";
-import process from "node:process";
 import { startUp } from "../backend/choice.ts";
+import { isDeno } from "../backend/host.ts";
 import { codeOf } from "../errors.ts";
+import { node } from "../files/system.ts";
 import { removeAllTemporaries } from "../files/temporaries.ts";
 import { parseCommandLine, type Request, UsageError } from "./arguments.ts";
 import type { Command } from "./grammar.ts";
 import { writesToStdout } from "./outputs.ts";
+import { commandLine, exit, exitWhenWritten, watchOutput, writeError, writeOutput } from "./process.ts";
 import { explain, printable, Reporter } from "./report.ts";
 
 startUp.bindsLazily = true;
+// Node has had this since 20.16 and 22.3.
+if (!isDeno) globalThis.process.getBuiltinModule ??= (await import("node:module")).createRequire(import.meta.url);
 
 /** As in grep, a search that fails is set apart from one that finds nothing. */
-const Exit = { success: 0, nothingFound: 1, failure: process.argv[2] === "search" ? 2 : 1, usage: 2 };
+const Exit = { success: 0, nothingFound: 1, failure: commandLine[0] === "search" ? 2 : 1, usage: 2 };
 
 /** A search returns whether it found anything. */
 type Run = (request: Request, reporter: Reporter, dictionary?: Uint8Array) => Promise<boolean | void>;
@@ -41,13 +44,13 @@ const COMMANDS: Record<Command, () => Promise<Run>> = {
 async function main(args: string[]): Promise<number> {
   const request = parseCommandLine(args);
   if (typeof request === "string") {
-    process.stdout.write(`${request}\n`);
+    writeOutput(`${request}\n`);
     return Exit.success;
   }
   const reporter = new Reporter({ ...request, dataOnStdout: writesToStdout(request) });
   const dictionary = request.dictionary === undefined
     ? undefined
-    : await fs.promises.readFile(request.dictionary).catch((cause) => {
+    : await node.fs.promises.readFile(request.dictionary).catch((cause) => {
       throw new Error(`cannot read the dictionary ${request.dictionary}`, { cause });
     });
   try {
@@ -62,13 +65,11 @@ async function main(args: string[]): Promise<number> {
 function abandon(error: unknown): number {
   removeAllTemporaries();
   // A reader that has had enough, such as `head`, needs no comment.
-  if (codeOf(error) !== "EPIPE") process.stderr.write(`sufflate: ${printable(explain(error))}\n`);
+  if (codeOf(error) !== "EPIPE") writeError(`sufflate: ${printable(explain(error))}\n`);
   if (!(error instanceof UsageError)) return Exit.failure;
-  process.stderr.write("Try sufflate --help.\n");
+  writeError("Try sufflate --help.\n");
   return Exit.usage;
 }
 
-process.stdout.on("error", (error) => process.exit(abandon(error)));
-const status = await main(process.argv.slice(2)).catch(abandon);
-// Standard input may still be open, and would keep the process alive.
-process.stdout.write("", () => process.exit(status));
+watchOutput((error) => exit(abandon(error)));
+exitWhenWritten(await main(commandLine).catch(abandon));

@@ -1,9 +1,9 @@
 /** Which output a command line means for a source. */
 
-import process from "node:process";
 import type { Policy } from "../files/deliver.ts";
 import type { Source } from "../files/sources.ts";
 import { type Request, UsageError } from "./arguments.ts";
+import { isTerminal } from "./process.ts";
 
 export function writesToStdout({ command, files, output, toStdout, recover }: Request): boolean {
   const writes = ["compress", "decompress", "bwt", "unbwt", "index"].includes(command) && !recover;
@@ -12,7 +12,7 @@ export function writesToStdout({ command, files, output, toStdout, recover }: Re
 }
 
 export function refuseTerminal(request: Request): void {
-  if (!writesToStdout(request) || !process.stdout.isTTY || request.force) return;
+  if (!writesToStdout(request) || !isTerminal("stdout") || request.force) return;
   throw new UsageError("binary data is not written to a terminal; redirect it, or use -f");
 }
 

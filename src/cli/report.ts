@@ -1,7 +1,7 @@
 /** What the user is told: results, errors and progress. */
 
-import process from "node:process";
 import { codeOf, messageOf } from "../errors.ts";
+import { isTerminal, writeError, writeOutput } from "./process.ts";
 
 const SYSTEM_ERRORS: Record<string, string> = {
   EACCES: "permission denied",
@@ -44,13 +44,15 @@ export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`);
 }
 
+type Stream = "stdout" | "stderr";
+
 export class Reporter {
   hasFailures = false;
   /** The input bytes to expect, if that is known. */
   totalBytes: number | undefined;
   readonly #quiet: boolean;
   readonly #progress: boolean;
-  readonly #json: NodeJS.WritableStream | undefined;
+  readonly #json: Stream | undefined;
   #doneBytes = 0;
   #nextBarTime = performance.now() + BAR_DELAY_MILLISECONDS;
   #isBarShown = false;
@@ -61,23 +63,23 @@ export class Reporter {
   ) {
     this.#progress = progress && !quiet;
     this.#quiet = quiet;
-    this.#json = json ? process[dataOnStdout ? "stderr" : "stdout"] : undefined;
+    this.#json = json ? dataOnStdout ? "stderr" : "stdout" : undefined;
   }
 
   /** A remark on work that was done: as text on standard error, or as JSON. */
   note(record: object, text: string | undefined): void {
     if (this.#json) this.#print(this.#json, JSON.stringify(record));
-    else if (text && !this.#quiet) this.#print(process.stderr, printable(text));
+    else if (text && !this.#quiet) this.#print("stderr", printable(text));
   }
 
   /** What the command was asked for. */
   answer(record: object, lines: string[]): void {
-    if (this.#json) this.#print(process.stdout, JSON.stringify(record));
-    else if (lines.length > 0) this.#print(process.stdout, lines.map(printable).join("\n"));
+    if (this.#json) this.#print("stdout", JSON.stringify(record));
+    else if (lines.length > 0) this.#print("stdout", lines.map(printable).join("\n"));
   }
 
   warn(text: string): void {
-    if (!this.#quiet) this.#print(process.stderr, printable(`sufflate: ${text}`));
+    if (!this.#quiet) this.#print("stderr", printable(`sufflate: ${text}`));
   }
 
   /** One file's failure does not stop the rest, but a closed pipe does. */
@@ -85,7 +87,7 @@ export class Reporter {
     if (codeOf(error) === "EPIPE") throw error;
     this.hasFailures = true;
     if (this.#json) this.#print(this.#json, JSON.stringify({ file, error: explain(error), code: codeOf(error) }));
-    this.#print(process.stderr, printable(`sufflate: ${file === "-" ? "standard input" : file}: ${explain(error)}`));
+    this.#print("stderr", printable(`sufflate: ${file === "-" ? "standard input" : file}: ${explain(error)}`));
   }
 
   advance(bytes: number): void {
@@ -97,23 +99,24 @@ export class Reporter {
   }
 
   get showsProgress(): boolean {
-    return this.#progress && process.stderr.isTTY;
+    return this.#progress && isTerminal("stderr");
   }
 
   /** Shows a line on a terminal until the next is printed. */
   showStatus(text: string): void {
     if (!this.showsProgress) return;
-    process.stderr.write(statusLine(text));
+    writeError(statusLine(text));
     this.#isBarShown = true;
   }
 
   clearBar(): void {
-    if (this.#isBarShown) process.stderr.write(statusLine(""));
+    if (this.#isBarShown) writeError(statusLine(""));
     this.#isBarShown = false;
   }
 
-  #print(stream: NodeJS.WritableStream, line: string): void {
+  #print(stream: Stream, line: string): void {
     this.clearBar();
-    stream.write(`${line}\n`);
+    if (stream === "stderr") writeError(`${line}\n`);
+    else writeOutput(`${line}\n`);
   }
 }

@@ -1,8 +1,8 @@
 /** Brings one output up to date, as far as a policy allows. */
 
-import fs from "node:fs";
 import { checkTarget, openSink } from "./sinks.ts";
 import type { Chunks, Source } from "./sources.ts";
+import { attempt, disk } from "./system.ts";
 
 export interface Policy {
   /**
@@ -42,14 +42,14 @@ export async function deliver(
   const isTaken = checkTarget(path, { ...options, overwrite: existing !== "refuse" }) === "file";
   // A pipe cannot be read once to compare and again to write.
   if (isTaken && existing !== "replace" && source.stats) {
-    const stats = fs.statSync(path, { throwIfNoEntry: false });
+    const stats = attempt(() => disk.stat(path));
     const isCurrent = stats && await product.matches?.({ path, stats, isFound: true });
     if (isCurrent && (stats.size <= maxBytes || !mayReplace)) return { path, status: "kept", size: stats.size };
     if (!mayReplace) throw new Error(`${path} already exists and does not match; use --update to rewrite it`);
   }
 
   function omit(): Outcome {
-    if (isTaken && mayReplace) fs.unlinkSync(path);
+    if (isTaken && mayReplace) disk.remove(path);
     return { path, status: "omitted", size: 0 };
   }
   const chunks = await product.make();

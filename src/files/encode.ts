@@ -1,19 +1,21 @@
 /** A source's compressed form: how it is made, and how a file is found to be it. */
 
-import { Buffer } from "node:buffer";
-import { compressAsync, CompressStream, decompress, DecompressStream } from "../api/codec.ts";
+import { compress, compressAsync, CompressStream, decompress, DecompressStream } from "../api/codec.ts";
 import { type Format, startsWith } from "../codec/formats.ts";
 import type { CompressOptions } from "../codec/options.ts";
 import { SufflateError } from "../errors.ts";
 import type { Product } from "./deliver.ts";
 import { changedSize, type Chunks, lengthOf, peek, readChunks, type Source } from "./sources.ts";
 import { haveSameBytes, skipping, through } from "./streams.ts";
+import { node } from "./system.ts";
 
 export interface Encoding extends Omit<CompressOptions, "dictionary"> {
   format: Format;
   dictionary?: Uint8Array;
   /** Bytes that go before the compressed data, as those of a delta do. */
   header?: Uint8Array;
+  /** Nothing else is waiting to run, so a short source may be compressed on this thread. */
+  isAlone?: boolean;
   signal?: AbortSignal;
   /** Called with the bytes of the source that are compressed so far. */
   onProgress?: (done: number) => void;
@@ -21,6 +23,8 @@ export interface Encoding extends Omit<CompressOptions, "dictionary"> {
 
 /** Below this size, a trial would save too little time to be worth a wrong guess. */
 const MIN_TRIAL_BYTES = 1 << 16;
+/** That takes a moment at most, and saves starting a thread and a timer: 15 ms in Deno. */
+const MAX_BLOCKING_BYTES = 1 << 16;
 
 export function encoded(source: Source, path: string, encoding: Encoding): Product {
   return { path, make: () => encode(source, encoding), matches: (existing) => decodesTo(existing, source, encoding) };
@@ -47,7 +51,8 @@ export function encodedIfSmaller(source: Source, path: string, encoding: Encodin
 
 async function encode(source: Source, { format, header, ...options }: Encoding): Promise<Chunks> {
   if (!source.bytes) return encodeStream(source, { format, header, ...options });
-  const body = await compressAsync(source.bytes, format, options);
+  const mayBlock = options.isAlone && source.bytes.length + (options.dictionary?.length ?? 0) <= MAX_BLOCKING_BYTES;
+  const body = await (mayBlock ? compress : compressAsync)(source.bytes, format, options);
   return header ? [header, body] : [body];
 }
 
@@ -77,7 +82,7 @@ async function decodesTo(existing: Source, source: Source, encoding: Encoding): 
   try {
     if (source.bytes && file.bytes) {
       const text = decompress(file.bytes.subarray(header.length), { ...options, maxOutputSize: source.bytes.length });
-      return Buffer.compare(text, source.bytes) === 0;
+      return node.Buffer.compare(text, source.bytes) === 0;
     }
     const text = through(skipping(readChunks(file), header.length), new DecompressStream(options));
     return await haveSameBytes(text, readChunks(source));

@@ -1,6 +1,5 @@
 /** What file names say about formats. */
 
-import { extname } from "node:path";
 import { type Format, FORMAT_TABLE, formatOfExtension, FORMATS } from "../codec/formats.ts";
 import { FOREIGN_FORMATS, type ForeignFormat, isStored, type StoredFormat } from "../magic.ts";
 
@@ -10,12 +9,13 @@ const COMPRESSED = new Set(
    .aac .flac .m4a .mkv .mov .mp3 .mp4 .ogg .opus .webm`.split(/\s+/),
 );
 
+/** In lowercase, with its dot. A name that only starts with a dot has none. */
 function extensionOf(path: string): string {
-  return extname(path).toLowerCase();
+  return /(?<=[^/\\])\.[^./\\]*$/.exec(path)?.[0].toLowerCase() ?? "";
 }
 
 export function formatOfName(path: string): Format | undefined {
-  return formatOfExtension(extname(path))?.format;
+  return formatOfExtension(extensionOf(path))?.format;
 }
 
 /** The format of a delta, whose extension is its content coding, such as `.dcz`. */
@@ -44,7 +44,7 @@ export function looksCompressed(path: string): boolean {
 
 export function decompressedName(path: string): string {
   if (!isRestorable(path)) throw new Error("its extension suggests no name for the output; use -o or -c");
-  return path.slice(0, -extname(path).length) + (formatOfExtension(extname(path))?.replacement ?? "");
+  return path.slice(0, -extensionOf(path).length) + (formatOfExtension(extensionOf(path))?.replacement ?? "");
 }
 
 /** Runtimes put U+FFFD in place of bytes that are not UTF-8, which makes it the name of another file. */

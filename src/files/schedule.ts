@@ -1,7 +1,7 @@
 /** Works on several files at once, within a number of threads and a bound on memory. */
 
-import { availableParallelism } from "node:os";
-import { backend } from "../api/backend.ts";
+import { threadCount } from "../engine.ts";
+import { engine } from "../engines/main.ts";
 import type { Source } from "./sources.ts";
 
 export interface Budget {
@@ -14,15 +14,13 @@ export interface Budget {
 
 /** About the most that a thread needs, at any level: so much, and so much for each byte. */
 const MEMORY = { fixed: 48 << 20, perByte: 17 };
-/** The library's default. */
-const MAX_MEMORY = 2 ** 30;
 /** No format gives a thread less. */
 const BYTES_PER_THREAD = 1 << 20;
 /** Work on small files may never wait for anything, so the event loop is given a turn this often. */
 const TURN_MILLISECONDS = 50;
 
 export function threadsOf({ threads }: Budget): number {
-  return backend().name === "wasm" ? 1 : threads ?? availableParallelism();
+  return engine.backend.info.name === "wasm" ? 1 : threadCount(engine, { threads });
 }
 
 /** So that no long file is left to run alone at the end. */
@@ -39,7 +37,7 @@ export async function sideBySide(
   budget: Budget,
   work: (source: Source, threads: number) => Promise<void>,
 ): Promise<void> {
-  const all = { threads: threadsOf(budget), memory: budget.maxMemory ?? MAX_MEMORY };
+  const all = { threads: threadsOf(budget), memory: budget.maxMemory ?? engine.maxMemory };
   const free = { ...all };
   const running = new Set<Promise<unknown>>();
   const failures: unknown[] = [];

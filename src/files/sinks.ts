@@ -1,8 +1,7 @@
 /** Where output goes. A file gets its name only once it is whole. */
 
-import fs, { type Stats } from "node:fs";
-import { dirname, resolve } from "node:path";
-import process from "node:process";
+import { isAllowed } from "../backend/host.ts";
+import { attempt, disk, type NewFile, node, type Stats } from "./system.ts";
 import { removeTemporary, temporaryBeside } from "./temporaries.ts";
 
 export interface Sink {
@@ -27,13 +26,17 @@ const MAX_WRITE_BYTES = 1 << 20;
 const MAX_BLOCKING_BYTES = 1 << 17;
 /** As many as Linux follows. */
 const MAX_LINKS = 40;
-const STDOUT = 1;
 
+let stdout: NodeJS.WriteStream | undefined;
+
+/** Even in Deno this is Node's stream, as Deno's own fails on a pipe that does not block. */
 export const standardOutput: Sink = {
   async write(bytes) {
+    // Each write is told of an error by its callback.
+    const stream = stdout ??= globalThis.process.stdout.on("error", () => {});
     for (let start = 0; start < bytes.length; start += MAX_WRITE_BYTES) {
       const part = bytes.subarray(start, start + MAX_WRITE_BYTES);
-      await new Promise<void>((done, fail) => process.stdout.write(part, (error) => error ? fail(error) : done()));
+      await new Promise<void>((done, fail) => stream.write(part, (error) => error ? fail(error) : done()));
     }
   },
   finish() {},
@@ -43,17 +46,18 @@ export const standardOutput: Sink = {
 /** What is at `path`, which is `-` for standard output. A "stream" is written to, and a "file" is replaced. */
 export function kindOfTarget(path: string): "absent" | "file" | "directory" | "stream" | "stdout" {
   if (path === "-") return "stdout";
-  const entry = attempt(() => fs.lstatSync(path, { throwIfNoEntry: false }));
+  const entry = attempt(() => disk.lstat(path));
   if (!entry) return "absent";
-  const target = entry.isSymbolicLink() ? attempt(() => fs.statSync(path)) : entry;
-  if (target?.isDirectory()) return "directory";
+  const target = entry.kind === "link" ? attempt(() => disk.stat(path)) : entry;
+  if (target?.kind === "directory") return "directory";
   if (target && namesDescriptor(path, entry)) return isSameFile(target, stdoutStats()) ? "stdout" : "stream";
-  return !target || target.isFile() ? "file" : "stream";
+  return !target || target.kind === "file" ? "file" : "stream";
 }
 
 /** Whether it leads to a name such as /dev/fd/1, which stands for whatever is open there, a regular file included. */
 function namesDescriptor(path: string, entry: Stats): boolean {
-  if (!entry.isSymbolicLink()) return path.startsWith("/dev/fd/");
+  if (entry.kind !== "link") return path.startsWith("/dev/fd/");
+  const { fs, path: { dirname, resolve } } = node;
   for (let links = 0, name: string | undefined = path; name && links < MAX_LINKS; links++) {
     const link: string = name;
     const directory = attempt(() => fs.realpathSync(dirname(link))) ?? dirname(link);
@@ -64,7 +68,8 @@ function namesDescriptor(path: string, entry: Stats): boolean {
 }
 
 function stdoutStats(): Stats | undefined {
-  return attempt(() => fs.fstatSync(STDOUT));
+  const path = "/dev/stdout";
+  return isAllowed({ name: "read", path }) ? attempt(() => disk.stat(path)) : undefined;
 }
 
 /** Some file systems number every file 0. */
@@ -81,7 +86,7 @@ export function checkTarget(
   if (kind === "absent") return kind;
   const name = path === "-" ? "standard output" : path;
   if (kind === "directory") throw new Error(`${name} is a directory`);
-  const existing = kind === "stdout" ? stdoutStats() : attempt(() => fs.statSync(path));
+  const existing = kind === "stdout" ? stdoutStats() : attempt(() => disk.stat(path));
   if (isSameFile(source, existing)) throw new Error(`${name} is the input`);
   if (kind === "file" && !overwrite) throw alreadyExists(path);
   if (kind !== "file" && durable && source) throw new Error(`--rm needs a regular output file, which ${name} is not`);
@@ -96,29 +101,26 @@ export async function openSink(path: string, options: SinkOptions): Promise<Sink
 
 function fileSink(path: string, { source, overwrite, durable }: SinkOptions): Sink {
   const temporary = temporaryBeside(path);
-  let descriptor: number | undefined;
+  let file: NewFile;
   try {
-    descriptor = fs.openSync(temporary, "wx", source ? 0o600 : 0o666);
+    file = disk.create(temporary, source);
   } catch (cause) {
     removeTemporary(temporary);
     throw new Error(`cannot create ${path}`, { cause });
   }
-  function closeFile(): void {
-    const open = descriptor;
-    descriptor = undefined;
-    if (open !== undefined) fs.closeSync(open);
-  }
+  let isOpen = true;
   return {
-    write: (bytes) => writeAll(bytes, (part) => writeSome(descriptor!, part)),
+    write: (bytes) => writeAll(bytes, bytes.length > MAX_BLOCKING_BYTES ? file.writeAsync : file.write),
     finish() {
-      if (source) copyAttributes(source, descriptor!);
-      if (durable) fs.fsyncSync(descriptor!);
-      closeFile();
-      if (overwrite) fs.renameSync(temporary, path);
+      file.takeAttributes();
+      if (durable) file.sync();
+      isOpen = false;
+      file.close();
+      if (overwrite) disk.rename(temporary, path);
       else renameIfAbsent(temporary, path);
     },
     close() {
-      attempt(closeFile);
+      if (isOpen) attempt(file.close);
       removeTemporary(temporary);
     },
   };
@@ -126,7 +128,7 @@ function fileSink(path: string, { source, overwrite, durable }: SinkOptions): Si
 
 /** Such as /dev/null or a named pipe. It appends, in case a descriptor's name stands for a regular file. */
 async function streamSink(path: string): Promise<Sink> {
-  const file = await fs.promises.open(path, "a");
+  const file = await node.fs.promises.open(path, "a");
   return {
     write: (bytes) => writeAll(bytes, async (part) => (await file.write(part, 0, part.length)).bytesWritten),
     finish() {},
@@ -138,44 +140,16 @@ async function writeAll(bytes: Uint8Array, write: (part: Uint8Array) => number |
   for (let done = 0; done < bytes.length;) done += await write(bytes.subarray(done, done + MAX_WRITE_BYTES));
 }
 
-function writeSome(descriptor: number, bytes: Uint8Array): number | Promise<number> {
-  if (bytes.length <= MAX_BLOCKING_BYTES) return fs.writeSync(descriptor, bytes, 0, bytes.length);
-  return new Promise((done, fail) =>
-    fs.write(descriptor, bytes, 0, bytes.length, null, (error, written) => error ? fail(error) : done(written))
-  );
-}
-
-/**
- * Only root may give a file away, though anyone may pass it to a group of their own. Some file systems have no
- * owners, modes or times. Neither is a reason to lose the work.
- */
-function copyAttributes(source: Stats, descriptor: number): void {
-  const { uid, gid } = fs.fstatSync(descriptor);
-  if (gid !== source.gid) attempt(() => fs.fchownSync(descriptor, uid, source.gid));
-  attempt(() => fs.fchmodSync(descriptor, source.mode & 0o777));
-  attempt(() => fs.futimesSync(descriptor, source.atimeMs / 1000, source.mtimeMs / 1000));
-  if (uid !== source.uid) attempt(() => fs.fchownSync(descriptor, source.uid, source.gid));
-}
-
 /** Unlike a rename, a link fails if the name has been taken meanwhile. Not every file system has links. */
 function renameIfAbsent(from: string, to: string): void {
   try {
-    fs.linkSync(from, to);
+    disk.link(from, to);
   } catch {
     if (kindOfTarget(to) !== "absent") throw alreadyExists(to);
-    fs.renameSync(from, to);
+    disk.rename(from, to);
   }
 }
 
 function alreadyExists(path: string): Error {
   return new Error(`${path} already exists; use -f to overwrite it`);
-}
-
-/** For a call whose failure does no harm. */
-function attempt<Result>(call: () => Result): Result | undefined {
-  try {
-    return call();
-  } catch {
-    return undefined;
-  }
 }

@@ -3,13 +3,10 @@
  * since a trip through the thread pool takes longer than the call. A pipe may block, so it is always read there.
  */
 
-import { Buffer } from "node:buffer";
-import fs, { type Stats } from "node:fs";
-import { join } from "node:path";
-import process from "node:process";
 import { allocate } from "../engine.ts";
 import { codeOf } from "../errors.ts";
 import { isMangled } from "./names.ts";
+import { disk, node, type Stats } from "./system.ts";
 import { isTemporary } from "./temporaries.ts";
 
 /** A chunk is valid until the next is asked for. */
@@ -47,17 +44,17 @@ export function listSources(
   const sources: Source[] = [];
   function add(path: string, isFound: boolean): void {
     try {
-      const stats = path === "-" && !isFound ? undefined : fs.statSync(path);
-      if (stats && !filter({ path, isFound }, stats.isDirectory())) return;
-      if (!stats?.isDirectory()) {
-        return void sources.push({ path, stats: stats?.isFile() ? stats : undefined, isFound });
+      const stats = path === "-" && !isFound ? undefined : disk.stat(path);
+      if (stats && !filter({ path, isFound }, stats.kind === "directory")) return;
+      if (stats?.kind !== "directory") {
+        return void sources.push({ path, stats: stats?.kind === "file" ? stats : undefined, isFound });
       }
       if (!recursive) throw new Error("it is a directory; use -r");
-      const entries = fs.readdirSync(path, { withFileTypes: true });
+      const entries = node.fs.readdirSync(path, { withFileTypes: true });
       const names = entries.filter((entry) => entry.isFile() || entry.isDirectory()).map((entry) => entry.name).sort();
       names.forEach((name, index) => {
         // A file called "-" is not standard input.
-        const child = join(path, name).replace(/^-$/, "./-");
+        const child = node.path.join(path, name).replace(/^-$/, "./-");
         if (name === names[index - 1]) onFailure(child, mangledName());
         else if (!isTemporary(name)) add(child, true);
       });
@@ -82,19 +79,21 @@ export function lengthOf({ bytes, stats }: Source): number | undefined {
 export function preloaded(source: Source): Source {
   const length = lengthOf(source);
   if (source.bytes || length === undefined || length > SMALL_BYTES) return source;
-  return { ...source, bytes: fs.readFileSync(source.path) };
+  return { ...source, bytes: disk.read(source.path) };
 }
 
 export async function* readChunks(source: Source): AsyncGenerator<Uint8Array> {
   const { bytes, chunks, path, onRead } = preloaded(source);
-  for await (const chunk of bytes ? [bytes] : chunks ?? (path === "-" ? process.stdin : chunksOfFile(path))) {
+  for await (
+    const chunk of bytes ? [bytes] : chunks ?? (path === "-" ? globalThis.process.stdin : chunksOfFile(path))
+  ) {
     onRead?.(chunk);
     yield chunk;
   }
 }
 
 async function* chunksOfFile(path: string): AsyncGenerator<Uint8Array> {
-  const file = await fs.promises.open(path);
+  const file = await node.fs.promises.open(path);
   try {
     const buffer = new Uint8Array(CHUNK_BYTES);
     while (true) {
@@ -112,11 +111,11 @@ export async function peek(source: Source, count: number): Promise<{ head: Uint8
   source = preloaded(source);
   if (source.bytes) return { head: source.bytes, source };
   const rest = readChunks({ ...source, onRead: undefined });
-  let head = Buffer.alloc(0);
+  let head: Uint8Array = new Uint8Array();
   while (head.length < count) {
     const { done, value } = await rest.next();
     if (done) break;
-    head = Buffer.concat([head, value]);
+    head = node.Buffer.concat([head, value]);
   }
   if (source.stats) return await rest.return(undefined), { head, source };
   async function* chunks(): AsyncGenerator<Uint8Array> {

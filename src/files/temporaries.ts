@@ -1,13 +1,13 @@
 /** Files that must not outlive the process. */
 
-import { unlinkSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { isWindows } from "../backend/host.ts";
+import { attempt, disk } from "./system.ts";
 
 const paths = new Set<string>();
 
 /** A new name in the directory of `path`. */
 export function temporaryBeside(path: string): string {
-  const temporary = join(dirname(path), `.sufflate-${crypto.randomUUID()}.tmp`);
+  const temporary = path.replace(isWindows ? /[^/\\:]*$/ : /[^/]*$/, `.sufflate-${crypto.randomUUID()}.tmp`);
   paths.add(temporary);
   return temporary;
 }
@@ -17,11 +17,8 @@ export function isTemporary(name: string): boolean {
 }
 
 export function removeTemporary(path: string): void {
-  try {
-    unlinkSync(path);
-  } catch {
-    // Then it was renamed, or it could not be created and that is the error to report.
-  }
+  // It may have been renamed, or never created.
+  attempt(() => disk.remove(path));
   paths.delete(path);
 }
 

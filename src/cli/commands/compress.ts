@@ -68,7 +68,7 @@ async function compressToAll(conversion: Conversion, formats: Format[]): Promise
 }
 
 async function compressTo(conversion: Conversion, format: Format): Promise<Outcome> {
-  const { request, source, dictionary, threads } = conversion;
+  const { request, source, dictionary, threads, isAlone } = conversion;
   if (request.onlySmaller && !source.stats) throw new Error("--only-smaller needs a regular file, whose size is known");
   const output = outputName(request, source, () => defaultName(request, source.path, format));
   const { level, maxMemory, window } = request;
@@ -78,7 +78,7 @@ async function compressTo(conversion: Conversion, format: Format): Promise<Outco
     : undefined;
   const pass = new Pass(conversion);
   const onProgress = (done: number) => pass.reach(done);
-  const encoding = { format, level, dictionary, windowSize, maxMemory, threads, onProgress };
+  const encoding = { format, level, dictionary, windowSize, maxMemory, threads, onProgress, isAlone };
   const product = (request.onlySmaller ? encodedIfSmaller : encoded)(source, output, encoding);
   const outcome = await deliver(source, product, policyOf(request, source));
   reportOutcome(conversion, outcome, { format, inputBytes: pass.end() });

@@ -1,8 +1,8 @@
 /** The commands `decompress` and `test`. */
 
 import { resolve } from "node:path";
-import process from "node:process";
 import { decompress, SufflateError } from "../../../mod.ts";
+import { engine } from "../../engines/main.ts";
 import { codeOf, messageOf } from "../../errors.ts";
 import { decode, type DecodeOptions, identify } from "../../files/decode.ts";
 import { deliver, type Outcome, type Policy, type Product } from "../../files/deliver.ts";
@@ -14,10 +14,8 @@ import { type Request, UsageError } from "../arguments.ts";
 import { type Conversion, convertAll, expectBytes, Pass, reportOutcome, withoutRepeats } from "../conversion.ts";
 import { sourcesOf } from "../jobs.ts";
 import { outputName, policyOf } from "../outputs.ts";
+import { isTerminal } from "../process.ts";
 import { formatSize, type Reporter } from "../report.ts";
-
-/** The library's default, which is enough for any window up to half as much. */
-const MAX_MEMORY = 2 ** 30;
 
 export async function decompressFiles(request: Request, reporter: Reporter, dictionary?: Uint8Array): Promise<void> {
   /** The last work on each output. Files such as a.gz and a.br have the same one, and must agree on it. */
@@ -49,7 +47,7 @@ export async function testFiles(request: Request, reporter: Reporter, dictionary
 /** Of the files in a directory, those with an extension of ours. */
 export function compressedSources(request: Request, reporter: Reporter): Source[] {
   const sources = sourcesOf(request, reporter).filter(({ path, isFound }) => !isFound || isRestorable(path));
-  if (!request.force && sources.some(({ path }) => path === "-") && process.stdin.isTTY) {
+  if (!request.force && sources.some(({ path }) => path === "-") && isTerminal("stdin")) {
     throw new UsageError("compressed data is not read from a terminal; name a file");
   }
   expectBytes(reporter, sources, 1);
@@ -58,7 +56,7 @@ export function compressedSources(request: Request, reporter: Reporter): Source[
 
 /** As in zstd, --long allows the memory for such a window. */
 export function decodeOptions({ maxMemory, window, threads }: Request, dictionary?: Uint8Array): DecodeOptions {
-  const forWindow = typeof window === "number" && 2 * window > MAX_MEMORY ? 2 * window : undefined;
+  const forWindow = typeof window === "number" && 2 * window > engine.maxMemory ? 2 * window : undefined;
   return { dictionary, threads, maxMemory: maxMemory ?? forWindow };
 }
 
