@@ -73,7 +73,13 @@ cliTest("test and info write nothing", damagedFiles, ({ run, list }) => {
   assert.deepEqual(list(), Object.keys(damagedFiles).sort());
 });
 
-const site = { "dist/a.js": text, "dist/css/b.css": text, "dist/empty": "", "dist/logo.PNG": "x", "dist/c.br": "x" };
+const site = {
+  "dist/a.js": text,
+  "dist/css/b.css": text,
+  "dist/empty": "",
+  "dist/logo.PNG": "x",
+  "dist/c.br": zlib.brotliCompressSync("x"),
+};
 
 cliTest("-r precompresses a site, and a second run has nothing to do", site, ({ run, read, list, path }) => {
   fs.symlinkSync("..", path("dist/loop"));
