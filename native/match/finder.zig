@@ -4,10 +4,11 @@
 //! The method is Eric Biggers's, as in Ilya Grebnov's esa-matchfinder. Each node of the interval
 //! tree remembers the last position that visited it. A position walks from its leaf to the root,
 //! reads each node's last visitor as the nearest match of that length, and leaves its own stamp.
+//! A block in which few positions start alike needs no tree, and is served by chains.zig.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
-const simd = @import("../support/simd.zig");
+const Chains = @import("chains.zig");
 const node = @import("node.zig");
 const Tree = @import("tree.zig").Tree;
 const Walk = @import("walk.zig");
@@ -17,23 +18,36 @@ const Finder = @This();
 tree: Tree,
 walk: *Walk,
 memory: []node.Node = &.{},
-window: u32,
+options: Options,
+/// Set for a block that needs no tree.
+chains: ?Chains = null,
 position: usize = 0,
 /// What `findAndHold` found last.
 held: std.MultiArrayList(struct { length: u16, distance: u32 }) = .empty,
 
-pub const Options = struct { min_length: u32, max_length: u32, window: u32 };
+pub const Options = struct {
+    min_length: u32,
+    max_length: u32,
+    window: u32,
+    /// Hash chains serve a block if they are shorter than this on average. It changes only the time, which at this
+    /// length is about that of the tree.
+    max_mean_chain: u32 = 12,
+};
 pub const max_match_length = std.math.maxInt(u16);
+/// Between batches, `held` keeps room for this many (24 MiB), so that one huge batch does not pin its memory.
+const max_kept_matches = 1 << 22;
 pub const Matches = Walk.Matches;
 pub const HoldError = Allocator.Error || error{LimitExceeded};
 
 pub fn init(allocator: Allocator, options: Options) Allocator.Error!Finder {
     std.debug.assert(1 <= options.min_length and options.min_length <= options.max_length);
     std.debug.assert(options.max_length <= max_match_length);
+    var usable = options;
+    usable.window = @min(options.window, std.math.maxInt(i32));
     return .{
         .tree = .init(options.min_length, options.max_length),
         .walk = try .create(allocator),
-        .window = @min(options.window, std.math.maxInt(i32)),
+        .options = usable,
     };
 }
 
@@ -47,18 +61,20 @@ pub fn deinit(finder: *Finder, allocator: Allocator) void {
 pub fn reset(finder: *Finder, allocator: Allocator, block: []const u8, threads: usize) Allocator.Error!void {
     std.debug.assert(block.len <= finder.tree.layout.maxBlockLength());
     finder.position = 0;
+    finder.chains = null;
+    finder.tree.clear();
     const wanted = Tree.wantedNodes(block.len);
     if (finder.memory.len < wanted) {
-        try finder.tree.build(allocator, &.{}, finder.memory, 1);
         allocator.free(finder.memory);
         finder.memory = &.{};
         finder.memory = try allocator.alloc(node.Node, wanted);
     }
-    try finder.tree.build(allocator, block, finder.memory, threads);
+    finder.chains = .build(block, @ptrCast(finder.memory), finder.options);
+    if (finder.chains == null) try finder.tree.build(allocator, block, finder.memory, threads);
 }
 
 pub fn blockLength(finder: *const Finder) usize {
-    return finder.tree.leaves.len;
+    return if (finder.chains) |chains| chains.text.len else finder.tree.leaves.len;
 }
 
 /// The most matches that one position can have.
@@ -69,24 +85,13 @@ pub fn maxMatches(finder: *const Finder) usize {
 /// Moves to any position, as if all before it had been visited in order.
 pub fn seek(finder: *Finder, position: usize) void {
     std.debug.assert(position <= finder.blockLength());
+    defer finder.position = position;
+    if (finder.chains != null) return;
     if (position < finder.position) {
         finder.tree.clearStamps();
         finder.position = 0;
     }
-    // Backwards, a walk can stop at the first node that a later position has stamped.
-    const layout = finder.tree.layout;
-    const nodes = finder.tree.nodes;
-    const leaves = finder.tree.leaves;
-    const first = @max(finder.position, position -| finder.window);
-    var visitor = position;
-    while (visitor > first) : (visitor -= 1) {
-        simd.prefetch(nodes.ptr, leaves[visitor -| 32]);
-        var index = leaves[visitor - 1];
-        while (index != node.root and layout.stamp(nodes[index]) <= first) : (index = layout.parent(nodes[index])) {
-            nodes[index] = layout.stamped(nodes[index], @intCast(visitor));
-        }
-    }
-    finder.position = position;
+    Walk.skip(&finder.tree, @max(finder.position, position -| finder.options.window), position);
 }
 
 /// Finds the matches of the next `out.starts.len - 1` positions, or of as many as surely fit, and
@@ -95,10 +100,14 @@ pub fn find(finder: *Finder, out: Matches) usize {
     const wanted = out.starts.len - 1;
     std.debug.assert(finder.position + wanted <= finder.blockLength());
     var done: usize = 0;
-    while (done < wanted and out.starts[done] + finder.maxMatches() + Walk.slack <= out.lengths.len) {
+    const last_start = std.math.sub(usize, out.lengths.len, finder.maxMatches() + Walk.slack) catch return 0;
+    while (done < wanted and out.starts[done] <= last_start) {
         var rest = out;
         rest.starts = out.starts[done..];
-        const count = finder.walk.run(&finder.tree, @intCast(finder.position), finder.window, rest);
+        const count = if (finder.chains) |chains|
+            chains.find(finder.position, finder.options, rest, last_start)
+        else
+            finder.walk.run(&finder.tree, @intCast(finder.position), finder.options.window, rest);
         finder.position += count;
         done += count;
     }
@@ -129,5 +138,5 @@ pub fn findAndHold(finder: *Finder, allocator: Allocator, starts: []u32) HoldErr
 pub fn takeHeld(finder: *Finder, allocator: Allocator, lengths: []u16, distances: []u32) void {
     @memcpy(lengths, finder.held.items(.length)[0..lengths.len]);
     @memcpy(distances, finder.held.items(.distance)[0..distances.len]);
-    if (lengths.len > 1 << 22) finder.held.clearAndFree(allocator);
+    if (lengths.len > max_kept_matches) finder.held.clearAndFree(allocator);
 }

@@ -43,14 +43,37 @@ fn checkNext(finder: *Finder, text: []const u8, options: Finder.Options, count: 
     }
 }
 
+const Method = enum { tree, chains_if_possible };
+const methods = std.enums.values(Method);
+
+fn with(method: Method, options: Finder.Options) Finder.Options {
+    var chosen = options;
+    chosen.max_mean_chain = if (method == .tree) 0 else std.math.maxInt(u32);
+    return chosen;
+}
+
+test "chains serve a block until they grow long" {
+    var generator: std.Random.DefaultPrng = .init(1);
+    var text: [3000]u8 = undefined;
+    var finder: Finder = try .init(allocator, .{ .min_length = 3, .max_length = 258, .window = text.len });
+    defer finder.deinit(allocator);
+    for ([_]samples.Shape{ .random, .equal, .words, .binary, .dna }) |shape| {
+        samples.fill(&text, shape, generator.random());
+        try finder.reset(allocator, &text, 1);
+        try std.testing.expectEqual(shape == .random or shape == .words, finder.chains != null);
+    }
+}
+
 test "all matches in all short words" {
     const Case = struct {
         fn check(word: []const u8) !void {
             const options: Finder.Options = .{ .min_length = 1, .max_length = 4, .window = 6 };
-            var finder: Finder = try .init(allocator, options);
-            defer finder.deinit(allocator);
-            try finder.reset(allocator, word, 1);
-            try checkNext(&finder, word, options, word.len);
+            for (methods) |method| {
+                var finder: Finder = try .init(allocator, with(method, options));
+                defer finder.deinit(allocator);
+                try finder.reset(allocator, word, 1);
+                try checkNext(&finder, word, options, word.len);
+            }
         }
     };
     try samples.forEachWord(2, 10, Case.check);
@@ -73,7 +96,7 @@ test "long blocks, whose wide nodes are set apart, at sampled positions" {
         fn check(text: []const u8, random: std.Random) !void {
             const max_length: u32 = if (random.boolean()) 64 else 258;
             const options: Finder.Options = .{ .min_length = 2, .max_length = max_length, .window = 1500 };
-            var finder: Finder = try .init(allocator, options);
+            var finder: Finder = try .init(allocator, with(.tree, options));
             defer finder.deinit(allocator);
             try finder.reset(allocator, text, random.intRangeAtMost(usize, 1, 2));
             for (1..20) |sample| {
@@ -89,10 +112,10 @@ test "all matches in every shape, read in order and after seeking both ways" {
     const Case = struct {
         fn check(text: []const u8, random: std.Random) !void {
             const ranges = [_][2]u32{ .{ 2, 64 }, .{ 1, 64 }, .{ 3, 258 }, .{ 5, 5 }, .{ 40, 400 } };
-            for (ranges) |range| {
+            for (ranges) |range| for (methods) |method| {
                 const window = if (random.boolean()) std.math.maxInt(u32) else random.intRangeAtMost(u32, 1, 300);
                 const options: Finder.Options = .{ .min_length = range[0], .max_length = range[1], .window = window };
-                var finder: Finder = try .init(allocator, options);
+                var finder: Finder = try .init(allocator, with(method, options));
                 defer finder.deinit(allocator);
                 try finder.reset(allocator, text[0 .. text.len / 2], 1);
                 try finder.reset(allocator, text, random.intRangeAtMost(usize, 1, 3));
@@ -101,7 +124,7 @@ test "all matches in every shape, read in order and after seeking both ways" {
                     finder.seek(random.uintAtMost(usize, text.len));
                     try checkNext(&finder, text, options, @min(40, text.len - finder.position));
                 }
-            }
+            };
         }
     };
     try samples.forEach(&.{ 1, 70, 300, 1700 }, Case.check);

@@ -49,6 +49,12 @@ pub const Tree = struct {
         return text_length + (text_length + 1) / 2;
     }
 
+    /// Makes it the tree of no text.
+    pub fn clear(tree: *Tree) void {
+        tree.leaves = &.{};
+        tree.parts = 0;
+    }
+
     pub fn build(
         tree: *Tree,
         allocator: Allocator,
@@ -57,8 +63,7 @@ pub const Tree = struct {
         threads: usize,
     ) Allocator.Error!void {
         const words: []u32 = @ptrCast(memory);
-        tree.leaves = &.{};
-        tree.parts = 0;
+        tree.clear();
         if (text.len == 0) return;
         // The array is sorted into the upper half of the nodes, with the leaves' room as scratch.
         try sort.sortBytes(allocator, text, words[text.len .. 3 * text.len], threads);

@@ -66,6 +66,22 @@ pub fn run(walk: *Walk, tree: *const Tree, first: u32, window: u32, out: Matches
     return 1;
 }
 
+/// Leaves the stamps of the positions `first..end`, and finds no matches. It goes backwards, so that a walk can
+/// stop at the first node that a later position has stamped.
+pub fn skip(tree: *const Tree, first: usize, end: usize) void {
+    const lookahead = 32;
+    const layout = tree.layout;
+    const nodes = tree.nodes;
+    var stamp = end;
+    while (stamp > first) : (stamp -= 1) {
+        simd.prefetch(nodes.ptr, tree.leaves[stamp -| lookahead]);
+        var index = tree.leaves[stamp - 1];
+        while (index != node.root and layout.stamp(nodes[index]) <= first) : (index = layout.parent(nodes[index])) {
+            nodes[index] = layout.stamped(nodes[index], @intCast(stamp));
+        }
+    }
+}
+
 /// Stamps only grow towards the root, so a node gives a match if its stamp is later than that of the node below.
 fn visitOne(tree: *const Tree, position: u32, window: u32, out: Matches) void {
     const layout = tree.layout;
