@@ -6,6 +6,7 @@
 const std = @import("std");
 const BitWriter = @import("../entropy/bit_writer.zig");
 const huffman = @import("../entropy/huffman.zig");
+const simd = @import("../support/simd.zig");
 const format = @import("format.zig");
 const precode = format.precode;
 
@@ -72,7 +73,6 @@ fn precodeCount(header: *const Header) usize {
 const Run = struct { length: u8, count: u16 };
 
 fn findRuns(header: *const Header, main: *const MainLengths, slots: *const SlotLengths, space: []Run) []Run {
-    const Lengths = @Vector(32, u8);
     // No length is 255, so the last run ends where the padding starts, and none ends within the padding.
     var lengths: [max_lengths + 1 + 32]u8 = @splat(255);
     const total = header.main_count + header.slot_count;
@@ -82,7 +82,7 @@ fn findRuns(header: *const Header, main: *const MainLengths, slots: *const SlotL
     var start: usize = 0;
     var first: usize = 0;
     while (first < total) : (first += 32) {
-        var ends: u32 = @bitCast(@as(Lengths, lengths[first..][0..32].*) != lengths[first + 1 ..][0..32].*);
+        var ends = simd.differences32(u8, lengths[first..][0..32].*, lengths[first + 1 ..][0..32].*);
         while (ends != 0) : (ends &= ends - 1) {
             const end = first + @ctz(ends) + 1;
             space[count] = .{ .length = lengths[start], .count = @intCast(end - start) };

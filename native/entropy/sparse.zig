@@ -2,6 +2,7 @@
 //! going over them one at a time would take longer than all else.
 
 const std = @import("std");
+const simd = @import("../support/simd.zig");
 
 const lanes = 32;
 
@@ -19,7 +20,7 @@ inline fn differing(comptime T: type, items: []const T, others: ?[*]const T, sta
     // The last vector overlaps the one before it.
     const from = @min(start, items.len - lanes);
     const fellows: Lanes = if (others) |other| other[from..][0..lanes].* else @splat(0);
-    return @as(u32, @bitCast(@as(Lanes, items[from..][0..lanes].*) != fellows)) >> @intCast(start - from);
+    return simd.differences32(T, items[from..][0..lanes].*, fellows) >> @intCast(start - from);
 }
 
 inline fn list(comptime T: type, items: []const T, others: ?[*]const T, space: []u16) []u16 {

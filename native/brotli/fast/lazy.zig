@@ -146,10 +146,8 @@ inline fn distanceCost(distance: u32) i32 {
 
 /// The length may run on into the padding.
 inline fn consider(lazy: *const Lazy, best: *Match, position: usize, distance: u32, cost: i32) void {
-    const Bytes = @Vector(compared_bytes, u8);
     const here = lazy.text + position;
-    const differences = @as(Bytes, here[0..compared_bytes].*) != @as(Bytes, (here - distance)[0..compared_bytes].*);
-    var length: u32 = @ctz(@as(u32, @bitCast(differences)));
+    var length: u32 = @ctz(simd.differences32(u8, here[0..compared_bytes].*, (here - distance)[0..compared_bytes].*));
     if (length == compared_bytes) {
         @branchHint(.unlikely);
         length = @intCast(simd.commonPrefix(here, here - distance, lazy.length - position));
