@@ -21,20 +21,32 @@ export type Coding = "dcb" | "dcz" | "br" | "zstd" | "gzip";
 /** The smallest first. */
 export const CODINGS: readonly Coding[] = ["dcb", "dcz", "br", "zstd", "gzip"];
 
+const DELTAS = CODINGS.filter((coding) => formatOfCoding(coding)!.dictionary);
+
 export function isDelta(coding: Coding): coding is "dcb" | "dcz" {
-  return formatOfCoding(coding)?.dictionary !== undefined;
+  return DELTAS.includes(coding);
+}
+
+/** Nearly all clients send the same `Accept-Encoding`, so the last one is kept with its weights. */
+let last = { header: "", weights: new Map<string, number>() };
+
+function weightsIn(header: string): Map<string, number> {
+  if (header === last.header) return last.weights;
+  const weights = new Map<string, number>();
+  for (const member of membersOf(header)) {
+    const [name, ...parameters] = member.split(";").map((part) => part.trim());
+    const weight = parameters.find((parameter) => /^q\s*=/.test(parameter))?.split("=")[1] ?? "1";
+    weights.set(name === "x-gzip" ? "gzip" : name, Number(weight) || 0);
+  }
+  last = { header, weights };
+  return weights;
 }
 
 /** Those of `offered` that the client takes, by its weights and then in the given order. */
 export function acceptedCodings(request: Request, offered: readonly Coding[]): Coding[] {
   // Cloudflare replaces the header with its own, and keeps the client's here.
   const { cf } = request as { cf?: { clientAcceptEncoding?: string } };
-  const weights = new Map<string, number>();
-  for (const member of membersOf(cf?.clientAcceptEncoding ?? request.headers.get("accept-encoding"))) {
-    const [name, ...parameters] = member.split(";").map((part) => part.trim());
-    const weight = parameters.find((parameter) => /^q\s*=/.test(parameter))?.split("=")[1] ?? "1";
-    weights.set(name === "x-gzip" ? "gzip" : name, Number(weight) || 0);
-  }
+  const weights = weightsIn(cf?.clientAcceptEncoding ?? request.headers.get("accept-encoding") ?? "");
   // `*` does not stand for a delta, which a client must name.
   const weightOf = (coding: Coding) => weights.get(coding) ?? (isDelta(coding) ? 0 : weights.get("*") ?? 0);
   return offered
