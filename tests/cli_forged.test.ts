@@ -40,12 +40,13 @@ const versions = concat(...Array.from({ length: 30 }, (_, seed) => edited(prose(
 const runs = {
   "long.bwt": runsFile([97], [4e9], 4e9),
   "wrong.bwt": runsFile([97], [4e9], 4e9 - 1),
+  "swapped.bwt": runsFile([98, 97], [2e9, 2e9 + 1], 2e9),
   "versions.bwt": concat(...encodeBwtFile(runLengthBwt(versions), versions.length)),
 };
 
 cliTest("runs are expanded only within the memory that is allowed", runs, ({ run, list }) => {
   assert.equal(JSON.parse(run("info --json --max-memory 1M long.bwt").text).originalBytes, 4e9);
-  assert.match(run("unbwt wrong.bwt", { status: 1 }).stderr, /no text has it/);
+  assert.match(run("unbwt wrong.bwt swapped.bwt", { status: 1 }).stderr, /no text has it.*\n.*no text has it/);
   assert.match(run("nice long.bwt", { status: 1 }).stderr, /needs \d+ bytes, and --max-memory/);
   assertSameBytes(run("decompress -c --max-memory 1M versions.bwt").stdout, versions);
   assert.match(run("unbwt --max-memory 100K versions.bwt", { status: 1 }).stderr, /--max-memory/);

@@ -9,6 +9,7 @@
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const assert = std.debug.assert;
+const exchange = @import("exchange.zig");
 const inverse = @import("inverse.zig");
 
 const RunInverse = @This();
@@ -28,30 +29,49 @@ const Interval = struct {
     symbol: u8,
 };
 
-/// How far `init` walks ahead, so that a short file that is no BWT is refused before it has given gigabytes.
-/// It costs up to about 20 ms.
-const trial_moves = 1 << 20;
+/// A short file that is no BWT should be refused before it has given gigabytes. So `init` checks for a single cycle
+/// if there are at most so many intervals, and gives up after so many steps, which take about 0.1 s. Otherwise only
+/// `read` finds out.
+const max_checked_intervals = 1 << 16;
+const max_check_steps = 1 << 24;
 
 pub fn init(allocator: Allocator, symbols: []const u8, lengths: []const u32, sentinel: usize) inverse.Error!RunInverse {
+    var self = try unchecked(allocator, symbols, lengths, sentinel);
+    errdefer self.deinit(allocator);
+    if (self.intervals.len <= max_checked_intervals) try requireOneCycle(allocator, self.intervals);
+    return self;
+}
+
+fn unchecked(allocator: Allocator, symbols: []const u8, lengths: []const u32, sentinel: usize) !RunInverse {
     assert(symbols.len == lengths.len);
     var total: u64 = 0;
     for (lengths) |length| total += length;
     if (total > inverse.max_length or sentinel > total) return error.NotABwt;
 
-    var self: RunInverse = .{
-        .intervals = try sortedIntervals(allocator, .{ .symbols = symbols, .lengths = lengths, .sentinel = sentinel }),
+    const intervals = try sortedIntervals(allocator, .{ .symbols = symbols, .lengths = lengths, .sentinel = sentinel });
+    return .{
+        .intervals = intervals,
         .row = @intCast(sentinel),
-        .current = undefined,
+        .current = intervals[0].target,
         .bytes_left = @intCast(total),
     };
-    errdefer self.deinit(allocator);
-    self.current = self.intervals[0].target;
-    var trial = self;
-    for (0..trial_moves) |_| {
-        if (trial.bytes_left == 0) break;
-        _ = try trial.move(trial.bytes_left);
+}
+
+fn requireOneCycle(allocator: Allocator, intervals: []const Interval) inverse.Error!void {
+    const count = intervals.len - 1;
+    const memory = try allocator.alloc(u32, 2 * count);
+    defer allocator.free(memory);
+    const lengths, const by_target = .{ memory[0..count], memory[count..] };
+    for (lengths, by_target, 0..) |*length, *interval, index| {
+        length.* = intervals[index + 1].first_row - intervals[index].first_row;
+        interval.* = @intCast(index);
     }
-    return self;
+    std.sort.heap(u32, by_target, intervals, hasEarlierTarget);
+    if (try exchange.isOneCycle(allocator, lengths, by_target, max_check_steps) == false) return error.NotABwt;
+}
+
+fn hasEarlierTarget(intervals: []const Interval, a: u32, b: u32) bool {
+    return intervals[a].target_row < intervals[b].target_row;
 }
 
 pub fn deinit(self: *RunInverse, allocator: Allocator) void {
@@ -166,6 +186,10 @@ fn sortedIntervals(allocator: Allocator, column: LastColumn) Allocator.Error![]I
     return intervals;
 }
 
+test {
+    _ = exchange;
+}
+
 test "it agrees with the inverse of the bytes on every sentinel, be that right or wrong" {
     const allocator = std.testing.allocator;
     var generator: std.Random.DefaultPrng = .init(1);
@@ -188,6 +212,9 @@ test "it agrees with the inverse of the bytes on every sentinel, be that right o
             inverse.withSentinel(allocator, bytes[0..length], sentinel, expected[0..length], 1) catch {
                 const refused = init(allocator, symbols[0..count], lengths[0..count], sentinel);
                 try std.testing.expectError(error.NotABwt, refused);
+                var late = try unchecked(allocator, symbols[0..count], lengths[0..count], sentinel);
+                defer late.deinit(allocator);
+                try std.testing.expectError(error.NotABwt, late.read(&expected));
                 continue;
             };
             var walk = try init(allocator, symbols[0..count], lengths[0..count], sentinel);
