@@ -141,7 +141,7 @@ cliTest("every command goes by magic", { a: "one\ntwo\n", x: Buffer.from("fd377a
     "zstd",
   ]);
   assert.equal(run("search two b z.zstd x", { status: 2 }).text, "b:2:two\nz.zstd:2:two\n");
-  assert.match(run("test x a", { status: 1 }).stderr, /x: it is xz.*\n.*a: it is not gzip/);
+  assert.match(run("decompress x a", { status: 1 }).stderr, /x: it is xz.*\n.*a: it is not gzip/);
   assert.match(run("unbwt -c z.zstd", { status: 1 }).stderr, /it is zstd/);
   assert.match(run("lz z.zstd").stderr, /it is zstd/);
 });

@@ -134,7 +134,8 @@ export async function readWhole(
   checkLength: (length: number) => void = () => {},
 ): Promise<Uint8Array<ArrayBuffer>> {
   const length = source.bytes?.length ?? source.stats?.size;
-  if (!length) return await gather(readChunks(source), checkLength);
+  const isStated = length && (length > SMALL_BYTES || lengthOf(source) !== undefined);
+  if (!isStated) return await gather(readChunks(source), checkLength);
   checkLength(length);
   return await fill(readChunks(source), length);
 }

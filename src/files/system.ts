@@ -74,7 +74,7 @@ const nodeDisk: Disk = {
         const { uid, gid } = fs.fstatSync(descriptor);
         if (gid !== model.gid) attempt(() => fs.fchownSync(descriptor, uid, model.gid));
         attempt(() => fs.fchmodSync(descriptor, model.mode & PERMISSIONS));
-        attempt(() => fs.futimesSync(descriptor, model.atimeMs / 1000, model.mtimeMs / 1000));
+        attempt(() => fs.futimesSync(descriptor, timeOf(model.atimeMs), timeOf(model.mtimeMs)));
         if (uid !== model.uid) attempt(() => fs.fchownSync(descriptor, model.uid, model.gid));
       },
       sync: () => fs.fsyncSync(descriptor),
@@ -113,6 +113,11 @@ const denoDisk: Disk = {
 };
 
 export const disk: Disk = isDeno ? denoDisk : nodeDisk;
+
+/** Seconds keep more digits than a date does, but Node takes a negative number of them for now. */
+function timeOf(milliseconds: number): number | Date {
+  return milliseconds < 0 ? new Date(milliseconds) : milliseconds / 1000;
+}
 
 function fromNode(stats: import("node:fs").Stats): Stats {
   const kind = stats.isFile() ? "file" : stats.isDirectory() ? "directory" : stats.isSymbolicLink() ? "link" : "other";

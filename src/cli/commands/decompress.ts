@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import { decompress, SufflateError } from "../../../mod.ts";
 import { engine } from "../../engines/main.ts";
 import { codeOf, messageOf } from "../../errors.ts";
-import { decode, type DecodeOptions, identify } from "../../files/decode.ts";
+import { decode, type DecodeOptions, identify, requireFormat } from "../../files/decode.ts";
 import { deliver, type Outcome, type Policy, type Product } from "../../files/deliver.ts";
 import { decompressedName, isRestorable } from "../../files/names.ts";
 import { readChunks, type Source } from "../../files/sources.ts";
@@ -23,6 +23,9 @@ export async function decompressFiles(request: Request, reporter: Reporter, dict
   const sources = withoutRepeats(request, compressedSources(request, reporter));
   await convertAll({ request, reporter, dictionary }, sources, async (conversion) => {
     const { source } = conversion;
+    const needsName = outputName(request, source, () => "") === "";
+    // That it is in no format of ours is worse news than that its name is odd.
+    if (needsName && !isRestorable(source.path)) requireFormat(await identify(source, request.formats[0]));
     const output = outputName(request, source, () => decompressedName(source.path));
     const earlier = output === "-" ? undefined : claims.get(resolve(output));
     const work = (async () => await restore(conversion, output, await earlier ?? false))();
