@@ -90,6 +90,7 @@ export const FORMAT_TABLE: Readonly<Record<Format | keyof typeof FormatNumber, F
   },
   brotli: {
     extension: ".br",
+    statedSize: brotliFirstLength,
     takesDictionary: true,
     maxWindow: 16 * MIB,
     enoughMemory: "32 MiB more than twice the window",
@@ -146,6 +147,20 @@ function zstdContentSize(data: Uint8Array): number {
   const dictionaryIdBytes = [0, 1, 2, 4][descriptor & 3];
   const field = ZSTD_MAGIC.length + 1 + windowBytes + dictionaryIdBytes;
   return [0, 256 + viewOf(data).getUint16(field, true), viewOf(data).getUint32(field, true), 0][descriptor >> 6];
+}
+
+/** The length of the first meta-block (RFC 7932, 9.2), if it is the last one or likely to be most of the data. */
+function brotliFirstLength(data: Uint8Array): number {
+  const [longestHeader, metadata, usualRatio] = [5, 3, 4];
+  if (data.length < longestHeader) return 0;
+  const header = data[0] + 256 * viewOf(data).getUint32(1, true);
+  let position = data[0] % 2 === 0 ? 1 : data[0] & 0x0e ? 4 : 7;
+  const take = (bits: number) => Math.floor(header / 2 ** ((position += bits) - bits)) % 2 ** bits;
+  const isLast = take(1) === 1;
+  if (isLast && take(1) === 1) return 0;
+  const sizeCode = take(2);
+  const length = sizeCode === metadata ? 0 : take(16 + 4 * sizeCode) + 1;
+  return isLast || length > usualRatio * data.length ? length : 0;
 }
 
 /** RFC 9842's limit, rounded down to the four leading bits that a frame header can state. */

@@ -1,9 +1,8 @@
 import { allocate } from "../engine.ts";
-import { FORMAT_TABLE, formatOfMagic } from "./formats.ts";
+import { type Format, FORMAT_TABLE, formatOfMagic } from "./formats.ts";
 import type { CompressSettings, DecompressSettings } from "./options.ts";
 
-function statedSize(input: Uint8Array): number {
-  const format = formatOfMagic(input);
+function statedSize(input: Uint8Array, format: Format | undefined = formatOfMagic(input)): number {
   return format ? FORMAT_TABLE[format].statedSize?.(input) ?? 0 : 0;
 }
 
@@ -25,7 +24,7 @@ export class Output {
     this.#inputLength = input.length;
     this.#most = expands ? settings.maxOutputSize : Infinity;
     this.#firstGuess = expands ? Math.max(4 * input.length, 1024) : 0;
-    const stated = expands ? statedSize(input) : 0;
+    const stated = expands ? statedSize(input, settings.format) : 0;
     if (stated >= input.length / 2) this.#stated = stated;
   }
 
