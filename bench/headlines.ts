@@ -3,10 +3,11 @@
  * range, so that no single file makes a headline. To add one, add a line to `ROWS`.
  */
 
-import { gzipSync } from "node:zlib";
+import { brotliCompressSync, gzipSync } from "node:zlib";
 import { compress, decompress, type Format, MatchFinder, suffixArray } from "../mod.ts";
 import { type Bytes, bzip3, libzstd } from "./compressors.ts";
 import { corpus, type Sample } from "./corpus.ts";
+import { libbrotli } from "./libbrotli.ts";
 import { countMatches, race, requireSame } from "./measure.ts";
 import { esaMatchFinder, libdeflate, libsais, zopfli } from "./peers.ts";
 import { indexFigures } from "./text_index.ts";
@@ -29,6 +30,9 @@ const platformGzip = (text: Bytes) =>
 const libdeflate12 = libdeflate && ((text: Bytes) => libdeflate!.compress(text, 12));
 
 const ROWS: Row[] = [
+  ["brotli 3, web assets", "`brotli -q 5`", compression(web, "brotli", 3, libbrotli(5)?.compress)],
+  ["brotli 6, web assets", "`brotli -q 11`", compression(web, "brotli", 6, libbrotli(11)?.compress)],
+  ["brotli 9, web assets", "`brotli -q 11`", compression(web, "brotli", 9, libbrotli(11)?.compress)],
   ["gzip 3, web assets", "`CompressionStream`", compression(web, "gzip", 3, platformGzip)],
   ["gzip 6, web assets", "libdeflate -12", compression(web, "gzip", 6, libdeflate12)],
   ["gzip 9, web assets", "zopfli", compression(web, "gzip", 9, zopfli)],
@@ -36,6 +40,7 @@ const ROWS: Row[] = [
   ["zstd 6, web assets", "`zstd -19`", compression(web, "zstd", 6, libzstd(19)?.compress)],
   ["zstd 9, web assets", "`zstd -19`", compression(web, "zstd", 9, libzstd(19)?.compress)],
   ["sfl 6, large files", "bzip3", compression(large, "sfl", 6, bzip3?.compress)],
+  ["decoding brotli, web assets", "libbrotli", decoding(web, "brotli", brotliCompressSync, libbrotli(0)?.decompress)],
   ["decoding gzip, web assets", "libdeflate", decoding(web, "gzip", gzipSync, libdeflate?.decompress)],
   ["decoding zstd, web assets", "libzstd", decoding(web, "zstd", zstd9, libzstd(0)?.decompress)],
   ["`suffixArray`, large files", "libsais", suffixSorting],

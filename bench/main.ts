@@ -6,6 +6,7 @@
  */
 
 import { backend } from "../mod.ts";
+import { brotliDeltas, brotliFast, brotliLarge, brotliSmall, brotliWeb, unbrotli } from "./brotli.ts";
 import { nice, transform, transformLimit, transformMemory } from "./bwt.ts";
 import { collisions } from "./collisions.ts";
 import { generalized, repeats, symbolPrefixes } from "./collections.ts";
@@ -31,6 +32,12 @@ function writeDoc(file: string, text: string): void {
 }
 
 const sections: Record<string, () => string | Promise<string>> = {
+  "brotli-web": brotliWeb,
+  "brotli-small": brotliSmall,
+  "brotli-large": brotliLarge,
+  "brotli-delta": brotliDeltas,
+  "brotli-fast": brotliFast,
+  "unbrotli": unbrotli,
   "gzip-web": () => gzipWeb(writeDoc),
   "gzip-large": gzipLarge,
   "gunzip": gunzip,
