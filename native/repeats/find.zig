@@ -31,8 +31,8 @@ pub const Options = struct {
     chunk_positions: usize = 1 << 16,
 };
 
-/// Windows whose cache misses in the table overlap. A match that reaches beyond them wastes their hashes.
-const batch_windows = 64;
+/// A window's slot is prefetched this many windows before its look-up. A match that reaches beyond them wastes that.
+const lookahead = 32;
 
 /// Text `i` is `bytes[starts[i]..starts[i + 1]]`. The repeats come in order.
 pub fn find(allocator: Allocator, bytes: []const u8, starts: []const u32, options: Options) Allocator.Error!Repeats {
@@ -89,30 +89,25 @@ const Search = struct {
     fn scanWindows(search: *const Search, comptime is_shared: bool, start: usize, end: usize) void {
         const table = search.table;
         const text, const window_bytes = .{ table.text, table.window_bytes };
-        var keys: [batch_windows]Table.Key = undefined;
+        var keys: [lookahead]Table.Key = undefined;
+        // `state` is the hash of the window at `hashed`, and `keys` has those from `position` up to that one.
         var hashed = start;
-        var state = search.hash.of(text[start..][0..window_bytes]);
+        var state: RollingHash.State = undefined;
         var position = start;
         while (position < end) {
             // After a long match, it is quicker to hash a window afresh than to roll up to it.
-            if (position - hashed > window_bytes) {
+            if (position == start or position > hashed + window_bytes) {
                 state = search.hash.of(text[position..][0..window_bytes]);
                 hashed = position;
+                keys[hashed % lookahead] = table.prefetchedKey(RollingHash.value(state));
             }
-            const first = position;
-            const batch_end = @min(end, first + batch_windows);
-            while (true) : (hashed += 1) {
-                if (hashed >= first) {
-                    keys[hashed - first] = table.keyOf(RollingHash.value(state));
-                    table.prefetch(keys[hashed - first]);
-                }
-                if (hashed + 1 == batch_end) break;
+            while (hashed + 1 < @min(end, position + lookahead)) {
                 state = search.hash.roll(state, text[hashed], text[hashed + window_bytes]);
+                hashed += 1;
+                if (hashed >= position) keys[hashed % lookahead] = table.prefetchedKey(RollingHash.value(state));
             }
-            while (position < batch_end) {
-                const other = table.enter(is_shared, keys[position - first], position);
-                position += if (other) |equal| search.markMatch(is_shared, position, equal, end) else 1;
-            }
+            const other = table.enter(is_shared, keys[position % lookahead], position);
+            position += if (other) |equal| search.markMatch(is_shared, position, equal, end) else 1;
         }
     }
 
@@ -185,6 +180,7 @@ const Search = struct {
     /// Of a marked window. The table holds that already, so entering it changes nothing.
     fn firstOccurrence(search: *const Search, position: usize) u32 {
         const state = search.hash.of(search.table.text[position..][0..search.table.window_bytes]);
-        return search.table.enter(false, search.table.keyOf(RollingHash.value(state)), position).?;
+        const key = search.table.prefetchedKey(RollingHash.value(state));
+        return search.table.enter(false, key, position).?;
     }
 };

@@ -37,16 +37,12 @@ pub fn deinit(table: Table, allocator: Allocator) void {
     allocator.free(table.slots);
 }
 
-pub inline fn keyOf(table: Table, hash: u64) Key {
+/// Also starts to fetch the key's slot.
+pub inline fn prefetchedKey(table: Table, hash: u64) Key {
     const scrambled = fingerprint.scramble(hash);
-    return .{
-        .home = @intCast(fingerprint.slotOf(scrambled, table.slots.len)),
-        .tag = @as(u32, @truncate(scrambled)) & ~table.position_mask,
-    };
-}
-
-pub inline fn prefetch(table: Table, key: Key) void {
-    simd.prefetch(table.slots.ptr, key.home);
+    const home = fingerprint.slotOf(scrambled, table.slots.len);
+    simd.prefetch(table.slots.ptr, home);
+    return .{ .home = @intCast(home), .tag = @as(u32, @truncate(scrambled)) & ~table.position_mask };
 }
 
 /// Enters the window at `position`, and returns the position of an equal one that was there, if any. Of those two,
