@@ -6,7 +6,14 @@ import { type Chunks, gather, readChunks, readWhole } from "../../files/sources.
 import type { Job } from "../jobs.ts";
 
 /** The library's default. Without a bound, a small file could expand to fill the machine. */
-export const MAX_MEMORY = 2 ** 30;
+const MAX_MEMORY = 2 ** 30;
+/** A text is held as it was read, joined, as it is worked on, and as a result. */
+const COPIES = 4;
+
+/** For a text that was decoded, and so may be far longer than its file. */
+export function requireRoom({ request }: Job, what: "a line of it" | "its text", length: number): void {
+  requireMemory(`hold ${what}`, COPIES * length, request.maxMemory ?? MAX_MEMORY);
+}
 
 /** Its `format` is one that can be decoded. Another tool's file is refused, or only named if a directory held it. */
 export async function identifyText({ reporter, source: unread }: Job): Promise<Identified> {
@@ -31,15 +38,14 @@ export async function* soundChunks({ request, reporter }: Job, identified: Ident
 
 /** Joins the chunks. `checkLength` throws if the text is too long for the work. */
 export function wholeText(
-  { request }: Job,
+  job: Job,
   chunks: Chunks,
   isDecoded: boolean,
   checkLength?: (length: number) => void,
 ): Promise<Uint8Array<ArrayBuffer>> {
   return gather(chunks, (length) => {
     checkLength?.(length);
-    // The pieces and the whole are both held for a moment.
-    if (isDecoded) requireMemory("hold its text", 2 * length, request.maxMemory ?? MAX_MEMORY);
+    if (isDecoded) requireRoom(job, "its text", length);
   });
 }
 

@@ -1,13 +1,11 @@
 /** What is sought in one file. */
 
 import { Buffer } from "node:buffer";
-import { requireMemory } from "../../errors.ts";
 import type { Job } from "../jobs.ts";
 import { type Syntax, withoutComments } from "./comments.ts";
 import { folded } from "./folding.ts";
 import { LANGUAGE_NAMES, languageNamed, languageOfPath } from "./languages.ts";
 import { textOf } from "./text.ts";
-import { MAX_MEMORY } from "./input.ts";
 
 export interface Query extends Job {
   /** Already folded, and without comments, if the text will be. */
@@ -17,9 +15,6 @@ export interface Query extends Job {
   /** Set if comments are ignored. */
   syntax: Syntax | undefined;
 }
-
-/** A line is held as it was read, joined, as it is searched, and as it is printed. */
-const COPIES_OF_A_LINE = 4;
 
 /** `givenFixed` is what `--fixed` stands for. The patterns are already folded. */
 export function queryOf(job: Job, patterns: Uint8Array[], givenFixed: string | undefined): Query {
@@ -37,9 +32,4 @@ export function queryOf(job: Job, patterns: Uint8Array[], givenFixed: string | u
   if (!syntax || rename !== "words") return { ...job, patterns, fixed, syntax };
   const snippets = patterns.map((pattern) => withoutComments(pattern, (named ?? ofPatterns)?.syntax ?? syntax));
   return { ...job, patterns: snippets.filter((snippet) => textOf(snippet).trim() !== ""), fixed, syntax };
-}
-
-/** For a text that was decoded, and so may be far longer than its file. */
-export function requireRoomForLine({ request }: Job, length: number): void {
-  requireMemory("hold a line of it", COPIES_OF_A_LINE * length, request.maxMemory ?? MAX_MEMORY);
 }

@@ -8,9 +8,9 @@ import { findPhrases } from "../../words/plain.ts";
 import { blocksOf } from "./blocks.ts";
 import { withoutComments } from "./comments.ts";
 import { folded } from "./folding.ts";
-import { wholeText } from "./input.ts";
+import { requireRoom, wholeText } from "./input.ts";
 import { finderOfOffsets, finderOfStrings, type Line, linesAt, linesOf, PlainText } from "./lines.ts";
-import { type Query, requireRoomForLine } from "./query.ts";
+import type { Query } from "./query.ts";
 import { linesOfCopies } from "./renaming.ts";
 import { asUtf8, composed } from "./text.ts";
 
@@ -27,7 +27,7 @@ export async function* scan(query: Query, { chunks, isDecoded, wholeWords }: Sca
   // A copy or a comment can span lines. Every other search streams.
   const blocks = rename === "words" || query.syntax
     ? [asUtf8(await wholeText(query, chunks, isDecoded))]
-    : blocksOf(chunks, (length) => isDecoded ? requireRoomForLine(query, length) : undefined);
+    : blocksOf(chunks, (length) => isDecoded ? requireRoom(query, "a line of it", length) : undefined);
   let needsUtf8 = rename !== undefined || wholeWords || !query.patterns.every(isAscii);
   let number = 1;
   for await (const block of blocks) {

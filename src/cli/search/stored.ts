@@ -4,8 +4,9 @@ import { isAscii, isUtf8 } from "node:buffer";
 import { type StoredText, TextIndex, WordArchive } from "../../../mod.ts";
 import { openIndexed } from "../../files/decode.ts";
 import { readWhole } from "../../files/sources.ts";
+import { requireRoom } from "./input.ts";
 import { finderOfOffsets, type Line, linesAt } from "./lines.ts";
-import { type Query, requireRoomForLine } from "./query.ts";
+import type { Query } from "./query.ts";
 import { linesOfCopies } from "./renaming.ts";
 import { scan, warnOfCodePage } from "./scan.ts";
 import { utf16Of } from "./text.ts";
@@ -43,14 +44,14 @@ function hasFewHits({ patterns }: Query, index: TextIndex): boolean {
 
 function linesOfIndex(query: Query, index: TextIndex): Iterable<Line> {
   const offsets = Uint32Array.from(query.patterns.flatMap((pattern) => [...index.locate(pattern)])).sort();
-  return linesAt(index, finderOfOffsets(offsets), (length) => requireRoomForLine(query, length));
+  return linesAt(index, finderOfOffsets(offsets), (length) => requireRoom(query, "a line of it", length));
 }
 
 function linesOfArchive(query: Query, archive: WordArchive): Iterable<Line> {
   const { request: { rename }, patterns, fixed } = query;
   if (!patterns.every(isAscii) && !holdsUtf8(archive)) warnOfCodePage(query);
   const hits = rename ? archive.findParameterized(patterns, { rename, fixed }) : archive.find(patterns);
-  const checkLine = (length: number) => requireRoomForLine(query, length);
+  const checkLine = (length: number) => requireRoom(query, "a line of it", length);
   if (rename === "words") return linesOfCopies(archive, patterns, hits, checkLine);
   return linesAt(archive, finderOfOffsets(hits.map(({ offset }) => offset)), checkLine);
 }
