@@ -23,7 +23,9 @@ export class Output {
     this.#action = action;
     this.#inputLength = input.length;
     this.#most = expands ? settings.maxOutputSize : Infinity;
-    this.#firstGuess = expands ? Math.max(4 * input.length, 1024) : 0;
+    const usual = expands ? Math.max(4 * input.length, 1024) : 0;
+    // A limit that is near the usual size is likely to be the exact one.
+    this.#firstGuess = this.#most <= 4 * usual ? this.#most : usual;
     const stated = expands ? statedSize(input, settings.format) : 0;
     if (stated >= input.length / 2) this.#stated = stated;
   }
