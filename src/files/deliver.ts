@@ -2,7 +2,7 @@
 
 import { checkTarget, openSink } from "./sinks.ts";
 import type { Chunks, Source } from "./sources.ts";
-import { attempt, disk } from "./system.ts";
+import { disk } from "./system.ts";
 
 export interface Policy {
   /**
@@ -39,14 +39,15 @@ export async function deliver(
   const { path, maxBytes = Infinity } = product;
   const mayReplace = existing === "update" || existing === "replace";
   const options = { source: source.stats, overwrite: mayReplace, durable };
-  const isTaken = checkTarget(path, { ...options, overwrite: existing !== "refuse" }) === "file";
+  const target = checkTarget(path, { ...options, overwrite: existing !== "refuse" });
+  const isTaken = target.kind === "file";
   // A pipe cannot be read once to compare and again to write.
   if (isTaken && existing !== "replace" && source.stats) {
-    const stats = attempt(() => disk.stat(path));
+    const { stats } = target;
     const isCurrent = stats && await product.matches?.({ path, stats, isFound: true });
     if (isCurrent && (stats.size <= maxBytes || !mayReplace)) return { path, status: "kept", size: stats.size };
-    if (!mayReplace) throw new Error(`${path} already exists and does not match; use --update to rewrite it`);
   }
+  if (isTaken && !mayReplace) throw new Error(`${path} already exists and does not match; use --update to rewrite it`);
 
   function omit(): Outcome {
     if (isTaken && mayReplace) disk.remove(path);
@@ -54,7 +55,7 @@ export async function deliver(
   }
   const chunks = await product.make();
   if (!chunks) return omit();
-  const sink = await openSink(path, options);
+  const sink = await openSink(path, target, options);
   try {
     let size = 0;
     for await (const chunk of chunks) {

@@ -11,7 +11,8 @@ const COMPRESSED = new Set(
 
 /** In lowercase, with its dot. A name that only starts with a dot has none. */
 function extensionOf(path: string): string {
-  return /(?<=[^/\\])\.[^./\\]*$/.exec(path)?.[0].toLowerCase() ?? "";
+  const dot = path.lastIndexOf(".");
+  return dot < 1 || /[/\\]/.test(path.slice(dot - 1)) ? "" : path.slice(dot).toLowerCase();
 }
 
 export function formatOfName(path: string): Format | undefined {

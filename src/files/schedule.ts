@@ -38,7 +38,9 @@ export async function sideBySide(
   work: (source: Source, threads: number) => Promise<void>,
 ): Promise<void> {
   const all = { threads: threadsOf(budget), memory: budget.maxMemory ?? engine.maxMemory };
-  const free = { ...all };
+  // The end of a short job is noticed only at the next timer. More jobs than there are cores fill those gaps.
+  const spare = budget.threads === undefined && all.threads > 1 ? Math.ceil(all.threads / 2) : 0;
+  const free = { ...all, threads: all.threads + spare };
   const running = new Set<Promise<unknown>>();
   const failures: unknown[] = [];
   let bytesLeft = sources.reduce((total, { stats }) => total + (stats?.size ?? 0), 0);

@@ -43,15 +43,23 @@ export const standardOutput: Sink = {
   close() {},
 };
 
-/** What is at `path`, which is `-` for standard output. A "stream" is written to, and a "file" is replaced. */
-export function kindOfTarget(path: string): "absent" | "file" | "directory" | "stream" | "stdout" {
-  if (path === "-") return "stdout";
+/** What is at an output's path. A "stream" is written to, and a "file" is replaced. */
+export interface Target {
+  kind: "absent" | "file" | "directory" | "stream" | "stdout";
+  /** Of what a link leads to, if anything. */
+  stats?: Stats;
+}
+
+/** `-` is standard output. */
+function targetAt(path: string): Target {
+  if (path === "-") return { kind: "stdout", stats: stdoutStats() };
   const entry = attempt(() => disk.lstat(path));
-  if (!entry) return "absent";
-  const target = entry.kind === "link" ? attempt(() => disk.stat(path)) : entry;
-  if (target?.kind === "directory") return "directory";
-  if (target && namesDescriptor(path, entry)) return isSameFile(target, stdoutStats()) ? "stdout" : "stream";
-  return !target || target.kind === "file" ? "file" : "stream";
+  if (!entry) return { kind: "absent" };
+  const stats = entry.kind === "link" ? attempt(() => disk.stat(path)) : entry;
+  if (stats?.kind === "directory") return { kind: "directory" };
+  const isDescriptor = stats !== undefined && namesDescriptor(path, entry);
+  if (isDescriptor && isSameFile(stats, stdoutStats())) return { kind: "stdout", stats };
+  return { kind: isDescriptor || stats?.kind === "other" ? "stream" : "file", stats };
 }
 
 /** Whether it leads to a name such as /dev/fd/1, which stands for whatever is open there, a regular file included. */
@@ -78,23 +86,19 @@ function isSameFile(a: Stats | undefined, b: Stats | undefined): boolean {
 }
 
 /** Throws if `path` may not be written. */
-export function checkTarget(
-  path: string,
-  { source, overwrite, durable }: SinkOptions,
-): ReturnType<typeof kindOfTarget> {
-  const kind = kindOfTarget(path);
-  if (kind === "absent") return kind;
+export function checkTarget(path: string, { source, overwrite, durable }: SinkOptions): Target {
+  const { kind, stats } = targetAt(path);
+  if (kind === "absent") return { kind };
   const name = path === "-" ? "standard output" : path;
   if (kind === "directory") throw new Error(`${name} is a directory`);
-  const existing = kind === "stdout" ? stdoutStats() : attempt(() => disk.stat(path));
-  if (isSameFile(source, existing)) throw new Error(`${name} is the input`);
+  if (isSameFile(source, stats)) throw new Error(`${name} is the input`);
   if (kind === "file" && !overwrite) throw alreadyExists(path);
   if (kind !== "file" && durable && source) throw new Error(`--rm needs a regular output file, which ${name} is not`);
-  return kind;
+  return { kind, stats };
 }
 
-export async function openSink(path: string, options: SinkOptions): Promise<Sink> {
-  const kind = checkTarget(path, options);
+/** `target` is what `checkTarget` gave. */
+export async function openSink(path: string, { kind }: Target, options: SinkOptions): Promise<Sink> {
   if (kind === "stdout") return standardOutput;
   return kind === "stream" ? await streamSink(path) : fileSink(path, options);
 }
@@ -145,7 +149,7 @@ function renameIfAbsent(from: string, to: string): void {
   try {
     disk.link(from, to);
   } catch {
-    if (kindOfTarget(to) !== "absent") throw alreadyExists(to);
+    if (targetAt(to).kind !== "absent") throw alreadyExists(to);
     disk.rename(from, to);
   }
 }

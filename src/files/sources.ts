@@ -79,7 +79,7 @@ export function lengthOf({ bytes, stats }: Source): number | undefined {
 export function preloaded(source: Source): Source {
   const length = lengthOf(source);
   if (source.bytes || length === undefined || length > SMALL_BYTES) return source;
-  return { ...source, bytes: disk.read(source.path) };
+  return { ...source, bytes: disk.read(source.path, length) };
 }
 
 export async function* readChunks(source: Source): AsyncGenerator<Uint8Array> {

@@ -5,15 +5,21 @@
 
 import { isDeno } from "../backend/host.ts";
 
+const loaded: Record<string, unknown> = {};
+
+function builtin<Module>(name: string): Module {
+  return (loaded[name] ??= globalThis.process.getBuiltinModule(name)) as Module;
+}
+
 export const node = {
   get fs(): typeof import("node:fs") {
-    return globalThis.process.getBuiltinModule("node:fs");
+    return builtin("node:fs");
   },
   get path(): typeof import("node:path") {
-    return globalThis.process.getBuiltinModule("node:path");
+    return builtin("node:path");
   },
   get Buffer(): typeof import("node:buffer").Buffer {
-    return globalThis.process.getBuiltinModule("node:buffer").Buffer;
+    return builtin<typeof import("node:buffer")>("node:buffer").Buffer;
   },
 };
 
@@ -45,7 +51,8 @@ interface Disk {
   stat(path: string): Stats;
   /** Does not follow a symbolic link. */
   lstat(path: string): Stats;
-  read(path: string): Uint8Array;
+  /** All of a file that is expected to have `size` bytes. */
+  read(path: string, size: number): Uint8Array;
   /** Fails if the name is taken. No one may read it who may not read its model. */
   create(path: string, model: Stats | undefined): NewFile;
   link(from: string, to: string): void;
@@ -58,7 +65,18 @@ const PERMISSIONS = 0o777;
 const nodeDisk: Disk = {
   stat: (path) => fromNode(node.fs.statSync(path)),
   lstat: (path) => fromNode(node.fs.lstatSync(path)),
-  read: (path) => node.fs.readFileSync(path),
+  read(path, size) {
+    const { fs } = node;
+    const descriptor = fs.openSync(path, "r");
+    try {
+      // With a byte to spare, one call both reads the file and shows that it has not grown.
+      const bytes = node.Buffer.allocUnsafe(size + 1);
+      const isWhole = fs.readSync(descriptor, bytes, 0, bytes.length, 0) === size;
+      return isWhole ? bytes.subarray(0, size) : fs.readFileSync(descriptor);
+    } finally {
+      fs.closeSync(descriptor);
+    }
+  },
   create(path, model) {
     const { fs } = node;
     const descriptor = fs.openSync(path, "wx", model ? 0o600 : 0o666);
