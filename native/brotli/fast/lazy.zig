@@ -35,7 +35,7 @@ words_end: usize,
 long_repeats: []const Repeat,
 sequences: []Sequence,
 /// The last two distances. The other two of the ring are seldom worth a try.
-latest: [2]u32 = .{ 1, 1 },
+latest: [2]u32 = format.initial_distances[0..2].*,
 
 const prefix_lengths = [_]usize{ 4, 7, 16 };
 const max_bits = 16;
@@ -164,9 +164,11 @@ inline fn find(lazy: *const Lazy, position: usize, floor: i32, comptime recent: 
         held.* = @intCast(position);
     }
     var best: Match = .{ .gain = floor };
-    inline for (0..recent) |slot| lazy.consider(&best, position, lazy.latest[slot], latest_costs[slot]);
+    inline for (lazy.latest[0..recent], latest_costs[0..recent]) |distance, cost| {
+        if (distance <= position) lazy.consider(&best, position, distance, cost);
+    }
     inline for (distances) |distance| {
-        if (distance <= lazy.window) lazy.consider(&best, position, distance, match_cost + distanceCost(distance));
+        if (distance -% 1 < lazy.window) lazy.consider(&best, position, distance, match_cost + distanceCost(distance));
     }
     return best;
 }
@@ -199,7 +201,7 @@ pub noinline fn parse(shared: *Lazy, start: usize, end: usize) []Sequence {
     const last = @min(end, lazy.search_end);
     var count: usize = 0;
     var anchor = start;
-    var position = @max(start, 1);
+    var position = start;
     while (position < last) {
         var match = lazy.find(position, 0, lazy.latest.len);
         lazy.considerLongRepeat(&match, position);
