@@ -11,5 +11,5 @@ pub const format_selection: formats.Selection = .{
 };
 
 comptime {
-    library.exportCapabilities(&.{ .host, .session, .compress });
+    library.exportCapabilities(&.{ .host, .dictionary, .session, .compress });
 }

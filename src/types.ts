@@ -11,6 +11,7 @@ export type {
   DecompressOptions,
   Format,
 } from "./codec/options.ts";
+export { Dictionary } from "./dictionary/dictionary.ts";
 export { SufflateError, type SufflateErrorCode } from "./errors.ts";
 export type { IndexOptions } from "./index/options.ts";
 export type { LocateOptions } from "./index/text_index.ts";

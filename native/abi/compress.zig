@@ -2,9 +2,11 @@
 
 const formats = @import("../codec/formats.zig");
 const Session = @import("../codec/session.zig");
+const Prepared = @import("../dictionary/prepared.zig");
 const memory = @import("memory.zig");
 const allocator = memory.allocator;
 
+/// A `prepared` dictionary takes the place of `dictionary`.
 pub fn compressor_open(
     format: formats.Format,
     level: usize,
@@ -13,6 +15,7 @@ pub fn compressor_open(
     max_memory: u64,
     threads: usize,
     dictionary: []const u8,
+    prepared: ?*Prepared,
 ) !*Session {
     if (!formats.isSelected(format)) return error.BadArgument;
     return memory.boxed(try Session.compressing(allocator, .{
@@ -22,7 +25,7 @@ pub fn compressor_open(
         .content_size = content_size,
         .max_memory = max_memory,
         .threads = threads,
-    }, dictionary));
+    }, if (prepared) |shared| .{ .prepared = shared } else .{ .bytes = dictionary }));
 }
 
 /// The room that `compress_whole` needs.

@@ -2,16 +2,18 @@
 
 const formats = @import("../codec/formats.zig");
 const Session = @import("../codec/session.zig");
+const Prepared = @import("../dictionary/prepared.zig");
 const memory = @import("memory.zig");
 const allocator = memory.allocator;
 
-/// A null `format` is detected.
+/// A null `format` is detected. A `prepared` dictionary takes the place of `dictionary`.
 pub fn decompressor_open(
     format: ?formats.Format,
     max_output: u64,
     max_memory: u64,
     threads: usize,
     dictionary: []const u8,
+    prepared: ?*Prepared,
 ) !*Session {
     if (format) |named| if (!formats.isSelected(named)) return error.BadArgument;
     return memory.boxed(try Session.decompressing(allocator, .{
@@ -19,7 +21,7 @@ pub fn decompressor_open(
         .max_output = max_output,
         .max_memory = max_memory,
         .threads = threads,
-    }, dictionary));
+    }, if (prepared) |shared| .{ .prepared = shared } else .{ .bytes = dictionary }));
 }
 
 /// Works in the caller's memory, without the session's buffers.

@@ -2,6 +2,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const Prepared = @import("../dictionary/prepared.zig");
 const Cancel = @import("../support/cancel.zig");
 const Encoder = @import("encoder.zig");
 const codec = @import("settings.zig");
@@ -12,18 +13,33 @@ encoder: Encoder,
 /// The history that matches may refer to, then the input from `start` on.
 text: std.ArrayList(u8) = .empty,
 start: usize = 0,
+/// So much of the dictionary starts the text, until history is first dropped.
+dictionary_bytes: usize,
+prepared: ?*Prepared,
 output: []u8 = &.{},
 
 const InitError = Allocator.Error || codec.InitError;
 
-pub fn init(allocator: Allocator, settings: codec.Settings, dictionary: []const u8) InitError!Compressor {
-    const encoder: Encoder = try .init(settings, dictionary);
-    const preset = encoder.shape.preset;
-    const history = try allocator.dupe(u8, preset[preset.len -| encoder.shape.history_bytes..]);
-    return .{ .encoder = encoder, .text = .fromOwnedSlice(history), .start = history.len };
+pub fn init(allocator: Allocator, settings: codec.Settings, dictionary: Prepared.Given) InitError!Compressor {
+    const prepared = if (dictionary == .prepared) dictionary.prepared else null;
+    const encoder: Encoder = try .init(settings, if (prepared) |shared| shared.bytes else dictionary.bytes);
+    const history = encoder.shape.preset[encoder.shape.preset.len -| encoder.shape.history_bytes..];
+    const spare = if (prepared) |shared| shared.takeBuffer(history.len) else null;
+    return .{
+        .encoder = encoder,
+        .text = spare orelse .fromOwnedSlice(try allocator.dupe(u8, history)),
+        .start = history.len,
+        .dictionary_bytes = history.len,
+        .prepared = if (prepared) |shared| shared.retain() else null,
+    };
 }
 
 pub fn deinit(self: *Compressor, allocator: Allocator) void {
+    if (self.prepared) |prepared| {
+        self.text.items.len = self.dictionary_bytes;
+        prepared.offerBuffer(&self.text);
+        prepared.release(allocator);
+    }
     self.text.deinit(allocator);
     allocator.free(self.output);
 }
@@ -58,6 +74,7 @@ pub fn run(self: *Compressor, allocator: Allocator, is_last: bool, cancel: *cons
     }
     const filled = try self.encoder.encode(allocator, text, self.start, is_last, self.output, cancel);
     if (text.len > self.maxHistory()) {
+        self.dictionary_bytes = 0;
         self.text.items.len = self.encoder.shape.history_bytes;
         @memmove(self.text.items, text[text.len - self.text.items.len ..]);
     }

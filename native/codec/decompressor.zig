@@ -12,6 +12,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const Prepared = @import("../dictionary/prepared.zig");
 const formats = @import("formats.zig");
 const Format = formats.Format;
 const codec = @import("transfer.zig");
@@ -19,7 +20,9 @@ const codec = @import("transfer.zig");
 const Decompressor = @This();
 
 settings: Settings,
+/// Those of `prepared`, or else a copy.
 dictionary: []const u8,
+prepared: ?*Prepared = null,
 /// Null until the format is known.
 decoder: ?formats.AnyDecoder = null,
 detection_fault: codec.Fault = .{},
@@ -46,15 +49,18 @@ const min_buffer_bytes = 1 << 16;
 /// A run gives about this much at most, unless its decoder needs more room.
 const piece_bytes = 1 << 20;
 
-pub fn init(allocator: Allocator, settings: Settings, dictionary: []const u8) Allocator.Error!Decompressor {
-    return .{ .settings = settings, .dictionary = try allocator.dupe(u8, dictionary) };
+pub fn init(allocator: Allocator, settings: Settings, dictionary: Prepared.Given) Allocator.Error!Decompressor {
+    return switch (dictionary) {
+        .bytes => |bytes| .{ .settings = settings, .dictionary = try allocator.dupe(u8, bytes) },
+        .prepared => |prepared| .{ .settings = settings, .dictionary = prepared.bytes, .prepared = prepared.retain() },
+    };
 }
 
 pub fn deinit(self: *Decompressor, allocator: Allocator) void {
     if (self.decoder) |*any| switch (any.*) {
         inline else => |*decoder| if (@hasDecl(@TypeOf(decoder.*), "deinit")) decoder.deinit(allocator),
     };
-    allocator.free(self.dictionary);
+    if (self.prepared) |prepared| prepared.release(allocator) else allocator.free(self.dictionary);
     allocator.free(self.input);
     allocator.free(self.output);
 }

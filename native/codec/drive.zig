@@ -9,7 +9,7 @@ const Settings = @import("settings.zig").Settings;
 /// Not a power of two, so that writes do not line up with segments.
 const write_bytes = 50_000;
 
-fn drain(allocator: Allocator, opened: Session, input: []const u8, piece_bytes: usize) Session.Error![]u8 {
+pub fn drain(allocator: Allocator, opened: Session, input: []const u8, piece_bytes: usize) Session.Error![]u8 {
     var session = opened;
     defer session.deinit(allocator);
     var output: std.ArrayList(u8) = .empty;
@@ -30,7 +30,7 @@ fn drain(allocator: Allocator, opened: Session, input: []const u8, piece_bytes: 
 }
 
 pub fn compress(allocator: Allocator, text: []const u8, settings: Settings, dictionary: []const u8) Session.Error![]u8 {
-    return drain(allocator, try Session.compressing(allocator, settings, dictionary), text, write_bytes);
+    return drain(allocator, try Session.compressing(allocator, settings, .{ .bytes = dictionary }), text, write_bytes);
 }
 
 pub fn decompress(
@@ -40,5 +40,6 @@ pub fn decompress(
     dictionary: []const u8,
     piece_bytes: usize,
 ) Session.Error![]u8 {
-    return drain(allocator, try Session.decompressing(allocator, settings, dictionary), bytes, piece_bytes);
+    const session = try Session.decompressing(allocator, settings, .{ .bytes = dictionary });
+    return drain(allocator, session, bytes, piece_bytes);
 }

@@ -4,6 +4,7 @@
 const std = @import("std");
 const builtin = @import("builtin");
 const Allocator = std.mem.Allocator;
+const Given = @import("../dictionary/prepared.zig").Given;
 const Cancel = @import("../support/cancel.zig");
 const parallel = @import("../support/parallel.zig");
 const Compressor = @import("compressor.zig");
@@ -42,11 +43,11 @@ pub const Progress = packed struct(u64) {
     ready: u63,
 };
 
-pub fn compressing(allocator: Allocator, settings: Settings, dictionary: []const u8) Error!Session {
+pub fn compressing(allocator: Allocator, settings: Settings, dictionary: Given) Error!Session {
     return .{ .allocator = allocator, .codec = .{ .compressor = try .init(allocator, settings, dictionary) } };
 }
 
-pub fn decompressing(allocator: Allocator, settings: Decompressor.Settings, dictionary: []const u8) Error!Session {
+pub fn decompressing(allocator: Allocator, settings: Decompressor.Settings, dictionary: Given) Error!Session {
     return .{ .allocator = allocator, .codec = .{ .decompressor = try .init(allocator, settings, dictionary) } };
 }
 

@@ -1,6 +1,7 @@
 /** The options of compression and decompression, and their checked forms. */
 
 import { describe, type Input, integerIn, optionsOf, type ThreadOptions, toBytes } from "../arguments.ts";
+import { Dictionary } from "../dictionary/dictionary.ts";
 import { type Engine, threadCount } from "../engine.ts";
 import { type Format, FORMAT_TABLE, FORMATS } from "./formats.ts";
 
@@ -21,8 +22,11 @@ export type { Format };
 export interface CompressOptions extends ThreadOptions {
   /** From 1 to 9; the default is 6. Levels 1 to 3 are fast, and 4 to 9 parse optimally. */
   level?: number;
-  /** Bytes that matches may refer to, such as an older version, which the decoder needs too. Not for gzip or sfl. */
-  dictionary?: Input;
+  /**
+   * Bytes that matches may refer to, such as an older version, which the decoder needs too. Not for gzip or sfl. For
+   * many calls, a `Dictionary` is faster.
+   */
+  dictionary?: Input | Dictionary;
   /**
    * The greatest match distance, from 256. For deflate it goes up to the default, 32 KiB. For zstd it goes
    * up to 128 MiB; the default is at most 8 MiB, or enough to reach all of a dictionary. For brotli it
@@ -66,7 +70,7 @@ export interface DecompressOptions extends ThreadOptions {
   /** Detected unless given; `"deflate-raw"` and `"brotli"` cannot be. */
   format?: Format;
   /** The dictionary that the data was compressed with. */
-  dictionary?: Input;
+  dictionary?: Input | Dictionary;
   /** More output than this is `LIMIT_EXCEEDED`. The default is 1 GiB, 64 MiB from `./edge`, and none in a stream. */
   maxOutputSize?: number;
   /** A window or an sfl block that needs more is `LIMIT_EXCEEDED`: 1 GiB by default, 48 MiB from `./edge`. */
@@ -91,15 +95,18 @@ export interface AsyncOptions {
   onProgress?: (done: number, total: number) => void;
 }
 
-export type CompressSettings = Required<Omit<CompressOptions, "windowSize">> & {
-  format: Format;
+interface DictionarySettings {
   dictionary: Uint8Array;
+  /** If those bytes came as a `Dictionary`. */
+  prepared?: Dictionary;
+}
+export type CompressSettings = Required<Omit<CompressOptions, "windowSize" | "dictionary">> & DictionarySettings & {
+  format: Format;
   windowSize?: number;
   contentSize?: number;
 };
-export type DecompressSettings = Required<Omit<DecompressOptions, "format">> & {
+export type DecompressSettings = Required<Omit<DecompressOptions, "format" | "dictionary">> & DictionarySettings & {
   format?: Format;
-  dictionary: Uint8Array;
 };
 
 export function compressSettings(engine: Engine, format: Format, options?: CompressStreamOptions): CompressSettings {
@@ -112,7 +119,8 @@ export function compressSettings(engine: Engine, format: Format, options?: Compr
     maxMemory: integerIn(maxMemory, "maxMemory", 1),
     contentSize: contentSize === undefined ? undefined : integerIn(contentSize, "contentSize", 0, 2 ** 53),
     threads: threadCount(engine, options),
-    dictionary: toBytes(dictionary, "dictionary"),
+    dictionary: bytesOf(dictionary),
+    prepared: dictionary instanceof Dictionary ? dictionary : undefined,
   };
   if (!takesDictionary && settings.dictionary.length > 0) {
     const others = FORMATS.filter((other) => FORMAT_TABLE[other].takesDictionary).map(describe);
@@ -130,8 +138,13 @@ export function decompressSettings(engine: Engine, options?: DecompressOptions):
     maxOutputSize: integerIn(maxOutputSize, "maxOutputSize", 0),
     maxMemory: integerIn(maxMemory, "maxMemory", 1),
     threads: threadCount(engine, options),
-    dictionary: toBytes(dictionary, "dictionary"),
+    dictionary: bytesOf(dictionary),
+    prepared: dictionary instanceof Dictionary ? dictionary : undefined,
   };
+}
+
+function bytesOf(dictionary: Input | Dictionary): Uint8Array {
+  return dictionary instanceof Dictionary ? dictionary.bytes : toBytes(dictionary, "dictionary");
 }
 
 function checkFormat(format: Format): Format {

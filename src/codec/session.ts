@@ -2,6 +2,7 @@
 
 import { Format as FormatNumber, Mode, type Progress, Status, unpackProgress } from "../backend/abi.ts";
 import { isNative } from "../backend/backend.ts";
+import { addressOf } from "../dictionary/dictionary.ts";
 import { type Engine, succeed } from "../engine.ts";
 import { SufflateError, type SufflateErrorCode } from "../errors.ts";
 import { Handle } from "../handle.ts";
@@ -24,6 +25,8 @@ export interface Piece {
 const WRITE_BYTES = 1 << 16;
 /** Work is counted in nanoseconds, roughly. Clocks stand still in some edge runtimes. */
 const TURN_NANOSECONDS = 8e6;
+
+const NO_BYTES = new Uint8Array();
 
 const DATA_FAULTS: Record<number, SufflateErrorCode | undefined> = {
   [Status.corruptData]: "CORRUPT_DATA",
@@ -49,6 +52,8 @@ export class Session {
     this.#engine = engine;
     this.#settings = settings;
     this.action = "level" in settings ? "compress" : "decompress";
+    const prepared = settings.prepared && addressOf(settings.prepared, engine.backend);
+    const dictionary = prepared ? NO_BYTES : settings.dictionary;
     const address = "level" in settings
       ? kernels.compressor_open(
         FormatNumber[settings.format],
@@ -57,14 +62,16 @@ export class Session {
         settings.contentSize,
         settings.maxMemory,
         settings.threads,
-        settings.dictionary,
+        dictionary,
+        prepared,
       )
       : kernels.decompressor_open(
         settings.format && FormatNumber[settings.format],
         settings.maxOutputSize,
         settings.maxMemory,
         settings.threads,
-        settings.dictionary,
+        dictionary,
+        prepared,
       );
     this.#handle = new Handle("the stream", this.check(address), kernels.session_close);
   }

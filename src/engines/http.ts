@@ -6,5 +6,5 @@ import { type WasmOnlyEngine, wasmOnlyEngine } from "./wasm_only.ts";
 export const engine: WasmOnlyEngine = wasmOnlyEngine({
   packed,
   file: "sufflate-http.wasm",
-  capabilities: ["host", "session", "compress"],
+  capabilities: ["host", "dictionary", "session", "compress"],
 });
