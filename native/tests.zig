@@ -9,6 +9,7 @@ test {
     _ = @import("codec/tests.zig");
     _ = @import("deflate/format.zig");
     _ = @import("deflate/tests.zig");
+    _ = @import("dictionary/tests.zig");
     _ = @import("entropy/huffman.zig");
     _ = @import("entropy/information.zig");
     _ = @import("entropy/sparse.zig");

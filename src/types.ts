@@ -12,6 +12,7 @@ export type {
   Format,
 } from "./codec/options.ts";
 export { Dictionary } from "./dictionary/dictionary.ts";
+export type { TrainOptions } from "./dictionary/train.ts";
 export { SufflateError, type SufflateErrorCode } from "./errors.ts";
 export type { IndexOptions } from "./index/options.ts";
 export type { LocateOptions } from "./index/text_index.ts";

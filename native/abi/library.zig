@@ -17,6 +17,7 @@ pub const capabilities = struct {
     pub const lz77 = @import("lz77.zig");
     pub const index = @import("index.zig");
     pub const words = @import("words.zig");
+    pub const train = @import("train.zig");
     pub const dictionary = @import("dictionary.zig");
     pub const session = @import("session.zig");
     pub const compress = @import("compress.zig");

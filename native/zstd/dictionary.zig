@@ -13,7 +13,7 @@ id: u32 = 0,
 offsets: format.RepeatOffsets = .initial,
 codes: format.Codes = .{},
 
-const magic = [4]u8{ 0x37, 0xa4, 0x30, 0xec };
+pub const magic = [4]u8{ 0x37, 0xa4, 0x30, 0xec };
 /// The magic number and the ID. Anything shorter is raw content.
 const header_bytes = 8;
 

@@ -6,6 +6,7 @@
 export * from "../types.ts";
 export * from "./backend.ts";
 export * from "./codec.ts";
+export * from "./train.ts";
 export * from "./http.ts";
 export * from "./suffix.ts";
 export * from "./repeats.ts";

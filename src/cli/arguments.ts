@@ -26,6 +26,7 @@ export interface Request {
   maxMemory: number | undefined;
   /** From --long: a number of bytes, or "longest". */
   window: number | "longest" | undefined;
+  size: number | undefined;
   salvage: boolean;
   runs: boolean;
   lowMemory: boolean;
@@ -102,6 +103,7 @@ export function parseCommandLine([word, ...args]: string[]): Request | string {
     threads: flags.number("threads", 0, 1024) || undefined,
     maxMemory: flags.size("max-memory"),
     window: windowBits ? 2 ** windowBits : flags.has("long") ? "longest" : undefined,
+    size: flags.size("size"),
     salvage: flags.has("salvage"),
     runs: flags.has("runs"),
     lowMemory: flags.has("low-memory"),
@@ -174,7 +176,13 @@ function rejectConflicts(request: Request, keep: boolean): void {
   const hasOneOutput = output !== undefined || toStdout || files.length === 0 || files.includes("-");
   const conflicts: [boolean, string][] = [
     [output !== undefined && toStdout, "-o and -c cannot both be given"],
-    [output !== undefined && (files.length > 1 || recursive), "-o takes a single input; use -c to join several"],
+    [command === "train" && files.length === 0, "train needs files, or -r and a directory"],
+    [command === "train" && output === undefined && !toStdout, "train needs -o FILE, or -c"],
+    [request.size !== undefined && (request.size < 256 || request.size > 2 ** 30), "--size goes from 256 to 1G"],
+    [
+      command !== "train" && output !== undefined && (files.length > 1 || recursive),
+      "-o takes a single input; use -c to join several",
+    ],
     [
       ["bwt", "index"].includes(command) && toStdout && files.length > 1,
       "these outputs cannot be joined; with -c, give one file",

@@ -31,7 +31,7 @@ const PAINTER = `
 
 /** Returns `work(text)`, with a bar if it is long and there is a terminal. `work` must have no side effects. */
 export async function withEstimate<Result>(
-  { reporter }: Job,
+  { reporter }: Pick<Job, "reporter">,
   text: Uint8Array,
   work: (text: Uint8Array) => Result,
 ): Promise<Result> {

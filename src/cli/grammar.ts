@@ -22,6 +22,7 @@ export const FLAGS = {
   long: { help: "use or allow a long window: 128 MiB for zstd, or with =N 2^N bytes" },
   threads: { short: "T", value: "N", help: "use N threads; 0, the default, is one for each core" },
   "max-memory": { value: "SIZE", help: "bound the working memory, such as 200M; the default is 1G" },
+  size: { value: "SIZE", help: "the most that the dictionary may have, such as 64K; the default is 110K" },
   salvage: { help: "recover the sound blocks of an sfl file, with zeros for the rest" },
   runs: { help: "store the transform as runs, built in little memory" },
   "low-memory": { help: "work without a suffix array, and take longer" },
@@ -90,6 +91,10 @@ export const COMMANDS = {
     help: "say what each FILE is; with none, the version and the backend",
     flags: ["format", ...CODEC],
   },
+  train: {
+    help: "make a dictionary for files like the FILEs",
+    flags: ["size", "output", "stdout", "force", ...SELECTING, "threads", "quiet", "no-progress", "json", "help"],
+  },
   bwt: {
     help: "write the Burrows-Wheeler transform of each FILE to FILE.bwt",
     flags: ["runs", "low-memory", "raw", ...WRITING, "threads", ...REPORTING],
@@ -139,6 +144,8 @@ export function commandHelp(command: Command): string {
   });
   const input = command === "info"
     ? "The FILE - is standard input."
+    : command === "train"
+    ? "It quotes them, so train a dictionary that clients get on public files only."
     : "With no FILE, or with -, it reads standard input.";
   return [
     `Usage: sufflate ${command} [OPTION...] ${command === "search" ? "PATTERN " : ""}[FILE...]\n`,

@@ -32,6 +32,7 @@ const COMMANDS: Record<Command, () => Promise<Run>> = {
   decompress: async () => (await import("./commands/decompress.ts")).decompressFiles,
   test: async () => (await import("./commands/decompress.ts")).testFiles,
   info: async () => (await import("./commands/info.ts")).info,
+  train: async () => (await import("./commands/train.ts")).train,
   bwt: async () => (await import("./commands/bwt.ts")).transformFiles,
   unbwt: async () => (await import("./commands/bwt.ts")).invertFiles,
   nice: async () => (await import("./commands/bwt.ts")).listNicePositions,

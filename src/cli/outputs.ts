@@ -6,7 +6,7 @@ import { type Request, UsageError } from "./arguments.ts";
 import { isTerminal } from "./process.ts";
 
 export function writesToStdout({ command, files, output, toStdout, recover }: Request): boolean {
-  const writes = ["compress", "decompress", "bwt", "unbwt", "index"].includes(command) && !recover;
+  const writes = ["compress", "decompress", "bwt", "unbwt", "index", "train"].includes(command) && !recover;
   const readsStdin = files.length === 0 || files.includes("-");
   return writes && (toStdout || (readsStdin && output === undefined));
 }

@@ -11,11 +11,17 @@ export function isInput(value: unknown): value is Input {
 }
 
 /** The kernel takes `bytesEach` bytes of memory for each byte. Texts that lie end to end already are not copied. */
-export function collectionOf(engine: Engine, action: string, texts: Iterable<Input>, bytesEach: number): Collection {
+export function collectionOf(
+  engine: Engine,
+  action: string,
+  texts: Iterable<Input>,
+  bytesEach: number,
+  name: string = "texts",
+): Collection {
   if (isInput(texts) || !(Symbol.iterator in Object(texts))) {
-    throw new TypeError(`texts must be a list of texts, not ${typeof texts === "string" ? "one" : describe(texts)}`);
+    throw new TypeError(`${name} must be a list of texts, not ${typeof texts === "string" ? "one" : describe(texts)}`);
   }
-  const parts = Array.from(texts).map((text, index) => viewBytes(text, `texts[${index}]`));
+  const parts = Array.from(texts).map((text, index) => viewBytes(text, `${name}[${index}]`));
   const length = parts.reduce((total, part) => total + part.length, 0);
   requireFit(engine, action, length, bytesEach);
   const starts = allocate(action, Uint32Array, parts.length + 1);

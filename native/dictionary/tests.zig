@@ -1,0 +1,70 @@
+const std = @import("std");
+const allocator = std.testing.allocator;
+const samples = @import("../support/samples.zig");
+const Grams = @import("grams.zig");
+const train = @import("train.zig").train;
+
+fn naiveHolders(text: []const u8, starts: []const u32, gram: []const u8) usize {
+    var holders: usize = 0;
+    for (starts[0 .. starts.len - 1], starts[1..]) |start, end| {
+        holders += @intFromBool(std.mem.find(u8, text[start..end], gram) != null);
+    }
+    return holders;
+}
+
+test "each gram has the number of samples that hold it, and one entry wherever it occurs" {
+    const Case = struct {
+        fn check(text: []const u8, random: std.Random) !void {
+            if (text.len == 0) return;
+            var space: [12]u32 = undefined;
+            const starts = samples.cutIntoTexts(text.len, random, &space);
+            var grams: Grams = try .init(allocator, text, starts, random.intRangeAtMost(usize, 1, 3));
+            defer grams.deinit(allocator);
+            var entries: std.StringHashMapUnmanaged(*Grams.Entry) = .empty;
+            defer entries.deinit(allocator);
+            var position: usize = 0;
+            var scan: Grams.Scan = .{ .grams = &grams, .start = 0, .end = text.len };
+            while (scan.next()) |batch| for (batch) |found| {
+                for (found, Grams.lengths) |entry, length| if (position + length <= text.len) {
+                    const gram = text[position..][0..length];
+                    const is_known = entries.contains(gram);
+                    const known = try entries.getOrPutValue(allocator, gram, entry);
+                    try std.testing.expectEqual(known.value_ptr.*, entry);
+                    if (is_known) continue;
+                    const holders = naiveHolders(text, starts, gram);
+                    try std.testing.expectEqual(if (holders > 1) holders else 0, entry.samples);
+                };
+                position += 1;
+            };
+        }
+    };
+    try samples.forEach(&.{ 1, 40, 1200 }, Case.check);
+}
+
+test "a dictionary fits its room, whatever the samples and the threads" {
+    const Case = struct {
+        fn check(text: []const u8, random: std.Random) !void {
+            var space: [12]u32 = undefined;
+            const starts = samples.cutIntoTexts(text.len, random, &space);
+            var outs: [2][300]u8 = undefined;
+            const size = random.intRangeAtMost(usize, 1, outs[0].len);
+            const alone = outs[0][0..try train(allocator, text, starts, outs[0][0..size], 1)];
+            const together = outs[1][0..try train(allocator, text, starts, outs[1][0..size], 3)];
+            try std.testing.expectEqualSlices(u8, alone, together);
+        }
+    };
+    try samples.forEach(&.{ 0, 9, 300, 5000 }, Case.check);
+}
+
+test "training survives each failed allocation" {
+    const Case = struct {
+        fn run(failing: std.mem.Allocator, text: []const u8) !void {
+            var out: [100]u8 = undefined;
+            try std.testing.expectEqual(out.len, try train(failing, text, &.{ 0, 700, 1400, 2000 }, &out, 1));
+        }
+    };
+    var text: [2000]u8 = undefined;
+    var generator: std.Random.DefaultPrng = .init(5);
+    samples.fill(&text, .words, generator.random());
+    try samples.failEachAllocation(Case.run, .{@as([]const u8, &text)});
+}
