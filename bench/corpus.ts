@@ -149,18 +149,40 @@ export function corpus(set: keyof typeof RECIPES): Sample[] {
   return Object.keys(RECIPES[set]).map((name) => sample(set, name));
 }
 
-/** A site's HTML, in name order: the PostgreSQL manual, which has over a thousand pages. */
-export function pages(): Sample[] {
-  const folder = `${directory}/pages`;
+/** A set of many files, in name order. `fill` writes them into the directory that it is given. */
+function folderOf(set: string, fill: (target: string) => void): Sample[] {
+  const folder = `${directory}/${set}`;
   if (!existsSync(folder)) {
-    console.error("Fetching pages...");
+    console.error(`Fetching ${set}...`);
     Deno.mkdirSync(`${folder}.part`, { recursive: true });
     const target = Deno.realPathSync(`${folder}.part`);
-    fetchFile(debian("postgresql-doc-15", `cp doc/postgresql-doc-15/html/*.html "${target}"`));
+    fill(target);
     Deno.renameSync(target, folder);
   }
   const names = [...Deno.readDirSync(folder)].map(({ name }) => name).sort();
   return names.map((name) => ({ name, path: `${folder}/${name}`, bytes: Deno.readFileSync(`${folder}/${name}`) }));
+}
+
+/** A site's HTML: the PostgreSQL manual, which has over a thousand pages. */
+export function pages(): Sample[] {
+  return folderOf("pages", (target) => {
+    fetchFile(debian("postgresql-doc-15", `cp doc/postgresql-doc-15/html/*.html "${target}"`));
+  });
+}
+
+/** An API's JSON: a week's earthquakes, with a file for each. */
+export function records(): Sample[] {
+  return folderOf("records", (target) => {
+    const { features } = JSON.parse(new TextDecoder().decode(fetchFile(vega("earthquakes.json"))));
+    for (const [i, record] of features.entries()) {
+      Deno.writeTextFileSync(`${target}/${String(i).padStart(4, "0")}.json`, JSON.stringify(record));
+    }
+  });
+}
+
+/** Every fourth file from the first is for testing, and the rest for training. */
+export function split(all: Sample[]): Record<"training" | "testing", Sample[]> {
+  return { training: all.filter((_, i) => i % 4 !== 0), testing: all.filter((_, i) => i % 4 === 0) };
 }
 
 /** The pieces of small/ that have one of the `PIECE_SIZES`. */

@@ -11,6 +11,7 @@ import { nice, transform, transformLimit, transformMemory } from "./bwt.ts";
 import { collisions } from "./collisions.ts";
 import { generalized, repeats, symbolPrefixes } from "./collections.ts";
 import { projectPath } from "./corpus.ts";
+import { prepared, training } from "./dictionary.ts";
 import { edgeCosts, endurance } from "./edge.ts";
 import { gunzip, gzipLarge, gzipWeb } from "./gzip.ts";
 import { headlines } from "./headlines.ts";
@@ -45,6 +46,8 @@ const sections: Record<string, () => string | Promise<string>> = {
   "zstd-large": zstdLarge,
   "zstd-delta": zstdDeltas,
   "unzstd": unzstd,
+  "train": training,
+  "dictionary": prepared,
   "sfl": sfl,
   "sfl-memory": sflMemory,
   "precompress": precompressSite,

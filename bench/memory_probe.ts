@@ -10,14 +10,20 @@ import {
   MatchFinder,
   runLengthBwt,
   suffixArray,
+  trainDictionary,
 } from "../mod.ts";
-import { pages } from "./corpus.ts";
+import { pages, records, type Sample, split } from "./corpus.ts";
 import { peakBytes } from "./memory.ts";
 
 const [kernel, path] = Deno.args;
 const text = Deno.readFileSync(path);
 const sa = kernel === "lcpArray" ? suffixArray(text) : new Uint32Array();
-const texts = kernel === "findRepeatsInPages" ? pages().map(({ bytes }) => bytes) : [];
+const SETS: Record<string, (() => Sample[]) | undefined> = {
+  findRepeatsInPages: pages,
+  trainOnPages: () => split(pages()).training,
+  trainOnRecords: () => split(records()).training,
+};
+const texts = SETS[kernel]?.().map(({ bytes }) => bytes) ?? [];
 /** What is not counted. */
 let resultBytes = 0;
 const kernels: Record<string, () => unknown> = {
@@ -31,6 +37,8 @@ const kernels: Record<string, () => unknown> = {
   decompress: () => decompress(text, { threads: 1 }),
   findRepeats: () => findRepeats(text),
   findRepeatsInPages: () => findRepeats(texts),
+  trainOnPages: () => trainDictionary(texts),
+  trainOnRecords: () => trainDictionary(texts),
   factorize: () => resultBytes = 8 * factorize(text).lengths.length,
   factorizeLowMemory: () => resultBytes = 8 * factorize(text, { lowMemory: true }).lengths.length,
 };
