@@ -16,6 +16,8 @@ const CODINGS = ["dcb", "dcz"] as const;
 const MAX_SHARE = 0.9;
 /** Files that share a name need not share content. In a quick trial, an old one must shrink the new to this share. */
 const MAX_TRIAL_SHARE = 0.95;
+/** The fast level of that trial loses sight of a longer dictionary, so such a pair is taken on trust. */
+const MAX_TRIAL_BYTES = 8 << 20;
 /** A bundler may call a hundred chunks `index`. Only so many of a release are tried, the nearest in size. */
 const MAX_NAMESAKES = 8;
 /** Both versions are held whole. */
@@ -74,7 +76,7 @@ export class Releases {
       const sha256 = await sha256Of(dictionary);
       if (seen.has(sha256)) continue;
       seen.add(sha256);
-      let isAkin: boolean | undefined;
+      let isAkin = dictionary.length > MAX_TRIAL_BYTES || undefined;
       for (const coding of CODINGS) {
         const path = deltaPath(source.path, sha256, coding);
         const framing = deltaFraming(coding, dictionary, sha256);
