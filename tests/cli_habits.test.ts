@@ -154,11 +154,12 @@ cliTest("a name that is not UTF-8 is named as the cause", { "d/b": text }, ({ sh
   assertSameBytes(zlib.gunzipSync(read("d/b.gz")), text);
 }, { skip: process.platform !== "linux" });
 
-cliTest("a file that is too long is refused before it is read", { long: "" }, ({ run, path }) => {
+cliTest("a file that is too long is refused before it is read", { long: "" }, ({ run, shell, path }) => {
   fs.truncateSync(path("long"), 2 ** 40);
   for (const command of ["index", "index -w", "bwt", "bwt --runs", "lz", "nice", "unbwt -c --sentinel 1"]) {
     assert.match(run(`${command} long`, { status: 1 }).stderr, /the limit is/, command);
   }
+  assert.match(shell("$S lz <long", { status: 1 }).stderr, new RegExp(`the length is ${2 ** 40}`));
 }, unix);
 
 /** From a pipe, brotli states its largest window, and with this length its first bytes are those of gzip. */
@@ -189,3 +190,11 @@ cliTest("-c gives all that is sound before it fails", {}, ({ run, path }) => {
   const sound = zlib.gunzipSync(cut, { finishFlush: zlib.constants.Z_SYNC_FLUSH });
   assertSameBytes(run("decompress", { input: cut, status: 1 }).stdout, sound);
 });
+
+cliTest("long work shows a bar on a terminal, and clears it", { a: noise(4_200_000) }, ({ shell, read }) => {
+  const { stdout } = shell(`script -qec "$S bwt a" /dev/null`);
+  const lines = stdout.split("\x1b[K");
+  const shares = lines.slice(0, -2).map((line) => Number(/\[[#.]{30}\] (\d+)% of 4.2 MB/.exec(line)[1]));
+  assert.deepEqual([shares[0], shares], [0, shares.toSorted((a, b) => a - b)]);
+  assert.deepEqual([lines.at(-2), read("a.bwt").length], ["\r", 4_200_024]);
+}, { skip: !/util-linux/.test(spawnSync("script", ["--version"]).stdout) });

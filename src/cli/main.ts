@@ -6,9 +6,8 @@
  */
 
 import { startUp } from "../backend/choice.ts";
-import { isDeno } from "../backend/host.ts";
 import { codeOf } from "../errors.ts";
-import { node } from "../files/system.ts";
+import { needsRequire, node, useRequire } from "../files/system.ts";
 import { removeAllTemporaries } from "../files/temporaries.ts";
 import { parseCommandLine, type Request, UsageError } from "./arguments.ts";
 import type { Command } from "./grammar.ts";
@@ -17,8 +16,7 @@ import { commandLine, exit, exitWhenWritten, watchOutput, writeError, writeOutpu
 import { explain, printable, Reporter } from "./report.ts";
 
 startUp.bindsLazily = true;
-// Node has had this since 20.16 and 22.3.
-if (!isDeno) globalThis.process.getBuiltinModule ??= (await import("node:module")).createRequire(import.meta.url);
+if (needsRequire) useRequire((await import("node:module")).createRequire(import.meta.url));
 
 /** As in grep, a search that fails is set apart from one that finds nothing. */
 const Exit = { success: 0, nothingFound: 1, failure: commandLine[0] === "search" ? 2 : 1, usage: 2 };

@@ -1,7 +1,6 @@
 /** Where output goes. A file gets its name only once it is whole. */
 
-import { isAllowed } from "../backend/host.ts";
-import { attempt, disk, type NewFile, node, type Stats } from "./system.ts";
+import { attempt, disk, type NewFile, node, type Stats, statsOfStream } from "./system.ts";
 import { removeTemporary, temporaryBeside } from "./temporaries.ts";
 
 export interface Sink {
@@ -52,13 +51,13 @@ export interface Target {
 
 /** `-` is standard output. */
 function targetAt(path: string): Target {
-  if (path === "-") return { kind: "stdout", stats: stdoutStats() };
+  if (path === "-") return { kind: "stdout", stats: statsOfStream("stdout") };
   const entry = attempt(() => disk.lstat(path));
   if (!entry) return { kind: "absent" };
   const stats = entry.kind === "link" ? attempt(() => disk.stat(path)) : entry;
   if (stats?.kind === "directory") return { kind: "directory" };
   const isDescriptor = stats !== undefined && namesDescriptor(path, entry);
-  if (isDescriptor && isSameFile(stats, stdoutStats())) return { kind: "stdout", stats };
+  if (isDescriptor && isSameFile(stats, statsOfStream("stdout"))) return { kind: "stdout", stats };
   return { kind: isDescriptor || stats?.kind === "other" ? "stream" : "file", stats };
 }
 
@@ -73,11 +72,6 @@ function namesDescriptor(path: string, entry: Stats): boolean {
     name = attempt(() => resolve(directory, fs.readlinkSync(link)));
   }
   return false;
-}
-
-function stdoutStats(): Stats | undefined {
-  const path = "/dev/stdout";
-  return isAllowed({ name: "read", path }) ? attempt(() => disk.stat(path)) : undefined;
 }
 
 /** Some file systems number every file 0. */

@@ -6,7 +6,7 @@
 import { allocate } from "../engine.ts";
 import { codeOf } from "../errors.ts";
 import { isMangled } from "./names.ts";
-import { disk, node, type Stats } from "./system.ts";
+import { disk, node, type Stats, statsOfStream } from "./system.ts";
 import { isTemporary } from "./temporaries.ts";
 
 /** A chunk is valid until the next is asked for. */
@@ -134,21 +134,33 @@ export async function readWhole(
   checkLength: (length: number) => void = () => {},
 ): Promise<Uint8Array<ArrayBuffer>> {
   const length = source.bytes?.length ?? source.stats?.size;
+  const redirected = source.path === "-" ? statsOfStream("stdin") : undefined;
+  if (redirected?.kind === "file") checkLength(redirected.size);
   const isStated = length && (length > SMALL_BYTES || lengthOf(source) !== undefined);
   if (!isStated) return await gather(readChunks(source), checkLength);
   checkLength(length);
   return await fill(readChunks(source), length);
 }
 
-/** Joins chunks whose total length is not known. */
+/**
+ * Joins chunks whose total length is not known. They are held in ever larger blocks, so that when memory runs out it
+ * is one of those that fails, with an error, and not some small allocation of the runtime's, with a crash.
+ */
 export async function gather(chunks: Chunks, checkLength: (length: number) => void): Promise<Uint8Array<ArrayBuffer>> {
-  const copies: Uint8Array[] = [];
+  const blocks: Uint8Array[] = [];
+  let room = new Uint8Array();
   let length = 0;
-  for await (const chunk of chunks) {
+  for await (let chunk of chunks) {
     checkLength(length += chunk.length);
-    copies.push(await fill([chunk], chunk.length));
+    while (chunk.length > 0) {
+      if (room.length === 0) blocks.push(room = allocate("read it", Uint8Array, Math.ceil(length / 2)));
+      const taken = chunk.subarray(0, room.length);
+      room.set(taken);
+      [room, chunk] = [room.subarray(taken.length), chunk.subarray(taken.length)];
+    }
   }
-  return await fill(copies, length);
+  if (room.length > 0) blocks.push(blocks.pop()!.subarray(0, -room.length));
+  return await fill(blocks, length);
 }
 
 async function fill(chunks: Chunks, length: number): Promise<Uint8Array<ArrayBuffer>> {

@@ -3,12 +3,21 @@
  * a small file. So Node's modules are loaded at their first use, and Deno's own API makes the few calls of such a run.
  */
 
-import { isDeno } from "../backend/host.ts";
+import { isAllowed, isDeno } from "../backend/host.ts";
 
 const loaded: Record<string, unknown> = {};
 
+let load = (name: string): unknown => globalThis.process.getBuiltinModule(name);
+
 function builtin<Module>(name: string): Module {
-  return (loaded[name] ??= globalThis.process.getBuiltinModule(name)) as Module;
+  return (loaded[name] ??= load(name)) as Module;
+}
+
+/** Node before 20.16 or 22.3 can load a module at its first use only through a `require`. */
+export const needsRequire: boolean = !isDeno && !globalThis.process.getBuiltinModule;
+
+export function useRequire(require: (name: string) => unknown): void {
+  load = require;
 }
 
 export const node = {
@@ -156,6 +165,12 @@ function fromDeno(info: Deno.FileInfo): Stats {
     atimeMs: Number(info.atime),
     mtimeMs: Number(info.mtime),
   };
+}
+
+/** What a standard stream is connected to, if that can be told without making Deno prompt. */
+export function statsOfStream(name: "stdin" | "stdout"): Stats | undefined {
+  const path = `/dev/${name}`;
+  return isAllowed({ name: "read", path }) ? attempt(() => disk.stat(path)) : undefined;
 }
 
 /** For a call whose failure does no harm, such as giving a mode on a file system that has none. */
