@@ -6,7 +6,7 @@
 //! open depths as the bits of a word, both are found by counting zeros.
 //!
 //! Most steps of a walk are through *wide* nodes, those of many rows, which are few. In plain order each would have
-//! a cache line to itself. So they are packed into blocks of their own, which leaves the narrow nodes of a path in
+//! a cache line to itself. So they are packed into slabs of their own, which leaves the narrow nodes of a path in
 //! one line or two, and the wide ones in a tenth of the memory.
 
 const std = @import("std");
@@ -23,8 +23,10 @@ pub const batch_rows = 512;
 const shallow_depths = 64;
 /// A node is wide if it reaches this far on one side of the row that opens it. Half or twice that does as well.
 const wide_rows = 16;
-/// A block is left once it might not hold a batch's wide nodes, which wastes a few percent of it.
-const block_nodes = 4 * batch_rows;
+/// A smaller tree stays in cache, where packing costs three times what it saves.
+pub const min_packed_rows = 1 << 20;
+/// A slab is left once it might not hold a batch's wide nodes, which wastes a few percent of it.
+const slab_nodes = 4 * batch_rows;
 
 const Width = enum(u32) { narrow, wide };
 const lanes = simd.vector_bytes / @sizeOf(u32);
@@ -33,9 +35,9 @@ const Lanes = @Vector(lanes, u32);
 tree: *const Tree,
 /// A node that is never used, and takes the writes that have no target.
 spare: u32,
-/// The index of the next node of each width. Blocks for wide nodes are taken from the narrow ones' room.
+/// The index of the next node of each width. Slabs for wide nodes are taken from the narrow ones' room.
 next_node: std.EnumArray(Width, u32),
-block_end: u32 = 0,
+slab_end: u32 = 0,
 /// A bit for each shallow depth at which a node is open.
 shallow_set: u64 = 1,
 /// The open node at each shallow depth, then the spare.
@@ -76,7 +78,7 @@ pub fn end(open: *const OpenNodes) usize {
 pub noinline fn link(open: *OpenNodes, rows: usize, free_end: usize) void {
     const leaves = open.tree.leaves;
     open.toDepths(rows);
-    open.chooseWidths(rows, free_end);
+    if (leaves.len >= min_packed_rows) open.chooseWidths(rows, free_end);
     var row: usize = 0;
     while (row < rows) {
         const depth = open.links[row];
@@ -131,11 +133,11 @@ fn toDepths(open: *OpenNodes, rows: usize) void {
 fn chooseWidths(open: *OpenNodes, rows: usize, free_end: usize) void {
     const narrow = open.next_node.getPtr(.narrow);
     const wide = open.next_node.getPtr(.wide);
-    if (rows == batch_rows and open.block_end > 0 and open.markWide() <= open.block_end - wide.*) return;
-    if (rows < batch_rows or narrow.* + block_nodes + rows > free_end) return @memset(&open.widths, .narrow);
+    if (rows == batch_rows and open.slab_end > 0 and open.markWide() <= open.slab_end - wide.*) return;
+    if (rows < batch_rows or narrow.* + slab_nodes + rows > free_end) return @memset(&open.widths, .narrow);
     wide.* = narrow.*;
-    narrow.* += block_nodes;
-    open.block_end = narrow.*;
+    narrow.* += slab_nodes;
+    open.slab_end = narrow.*;
 }
 
 /// A row's node is wide if no shallower row comes within `wide_rows` before it, or none after it. Returns how many

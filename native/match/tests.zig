@@ -2,6 +2,7 @@ const std = @import("std");
 const allocator = std.testing.allocator;
 const samples = @import("../support/samples.zig");
 const Finder = @import("finder.zig");
+const OpenNodes = @import("open_nodes.zig");
 
 const Match = struct { length: usize, distance: usize };
 
@@ -99,13 +100,13 @@ test "long blocks, whose wide nodes are set apart, at sampled positions" {
             var finder: Finder = try .init(allocator, with(.tree, options));
             defer finder.deinit(allocator);
             try finder.reset(allocator, text, random.intRangeAtMost(usize, 1, 2));
-            for (1..20) |sample| {
-                finder.seek(sample * text.len / 20);
-                try checkNext(&finder, text, options, 10);
+            for (1..100) |sample| {
+                finder.seek(sample * text.len / 100);
+                try checkNext(&finder, text, options, 3);
             }
         }
     };
-    try samples.forEach(&.{40_000}, Case.check);
+    try samples.forEach(&.{OpenNodes.min_packed_rows}, Case.check);
 }
 
 test "all matches in every shape, read in order and after seeking both ways" {
