@@ -123,8 +123,9 @@ pub fn findAndHold(finder: *Finder, allocator: Allocator, starts: []u32) HoldErr
     held.len = 0;
     starts[0] = 0;
     while (finder.position - first + 1 < starts.len) {
-        const rest = starts[finder.position - first ..];
-        const wanted = @as(u64, rest[0]) + Walk.max_positions * finder.maxMatches() + Walk.slack;
+        const done = finder.position - first;
+        const rest = starts[done..@min(starts.len, done + Walk.max_positions + 1)];
+        const wanted = @as(u64, rest[0]) + Walk.max_matches + finder.maxMatches() + Walk.slack;
         if (wanted > std.math.maxInt(i32) / 2) return error.LimitExceeded;
         held.len = rest[0];
         try held.ensureTotalCapacity(allocator, @intCast(wanted));

@@ -25,6 +25,8 @@ pub const slack = piece_nodes;
 const piece_nodes = 4;
 /// Room for a full batch whose paths average 60 nodes. With longer paths, batches get shorter.
 const max_pieces = 2048;
+/// The most matches that a batch of pieces can give. With less room than this, batches get shorter too.
+pub const max_matches = piece_nodes * max_pieces;
 /// Four pieces are written at a time, whether there or not. This also keeps the arrays out of each other's cache sets.
 const padded_pieces = max_pieces + 48;
 
@@ -56,6 +58,7 @@ pub fn run(walk: *Walk, tree: *const Tree, first: u32, window: u32, out: Matches
         const count = @min(walk.batch_positions, out.starts.len - 1);
         if (walk.trace(tree, first, count, room)) |pieces| {
             walk.visit(tree, first, window, pieces, out);
+            // A round is only begun with room for all of its paths to go on, so twice the pieces need four times.
             if (4 * pieces < room) walk.batch_positions = @min(2 * walk.batch_positions, max_positions);
             return count;
         }

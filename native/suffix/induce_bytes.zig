@@ -20,9 +20,8 @@ const lookahead = if (simd.is_wasm) 0 else 64;
 const round_entries = 1 << 15;
 /// With fewer settled entries, the filter costs more than the branches, and the pass takes one entry at a time.
 const min_settled = 32;
-/// With fewer settled entries, two barriers cost more than a second thread saves. Tests share fewer, to reach
-/// that code with short texts.
-const min_shared_settled = if (@import("builtin").is_test) 64 else 4096;
+/// With fewer settled entries, two barriers cost more than a second thread saves.
+const min_shared_settled = 4096;
 /// A shorter array has too few long runs of settled entries to share.
 const min_entries_per_thread = 1 << 20;
 const max_threads = @min(parallel.max_threads, 16);
