@@ -75,25 +75,19 @@ pub inline fn quad(value: u32) Quad {
 
 /// Moves the lanes whose bits are set in `keep` to the front. The other lanes are undefined.
 pub inline fn compress(words: Quad, keep: u4) Quad {
-    return @bitCast(pickBytes(@bitCast(words), (comptime compressions(4))[keep]));
-}
-
-/// The same, keeping only the low half of each word.
-pub inline fn compressToHalves(words: Quad, keep: u4) @Vector(4, u16) {
-    const halves: @Vector(8, u16) = @bitCast(pickBytes(@bitCast(words), (comptime compressions(2))[keep]));
-    return std.simd.extract(halves, 0, 4);
+    return @bitCast(pickBytes(@bitCast(words), (comptime compressions())[keep]));
 }
 
 const Sixteen = @Vector(16, u8);
 
 /// For each mask of four lanes, the byte shuffle that packs the low `lane_bytes` bytes of the kept lanes.
-fn compressions(comptime lane_bytes: usize) *const [16]Sixteen {
+fn compressions() *const [16]Sixteen {
     var table: [16][16]u8 = @splat(@splat(0));
     for (&table, 0..) |*indexes, keep| {
         var kept: usize = 0;
-        for (0..4 * lane_bytes) |byte| {
-            if (keep >> byte / lane_bytes & 1 == 0) continue;
-            indexes[kept] = byte / lane_bytes * 4 + byte % lane_bytes;
+        for (0..16) |byte| {
+            if (keep >> byte / 4 & 1 == 0) continue;
+            indexes[kept] = byte;
             kept += 1;
         }
     }
