@@ -9,7 +9,9 @@ export function peakBytes(pid: number | "self"): number {
 
 function deno(module: string, args: string[]): Deno.ChildProcess {
   const all = ["run", "--allow-all", projectPath(module), ...args];
-  return new Deno.Command(Deno.execPath(), { args: all, stdin: "piped", stdout: "piped" }).spawn();
+  // The huge pages that the peers get would round up the runtime's own memory.
+  const env = { GLIBC_TUNABLES: "" };
+  return new Deno.Command(Deno.execPath(), { args: all, env, stdin: "piped", stdout: "piped" }).spawn();
 }
 
 /** How far a kernel of memory_probe.ts raises the peak, on the file at `path`. */

@@ -16,11 +16,13 @@ import { INSTALLING, locate, root } from "./tools.mjs";
  * Runs a module in Deno, in the directory where the user typed the command.
  * @param {string} module
  * @param {string[]} args
+ * @param {Record<string, string>} [variables] Added to the environment.
  * @returns {Promise<number>}
  */
-async function runInDeno(module, args) {
+async function runInDeno(module, args, variables) {
   const options = ["run", "--allow-all", "--config", join(root, "deno.json"), join(root, module)];
-  const child = spawn(locate("deno"), [...options, ...args], { cwd: process.env.INIT_CWD, stdio: "inherit" });
+  const env = { ...process.env, ...variables };
+  const child = spawn(locate("deno"), [...options, ...args], { cwd: process.env.INIT_CWD, env, stdio: "inherit" });
   if (process.platform !== "win32") {
     for (const signal of /** @type {const} */ (["SIGINT", "SIGTERM", "SIGHUP"])) {
       process.on(signal, () => child.kill(signal));
@@ -34,7 +36,8 @@ async function runInDeno(module, args) {
 const tasks = {
   build: () => 0,
   cli: (args) => runInDeno("src/cli/main.ts", args),
-  bench: (args) => runInDeno("bench/main.ts", args),
+  // Sufflate asks for huge pages by itself. This gives them to the peers too.
+  bench: (args) => runInDeno("bench/main.ts", args, { GLIBC_TUNABLES: "glibc.malloc.hugetlb=1" }),
   prepare: () => emitPackage().then(() => 0),
   fuzz,
   test,
