@@ -76,7 +76,7 @@ export class Releases {
       const sha256 = await sha256Of(dictionary);
       if (seen.has(sha256)) continue;
       seen.add(sha256);
-      let isAkin = dictionary.length > MAX_TRIAL_BYTES || undefined;
+      let isAkin: boolean | undefined = dictionary.length > MAX_TRIAL_BYTES ? true : undefined;
       for (const coding of CODINGS) {
         const path = deltaPath(source.path, sha256, coding);
         const framing = deltaFraming(coding, dictionary, sha256);
