@@ -6,6 +6,7 @@
 const std = @import("std");
 const assert = std.debug.assert;
 const BitWriter = @import("../entropy/bit_writer.zig");
+const Shaper = @import("../entropy/code_shaper.zig");
 const huffman = @import("../entropy/huffman.zig");
 const sparse = @import("../entropy/sparse.zig");
 const format = @import("format.zig");
@@ -62,6 +63,30 @@ pub fn bitsFor(counts: []const u32, search: Search) usize {
     const lengths = space[0..counts.len];
     lengthsFor(counts, lengths);
     return Description.init(lengths, search).bits + dataBits(counts, lengths);
+}
+
+/// Changes `lengths` to a code that is shorter for the data and its description together, if one is found.
+/// Each round reshapes the code for the prices of the last description.
+pub fn shape(counts: []const u32, lengths: []u8, rounds: usize) void {
+    const steps_per_round = 6;
+    var best: Description = .init(lengths, .thorough);
+    if (best.is_listed) return;
+    var least = best.bits + dataBits(counts, lengths);
+    for (0..rounds) |_| {
+        const before = least;
+        var space: [max_symbols]u8 = undefined;
+        const candidate = space[0..lengths.len];
+        var shaper: Shaper = .init(counts, best.shaperPrices(), steps_per_round);
+        while (shaper.next(candidate)) {
+            const description: Description = .init(candidate, .thorough);
+            const bits = description.bits + dataBits(counts, candidate);
+            if (bits >= least) continue;
+            least = bits;
+            best = description;
+            @memcpy(lengths, candidate);
+        }
+        if (least == before) return;
+    }
 }
 
 /// How hard to look for the shortest description: one guess, or several, each refined.
@@ -128,6 +153,20 @@ pub const Description = struct {
         _, const stated = self.statedSymbols();
         for (stated) |symbol| self.bits += precode.length_bits[self.precode_lengths[symbol]];
         return self;
+    }
+
+    /// The shaper knows only chains of one repeat, or two for zeros. Longer ones are a little cheaper than it thinks.
+    fn shaperPrices(self: *const Description) Shaper.Header {
+        var bits = self.precode_lengths;
+        std.mem.replaceScalar(u8, &bits, 0, precode.max_length + 1);
+        var runs: [3]Shaper.Header.Run = undefined;
+        const symbols = [_]usize{ precode.repeat_previous, precode.repeat_zero, precode.repeat_zero };
+        for (&runs, symbols, [_]u8{ 1, 1, 2 }) |*run, symbol, repeats| run.* = .{
+            .bits = repeats * (bits[symbol] + precode.extraBits(symbol)),
+            .shortest = @intCast(longestChain(precode.extraBits(symbol), repeats - 1) + 1),
+            .longest = @intCast(longestChain(precode.extraBits(symbol), repeats)),
+        };
+        return .{ .lengths = bits[0..precode.repeat_previous].*, .repeat = runs[0], .zeros = runs[1..].* };
     }
 
     /// How many precode lengths are skipped at the start, and the symbols whose lengths are written.

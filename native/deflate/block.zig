@@ -3,7 +3,7 @@
 const std = @import("std");
 const BitWriter = @import("../entropy/bit_writer.zig");
 const huffman = @import("../entropy/huffman.zig");
-const Shaper = @import("code_shaper.zig");
+const Shaper = @import("../entropy/code_shaper.zig");
 const format = @import("format.zig");
 const Header = @import("header.zig");
 const Counts = format.Counts;
@@ -61,7 +61,7 @@ pub const Plan = struct {
             const bits_before = plan.bits;
             inline for (.{ "main_lengths", "slot_lengths" }, .{ counts.main(), counts.bySlot() }) |field, alphabet| {
                 var candidate = plan.*;
-                var shaper: Shaper = .init(alphabet, &plan.header.precode_lengths, steps);
+                var shaper: Shaper = .init(alphabet, plan.headerPrices(), steps);
                 while (shaper.next(&@field(candidate, field))) {
                     candidate.measure(counts, .thorough);
                     plan.consider(&candidate);
@@ -69,6 +69,20 @@ pub const Plan = struct {
             }
             if (plan.bits == bits_before) return;
         }
+    }
+
+    /// A precode symbol that is not in use is taken to be a little longer than any that is.
+    fn headerPrices(plan: *const Plan) Shaper.Header {
+        const precode = format.precode;
+        var bits = plan.header.precode_lengths;
+        std.mem.replaceScalar(u8, &bits, 0, precode.max_length + 1);
+        var runs: [precode.runs.len]Shaper.Header.Run = undefined;
+        for (&runs, precode.runs, bits[precode.repeat_previous..]) |*run, span, symbol_bits| run.* = .{
+            .bits = @intCast(symbol_bits + span.extra_bits),
+            .shortest = @intCast(span.base),
+            .longest = @intCast(span.base + (@as(u32, 1) << @intCast(span.extra_bits)) - 1),
+        };
+        return .{ .lengths = bits[0..precode.repeat_previous].*, .repeat = runs[0], .zeros = runs[1..].* };
     }
 
     fn dataBits(plan: *const Plan, counts: *const Counts) usize {

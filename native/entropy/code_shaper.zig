@@ -6,16 +6,13 @@
 //! The rent is then bisected until the code just fits, and any space left over is handed out.
 
 const std = @import("std");
-const histogram = @import("../entropy/histogram.zig");
-const huffman = @import("../entropy/huffman.zig");
-const format = @import("format.zig");
-const precode = format.precode;
+const histogram = @import("histogram.zig");
+const huffman = @import("huffman.zig");
 
 const Shaper = @This();
 
 counts: []const u32,
-/// What each precode symbol costs, extra bits included.
-prices: [precode.symbols]u32,
+header: Header,
 low_rent: u32,
 high_rent: u32,
 /// Each step halves the range of the rent, and costs a shortest path.
@@ -29,22 +26,37 @@ const whole_space = 1 << huffman.max_length;
 const ByLength = @Vector(huffman.max_length + 1, u32);
 const all_lengths = std.simd.iota(u32, huffman.max_length + 1);
 
-pub fn init(counts: []const u32, precode_lengths: *const [precode.symbols]u8, steps: usize) Shaper {
+/// What a format's header pays to state code lengths, in bits.
+pub const Header = struct {
+    lengths: [huffman.max_length + 1]u8,
+    /// Of the length before.
+    repeat: Run,
+    /// A short run of zeros, and a long one.
+    zeros: [2]Run,
+
+    /// One entry for several symbols.
+    pub const Run = struct { bits: u8, shortest: u16, longest: u16 };
+};
+
+/// With more symbols in all, costs could reach `impossible`.
+pub const max_total = 2 << 20;
+
+pub fn init(counts: []const u32, header: Header, steps: usize) Shaper {
+    const total = histogram.total(counts);
+    std.debug.assert(total <= max_total);
     // For an ideal code, the rent is the total divided by ln 2.
-    const rent = histogram.total(counts) * unit / 9 * 13;
-    var shaper: Shaper = .{
+    const rent = total * unit / 9 * 13;
+    return .{
         .counts = std.mem.trimEnd(u32, counts, &.{0}),
-        .prices = undefined,
+        .header = header,
         .low_rent = rent / 2,
         .high_rent = rent / 2 * 3,
-        .steps_left = steps,
+        .steps_left = if (counts.len - std.mem.countScalar(u32, counts, 0) < 2) 0 else steps,
     };
-    for (&shaper.prices, precode_lengths) |*price, length| {
-        price.* = unit * @as(u32, if (length == 0) precode.max_length + 1 else length);
-    }
-    for (shaper.prices[precode.repeat_previous..], precode.runs) |*price, span| price.* += unit * span.extra_bits;
-    if (shaper.counts.len - std.mem.countScalar(u32, shaper.counts, 0) < 2) shaper.steps_left = 0;
-    return shaper;
+}
+
+fn priceOf(bits: u8) u32 {
+    return @as(u32, bits) * unit;
 }
 
 /// Writes the next complete code to `lengths`, or returns false.
@@ -75,17 +87,17 @@ fn spaceOf(length: u8) usize {
 const State = struct {
     costs: ByLength,
     cheapest: u32,
-    /// How many symbols the last precode symbol covers.
+    /// How many symbols the last entry of the header covers.
     runs: ByLength,
     /// The last length comes from a run of zeros, which may follow any length.
     in_zero_run: bool = false,
 };
 
 fn cheapestAt(shaper: *const Shaper, rent: u32, lengths: []u8) void {
-    const prices = &shaper.prices;
-    const repeat = precode.runs[0];
-    var states: [format.main_symbols + 1]State = undefined;
-    var own_costs: [format.main_symbols]ByLength = undefined;
+    const header = &shaper.header;
+    const prices = @as(ByLength, @as(@Vector(huffman.max_length + 1, u8), header.lengths)) * splat(unit);
+    var states: [huffman.max_symbols + 1]State = undefined;
+    var own_costs: [huffman.max_symbols]ByLength = undefined;
     states[0] = .{ .costs = splat(impossible), .cheapest = 0, .runs = splat(1) };
     var zeros: usize = 0;
     // No run starts before this state.
@@ -95,10 +107,10 @@ fn cheapestAt(shaper: *const Shaper, rent: u32, lengths: []u8) void {
         const count = shaper.counts[end - 1];
         if (zeros == 0 and count == 0) skip: {
             // A long run of unused symbols stays one run of zeros.
-            const span = precode.runs[2];
+            const span = header.zeros[1];
             const run = std.mem.findNone(u32, shaper.counts[end - 1 ..], &.{0}).?;
-            if (run < span.base or run >= span.base + (1 << span.extra_bits)) break :skip;
-            const cheapest = states[end - 1].cheapest + prices[precode.symbols - 1];
+            if (run < span.shortest or run > span.longest) break :skip;
+            const cheapest = states[end - 1].cheapest + priceOf(span.bits);
             end += run - 1;
             states[end] = .{ .costs = splat(impossible), .cheapest = cheapest, .runs = splat(1), .in_zero_run = true };
             states[end].costs[0] = cheapest;
@@ -109,22 +121,23 @@ fn cheapestAt(shaper: *const Shaper, rent: u32, lengths: []u8) void {
         var own = splat(count * unit) * all_lengths + (splat(rent) >> @intCast(all_lengths));
         own[0] = if (count == 0) 0 else impossible / 8;
         own_costs[end - 1] = own;
-        const written_singly = splat(states[end - 1].cheapest) + own + prices[0 .. huffman.max_length + 1].*;
+        const written_singly = splat(states[end - 1].cheapest) + own + prices;
         var state: State = .{ .costs = written_singly, .cheapest = undefined, .runs = splat(1) };
 
-        var covered = splat(prices[precode.repeat_previous]);
-        for (1..@min(end - first_open, repeat.base + 3) + 1) |run| {
+        var covered = splat(priceOf(header.repeat.bits));
+        for (1..@min(end - first_open, header.repeat.longest) + 1) |run| {
             covered += own_costs[end - run];
-            if (run < repeat.base) continue;
+            if (run < header.repeat.shortest) continue;
             const costs = states[end - run].costs + covered;
             state.runs = @select(u32, costs < state.costs, splat(@intCast(run)), state.runs);
             state.costs = @min(costs, state.costs);
         }
 
         zeros = if (count == 0) zeros + 1 else 0;
-        for (precode.runs[1..], prices[precode.repeat_previous + 1 ..]) |span, price| {
-            const run = @min(zeros, span.base + (@as(usize, 1) << @intCast(span.extra_bits)) - 1);
-            if (run < span.base or states[end - run].cheapest + price >= state.costs[0]) continue;
+        for (header.zeros) |span| {
+            const run = @min(zeros, span.longest);
+            const price = priceOf(span.bits);
+            if (run < span.shortest or states[end - run].cheapest + price >= state.costs[0]) continue;
             state.costs[0] = states[end - run].cheapest + price;
             state.runs[0] = @intCast(run);
             state.in_zero_run = true;
@@ -153,7 +166,8 @@ fn handOut(shaper: *const Shaper, spare_space: usize, lengths: []u8) void {
         var best_gain: i64 = std.math.minInt(i64);
         for (lengths, shaper.counts, 0..) |length, count, symbol| {
             if (length < 2 or spaceOf(length) > spare) continue;
-            var gain = @as(i64, count) * unit + shaper.prices[length] - shaper.prices[length - 1];
+            const stated = &shaper.header.lengths;
+            var gain = (@as(i64, count) + stated[length] - stated[length - 1]) * unit;
             if (symbol > 0 and lengths[symbol - 1] == length) gain -= 2 * unit;
             if (symbol + 1 < lengths.len and lengths[symbol + 1] == length) gain -= 2 * unit;
             if (gain <= best_gain) continue;
