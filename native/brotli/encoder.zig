@@ -9,6 +9,7 @@ const Cancel = @import("../support/cancel.zig");
 const fast = @import("fast/segment.zig");
 const format = @import("format.zig");
 const frame = @import("frame.zig");
+const optimal = @import("optimal/segment.zig");
 const Source = @import("source.zig");
 
 const Encoder = @This();
@@ -21,11 +22,7 @@ window_bits: u5,
 dictionary_bytes: usize,
 shape: codec.Shape,
 
-const Level = union(enum) { fast: fast.Effort };
-
-fn levelOf(number: usize) Level {
-    return .{ .fast = @enumFromInt(@min(number, 3) - 1) };
-}
+const Level = union(enum) { fast: fast.Effort, optimal: optimal.Plan };
 
 const max_window_bytes = 1 << format.max_window_bits;
 /// A default window takes at most this share of the memory.
@@ -36,18 +33,19 @@ const min_segment_bytes = 128 << 10;
 const buffer_bytes_per_byte = 5;
 
 pub fn init(settings: codec.Settings, dictionary: []const u8) error{LimitExceeded}!Encoder {
-    const level = levelOf(settings.level);
     const affordable = std.math.floorPowerOfTwo(u64, @max(settings.max_memory / memory_per_window, min_segment_bytes));
     const window: u32 = settings.window orelse @min(max_window_bytes, affordable);
     const preset = dictionary[dictionary.len -| @min(Source.max_dictionary_bytes, 2 * affordable)..];
+    const level: Level, const shape = if (settings.level < optimal.first_level)
+        .{ .{ .fast = @enumFromInt(settings.level - 1) }, try fastShape(settings, window, preset) }
+    else
+        try planOptimal(settings, window, preset);
     return .{
         .level = level,
         .window = window,
         .window_bits = bitsToCover(window),
         .dictionary_bytes = dictionary.len,
-        .shape = switch (level) {
-            .fast => try fastShape(settings, window, preset),
-        },
+        .shape = shape,
     };
 }
 
@@ -75,9 +73,27 @@ fn fastShape(settings: codec.Settings, window: u32, preset: []const u8) error{Li
     return error.LimitExceeded;
 }
 
+fn planOptimal(settings: codec.Settings, window: u32, preset: []const u8) !struct { Level, codec.Shape } {
+    const history_bytes = preset.len + window;
+    const budget = settings.max_memory -| history_bytes / 4 * 5;
+    var segment_bytes: usize = optimal.Plan.max_segment_bytes;
+    while (segment_bytes >= min_segment_bytes) : (segment_bytes /= 2) {
+        const buffer_bytes = segment_bytes * buffer_bytes_per_byte;
+        const plan = optimal.Plan.within(budget -| buffer_bytes, settings.level, segment_bytes, history_bytes);
+        return .{ .{ .optimal = plan orelse continue }, .{
+            .segment_bytes = segment_bytes,
+            .history_bytes = history_bytes,
+            .thread_bytes = plan.?.workingBytes(history_bytes) + buffer_bytes,
+            .preset = preset,
+        } };
+    }
+    return error.LimitExceeded;
+}
+
 /// No meta-block ends up larger than a stored one, but the codes of one may be written before that is known.
 pub fn bound(_: *const Encoder, bytes: usize) usize {
-    return bytes + (bytes / fast.min_meta_block_bytes + 1) * frame.stored_overhead_bytes + fast.max_header_bytes;
+    const meta_blocks = bytes / @min(fast.min_meta_block_bytes, optimal.min_meta_block_bytes) + 1;
+    return bytes + meta_blocks * frame.stored_overhead_bytes + fast.max_header_bytes;
 }
 
 /// The header is not whole bytes, so the first segment writes it.
@@ -102,11 +118,13 @@ pub fn encode(
 ) codec.Error!usize {
     var writer: BitWriter = .{ .next = out.ptr };
     if (segment.offset == 0) frame.writeWindow(&writer, encoder.window_bits);
+    const source = encoder.sourceOf(segment);
     if (segment.start == segment.text.len) {
         std.debug.assert(segment.is_last);
         frame.writeEmptyLast(&writer);
     } else switch (encoder.level) {
-        .fast => |effort| try fast.encode(allocator, &writer, encoder.sourceOf(segment), effort, cancel),
+        .fast => |effort| try fast.encode(allocator, &writer, source, effort, cancel),
+        .optimal => |plan| try optimal.encode(allocator, &writer, source, plan, segment.threads, cancel),
     }
     frame.endSegment(&writer, segment.is_last);
     return writer.next - out.ptr;
