@@ -23,8 +23,14 @@ export interface Piece {
 
 /** The most that is handed over in a call; wasm copies all of it, whether the kernel takes it or not. */
 const WRITE_BYTES = 1 << 16;
-/** Work is counted in nanoseconds, roughly. Clocks stand still in some edge runtimes. */
+/** How long the event loop may be held. Work is estimated, since clocks stand still in some edge runtimes. */
 const TURN_NANOSECONDS = 8e6;
+/** Roughly what a byte takes: of input, and for `planned` and `output`, of output. */
+const NANOSECONDS = { decoding: 2, fast: 20, optimal: 4000, planned: 50, output: 1 };
+const LAST_FAST_LEVEL = 3;
+/** A short run should be noticed soon, and a long one cost few polls. So the wait grows by a millisecond at a time. */
+const POLLS_PER_MILLISECOND = 32;
+const MAX_POLL_MILLISECONDS = 4;
 
 const NO_BYTES = new Uint8Array();
 
@@ -138,8 +144,7 @@ export class Session {
   /** Long runs go to a native thread. Others run here, and the event loop gets a turn every so often. */
   async #runAsync(mode: Mode, signal?: AbortSignal): Promise<number> {
     const { backend } = this.#engine;
-    const level = "level" in this.#settings ? this.#settings.level : 0;
-    const work = level > 3 ? TURN_NANOSECONDS : this.#waiting * (level === 0 ? 2 : 20) + 50 * this.planned;
+    const work = this.#estimateWork();
     this.#waiting = 0;
     if (work >= TURN_NANOSECONDS && isNative(backend)) return await this.#runInBackground(mode, signal);
 
@@ -150,16 +155,25 @@ export class Session {
       signal?.throwIfAborted();
     }
     const result = backend.kernels.session_run(this.address, mode);
-    if (result >= 0) this.#workThisTurn += unpackProgress(result).ready;
+    if (result >= 0) this.#workThisTurn += unpackProgress(result).ready * NANOSECONDS.output;
     return result;
   }
 
-  /** Polling works alike on Deno and on Bun, whose FFI has no calls that do not block. */
+  /** For the next run, in nanoseconds. */
+  #estimateWork(): number {
+    const settings = this.#settings;
+    if (!("level" in settings)) return this.#waiting * NANOSECONDS.decoding + this.planned * NANOSECONDS.planned;
+    if (settings.level <= LAST_FAST_LEVEL) return this.#waiting * NANOSECONDS.fast;
+    // These levels index the history and the dictionary again in each run.
+    return (this.#written + settings.dictionary.length) * NANOSECONDS.optimal;
+  }
+
+  /** Polling works alike in every runtime. Bun's FFI has no calls that do not block. */
   async #runInBackground(mode: Mode, signal?: AbortSignal): Promise<number> {
     const { kernels } = this.#engine.backend;
     kernels.session_start(this.address, mode);
     for (let polls = 0;; polls++) {
-      await sleep(Math.min(polls >> 5, 4));
+      await sleep(Math.min(Math.floor(polls / POLLS_PER_MILLISECOND), MAX_POLL_MILLISECONDS));
       if (signal?.aborted) kernels.session_cancel(this.address);
       const progress = kernels.session_poll(this.address);
       if (progress === Status.running) continue;
