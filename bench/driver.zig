@@ -2,7 +2,9 @@
 
 const Match = extern struct { length: i32, offset: i32 };
 
-export fn count_matches(find: *const fn (*anyopaque, [*]Match) callconv(.c) [*]Match, finder: *anyopaque, positions: usize) f64 {
+const Find = *const fn (*anyopaque, [*]Match) callconv(.c) [*]Match;
+
+export fn count_matches(find: Find, finder: *anyopaque, positions: usize) f64 {
     var matches: [64]Match = undefined;
     var total: usize = 0;
     for (0..positions) |_| total += find(finder, &matches) - &matches;

@@ -14,11 +14,9 @@ pub fn build(b: *std.Build) void {
     addWasm(b, "http-wasm", "sufflate-http", "abi_http.zig");
 
     const tests = b.addTest(.{ .root_module = checked(b, "tests.zig", query) });
+    tests.root_module.strip = b.option(bool, "strip", "Build the tests sooner, without stack traces");
     b.step("test", "Run the tests").dependOn(&b.addRunArtifact(tests).step);
-    const program = b.addTest(.{ .root_module = checked(b, "tests.zig", query) });
-    // Debug information is much of the time that it takes to build.
-    program.root_module.strip = true;
-    b.step("test-program", "Build the tests, to run elsewhere").dependOn(&b.addInstallArtifact(program, .{}).step);
+    b.step("test-program", "Build the tests, to run elsewhere").dependOn(&b.addInstallArtifact(tests, .{}).step);
     const fuzzer = b.addExecutable(.{ .name = "fuzz", .root_module = checked(b, "fuzz.zig", query) });
     b.step("fuzz", "Build the fuzzer").dependOn(&b.addInstallArtifact(fuzzer, .{}).step);
 }

@@ -26,6 +26,8 @@ export const platforms = {
   "win32-x64": { triple: "x86_64-windows-gnu", file: "bin/sufflate.dll" },
 };
 
+export const host = `${process.platform}-${process.arch}`;
+
 /** What `--only` can name. The types are always derived, and `avx2` is the host's library with one variant. */
 const PARTS = ["types", "native", "avx2", "wasm", "http"];
 
@@ -44,10 +46,10 @@ function fingerprint() {
 }
 
 /**
- * Builds the wasm modules and the host's library, or all platforms', unless they are up to date.
- * @param {{ allPlatforms?: boolean, only?: string[] }} [options]
+ * Builds the wasm modules and the libraries of some platforms, unless they are up to date.
+ * @param {{ libraries?: string[], only?: string[] }} [options]
  */
-export async function build({ allPlatforms = false, only = ["native", "wasm", "http"] } = {}) {
+export async function build({ libraries = [host], only = ["native", "wasm", "http"] } = {}) {
   if (!only.every((part) => PARTS.includes(part))) throw new Error(`--only takes some of: ${PARTS.join(",")}`);
   writeBrotliWords();
   copyApi();
@@ -55,10 +57,9 @@ export async function build({ allPlatforms = false, only = ["native", "wasm", "h
 
   /** @type {Artifact[]} */
   const wanted = [];
-  const host = `${process.platform}-${process.arch}`;
   const hasLibraries = only.includes("native") || only.includes("avx2");
   for (const [name, { triple, file }] of Object.entries(platforms)) {
-    if (!hasLibraries || !(allPlatforms || name === host)) continue;
+    if (!hasLibraries || !libraries.includes(name)) continue;
     wanted.push({ name, file, steps: [`-Dtarget=${triple}`, ...only.includes("avx2") ? ["-Donly-avx2"] : []] });
   }
   if (only.includes("wasm")) wanted.push({ name: "wasm", file: "bin/sufflate.wasm", steps: ["wasm"] });

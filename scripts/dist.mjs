@@ -2,41 +2,43 @@
 /** Writes dist/, which is what the npm package holds: JavaScript, declarations, and the bare libraries and wasm. */
 
 import { Buffer } from "node:buffer";
-import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { built } from "./derive.mjs";
-import { locate, root, runQuietly } from "./tools.mjs";
+import { jsrExports, locate, root, runQuietly } from "./tools.mjs";
 
 /** Deno does the checking, since it has the types of its own API. */
-const OPTIONS = "--outDir dist --rootDir . --target es2022 --module nodenext --lib esnext,dom,dom.iterable --strict " +
+const OPTIONS = "--rootDir . --target es2022 --module nodenext --lib esnext,dom,dom.iterable --strict " +
   "--declaration --rewriteRelativeImportExtensions --noCheck";
 
-const dist = join(root, "dist");
-
-export async function emitPackage() {
+/** A `directory` other than the project's gets a package.json too. */
+export async function emitPackage(directory = root) {
+  const dist = join(directory, "dist");
   rmSync(dist, { recursive: true, force: true });
-  const entries = Object.values(JSON.parse(readFileSync(join(root, "deno.json"), "utf8")).exports);
-  runQuietly("node", [locate("tsc"), ...OPTIONS.split(" "), ...entries, "src/backend/select_node.ts"]);
+  const entries = [...Object.values(jsrExports), "src/backend/select_node.ts"];
+  runQuietly("node", [locate("tsc"), ...OPTIONS.split(" "), "--outDir", dist, ...entries]);
+  if (directory !== root) copyFileSync(join(root, "package.json"), join(directory, "package.json"));
   chmodSync(join(dist, "src/cli/main.js"), 0o755);
 
   // `imports` in package.json then gives Node select_node.js, and other runtimes select.js.
   const engine = join(dist, "src/engines/main.js");
   writeFileSync(engine, readFileSync(engine, "utf8").replace('"../backend/select.js"', '"#select"'));
 
-  writeFileSync(join(dist, "sufflate.wasm"), await embeddedIn("wasm"));
-  writeFileSync(join(dist, "sufflate-http.wasm"), await embeddedIn("http_wasm"));
+  writeFileSync(join(dist, "sufflate.wasm"), await embeddedIn(dist, "wasm"));
+  writeFileSync(join(dist, "sufflate-http.wasm"), await embeddedIn(dist, "http_wasm"));
   for (const [, platform, sha256] of readFileSync(join(built, "hashes.ts"), "utf8").matchAll(/"(.+)": "(\w+)"/g)) {
-    writeFileSync(join(dist, `sufflate-${sha256.slice(0, 32)}.node`), await embeddedIn(platform));
+    writeFileSync(join(dist, `sufflate-${sha256.slice(0, 32)}.node`), await embeddedIn(dist, platform));
   }
 }
 
 /**
  * The bytes in a module that scripts/build.mjs wrote, read from its JavaScript in dist/.
+ * @param {string} dist
  * @param {string} name
  * @returns {Promise<Uint8Array>}
  */
-async function embeddedIn(name) {
+async function embeddedIn(dist, name) {
   /** @param {string} path */
   const load = (path) => import(pathToFileURL(join(dist, "src/backend", path)).href);
   const { packed, base64 } = await load(`built/${name}.js`);

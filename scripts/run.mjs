@@ -6,7 +6,7 @@ import { once } from "node:events";
 import { join } from "node:path";
 import process from "node:process";
 import { parseArgs } from "node:util";
-import { build } from "./build.mjs";
+import { build, host, platforms } from "./build.mjs";
 import { emitPackage } from "./dist.mjs";
 import { fuzz } from "./fuzz.mjs";
 import { test } from "./test.mjs";
@@ -45,12 +45,20 @@ const tasks = {
     spawnSync("node", ["--test", "tests/runtimes/browser.mjs"], { cwd: root, stdio: "inherit" }).status ?? 1,
 };
 
+/** @param {string[]} args */
+function buildOptions(args) {
+  const options =
+    /** @type {const} */ ({ all: { type: "boolean" }, also: { type: "string" }, only: { type: "string" } });
+  const { all, also, only } = parseArgs({ args, options }).values;
+  const known = Object.keys(platforms);
+  if (also !== undefined && !known.includes(also)) throw new Error(`--also takes one of: ${known.join(", ")}`);
+  return { libraries: all ? known : [host, also ?? host], only: only?.split(",") };
+}
+
 const [task, ...args] = process.argv.slice(2);
 if (process.env[INSTALLING]) process.exit(0);
 try {
-  const options = /** @type {const} */ ({ all: { type: "boolean" }, only: { type: "string" } });
-  const { all, only } = parseArgs({ args: task === "build" ? args : [], options }).values;
-  await build({ allPlatforms: all, only: only?.split(",") });
+  await build(task === "build" ? buildOptions(args) : {});
   process.exit(await tasks[task](args));
 } catch (error) {
   console.error(error instanceof Error ? error.message : error);

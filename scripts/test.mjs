@@ -1,76 +1,89 @@
 // @ts-check
 /** Every check, side by side and the longest first. All of them run, so that one failure does not hide another. */
 
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { zigBuild } from "./build.mjs";
+import { emitPackage } from "./dist.mjs";
 import { capture, sideBySide } from "./jobs.mjs";
-import { locate } from "./tools.mjs";
+import { jsrExports, locate, root } from "./tools.mjs";
+
+/** @typedef {() => Promise<{ status: number, output: string }>} Check */
+
+/** @type {(program: string, args: string, env?: Record<string, string>) => Check} */
+const command = (program, args, env) => () => capture([program, ...args.split(" ")], env);
+
+/** @param {string} name */
+const inNode = (name) => command("node", `--test --test-reporter=spec tests/runtimes/${name}.mjs`);
+
+/** @returns {Record<string, Check>} */
+function allChecks() {
+  const [deno, bun, zig] = [locate("deno"), locate("bun"), locate("zig")];
+  const suite = "test --allow-all --no-check tests/";
+  const libraries = Object.entries(jsrExports).filter(([name]) => name !== "./cli").map(([, path]) => path);
+  return {
+    "cpus": inNode("cpus"),
+    "zig": () => zigTests(zig),
+    "node-native": nodeSuite,
+    "deno-wasm": command(deno, suite, { SUFFLATE_BACKEND: "wasm" }),
+    "deno-native": command(deno, suite, { SUFFLATE_BACKEND: "native" }),
+    "bun-native": command(bun, "test --timeout 120000 ./tests/", { SUFFLATE_BACKEND: "native" }),
+    "arm": inNode("arm"),
+    "install": inNode("install"),
+    "servers": inNode("servers"),
+    "examples": command(deno, "test --allow-all --doc --ignore=src/backend/built mod.ts src/ README.md docs/"),
+    "types": command(deno, "check --quiet mod.ts src/ scripts/ bench/ examples/worker.ts examples/deno.ts"),
+    "doc-lint": command(deno, `doc --lint ${libraries.join(" ")}`),
+    "lint": command(deno, "lint"),
+    "format": command(deno, "fmt --check"),
+    "zig-format": command(zig, "fmt --check native bench"),
+    "zig-columns": command("node", "scripts/columns.mjs"),
+  };
+}
+
+/**
+ * Debug information is much of the time that the tests take to build, and only a failure needs it.
+ * @param {string} zig
+ */
+async function zigTests(zig) {
+  const test = [zig, ...zigBuild, "test", "--summary", "all"];
+  const stripped = await capture([...test, "-Dstrip"]);
+  if (stripped.status === 0) return stripped;
+  return { ...stripped, output: `${stripped.output}\nAgain, for stack traces:\n${(await capture(test)).output}` };
+}
+
+/** The tests' own modules go through a loader. The command line that they start is the npm package's. */
+async function nodeSuite() {
+  const directory = join(root, ".cache", "package");
+  await emitPackage(directory);
+  const files = readdirSync(join(root, "tests")).filter((name) => name.endsWith(".test.ts"));
+  const options = "--import ./tests/support/node_loader.mjs --test --test-concurrency=1 --test-reporter=spec";
+  return await command("node", `${options} ${files.map((name) => `tests/${name}`).join(" ")}`, {
+    SUFFLATE_BACKEND: "native",
+    SUFFLATE_TEST_PACKAGE: directory,
+    // No test uses TLS, and reading extra certificates doubles the start-up of each of hundreds of processes.
+    NODE_EXTRA_CA_CERTS: "",
+  })();
+}
 
 /**
  * Runs the checks whose names contain one of `filters`, or all. Returns an exit status.
  * @param {string[]} filters
  */
 export async function test(filters) {
-  const [deno, bun, zig] = [locate("deno"), locate("bun"), locate("zig")];
-  const suite = [deno, "test", "--allow-all", "--no-check", "tests/"];
-  const inNode = (
-    /** @type {string} */ name,
-  ) => ["node", "--test", "--test-reporter=spec", `tests/runtimes/${name}.mjs`];
-  /** @type {[string, string[], Record<string, string>?][]} */
-  const checks = [
-    ["cpus", inNode("cpus")],
-    ["install", inNode("install")],
-    ["zig", [zig, ...zigBuild, "test", "--summary", "all"]],
-    ["deno-wasm", suite, { SUFFLATE_BACKEND: "wasm" }],
-    ["deno-native", suite, { SUFFLATE_BACKEND: "native" }],
-    ["bun-native", [bun, "test", "--timeout", "120000", "./tests/"], { SUFFLATE_BACKEND: "native" }],
-    ["servers", inNode("servers")],
-    ["examples", [
-      deno,
-      "test",
-      "--allow-all",
-      "--doc",
-      "--ignore=src/backend/built",
-      "mod.ts",
-      "src/",
-      "README.md",
-      "docs/",
-    ]],
-    ["types", [
-      deno,
-      "check",
-      "--quiet",
-      "mod.ts",
-      "src/",
-      "scripts/",
-      "bench/",
-      "examples/worker.ts",
-      "examples/deno.ts",
-    ]],
-    ["doc-lint", [
-      deno,
-      "doc",
-      "--lint",
-      "mod.ts",
-      "src/edge.ts",
-      "src/http.ts",
-      "src/precompress/precompress.ts",
-      "src/precompress/vite.ts",
-    ]],
-    ["lint", [deno, "lint"]],
-    ["format", [deno, "fmt", "--check"]],
-    ["zig-format", [zig, "fmt", "--check", "native", "bench"]],
-  ];
-  const chosen = checks.filter(([name]) => filters.length === 0 || filters.some((filter) => name.includes(filter)));
-  if (chosen.length === 0) throw new Error(`No such check. There are: ${checks.map(([name]) => name).join(", ")}`);
+  const checks = allChecks();
+  const names = Object.keys(checks);
+  const chosen = names.filter((name) => filters.length === 0 || filters.some((filter) => name.includes(filter)));
+  if (chosen.length === 0) throw new Error(`No such check. There are: ${names.join(", ")}`);
 
-  const statuses = await sideBySide(chosen.map(([name, command, env]) => async () => {
+  const statuses = await sideBySide(chosen.map((name) => async () => {
     const start = Date.now();
-    const { status, output } = await capture(command, env);
+    const { status, output } = await checks[name]().catch((error) => ({ status: 1, output: String(error) }));
     console.log(`\n== ${name} (${Math.round((Date.now() - start) / 1000)} s)\n${output}`);
     return status;
   }));
   const failed = chosen.filter((_, index) => statuses[index] !== 0);
-  for (const [name] of failed) console.log(`Failed: ${name}`);
+  for (const name of failed) console.log(`Failed: ${name}`);
   console.log(`\nchecks: ${chosen.length - failed.length} passed, ${failed.length} failed`);
   return failed.length === 0 ? 0 : 1;
 }

@@ -12,7 +12,12 @@ export const root = fileURLToPath(new URL("..", import.meta.url));
 const isWindows = process.platform === "win32";
 const suffix = isWindows ? ".exe" : "";
 /** @type {Record<string, string>} */
-const pinned = JSON.parse(readFileSync(join(root, "package.json"), "utf8")).devDependencies;
+export const pinned = JSON.parse(readFileSync(join(root, "package.json"), "utf8")).devDependencies;
+/**
+ * The source file of each entry point.
+ * @type {Record<string, string>}
+ */
+export const jsrExports = JSON.parse(readFileSync(join(root, "deno.json"), "utf8")).exports;
 
 /** Each tool's package, and its binary under node_modules. The packages' own launchers need Node. */
 const tools = {

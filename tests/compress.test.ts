@@ -119,7 +119,7 @@ test("a view is compressed from its offset, and a result owns its buffer", () =>
 });
 
 test("wrong arguments are type and range errors", () => {
-  for (const format of [undefined, "brotli", "GZIP"]) assert.throws(() => compress("a", format), TypeError);
+  for (const format of [undefined, "rar", "GZIP"]) assert.throws(() => compress("a", format), TypeError);
   for (const level of [0, 10, 2.5]) assert.throws(() => compress("a", "gzip", { level }), RangeError);
   assert.throws(() => compress("a", "gzip", { level: "6" }), TypeError);
   assert.throws(() => compress("a", "gzip", { windowSize: 65536 }), RangeError);

@@ -63,7 +63,7 @@ test("a buffer that is changed, shrunk or transferred during an async call does 
   const meddlings = {
     changed: (buffer) => new Uint8Array(buffer).fill(7, 1000),
     shrunk: (buffer) => buffer.resize(1000),
-    transferred: (buffer) => buffer.transfer(),
+    transferred: (buffer) => structuredClone(buffer, { transfer: [buffer] }),
   };
   for (const format of FORMATS) {
     const options = { level: 4, threads: 1, maxMemory: 24e6, windowSize: 1 << 15 };

@@ -106,7 +106,9 @@ test("a load that fails only means no delta", async () => {
   }
 });
 
-test("a match is refused unless it is a URL pattern, and then matches as one", async () => {
+const withOracle = { skip: !("URLPattern" in globalThis) && "this runtime has no URLPattern" };
+
+test("a match is refused unless it is a URL pattern, and then matches as one", withOracle, async () => {
   const announces = async (match, path) =>
     (await compressResponse(ask({ "accept-encoding": "" }, {}, path), answer(), { dictionaries: [{ match }] })).headers
       .has("use-as-dictionary");

@@ -23,7 +23,7 @@ for (const [name, { flags, qemu }] of Object.entries(CPUS)) {
   const skip = spawnSync(qemu[0], ["--version"]).status !== 0 && `${qemu[0]} is not installed`;
   test(`the Zig tests pass on ${name}`, { skip }, async () => {
     const prefix = `.cache/out/${qemu[0]}`;
-    const built = await capture([locate("zig"), ...zigBuild, "test-program", ...flags, "--prefix", prefix]);
+    const built = await capture([locate("zig"), ...zigBuild, "test-program", "-Dstrip", ...flags, "--prefix", prefix]);
     assert.equal(built.status, 0, built.output);
     const { status, output } = await capture([...qemu, `${prefix}/bin/test`], { SUFFLATE_TEST_EMULATED: "1" });
     assert.equal(status, 0, output);

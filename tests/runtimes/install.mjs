@@ -14,7 +14,7 @@ import { promisify } from "node:util";
 import { gunzipSync } from "node:zlib";
 import { platforms } from "../../scripts/build.mjs";
 import { built } from "../../scripts/derive.mjs";
-import { locate, root } from "../../scripts/tools.mjs";
+import { jsrExports, locate, root } from "../../scripts/tools.mjs";
 import { assertViteBuilds } from "./vite_project.mjs";
 
 const [deno, bun] = [locate("deno"), locate("bun")];
@@ -25,9 +25,8 @@ after(() => fs.rmSync(scratch, { recursive: true, force: true }));
 const OWN = /^(npm_(config_(bin_links|loglevel|package_lock|local_prefix)|package_|lifecycle_)|SUFFLATE_|NODE_TEST_)/;
 const ENV = { ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !OWN.test(name))), NO_COLOR: "1" };
 
-const JSR_EXPORTS = JSON.parse(fs.readFileSync(join(root, "deno.json"), "utf8")).exports;
 /** The entry points that can be imported without running a program. */
-const LIBRARIES = Object.keys(JSR_EXPORTS).filter((name) => name !== "./cli");
+const LIBRARIES = Object.keys(jsrExports).filter((name) => name !== "./cli");
 
 function run(cwd, [command, ...args], env = {}) {
   return promisify(execFile)(command, args, { cwd, env: { ...ENV, ...env }, maxBuffer: 1 << 26 });
@@ -104,7 +103,7 @@ test("the files for JSR run from a server", async (context) => {
   fs.writeFileSync(join(directory, ".cache"), "");
   await assertBackend("native", directory, job, { ...env, HOME: directory });
   await assertBackend("wasm", directory, [deno, "run", `--allow-import=${host}`, "job.mjs"], env);
-  const imports = LIBRARIES.map((name) => `import "http://${host}${JSR_EXPORTS[name].slice(1)}";\n`);
+  const imports = LIBRARIES.map((name) => `import "http://${host}${jsrExports[name].slice(1)}";\n`);
   fs.writeFileSync(join(directory, "entries.mjs"), imports.join(""));
   await run(directory, [deno, "run", "--allow-all", "entries.mjs"], env);
   await assertCli(directory, [deno, "run", "--allow-all", "--quiet", `http://${host}/src/cli/main.ts`]);
@@ -154,7 +153,7 @@ test("every entry point is in both packages, loads from the tarball, and has its
   const [files, modules] = [true, false].map((isFile) =>
     Object.keys(exports).filter((name) => name.endsWith(".wasm") === isFile)
   );
-  assert.deepEqual(modules.sort(), Object.keys(JSR_EXPORTS).sort());
+  assert.deepEqual(modules.sort(), Object.keys(jsrExports).sort());
   for (const name of files) {
     assert.ok(WebAssembly.validate(fs.readFileSync(join(directory, "node_modules/sufflate", exports[name]))));
   }

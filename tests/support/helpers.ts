@@ -9,6 +9,8 @@ import { fileURLToPath } from "node:url";
 
 export const isDeno = "Deno" in globalThis;
 
+const isNode = !isDeno && !("Bun" in globalThis);
+
 export const projectPath = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
 /** Unlike `deepEqual`, it is quick on megabytes and does not print them. */
@@ -28,7 +30,11 @@ export async function inTemporaryDirectory(work) {
 
 /** The arguments with which the runtime under test runs a module of the project. */
 export function runtimeArguments(module, permissions = ["--allow-all"]) {
-  return [...isDeno ? ["run", "--config", projectPath("deno.json"), ...permissions] : [], projectPath(module)];
+  if (isDeno) return ["run", "--config", projectPath("deno.json"), ...permissions, projectPath(module)];
+  if (!isNode) return [projectPath(module)];
+  const packaged = process.env.SUFFLATE_TEST_PACKAGE;
+  if (packaged && module.startsWith("src/cli/")) return [join(packaged, "dist", module.replace(/ts$/, "js"))];
+  return ["--import", new URL("node_loader.mjs", import.meta.url).href, projectPath(module)];
 }
 
 export function runModule(module, args, { permissions, env, ...options } = {}) {

@@ -16,7 +16,7 @@ import { shapes } from "./samples.ts";
 
 const hash = createHash("sha256");
 for (const [, text] of shapes(20_000)) {
-  for (const format of ["gzip", "zstd", "sfl"]) {
+  for (const format of ["gzip", "zstd", "brotli", "sfl"]) {
     for (const level of [1, 3, 6, 8]) hash.update(compress(text, format, { level }));
   }
   hash.update(WordArchive.build(text).serialize());
