@@ -81,45 +81,46 @@ export async function httpLevels(): Promise<string> {
   return table(["level: time, saving", ...sets.map(([{ length }]) => `${count(length)} bytes`)], rows);
 }
 
-const LOAD = "--threads 1 --connections 16";
+const ACCEPT = `Accept-Encoding: ${BROWSER}`;
+/** The first round lets V8 finish compiling, and is not counted. */
+const LOAD_SECONDS = [2, 1, 1, 1, 1, 1, 1, 1];
 
-/** Requests a second and bytes a page, from a server of its own on loopback. */
-async function underLoad(path: string, middleware: string): Promise<[number, number]> {
+/** A server of its own on loopback, and the mean length of the pages that it sends. */
+async function startServer(path: string, middleware: string, stack: AsyncDisposableStack) {
   const args = ["run", "--allow-all", PROBE, path, "serve", middleware];
-  const server = new Deno.Command(Deno.execPath(), { args, stdout: "piped" }).spawn();
-  try {
-    const url = `http://127.0.0.1:${
-      parseInt(new TextDecoder().decode((await server.stdout.getReader().read()).value))
-    }/`;
-    const header = `--header "Accept-Encoding: ${BROWSER}"`;
-    const pages = piecesOf(8000);
-    const sizes = pages.map(({ bytes }, index) => {
-      const { stdout } = new Deno.Command("curl", { args: ["-s", "-H", `Accept-Encoding: ${BROWSER}`, url + index] })
-        .outputSync();
-      requireSame(middleware === "hono" ? gunzipSync(stdout) : brotliDecompressSync(stdout), bytes);
-      return stdout.length;
-    });
-    const [, report] = [1, 3].map((seconds) => shell(`wrk ${LOAD} --duration ${seconds}s ${header} ${url}`));
-    if (/Non-2xx|Socket errors/.test(report)) throw new Error(report);
-    return [Number(/Requests\/sec:\s*(\S+)/.exec(report)![1]), Math.round(sum(sizes) / sizes.length)];
-  } finally {
-    server.kill();
-    await server.status;
-  }
+  const server = stack.use(new Deno.Command(Deno.execPath(), { args, stdout: "piped" }).spawn());
+  const port = parseInt(new TextDecoder().decode((await server.stdout.getReader().read()).value));
+  const url = `http://127.0.0.1:${port}/`;
+  const sizes = piecesOf(8000).map(({ bytes }, index) => {
+    const { stdout } = new Deno.Command("curl", { args: ["--silent", "--header", ACCEPT, url + index] }).outputSync();
+    requireSame(middleware === "hono" ? gunzipSync(stdout) : brotliDecompressSync(stdout), bytes);
+    return stdout.length;
+  });
+  return { url, pageBytes: sum(sizes) / sizes.length, rates: [] as number[] };
+}
+
+function requestsPerSecond(url: string, seconds: number): number {
+  const report = shell(`wrk --threads 1 --connections 16 --duration ${seconds}s --header "${ACCEPT}" ${url}`);
+  if (/Non-2xx|Socket errors/.test(report)) throw new Error(report);
+  return Number(/Requests\/sec:\s*(\S+)/.exec(report)![1]);
 }
 
 export function httpLoad(): Promise<string> {
   return withBundle(async (path) => {
     if (!shell("command -v wrk || true")) return "Absent peer: install wrk";
-    const names = { hono: "Hono's `compress()`", http: "`compression()` from `./http`", native: "the same, native" };
-    const best: Record<string, [number, number]> = {};
-    for (let round = 0; round < 3; round++) {
-      for (const name of Object.keys(names)) {
-        const result = await underLoad(name === "native" ? projectPath("mod.ts") : path, name);
-        if (!(best[name]?.[0] > result[0])) best[name] = result;
-      }
+    await using stack = new AsyncDisposableStack();
+    const servers = Object.entries({
+      "Hono's `compress()`": await startServer(path, "hono", stack),
+      "`compression()` from `./http`": await startServer(path, "ours", stack),
+      "the same, native": await startServer(projectPath("mod.ts"), "ours", stack),
+    });
+    for (const seconds of LOAD_SECONDS) {
+      for (const [, { url, rates }] of servers) rates.push(requestsPerSecond(url, seconds));
     }
-    const rows = Object.entries(names).map(([name, title]) => [title, ...best[name].map(Math.round).map(count)]);
-    return table(["Hono on `Deno.serve`, pages of 8,000 bytes", "requests a second", "bytes a page"], rows);
+    const rows = servers.map(([name, { rates, pageBytes }]) => {
+      const figures = [median(rates.slice(1)), Math.max(...rates.slice(1)), pageBytes];
+      return [name, ...figures.map(Math.round).map(count)];
+    });
+    return table(["Hono on `Deno.serve`, pages of 8,000 bytes", "median requests/s", "best", "bytes a page"], rows);
   });
 }
