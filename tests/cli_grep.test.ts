@@ -23,6 +23,8 @@ cliTest("search and index read the text inside a compressed file", PACKED, ({ ru
   const found = (name) => `${name}:177778:row 177777\n`;
   assert.equal(run(`search 177777 ${names.join(" ")}`).text, names.map(found).join(""));
   assert.equal(run("search -w -c 777 a.gz").text, "a.gz:1\n");
+  const many = Array.from({ length: 100 }, (_, i) => `-e ${2499 * i}`).join(" ");
+  assert.equal(run(`search -w -c ${many} a.gz`).text, "a.gz:100\n");
   run("index a.gz");
   assert.equal(run("search 177777 a.gz.sfi").text, found("a.gz.sfi"));
   assertSameBytes(run("decompress", { input: run("index --raw -c a.sfl").stdout }).stdout, PACKED["a.sfl"]);

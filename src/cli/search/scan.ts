@@ -1,7 +1,7 @@
 /** Searches a text by reading all of it. */
 
 import { isAscii, isUtf8 } from "node:buffer";
-import { findParameterized } from "../../../mod.ts";
+import { findParameterized, type Hit, WordArchive } from "../../../mod.ts";
 import { engine } from "../../engines/main.ts";
 import type { Chunks } from "../../files/sources.ts";
 import { findPhrases } from "../../words/plain.ts";
@@ -13,6 +13,9 @@ import { finderOfOffsets, finderOfStrings, type Line, linesAt, linesOf, PlainTex
 import type { Query } from "./query.ts";
 import { linesOfCopies } from "./renaming.ts";
 import { asUtf8, composed } from "./text.ts";
+
+/** A scan takes a pass for each phrase. With more, archiving the block first is quicker, as that takes one for all. */
+const MAX_SCANNED_PHRASES = 50;
 
 export interface Scan {
   chunks: Chunks;
@@ -57,9 +60,15 @@ function matchingLines(
 ): Iterable<Line> {
   const bytes = text.extract(0, text.length);
   if (!rename && !wholeWords) return linesAt(text, finderOfStrings(bytes, patterns));
-  const hits = rename ? findParameterized(bytes, patterns, { rename, fixed }) : findPhrases(engine, bytes, patterns);
+  const hits = rename ? findParameterized(bytes, patterns, { rename, fixed }) : findWords(bytes, patterns);
   if (rename === "words") return linesOfCopies(text, patterns, hits);
   return linesAt(text, finderOfOffsets(hits.map(({ offset }) => offset)));
+}
+
+function findWords(block: Uint8Array, phrases: Uint8Array[]): Hit[] {
+  if (phrases.length <= MAX_SCANNED_PHRASES) return findPhrases(engine, block, phrases);
+  using archive = WordArchive.build(block);
+  return archive.find(phrases);
 }
 
 /** Folding and blanking keep the line numbers, so those lead back to the lines as they were. */
