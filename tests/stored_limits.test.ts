@@ -32,6 +32,14 @@ test("a tiny archive of a 2 GiB text opens, and is read, in a few MB", () => {
   assert.throws(() => archive.findParameterized("xx"), { code: "LIMIT_EXCEEDED", message: /too many hits/ });
 });
 
+test("the hits of a long separator are counted before they are listed", () => {
+  using archive = WordArchive.open(repeatedWord(32));
+  assert.equal(archive.find(" ").length, 31);
+  using commas = WordArchive.build(`x${",".repeat(2 ** 12)}`.repeat(2 ** 8));
+  assert.equal(commas.find(",,x").length, 2 ** 8 - 1);
+  assert.throws(() => commas.find(new Array(200).fill(",")), { code: "LIMIT_EXCEEDED" });
+});
+
 test("opening refuses what needs more than maxMemory", () => {
   using index = TextIndex.build(prose(100_000));
   for (const [Stored, file] of [[WordArchive, repeatedWord(32)], [TextIndex, index.serialize()]]) {

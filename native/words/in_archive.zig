@@ -40,9 +40,11 @@ pub fn find(allocator: Allocator, archive: *const Archive, query: queries.Query)
     const phrases = if (query.rename == .letters) &.{} else try Phrase.allOf(arena, query);
     if (query.rename == .letters) try addForLetters(arena, &archive.vocabulary, query, &candidates);
     var unanchored: std.ArrayList(Phrase) = .empty;
+    var separator_hits: u64 = 0;
     for (phrases) |phrase| {
         if (phrase.parts.len == 0) continue;
-        if (hitsOfSeparator(&archive.vocabulary, phrase) > queries.max_hits) return error.LimitExceeded;
+        separator_hits += hitsOfSeparator(&archive.vocabulary, phrase);
+        if (separator_hits > queries.max_hits) return error.LimitExceeded;
         const is_anchored = try addForPhrase(arena, &archive.vocabulary, phrase, &candidates);
         if (!is_anchored) try unanchored.append(arena, phrase);
     }
