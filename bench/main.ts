@@ -18,6 +18,7 @@ import { headlines } from "./headlines.ts";
 import { matchFinding, matchFindingReused, suffixSorting, wasmOnBun } from "./kernels.ts";
 import { factorization, factorizationInLittleMemory } from "./lz77.ts";
 import { memory } from "./memory.ts";
+import { nodeAgainstDeno } from "./node.ts";
 import { absent } from "./peers.ts";
 import { precompressSite, startUp } from "./precompress.ts";
 import { limits, scaling } from "./scaling.ts";
@@ -52,6 +53,7 @@ const sections: Record<string, () => string | Promise<string>> = {
   "sfl-memory": sflMemory,
   "precompress": precompressSite,
   "start-up": startUp,
+  "node": nodeAgainstDeno,
   "edge": edgeCosts,
   "endurance": endurance,
   "suffix": suffixSorting,
