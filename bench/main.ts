@@ -16,6 +16,7 @@ import { edgeCosts, endurance } from "./edge.ts";
 import { gunzip, gzipLarge, gzipWeb } from "./gzip.ts";
 import { headlines } from "./headlines.ts";
 import { matchFinding, matchFindingReused, suffixSorting, wasmOnBun } from "./kernels.ts";
+import { kanzi } from "./kanzi.ts";
 import { factorization, factorizationInLittleMemory } from "./lz77.ts";
 import { memory } from "./memory.ts";
 import { nodeAgainstDeno } from "./node.ts";
@@ -50,6 +51,7 @@ const sections: Record<string, () => string | Promise<string>> = {
   "train": training,
   "dictionary": prepared,
   "sfl": sfl,
+  "kanzi": kanzi,
   "sfl-memory": sflMemory,
   "precompress": precompressSite,
   "start-up": startUp,
