@@ -2,6 +2,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const Indexes = @import("../dictionary/indexes.zig");
 const Prepared = @import("../dictionary/prepared.zig");
 const Cancel = @import("../support/cancel.zig");
 const Encoder = @import("encoder.zig");
@@ -16,6 +17,8 @@ start: usize = 0,
 /// So much of the dictionary starts the text, until history is first dropped.
 dictionary_bytes: usize,
 prepared: ?*Prepared,
+/// Of a dictionary that came as plain bytes.
+own_indexes: Indexes = .{},
 output: []u8 = &.{},
 
 const InitError = Allocator.Error || codec.InitError;
@@ -23,7 +26,7 @@ const InitError = Allocator.Error || codec.InitError;
 pub fn init(allocator: Allocator, settings: codec.Settings, dictionary: Prepared.Given) InitError!Compressor {
     const prepared = if (dictionary == .prepared) dictionary.prepared else null;
     const encoder: Encoder = try .init(settings, if (prepared) |shared| shared.bytes else dictionary.bytes);
-    const history = encoder.shape.preset[encoder.shape.preset.len -| encoder.shape.history_bytes..];
+    const history = encoder.shape.preset[encoder.shape.preset.len - encoder.presetBytes() ..];
     const spare = if (prepared) |shared| shared.takeBuffer(history.len) else null;
     return .{
         .encoder = encoder,
@@ -40,6 +43,7 @@ pub fn deinit(self: *Compressor, allocator: Allocator) void {
         prepared.offerBuffer(&self.text);
         prepared.release(allocator);
     }
+    self.own_indexes.deinit(allocator);
     self.text.deinit(allocator);
     allocator.free(self.output);
 }
@@ -72,6 +76,7 @@ pub fn run(self: *Compressor, allocator: Allocator, is_last: bool, cancel: *cons
         self.output = &.{};
         self.output = try allocator.alloc(u8, room);
     }
+    self.encoder.indexes = if (self.prepared) |shared| &shared.indexes else &self.own_indexes;
     const filled = try self.encoder.encode(allocator, text, self.start, is_last, self.output, cancel);
     if (text.len > self.maxHistory()) {
         self.dictionary_bytes = 0;

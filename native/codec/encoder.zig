@@ -14,6 +14,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const Indexes = @import("../dictionary/indexes.zig");
 const Cancel = @import("../support/cancel.zig");
 const parallel = @import("../support/parallel.zig");
 const formats = @import("formats.zig");
@@ -25,6 +26,9 @@ format: formats.AnyEncoder,
 shape: codec.Shape,
 threads: usize,
 content_size: ?u64,
+max_memory: u64,
+/// Of the dictionary, if there is one. The caller of `encode` owns them.
+indexes: ?*Indexes = null,
 has_header: bool = false,
 /// The input so far.
 offset: u64 = 0,
@@ -42,7 +46,13 @@ pub fn init(settings: codec.Settings, dictionary: []const u8) codec.InitError!En
     };
     const affordable = (settings.max_memory -| shape.history_bytes) / shape.thread_bytes;
     const threads = @max(1, @min(settings.threads, parallel.max_threads, affordable));
-    return .{ .format = format, .shape = shape, .threads = threads, .content_size = settings.content_size };
+    return .{
+        .format = format,
+        .shape = shape,
+        .threads = threads,
+        .content_size = settings.content_size,
+        .max_memory = settings.max_memory,
+    };
 }
 
 fn initFormat(settings: codec.Settings, dictionary: []const u8) codec.InitError!formats.AnyEncoder {
@@ -52,6 +62,18 @@ fn initFormat(settings: codec.Settings, dictionary: []const u8) codec.InitError!
         }
     }
     unreachable; // The ABI refuses a format that is not in this build.
+}
+
+/// How much of the dictionary starts the text.
+pub fn presetBytes(encoder: *const Encoder) usize {
+    return @min(encoder.shape.preset.len, encoder.shape.history_bytes);
+}
+
+fn presetOf(encoder: *const Encoder, segment: codec.Segment) ?Indexes.Preset {
+    const length = encoder.presetBytes();
+    const is_whole = segment.start == length + segment.offset;
+    if (!is_whole or !Indexes.isWorthwhile(length, segment.text.len - length, encoder.max_memory)) return null;
+    return .{ .bytes = segment.text[0..length], .indexes = encoder.indexes orelse return null };
 }
 
 /// How much a stream should gather for a call of `encode`: enough to keep every thread busy.
@@ -139,13 +161,14 @@ const Batch = struct {
         const size = encoder.shape.segment_bytes;
         const start = batch.start + index * size;
         const history = @min(start, encoder.shape.history_bytes);
-        const segment: codec.Segment = .{
+        var segment: codec.Segment = .{
             .text = batch.text[start - history .. start + @min(size, batch.text.len - start)],
             .start = history,
             .offset = encoder.offset + index * size,
             .is_last = batch.is_last and index + 1 == batch.results.len,
             .threads = @max(1, encoder.threads / batch.results.len),
         };
+        segment.preset = encoder.presetOf(segment);
         const out = batch.out[index * encoder.segmentBound(size) ..];
         const filled = switch (encoder.format) {
             inline else => |*each| each.encode(batch.allocator, segment, out, batch.cancel),

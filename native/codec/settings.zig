@@ -1,6 +1,7 @@
 //! What a caller chooses for a compressor, and what each format's encoder is given and gives.
 
 const std = @import("std");
+const Preset = @import("../dictionary/indexes.zig").Preset;
 const Cancel = @import("../support/cancel.zig");
 
 /// Why an encoder cannot start: too little memory is allowed, or the format cannot use the dictionary.
@@ -41,4 +42,6 @@ pub const Segment = struct {
     is_last: bool,
     /// How many threads may work on it, each with `Shape.thread_bytes`. It must not change the output.
     threads: usize = 1,
+    /// Set if `text` starts with a dictionary that is better searched by an index than entered in a parser's tables.
+    preset: ?Preset = null,
 };

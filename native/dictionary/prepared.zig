@@ -2,10 +2,12 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const Indexes = @import("indexes.zig");
 
 const Prepared = @This();
 
 bytes: []const u8,
+indexes: Indexes = .{},
 users: std.atomic.Value(usize) = .init(1),
 /// Parsers want the dictionary right before the input. So the buffer of a compressor that has ended waits here for
 /// the next, and still holds some of the end of `bytes`. Whoever finds it in use makes another.
@@ -36,6 +38,7 @@ pub fn retain(prepared: *Prepared) *Prepared {
 
 pub fn release(prepared: *Prepared, allocator: Allocator) void {
     if (prepared.users.fetchSub(1, .acq_rel) > 1) return;
+    prepared.indexes.deinit(allocator);
     prepared.spare.deinit(allocator);
     allocator.free(prepared.bytes);
     allocator.destroy(prepared);

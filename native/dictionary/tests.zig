@@ -1,7 +1,9 @@
 const std = @import("std");
 const allocator = std.testing.allocator;
+const parallel = @import("../support/parallel.zig");
 const samples = @import("../support/samples.zig");
 const Grams = @import("grams.zig");
+const Indexes = @import("indexes.zig");
 const train = @import("train.zig").train;
 
 fn naiveHolders(text: []const u8, starts: []const u32, gram: []const u8) usize {
@@ -67,4 +69,34 @@ test "training survives each failed allocation" {
     var generator: std.Random.DefaultPrng = .init(5);
     samples.fill(&text, .words, generator.random());
     try samples.failEachAllocation(Case.run, .{@as([]const u8, &text)});
+}
+
+test "threads that want an index at once all get the same one, and each length has its own" {
+    const Copy = struct {
+        bytes: []u8,
+
+        pub fn init(from: std.mem.Allocator, bytes: []const u8) !@This() {
+            return .{ .bytes = try from.dupe(u8, bytes) };
+        }
+
+        pub fn deinit(copy: @This(), from: std.mem.Allocator) void {
+            from.free(copy.bytes);
+        }
+    };
+    const Job = struct {
+        indexes: Indexes = .{},
+        got: [32]*const Copy = undefined,
+
+        fn want(job: *@This(), task: usize, _: usize) void {
+            const preset: Indexes.Preset = .{ .bytes = "dictionary"[task % 2 ..], .indexes = &job.indexes };
+            job.got[task] = preset.indexed(Copy, allocator) catch unreachable;
+        }
+    };
+    var job: Job = .{};
+    defer job.indexes.deinit(allocator);
+    parallel.forEach(4, job.got.len, &job, Job.want);
+    for (job.got, 0..) |copy, task| {
+        try std.testing.expectEqual(job.got[task % 2], copy);
+        try std.testing.expectEqualStrings("dictionary"[task % 2 ..], copy.bytes);
+    }
 }
