@@ -13,19 +13,37 @@ const room = ({ length }: Bytes) => new Uint8Array(length + (length >> 5) + 4096
 const size = ({ length }: Bytes) => BigInt(length);
 
 const zstd = load("libzstd.so.1", "libzstd: install libzstd1", {
-  ZSTD_compress: { parameters: ["buffer", "usize", "buffer", "usize", "i32"], result: "usize" },
-  ZSTD_decompress: { parameters: ["buffer", "usize", "buffer", "usize"], result: "usize" },
+  ZSTD_createCCtx: { parameters: [], result: "pointer" },
+  ZSTD_createDCtx: { parameters: [], result: "pointer" },
+  ZSTD_CCtx_setParameter: { parameters: ["pointer", "i32", "i32"], result: "usize" },
+  ZSTD_compress2: { parameters: ["pointer", "buffer", "usize", "buffer", "usize"], result: "usize" },
+  ZSTD_decompressDCtx: { parameters: ["pointer", "buffer", "usize", "buffer", "usize"], result: "usize" },
 });
+
+/** From `ZSTD_cParameter`. */
+const [ZSTD_LEVEL, ZSTD_CHECKSUM] = [100, 201];
+/** One context for each level, which every call reuses. */
+const zstdContexts: Deno.PointerValue[] = [];
+const zstdDecoder = zstd?.ZSTD_createDCtx() ?? null;
+
+/** Its frames have a checksum, as ours do. */
+function zstdContext(level: number): Deno.PointerValue {
+  const context = zstd!.ZSTD_createCCtx();
+  zstd!.ZSTD_CCtx_setParameter(context, ZSTD_LEVEL, level);
+  zstd!.ZSTD_CCtx_setParameter(context, ZSTD_CHECKSUM, 1);
+  return context;
+}
 
 export const libzstd = (level: number): Compressor | undefined =>
   zstd && {
     compress(text) {
+      const context = zstdContexts[level] ??= zstdContext(level);
       const out = room(text);
-      return out.subarray(0, Number(zstd.ZSTD_compress(out, size(out), text, size(text), level)));
+      return out.subarray(0, Number(zstd.ZSTD_compress2(context, out, size(out), text, size(text))));
     },
     decompress(packed, length) {
       const out = new Uint8Array(length);
-      succeeded(Number(zstd.ZSTD_decompress(out, size(out), packed, size(packed))) - length);
+      succeeded(Number(zstd.ZSTD_decompressDCtx(zstdDecoder, out, size(out), packed, size(packed))) - length);
       return out;
     },
   };

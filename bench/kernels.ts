@@ -75,13 +75,13 @@ export async function matchFinding(): Promise<string> {
         using finder = esaMatchFinder!(bytes.length, threads);
         return finder.countMatches(bytes) + fromStart;
       });
-    const { one, esa, two, esaTwo, wasm } = await race({
+    const check = exactly(matches);
+    const { one, esa, wasm } = await race({
       one: ours(MatchFinder, 1),
       esa: theirs(1),
-      two: ours(MatchFinder, 2),
-      esaTwo: theirs(2),
       wasm: ours(edge.MatchFinder, 1),
-    }, { check: exactly(matches) });
+    }, { check });
+    const { two, esaTwo } = await race({ two: ours(MatchFinder, 2), esaTwo: theirs(2) }, { check, rounds: 1 });
     const speed = bytes.length / one.seconds / 1e6;
     rows.push([
       name,
@@ -108,7 +108,7 @@ export async function matchFindingReused(): Promise<string> {
     const { ours, esa } = await race({
       ours: () => (finder.reset(bytes), countMatches(finder, bytes.length)),
       esa: peer && (() => peer.countMatches(bytes) + fromStart),
-    }, { check: exactly(matches), rounds: 100 });
+    }, { check: exactly(matches), rounds: 25 });
     rows.push([name, bytes.length / ours.seconds / 1e6, esa.seconds / ours.seconds, 100 * share]);
   }
   return tableWithMeans(["`MatchFinder`, reused", "MB/s", "/ esa-matchfinder", "optimal, %"], rows);

@@ -1,18 +1,15 @@
 /** libbrotli, in-process. It is undefined if it is absent. */
 
-import { join } from "node:path";
 import type { Bytes, Compressor } from "./compressors.ts";
 import { load, succeeded } from "./peers.ts";
 
-const directory = Deno.env.get("SUFFLATE_BROTLI");
-const locate = (name: string) => directory ? join(directory, name) : name;
-const remedy = "libbrotli: install libbrotli1, or set SUFFLATE_BROTLI to a directory with its libraries";
+const remedy = "libbrotli: install libbrotli1";
 
-const encoder = load(locate("libbrotlienc.so.1"), remedy, {
+const encoder = load("libbrotlienc.so.1", remedy, {
   BrotliEncoderVersion: { parameters: [], result: "u32" },
   BrotliEncoderCompress: { parameters: ["i32", "i32", "i32", "usize", "buffer", "buffer", "buffer"], result: "i32" },
 });
-const decoder = encoder && load(locate("libbrotlidec.so.1"), remedy, {
+const decoder = encoder && load("libbrotlidec.so.1", remedy, {
   BrotliDecoderDecompress: { parameters: ["usize", "buffer", "buffer", "buffer"], result: "i32" },
 });
 

@@ -1,5 +1,9 @@
 /** The C libraries that we measure against, loaded in-process. Each is undefined if it is absent. */
 
+import { Buffer } from "node:buffer";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { crc32 } from "node:zlib";
 import { locate, runQuietly } from "../scripts/tools.mjs";
 import { projectPath } from "./corpus.ts";
 
@@ -8,13 +12,19 @@ type Bytes = Uint8Array<ArrayBuffer>;
 /** What to do about each peer that is missing. */
 export const absent: string[] = [];
 
+/** A library in the directory `SUFFLATE_PEERS` goes before the system's of the same name. */
+function newest(path: string): string {
+  const directory = Deno.env.get("SUFFLATE_PEERS");
+  return directory && existsSync(join(directory, path)) ? join(directory, path) : path;
+}
+
 export function load<const Symbols extends Deno.ForeignLibraryInterface>(
   path: string | undefined,
   remedy: string,
   symbols: Symbols,
 ): Deno.DynamicLibrary<Symbols>["symbols"] | undefined {
   try {
-    return Deno.dlopen(path!, symbols).symbols;
+    return Deno.dlopen(newest(path!), symbols).symbols;
   } catch {
     absent.push(remedy);
   }
@@ -26,31 +36,30 @@ export function succeeded(status: number): void {
 
 const deflate = load("libdeflate.so.0", "libdeflate: install libdeflate0", {
   libdeflate_alloc_compressor: { parameters: ["i32"], result: "pointer" },
-  libdeflate_free_compressor: { parameters: ["pointer"], result: "void" },
   libdeflate_gzip_compress: { parameters: ["pointer", "buffer", "usize", "buffer", "usize"], result: "usize" },
   libdeflate_alloc_decompressor: { parameters: [], result: "pointer" },
-  libdeflate_free_decompressor: { parameters: ["pointer"], result: "void" },
   libdeflate_gzip_decompress: {
     parameters: ["pointer", "buffer", "usize", "buffer", "usize", "pointer"],
     result: "i32",
   },
 });
 
+/** One context for each level, which every call reuses. */
+const compressors: Deno.PointerValue[] = [];
+const decompressor = deflate?.libdeflate_alloc_decompressor() ?? null;
+
 export const libdeflate = deflate && {
   compress(text: Bytes, level: number): Bytes {
-    const compressor = deflate.libdeflate_alloc_compressor(level);
+    const compressor = compressors[level] ??= deflate.libdeflate_alloc_compressor(level);
     const out = new Uint8Array(text.length + (text.length >> 8) + 1000);
     const size = deflate.libdeflate_gzip_compress(compressor, text, BigInt(text.length), out, BigInt(out.length));
-    deflate.libdeflate_free_compressor(compressor);
     return out.subarray(0, Number(size));
   },
   decompress(packed: Bytes, length: number): Bytes {
-    const decompressor = deflate.libdeflate_alloc_decompressor();
     const out = new Uint8Array(length);
     succeeded(
       deflate.libdeflate_gzip_decompress(decompressor, packed, BigInt(packed.length), out, BigInt(length), null),
     );
-    deflate.libdeflate_free_decompressor(decompressor);
     return out;
   },
 };
@@ -60,12 +69,36 @@ const zop = load("libzopfli.so.1", "zopfli: install libzopfli1", {
   ZopfliCompress: { parameters: ["buffer", "i32", "buffer", "usize", "buffer", "buffer"], result: "void" },
 });
 
-/** With its default of 15 iterations. Its small output buffer is never freed. */
+/** What zopfli or ECT has allocated. It is small, and never freed. */
+const allocated = ([address]: BigUint64Array, [size]: BigUint64Array): Bytes =>
+  new Uint8Array(Deno.UnsafePointerView.getArrayBuffer(Deno.UnsafePointer.create(address)!, Number(size)));
+
+/** With its default of 15 iterations. */
 export const zopfli = zop && ((text: Bytes): Bytes => {
   const [options, out, size] = [new Uint8Array(64), new BigUint64Array(1), new BigUint64Array(1)];
   zop.ZopfliInitOptions(options);
   zop.ZopfliCompress(options, 0, text, BigInt(text.length), out, size);
-  return new Uint8Array(Deno.UnsafePointerView.getArrayBuffer(Deno.UnsafePointer.create(out[0])!, Number(size[0])));
+  return allocated(out, size);
+});
+
+const libect = load(Deno.env.get("SUFFLATE_ECT"), "ECT: set SUFFLATE_ECT to a library of its zopfli folder", {
+  ZopfliInitOptions: { parameters: ["buffer", "u32", "u32", "u32"], result: "void" },
+  ZopfliDeflate: { parameters: ["buffer", "i32", "buffer", "usize", "buffer", "buffer", "buffer"], result: "void" },
+});
+
+/** ECT's finder reads whole words, some of them beyond the text. */
+const ECT_PADDING = 64;
+
+/** The library writes raw deflate, which is wrapped here. */
+export const ect = libect && ((text: Bytes, level: number): Bytes => {
+  const [options, out, size] = [new Uint8Array(256), new BigUint64Array(1), new BigUint64Array(1)];
+  const padded = new Uint8Array(text.length + ECT_PADDING);
+  padded.set(text);
+  libect.ZopfliInitOptions(options, level, 0, 0);
+  libect.ZopfliDeflate(options, 1, padded, BigInt(text.length), new Uint8Array(1), out, size);
+  const header = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3);
+  const trailer = new Uint8Array(Uint32Array.of(crc32(text), text.length).buffer);
+  return Buffer.concat([header, allocated(out, size), trailer]);
 });
 
 const divsuf = load("libdivsufsort.so.3", "libdivsufsort: install libdivsufsort3", {

@@ -17,11 +17,12 @@ export async function zstdWeb(): Promise<string> {
     ...Object.fromEntries([1, 2, 3, 4, 5, 6, 7, 8, 9].map((level) => [`Sufflate ${level}`, ours("zstd", level)])),
     "wasm 3": onWasm(3),
     "wasm 6": onWasm(6),
-    ...Object.fromEntries([1, 3, 19].map((level) => [`zstd -${level}`, libzstd(level)])),
-  }, 5);
+    ...Object.fromEntries([1, 3, 6, 9, 16, 19].map((level) => [`zstd -${level}`, libzstd(level)])),
+  });
   const rivals: Record<string, string> = {
     "Sufflate 1": "zstd -1",
     "Sufflate 3": "zstd -3",
+    "Sufflate 4": "zstd -9",
     "Sufflate 6": "zstd -19",
     "Sufflate 9": "zstd -19",
     "wasm 3": "Sufflate 3",
@@ -38,9 +39,11 @@ export async function zstdWeb(): Promise<string> {
   );
 }
 
+/** One round, since each run takes seconds. */
 export async function zstdLarge(): Promise<string> {
   const files = corpus("large");
-  const { own, peer } = await roundTrips(files.map(({ bytes }) => bytes), { own: ours("zstd", 6), peer: libzstd(19) });
+  const texts = files.map(({ bytes }) => bytes);
+  const { own, peer } = await roundTrips(texts, { own: ours("zstd", 6), peer: libzstd(19) }, 1);
   const speedups = ratios(own.in, peer.in);
   return table(["large/", "Sufflate 6", "MB/s", "zstd -19", "MB/s", "speed"], [
     ...files.map((
