@@ -1,12 +1,11 @@
-/** gzip against libdeflate, zopfli and the runtime's own. */
+/** gzip against libdeflate, zopfli, ECT and the runtime's own. */
 
 import { gunzipSync, gzipSync } from "node:zlib";
 import { compress, decompress } from "../mod.ts";
 import * as edge from "../src/edge.ts";
 import { corpus } from "./corpus.ts";
 import { count, decimal, geometricMean, race, requireSame, sum, table, tableWithMeans } from "./measure.ts";
-import { libdeflate, zopfli } from "./peers.ts";
-import { plot, type Point } from "./plot.ts";
+import { ect, libdeflate, zopfli } from "./peers.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
 type Compressor = ((text: Bytes) => Bytes | Promise<Bytes>) | undefined;
@@ -19,7 +18,7 @@ const platform: Compressor = (text) =>
   new Response(new Blob([text]).stream().pipeThrough(new CompressionStream("gzip"))).bytes();
 
 /** Each compressor's size and MB/s on each file. */
-async function compare(set: "web" | "large", compressors: Record<string, Compressor>) {
+async function compare(set: "web" | "large", compressors: Record<string, Compressor>, rounds = 3) {
   const files = corpus(set);
   const results = Object.fromEntries(
     Object.keys(compressors).map((name) => [name, { sizes: [] as number[], speeds: [] as number[] }]),
@@ -28,6 +27,7 @@ async function compare(set: "web" | "large", compressors: Record<string, Compres
     const entrants = Object.entries(compressors).map(([name, run]) => [name, run && (() => run(bytes))] as const);
     const timed = await race(Object.fromEntries(entrants), {
       check: (packed: Bytes) => (requireSame(gunzipSync(packed), bytes), packed.length),
+      rounds,
     });
     for (const [name, { seconds, summary }] of Object.entries(timed)) {
       results[name].sizes.push(summary ?? NaN);
@@ -39,33 +39,32 @@ async function compare(set: "web" | "large", compressors: Record<string, Compres
   return { files, results, speedup };
 }
 
-export async function gzipWeb(write: (file: string, text: string) => void): Promise<string> {
+export async function gzipWeb(): Promise<string> {
   const { files, results, speedup } = await compare("web", {
     ...Object.fromEntries(LEVELS.map((level) => [`Sufflate ${level}`, ours(level)])),
     ...Object.fromEntries([3, 6].map((level) => [`wasm ${level}`, onWasm(level)])),
-    ...Object.fromEntries([1, 6, 9, 12].map((level) => [`libdeflate ${level}`, theirs(level)])),
+    ...Object.fromEntries([1, 6, 9, 10, 12].map((level) => [`libdeflate ${level}`, theirs(level)])),
     CompressionStream: platform,
     zopfli,
+    ...Object.fromEntries([7, 9].map((level) => [`ECT ${level}`, ect && ((text: Bytes) => ect!(text, level))])),
   });
-  const points: Point[] = Object.entries(results)
-    .map(([name, { sizes, speeds }]) => ({ name, bytes: sum(sizes), speed: geometricMean(speeds) }));
-  write("gzip.svg", plot(points.filter(({ name, bytes }) => !name.startsWith("wasm") && bytes > 0)));
-
   const rivals: Record<string, string[]> = {
     "Sufflate 1": ["libdeflate 1"],
     "Sufflate 3": ["CompressionStream", "libdeflate 6"],
-    "Sufflate 6": ["libdeflate 12"],
-    "Sufflate 9": ["zopfli"],
+    "Sufflate 6": ["libdeflate 12", "ECT 7"],
+    "Sufflate 9": ["zopfli", "ECT 9"],
     "wasm 3": ["Sufflate 3"],
     "wasm 6": ["Sufflate 6"],
   };
   const ratios = (name: string) =>
     (rivals[name] ?? []).map((rival) => `${decimal(geometricMean(speedup(name, rival)))} × ${rival}`).join(", ");
-  const byFile = ["Sufflate 6", "Sufflate 9", "libdeflate 12", "zopfli"];
+  const byFile = ["Sufflate 6", "Sufflate 9", "libdeflate 12", "zopfli", "ECT 9"];
   return [
     table(
       ["web/", "bytes", "MB/s", "speed"],
-      points.map(({ name, bytes, speed }) => [name, count(bytes), decimal(speed), ratios(name)]),
+      Object.entries(results).map(([name, { sizes, speeds }]) => {
+        return [name, count(sum(sizes)), decimal(geometricMean(speeds)), ratios(name)];
+      }),
     ),
     table(
       ["bytes", ...byFile, "9's speed / zopfli's"],
@@ -77,16 +76,12 @@ export async function gzipWeb(write: (file: string, text: string) => void): Prom
   ].join("\n\n");
 }
 
+/** One round, since each run takes seconds. */
 export async function gzipLarge(): Promise<string> {
-  const { files, results, speedup } = await compare("large", {
-    one: ours(6),
-    peer: theirs(12),
-    two: ours(6, 2),
-    wasm: onWasm(6),
-  });
+  const { files, results, speedup } = await compare("large", { one: ours(6), peer: theirs(12), two: ours(6, 2) }, 1);
   const sizes = [results.one.sizes, results.peer.sizes];
-  const speeds = [results.one.speeds, speedup("one", "peer"), speedup("two", "one"), speedup("wasm", "one")];
-  return table(["level 6", "bytes", "libdeflate 12's", "MB/s", "/ libdeflate 12", "2 threads / 1", "wasm / native"], [
+  const speeds = [results.one.speeds, speedup("one", "peer"), speedup("two", "one")];
+  return table(["level 6", "bytes", "libdeflate 12's", "MB/s", "/ libdeflate 12", "2 threads / 1"], [
     ...files.map((
       { name },
       i,

@@ -21,6 +21,7 @@ import { factorization, factorizationInLittleMemory } from "./lz77.ts";
 import { memory } from "./memory.ts";
 import { nodeAgainstDeno } from "./node.ts";
 import { absent } from "./peers.ts";
+import { plot, pointsOf } from "./plot.ts";
 import { precompressSite, startUp } from "./precompress.ts";
 import { limits, scaling } from "./scaling.ts";
 import { sfl, sflMemory } from "./sfl.ts";
@@ -30,8 +31,19 @@ import { unzstd, zstdDeltas, zstdLarge, zstdWeb } from "./zstd.ts";
 
 const writes = Deno.args.includes("--write");
 
-function writeDoc(file: string, text: string): void {
-  if (writes) Deno.writeTextFileSync(projectPath(`docs/${file}`), text);
+/** The tables of the sections that have run, so that none runs twice. */
+const measured: Record<string, string> = {};
+const tablesOf = async (name: string) => measured[name] ??= await sections[name]();
+
+/** Draws the first table of each format's sections on web/. */
+async function webPlot(): Promise<string> {
+  const panels = {
+    gzip: pointsOf(await tablesOf("gzip-web")),
+    zstd: pointsOf(await tablesOf("zstd-web")),
+    brotli: [...pointsOf(await tablesOf("brotli-fast")), ...pointsOf(await tablesOf("brotli-web"))],
+  };
+  if (writes) Deno.writeTextFileSync(projectPath("docs/web.svg"), plot(panels));
+  return "![Size against speed on the web corpus](web.svg)";
 }
 
 const sections: Record<string, () => string | Promise<string>> = {
@@ -41,13 +53,14 @@ const sections: Record<string, () => string | Promise<string>> = {
   "brotli-delta": brotliDeltas,
   "brotli-fast": brotliFast,
   "unbrotli": unbrotli,
-  "gzip-web": () => gzipWeb(writeDoc),
+  "gzip-web": gzipWeb,
   "gzip-large": gzipLarge,
   "gunzip": gunzip,
   "zstd-web": zstdWeb,
   "zstd-large": zstdLarge,
   "zstd-delta": zstdDeltas,
   "unzstd": unzstd,
+  "web-plot": webPlot,
   "train": training,
   "dictionary": prepared,
   "sfl": sfl,
@@ -105,7 +118,7 @@ if (isQuick) {
   if (writes) writeTables("README.md", "quick", table);
 } else {
   for (const name of named.length > 0 ? named : Object.keys(sections).filter((name) => !name.startsWith("limits"))) {
-    const tables = await sections[name]();
+    const tables = await tablesOf(name);
     console.log(`\n## ${name}\n\n${tables}`);
     if (writes) writeTables("docs/benchmarks.md", name, tables);
   }
