@@ -17,6 +17,7 @@ import { gunzip, gzipLarge, gzipWeb } from "./gzip.ts";
 import { headlines } from "./headlines.ts";
 import { matchFinding, matchFindingReused, suffixSorting, wasmOnBun } from "./kernels.ts";
 import { kanzi } from "./kanzi.ts";
+import { kindsOfData, smallPieces } from "./levels.ts";
 import { factorization, factorizationInLittleMemory } from "./lz77.ts";
 import { memory } from "./memory.ts";
 import { nodeAgainstDeno } from "./node.ts";
@@ -26,6 +27,7 @@ import { precompressSite, startUp } from "./precompress.ts";
 import { limits, scaling } from "./scaling.ts";
 import { sfl, sflMemory } from "./sfl.ts";
 import { searching } from "./text_index.ts";
+import { twoThreads } from "./threads.ts";
 import { words } from "./words.ts";
 import { unzstd, zstdDeltas, zstdLarge, zstdWeb } from "./zstd.ts";
 
@@ -61,6 +63,9 @@ const sections: Record<string, () => string | Promise<string>> = {
   "zstd-delta": zstdDeltas,
   "unzstd": unzstd,
   "web-plot": webPlot,
+  "threads": twoThreads,
+  "pieces": smallPieces,
+  "kinds": kindsOfData,
   "train": training,
   "dictionary": prepared,
   "sfl": sfl,
