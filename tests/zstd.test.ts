@@ -19,7 +19,7 @@ function tool(args, input = new Uint8Array(), cwd = undefined) {
   return new Uint8Array(stdout);
 }
 
-/** Stretches of every shape, so that blocks of every kind follow each other. */
+/** Parts of every shape, so that blocks of every kind follow each other. */
 const mixed = (length) => concat(...shapes(Math.ceil(length / 7)).map(([, bytes]) => bytes)).subarray(0, length);
 
 test("node:zlib and we decode every level's output", () => {
@@ -83,6 +83,15 @@ test("neither the backend, the threads nor the chunking changes a byte", async (
   assertSameBytes(await through(new CompressStream("zstd"), prose(9000), 100), compress(prose(9000), "zstd"));
   for (const contentSize of [8999, 9001]) {
     await assert.rejects(through(new CompressStream("zstd", { contentSize }), prose(9000), 100), RangeError);
+  }
+});
+
+test("threads that share one segment change no byte", () => {
+  const text = concat(mixed(140_000), edited(prose(100_000), 30), prose(100_000));
+  for (const level of [5, 8]) {
+    const alone = compress(text, "zstd", { level, threads: 1 });
+    assertSameBytes(zstdDecompressSync(alone), text);
+    for (const threads of [2, 7]) assertSameBytes(compress(text, "zstd", { level, threads }), alone);
   }
 });
 

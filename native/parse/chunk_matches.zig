@@ -15,6 +15,18 @@ pub const tail_bytes = 48;
 /// Positions of a chunk that have no matches in the table, since they lie inside a long match.
 pub const Gap = struct { start: u32, end: u32, distance: u32 };
 
+pub const Task = struct {
+    text: []const u8,
+    /// The finder covers the text from `first` on, and the chunks from `start` on.
+    first: usize,
+    start: usize,
+    window: u32,
+    chunk_bytes: usize,
+    long_repeats: []const Repeat,
+    /// For building the finder.
+    threads: usize = 1,
+};
+
 const Reach = struct { end: usize, distance: u32 };
 
 /// A gap may begin after each batch of so many positions.
@@ -36,18 +48,6 @@ pub fn ChunkMatches(comptime Format: type) type {
         /// Those that end after `start`. Their positions are in the text.
         long_repeats: []const Repeat,
 
-        pub const Task = struct {
-            text: []const u8,
-            /// The finder covers the text from `first` on, and the chunks from `start` on.
-            first: usize,
-            start: usize,
-            window: u32,
-            chunk_bytes: usize,
-            long_repeats: []const Repeat,
-            /// For building the finder.
-            threads: usize = 1,
-        };
-
         /// Without the finder.
         pub fn workingBytes(chunk_bytes: usize) usize {
             return MatchTable(Format).ownBytes(chunk_bytes) + maxGaps(chunk_bytes) * @sizeOf(Gap);
@@ -57,10 +57,26 @@ pub fn ChunkMatches(comptime Format: type) type {
             return chunk_bytes / batch_positions + 1;
         }
 
+        /// The arrays for one chunk.
+        pub const Room = struct {
+            table: MatchTable(Format),
+            gaps: std.ArrayList(Gap),
+
+            pub fn init(arena: Allocator, chunk_bytes: usize) Allocator.Error!Room {
+                const table: MatchTable(Format) = try .init(arena, chunk_bytes);
+                return .{ .table = table, .gaps = .initBuffer(try arena.alloc(Gap, maxGaps(chunk_bytes))) };
+            }
+        };
+
+        /// Trades arrays with `room`, so that the chunk's matches outlast the next `advance`.
+        pub fn swap(self: *Self, room: *Room) void {
+            std.mem.swap(MatchTable(Format), &self.table, &room.table);
+            std.mem.swap(std.ArrayList(Gap), &self.gaps, &room.gaps);
+        }
+
         /// All but the finder comes from `arena`.
         pub fn init(allocator: Allocator, arena: Allocator, task: Task) Allocator.Error!Self {
-            const table: MatchTable(Format) = try .init(arena, task.chunk_bytes);
-            const gap_space = try arena.alloc(Gap, maxGaps(task.chunk_bytes));
+            const room: Room = try .init(arena, task.chunk_bytes);
             var finder: Finder = try .init(allocator, .{
                 .min_length = Format.min_length,
                 .max_length = Format.max_length,
@@ -74,8 +90,8 @@ pub fn ChunkMatches(comptime Format: type) type {
                 .finder_start = task.first,
                 .start = task.start,
                 .end = task.start,
-                .table = table,
-                .gaps = .initBuffer(gap_space),
+                .table = room.table,
+                .gaps = room.gaps,
                 .long_repeats = task.long_repeats,
             };
         }

@@ -12,9 +12,12 @@ const std = @import("std");
 const assert = std.debug.assert;
 const LongRepeat = @import("../match/long_repeats.zig").Repeat;
 const simd = @import("../support/simd.zig");
+const chunk_matches = @import("chunk_matches.zig");
 const MatchTable = @import("match_table.zig").MatchTable;
 const Workspace = @import("workspace.zig");
 
+const Gap = chunk_matches.Gap;
+const tail_bytes = chunk_matches.tail_bytes;
 const lanes = simd.vector_bytes / 4;
 const Lanes = @Vector(lanes, u32);
 /// The lanes of the widest target. Whatever decides which lengths are tried counts in these, so that all
@@ -26,15 +29,10 @@ const unreached = 1 << 30;
 pub const max_width = 6;
 /// The most positions in one parse, which fill `Way.position`.
 pub const max_positions = 1 << 17;
-/// A match longer than `Format.max_length` may end early by up to so many bytes, if another starts there.
-pub const tail_bytes = 48;
 /// Up to here all lengths of a match are offered at every position, which takes four vectors.
 pub const short_length = 24;
 /// No match starts in so many bytes at the end, so that four can be loaded at once.
 pub const margin = 3;
-
-/// Positions inside a long match, where no step starts. The match goes on for `tail_bytes` after `end`.
-pub const Gap = struct { start: u32, end: u32, distance: u32 };
 
 /// An arrival, by its position.
 const NodeId = packed struct(u32) { is_resuming: bool = false, position: u31 };
@@ -70,7 +68,7 @@ pub fn Parser(comptime Format: type) type {
         pub const PricedBlock = struct { end: usize, prices: Prices };
 
         pub const Problem = struct {
-            /// The positions are `text[start..end]`; those of the table and the gaps count from `start`.
+            /// The positions are `text[start..end]`, and those of the table count from `start`.
             text: []const u8,
             start: usize,
             end: usize,
@@ -80,6 +78,21 @@ pub fn Parser(comptime Format: type) type {
             /// In order and apart, by their places in `text`.
             long_repeats: []const LongRepeat,
             gaps: []const Gap,
+            /// The gaps and the priced blocks count from so many bytes before `start`.
+            skipped: usize = 0,
+
+            /// The positions `from..to`, where no gap may cross either.
+            pub fn part(whole: Problem, from: usize, to: usize, offsets: Format.RepeatOffsets) Problem {
+                assert(whole.skipped == 0);
+                var result = whole;
+                result.start = whole.start + from;
+                result.end = whole.start + to;
+                result.offsets = offsets;
+                result.table.starts = whole.table.starts[from..];
+                result.gaps = chunk_matches.endingAfter(whole.gaps, from);
+                result.skipped = from;
+                return result;
+            }
         };
 
         /// An arrival by a match, whose distance is the latest of its offsets.
@@ -155,13 +168,13 @@ pub fn Parser(comptime Format: type) type {
         ) []Sequence {
             comptime assert(1 <= width and width <= max_width);
             const count = problem.end - problem.start;
-            assert(count <= max_positions and blocks[blocks.len - 1].end == count);
+            assert(count <= max_positions and blocks[blocks.len - 1].end >= problem.skipped + count);
             const arrays: Arrays = .init(workspace, count, width);
             for (0..count / lanes + 1) |i| arrays.prices[i * lanes ..][0..lanes].* = @splat(unreached);
             @memset(arrays.resuming, .{});
             var search: Search(width) = .{ .arrays = arrays, .problem = problem.*, .half = count + 1 };
             search.nodeAt(search.runs[0].from).offsets = problem.offsets;
-            for (blocks) |*block| search.advance(block.end, &block.prices);
+            for (blocks) |*block| search.advance(@min(block.end -| problem.skipped, count), &block.prices);
             search.arrive(count);
 
             var best = search.runs[0];
@@ -221,8 +234,8 @@ pub fn Parser(comptime Format: type) type {
                     const problem = &search.problem;
                     while (search.position < end) {
                         const position = search.position;
-                        if (problem.gaps.len > 0 and problem.gaps[0].start == position) {
-                            search.position = problem.gaps[0].end;
+                        if (problem.gaps.len > 0 and problem.gaps[0].start == problem.skipped + position) {
+                            search.position = problem.gaps[0].end - problem.skipped;
                             search.alive = 0;
                             problem.gaps = problem.gaps[1..];
                             continue;

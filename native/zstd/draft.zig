@@ -2,6 +2,7 @@
 //! is quick, but does not look for repeat offsets: it gets them only where a distance happens to recur.
 
 const std = @import("std");
+const tail_bytes = @import("../parse/chunk_matches.zig").tail_bytes;
 const optimal = @import("../parse/optimal.zig");
 const with_repeats = @import("../parse/with_repeats.zig");
 const Workspace = @import("../parse/workspace.zig");
@@ -27,7 +28,7 @@ pub fn parse(workspace: Workspace, problem: *const Problem, prices: *const Price
     var start: usize = 0;
     for (problem.gaps) |gap| {
         writer.addAll(parser.parse(start, gap.start, &fixed, tokens));
-        start = gap.end + with_repeats.tail_bytes;
+        start = gap.end + tail_bytes;
         var first = problem.start + gap.start;
         // The long match takes over the literals before it that it covers too.
         while (writer.literals > 0 and first > gap.distance) : (first -= 1) {

@@ -196,6 +196,7 @@ pub fn encode(
             .window = window,
             .chunk_bytes = chunk_bytes,
             .long_repeats = repeats.items,
+            .threads = segment.threads,
         }, effort) },
     };
     defer if (parser == .optimal) parser.optimal.deinit(allocator);
@@ -204,9 +205,10 @@ pub fn encode(
     while (start < text.len) {
         try cancel.check();
         const end = start + nextChunkBytes(text.len - start, chunk_bytes);
+        const next_end = end + nextChunkBytes(text.len - end, chunk_bytes);
         const layout = switch (parser) {
             .greedy => |*greedy| blocks.layOut(text[start..end], greedy.parse(start, end, blocks.offsets)),
-            .optimal => |*optimizer| try optimizer.parse(end, &blocks, cancel),
+            .optimal => |*optimizer| try optimizer.parse(end, next_end, &blocks, cancel),
         };
         blocks.write(text[start..end], layout, segment.is_last and end == text.len);
         start = end;

@@ -4,17 +4,16 @@
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const assert = std.debug.assert;
-const Finder = @import("../match/finder.zig");
-const LongRepeat = @import("../match/long_repeats.zig").Repeat;
 const Tree = @import("../match/tree.zig").Tree;
-const MatchTable = @import("../parse/match_table.zig").MatchTable;
+const chunk_matches = @import("../parse/chunk_matches.zig");
 const with_repeats = @import("../parse/with_repeats.zig");
 const Workspace = @import("../parse/workspace.zig");
 const Cancel = @import("../support/cancel.zig");
-const simd = @import("../support/simd.zig");
+const parallel = @import("../support/parallel.zig");
 const Blocks = @import("blocks.zig");
 const drafts = @import("draft.zig");
 const format = @import("format.zig");
+const Parts = @import("parts.zig");
 const rules = @import("rules.zig");
 const splitter = @import("splitter.zig");
 const Counts = @import("symbols.zig").Counts;
@@ -22,15 +21,18 @@ const Counts = @import("symbols.zig").Counts;
 const Optimizer = @This();
 
 effort: Effort,
-finder: Finder,
-/// Where in the text the finder's block starts.
-finder_start: usize,
-problem: Parser.Problem,
-workspace: Workspace,
-gap_space: []with_repeats.Gap,
-priced_space: []Parser.PricedBlock,
+window: u32,
+threads: usize,
+matches: Matches = undefined,
+/// With several threads, the next chunk's matches are found while this one's are in use.
+spare: Matches.Room = undefined,
+next_end: usize = undefined,
+problem: Parser.Problem = undefined,
+/// One for each thread.
+workspaces: [max_threads]Workspace = undefined,
+priced_space: []Parser.PricedBlock = undefined,
 /// For the next parse, and for the best so far.
-sequence_spaces: [2][]format.Sequence,
+sequence_spaces: [2][]format.Sequence = undefined,
 /// The counts of the last chunk, which price the first parse of the next.
 last_counts: ?Counts = null,
 chunks_done: usize = 0,
@@ -51,6 +53,8 @@ pub const Effort = struct {
 
 const Width = enum(u8) { one = 1, two = 2, most = with_repeats.max_width };
 const Parser = with_repeats.Parser(rules);
+const Matches = chunk_matches.ChunkMatches(rules);
+const max_threads = Parts.max_parts + 1;
 
 /// Gains are in ten-thousandths of a chunk's size.
 const gain_scale = 10_000;
@@ -61,8 +65,6 @@ const chunks_per_review = 8;
 const match_penalty = 10 * rules.Prices.bit;
 /// The penalty is tried, for two more passes, only where a literal costs less than this on average.
 const cheap_literal = 9 * rules.Prices.bit / 2;
-/// The finder runs for so many positions between two looks for a long match to skip.
-const batch_positions = 128;
 
 pub const bytes_per_position = Tree.bytes_per_position;
 
@@ -73,67 +75,54 @@ comptime {
 /// The memory without the finder's.
 pub fn workingBytes(effort: Effort, chunk_bytes: usize) usize {
     const sequence_bytes = 2 * chunk_bytes / format.min_length * @sizeOf(format.Sequence);
-    return MatchTable(rules).ownBytes(chunk_bytes) + workspaceBytes(effort, chunk_bytes) + sequence_bytes;
+    return Matches.workingBytes(chunk_bytes) + workspaceBytes(effort, chunk_bytes) + sequence_bytes;
 }
 
 fn workspaceBytes(effort: Effort, chunk_bytes: usize) usize {
     return @max(drafts.workspaceBytes(chunk_bytes), Parser.workspaceBytes(chunk_bytes, @intFromEnum(effort.width)));
 }
 
-pub const Task = struct {
-    text: []const u8,
-    /// The finder covers the text from `first` on, and the parse from `start` on.
-    first: usize,
-    start: usize,
-    window: u32,
-    chunk_bytes: usize,
-    long_repeats: []const LongRepeat,
-};
-
-pub fn init(allocator: Allocator, arena: Allocator, task: Task, effort: Effort) Allocator.Error!Optimizer {
+pub fn init(allocator: Allocator, arena: Allocator, task: chunk_matches.Task, effort: Effort) !Optimizer {
+    const has_parts = Parts.countFor(task.chunk_bytes) > 1;
+    var optimizer: Optimizer = .{ .effort = effort, .window = task.window, .threads = @min(task.threads, max_threads) };
+    if (!has_parts) optimizer.threads = 1;
+    for (optimizer.workspaces[0..optimizer.threads]) |*workspace| {
+        workspace.* = try .init(arena, workspaceBytes(effort, task.chunk_bytes));
+    }
+    optimizer.priced_space = try arena.alloc(Parser.PricedBlock, splitter.max_pieces);
     const sequences = task.chunk_bytes / format.min_length;
-    var optimizer: Optimizer = .{
-        .effort = effort,
-        .finder = undefined,
-        .finder_start = task.first,
-        .problem = .{
-            .text = task.text,
-            .start = task.start,
-            .end = task.start,
-            .window = task.window,
-            .offsets = undefined,
-            .table = try .init(arena, task.chunk_bytes),
-            .long_repeats = task.long_repeats,
-            .gaps = &.{},
-        },
-        .workspace = try .init(arena, workspaceBytes(effort, task.chunk_bytes)),
-        .gap_space = try arena.alloc(with_repeats.Gap, task.chunk_bytes / batch_positions + 1),
-        .priced_space = try arena.alloc(Parser.PricedBlock, splitter.max_pieces),
-        .sequence_spaces = undefined,
-    };
     for (&optimizer.sequence_spaces) |*space| space.* = try arena.alloc(format.Sequence, sequences);
-    optimizer.finder = try .init(allocator, .{
-        .min_length = rules.min_length,
-        .max_length = rules.max_length,
-        .window = task.window,
-    });
-    errdefer optimizer.finder.deinit(allocator);
-    try optimizer.finder.reset(allocator, task.text[task.first..], 1);
+    if (optimizer.threads > 1) optimizer.spare = try .init(arena, task.chunk_bytes);
+    optimizer.matches = try .init(allocator, arena, task);
     return optimizer;
 }
 
 pub fn deinit(optimizer: *Optimizer, allocator: Allocator) void {
-    optimizer.finder.deinit(allocator);
+    optimizer.matches.deinit(allocator);
 }
 
-/// Parses the next chunk, which ends at `end`.
-pub fn parse(optimizer: *Optimizer, end: usize, blocks: *const Blocks, cancel: *const Cancel) !Blocks.Layout {
-    const problem = &optimizer.problem;
-    problem.start = problem.end;
-    problem.end = end;
-    problem.offsets = blocks.offsets;
-    optimizer.findMatches();
-    const bytes = problem.text[problem.start..end];
+/// Parses the next chunk, which ends at `end`. The one after it, if any, will end at `next_end`.
+pub fn parse(
+    optimizer: *Optimizer,
+    end: usize,
+    next_end: usize,
+    blocks: *const Blocks,
+    cancel: *const Cancel,
+) Cancel.Error!Blocks.Layout {
+    const matches = &optimizer.matches;
+    if (matches.end < end) matches.advance(end);
+    optimizer.next_end = next_end;
+    optimizer.problem = .{
+        .text = matches.text,
+        .start = matches.start,
+        .end = end,
+        .window = optimizer.window,
+        .offsets = blocks.offsets,
+        .table = matches.table,
+        .long_repeats = matches.long_repeats,
+        .gaps = matches.gaps.items,
+    };
+    const bytes = matches.text[matches.start..end];
 
     const effort = optimizer.effort;
     var passes: Passes = .{ .optimizer = optimizer, .blocks = blocks, .bytes = bytes };
@@ -166,6 +155,7 @@ const Passes = struct {
     bytes: []const u8,
     priced: []Parser.PricedBlock = &.{},
     layout: Blocks.Layout = undefined,
+    latest: []const format.Sequence = &.{},
     best: []const format.Sequence = &.{},
     least_bits: u64 = std.math.maxInt(u64),
 
@@ -177,17 +167,21 @@ const Passes = struct {
     fn parse(passes: *Passes, width: Width) void {
         const optimizer = passes.optimizer;
         if (optimizer.effort.only_drafts) return passes.draft();
-        const out = optimizer.sequence_spaces[0];
-        const problem = &optimizer.problem;
-        passes.consider(switch (width) {
-            inline else => |known| Parser.parse(@intFromEnum(known), optimizer.workspace, problem, passes.priced, out),
-        });
+        var pass: Pass = .{
+            .optimizer = optimizer,
+            .parts = .init(&optimizer.problem, passes.latest, optimizer.sequence_spaces[0]),
+            .priced = passes.priced,
+            .width = width,
+            .finds_ahead = optimizer.threads > 1 and optimizer.matches.end < optimizer.next_end,
+        };
+        parallel.forEach(optimizer.threads, pass.parts.count + @intFromBool(pass.finds_ahead), &pass, Pass.run);
+        passes.consider(pass.parts.join());
     }
 
     fn draft(passes: *Passes) void {
         const optimizer = passes.optimizer;
         const out = optimizer.sequence_spaces[0];
-        passes.consider(drafts.parse(optimizer.workspace, &optimizer.problem, &passes.priced[0].prices, out));
+        passes.consider(drafts.parse(optimizer.workspaces[0], &optimizer.problem, &passes.priced[0].prices, out));
     }
 
     fn consider(passes: *Passes, sequences: []const format.Sequence) void {
@@ -201,6 +195,7 @@ const Passes = struct {
 
     /// Cuts a parse into blocks, and takes the prices for the next from them.
     fn adopt(passes: *Passes, sequences: []const format.Sequence) void {
+        passes.latest = sequences;
         passes.layout = passes.blocks.layOut(passes.bytes, sequences);
         passes.priced = passes.optimizer.priced_space[0..passes.layout.blocks.len];
         var end: usize = 0;
@@ -239,46 +234,24 @@ const Passes = struct {
     }
 };
 
-/// Fills the table, but for the insides of long matches, which become gaps.
-fn findMatches(optimizer: *Optimizer) void {
-    const problem = &optimizer.problem;
-    problem.long_repeats = endingAfter(problem.long_repeats, problem.start);
-    var repeats = problem.long_repeats;
-    var gaps: std.ArrayList(with_repeats.Gap) = .initBuffer(optimizer.gap_space);
-    const table = problem.table;
-    const total = problem.end - problem.start;
-    table.starts[0] = 0;
-    var done: usize = 0;
-    while (done < total) {
-        optimizer.finder.seek(problem.start + done - optimizer.finder_start);
-        const wanted = @min(total, done + batch_positions);
-        while (done < wanted) done += table.appendBatch(&optimizer.finder, done, wanted - done, total);
+/// The tasks of one pass: its parts, and with threads to spare, finding the next chunk's matches.
+const Pass = struct {
+    optimizer: *Optimizer,
+    parts: Parts,
+    priced: []const Parser.PricedBlock,
+    width: Width,
+    finds_ahead: bool,
 
-        // Find the match at the batch's last position that goes furthest.
-        const last = problem.start + done - 1;
-        repeats = endingAfter(repeats, last);
-        var reach = last;
-        var distance: u32 = 0;
-        if (repeats.len > 0 and repeats[0].start <= last) {
-            reach, distance = .{ @min(repeats[0].end, problem.end), repeats[0].distance };
+    fn run(pass: *Pass, task: usize, worker: usize) void {
+        const optimizer = pass.optimizer;
+        if (pass.finds_ahead and task == 0) {
+            optimizer.matches.swap(&optimizer.spare);
+            return optimizer.matches.advance(optimizer.next_end);
         }
-        const matches = table.at(done - 1);
-        if (matches.len > 0 and matches[0].length == rules.max_length) {
-            const here = problem.text.ptr + last;
-            const end = last + simd.commonPrefix(here, here - matches[0].distance, problem.end - last);
-            if (end >= reach) reach, distance = .{ end, matches[0].distance };
+        const part = task - @intFromBool(pass.finds_ahead);
+        const workspace = optimizer.workspaces[worker];
+        switch (pass.width) {
+            inline else => |width| pass.parts.parse(@intFromEnum(width), part, workspace, pass.priced),
         }
-        if (reach <= last + rules.max_length) continue;
-        const gap_end = reach - with_repeats.tail_bytes - problem.start;
-        gaps.appendAssumeCapacity(.{ .start = @intCast(done), .end = @intCast(gap_end), .distance = distance });
-        @memset(table.starts[done + 1 .. gap_end + 1], table.starts[done]);
-        done = gap_end;
     }
-    problem.gaps = gaps.items;
-}
-
-fn endingAfter(repeats: []const LongRepeat, position: usize) []const LongRepeat {
-    var rest = repeats;
-    while (rest.len > 0 and rest[0].end <= position) rest = rest[1..];
-    return rest;
-}
+};

@@ -75,7 +75,7 @@ pub fn workingBytes(positions: usize) usize {
     return Matches.workingBytes(positions) + positions * word_bytes;
 }
 
-pub fn init(allocator: Allocator, arena: Allocator, task: Matches.Task, source: Source) Allocator.Error!Candidates {
+pub fn init(allocator: Allocator, arena: Allocator, task: chunk_matches.Task, source: Source) !Candidates {
     return .{
         .source = source,
         .word_lists = try arena.alloc(std.meta.Elem(@FieldType(Candidates, "word_lists")), task.chunk_bytes),
