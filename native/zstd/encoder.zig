@@ -4,13 +4,14 @@ const std = @import("std");
 const Allocator = std.mem.Allocator;
 const codec = @import("../codec/settings.zig");
 const long_repeats = @import("../match/long_repeats.zig");
+const chunk_matches = @import("../parse/chunk_matches.zig");
+const Lazy = @import("../parse/lazy.zig");
 const Cancel = @import("../support/cancel.zig");
 const Scratch = @import("../support/scratch.zig");
 const Blocks = @import("blocks.zig");
 const Dictionary = @import("dictionary.zig");
 const format = @import("format.zig");
 const Frame = @import("frame.zig");
-const Greedy = @import("greedy.zig");
 const Optimizer = @import("optimizer.zig");
 
 const Encoder = @This();
@@ -25,16 +26,31 @@ dictionary: Dictionary,
 hash: std.hash.XxHash64 = .init(0),
 
 const Level = struct {
-    parser: union(enum) { greedy: Greedy.Effort, optimal: Optimizer.Effort },
+    parser: union(enum) { lazy: Lazy.Effort, optimal: Optimizer.Effort },
     /// A chunk is cut into at most so many blocks.
     pieces: usize,
+    /// The default.
+    window: u32 = browser_window_bytes,
+    /// Looking for long repeats takes 5 ns a byte. It is done for a longer text than this, and with
+    /// a dictionary or a window above the default.
+    long_repeats_from: usize = 0,
+
+    fn fast(effort: Lazy.Effort, pieces: usize) Level {
+        const never = std.math.maxInt(usize);
+        return .{
+            .parser = .{ .lazy = effort },
+            .pieces = pieces,
+            .window = fast_window_bytes,
+            .long_repeats_from = never,
+        };
+    }
 };
 
 const levels = [9]Level{
-    .{ .parser = .{ .greedy = .one_table }, .pieces = 1 },
-    .{ .parser = .{ .greedy = .two_tables }, .pieces = 1 },
-    .{ .parser = .{ .greedy = .lazy }, .pieces = 4 },
-    .{ .parser = .{ .optimal = .{ .only_drafts = true, .min_gain = 1000 } }, .pieces = 8 },
+    .fast(.fastest, 1),
+    .fast(.fast, 1),
+    .fast(.usual, 4),
+    .{ .parser = .{ .lazy = .deep }, .pieces = 8, .long_repeats_from = 1 << 20 },
     .{ .parser = .{ .optimal = .{ .min_gain = 100 } }, .pieces = 16 },
     .{ .parser = .{ .optimal = .{ .min_gain = 25 } }, .pieces = 24 },
     .{ .parser = .{ .optimal = .{ .wide_passes = 1, .width = .two } }, .pieces = 32 },
@@ -59,7 +75,7 @@ const max_fast_segment_bytes = 4 << 20;
 const max_segment_bytes = 16 << 20;
 /// Where memory is short, segments are halved down to this.
 const min_segment_bytes = format.max_block_bytes;
-/// Levels 1 to 3 enter so much history in their tables, which hold no more positions than that.
+/// Levels 1 to 4 enter so much history in their tables, which hold little more.
 const fast_reach_bytes = 512 << 10;
 /// The memory for each byte of a segment: its input and output, twice over where segments wait their turn.
 const buffer_bytes_per_byte = 5;
@@ -74,9 +90,9 @@ const min_history_bytes = 32 << 10;
 
 pub fn init(settings: codec.Settings, dictionary_bytes: []const u8) codec.InitError!Encoder {
     const level = levels[settings.level - 1];
-    const is_fast = level.parser == .greedy;
+    const is_fast = level.parser == .lazy;
     const dictionary = Dictionary.of(dictionary_bytes) orelse return error.DictionaryMismatch;
-    const window = settings.window orelse defaultWindow(is_fast, dictionary.content.len, settings.max_memory);
+    const window = settings.window orelse defaultWindow(level.window, dictionary.content.len, settings.max_memory);
 
     // A stream lets its history grow a quarter beyond the window.
     const history_bytes = @as(u64, window) / 4 * 5;
@@ -102,8 +118,7 @@ pub fn init(settings: codec.Settings, dictionary_bytes: []const u8) codec.InitEr
     } };
 }
 
-fn defaultWindow(is_fast: bool, dictionary_bytes: u64, max_memory: u64) u32 {
-    const usual: u64 = if (is_fast) fast_window_bytes else browser_window_bytes;
+fn defaultWindow(usual: u64, dictionary_bytes: u64, max_memory: u64) u32 {
     const affordable = std.math.floorPowerOfTwo(u64, @max(max_memory / memory_per_window, min_window_bytes));
     // A dictionary is often an old version. It stays in reach of a new one that has grown.
     const for_dictionary = @min(dictionary_bytes / 2 * 5, @max(dictionary_bytes, max_memory / (memory_per_window / 2)));
@@ -113,7 +128,7 @@ fn defaultWindow(is_fast: bool, dictionary_bytes: u64, max_memory: u64) u32 {
 /// The memory of a thread that does not depend on the length of its segment.
 fn fixedBytes(level: Level, window: u32) u64 {
     const parser_bytes = switch (level.parser) {
-        .greedy => |effort| Greedy.workingBytes(effort, format.max_block_bytes),
+        .lazy => |effort| Lazy.workingBytes(effort, format.max_block_bytes),
         .optimal => |effort| Optimizer.workingBytes(effort, format.max_block_bytes),
     };
     return spare_bytes + long_repeats.workingBytes(window) + Blocks.workingBytes(format.max_block_bytes) + parser_bytes;
@@ -183,21 +198,23 @@ pub fn encode(
     const window = encoder.window;
     var repeats: std.ArrayList(long_repeats.Repeat) = .empty;
     defer repeats.deinit(allocator);
-    if (blocks.thorough or encoder.dictionary.content.len > 0 or window > fast_window_bytes) {
+    const is_unusual = encoder.dictionary.content.len > 0 or window > encoder.level.window;
+    if (is_unusual or text.len > encoder.level.long_repeats_from) {
         repeats = try long_repeats.find(allocator, text, history, window);
     }
+    const task: chunk_matches.Task = .{
+        .text = text,
+        .first = first,
+        .start = history,
+        .window = window,
+        .chunk_bytes = chunk_bytes,
+        .long_repeats = repeats.items,
+        .threads = segment.threads,
+    };
     const level = if (isAllRepeats(repeats.items, length)) levels[2] else encoder.level;
-    var parser: union(enum) { greedy: Greedy, optimal: Optimizer } = switch (level.parser) {
-        .greedy => |effort| .{ .greedy = try .init(arena, text, first, history, window, repeats.items, effort) },
-        .optimal => |effort| .{ .optimal = try .init(allocator, arena, .{
-            .text = text,
-            .first = first,
-            .start = history,
-            .window = window,
-            .chunk_bytes = chunk_bytes,
-            .long_repeats = repeats.items,
-            .threads = segment.threads,
-        }, effort) },
+    var parser: union(enum) { lazy: Lazy, optimal: Optimizer } = switch (level.parser) {
+        .lazy => |effort| .{ .lazy = try .init(arena, task, effort) },
+        .optimal => |effort| .{ .optimal = try .init(allocator, arena, task, effort) },
     };
     defer if (parser == .optimal) parser.optimal.deinit(allocator);
 
@@ -207,7 +224,7 @@ pub fn encode(
         const end = start + nextChunkBytes(text.len - start, chunk_bytes);
         const next_end = end + nextChunkBytes(text.len - end, chunk_bytes);
         const layout = switch (parser) {
-            .greedy => |*greedy| blocks.layOut(text[start..end], greedy.parse(start, end, blocks.offsets)),
+            .lazy => |*lazy| blocks.layOut(text[start..end], lazy.parse(start, end, blocks.offsets.latest[0..2].*)),
             .optimal => |*optimizer| try optimizer.parse(end, next_end, &blocks, cancel),
         };
         blocks.write(text[start..end], layout, segment.is_last and end == text.len);

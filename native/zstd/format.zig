@@ -14,8 +14,7 @@ pub const BlockHeader = packed struct(u24) { is_last: bool, kind: BlockKind, siz
 pub const LiteralsKind = enum(u2) { raw, rle, compressed, treeless };
 pub const TableMode = enum(u2) { predefined, rle, compressed, repeat };
 
-/// Some literals, then a match.
-pub const Sequence = struct { literals: u32, length: u32, distance: u32 };
+pub const Sequence = @import("../parse/sequence.zig").Sequence;
 
 /// The numbers of a sequence, in the order of their tables in a block.
 pub const Field = enum {

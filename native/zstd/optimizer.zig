@@ -1,4 +1,4 @@
-//! Levels 4 to 9. The matches of a chunk are found once. Then passes alternate: parse under the prices of
+//! Levels 5 to 9. The matches of a chunk are found once. Then passes alternate: parse under the prices of
 //! the last parse, cut the result into blocks, and take each block's prices from its counts.
 
 const std = @import("std");
@@ -6,6 +6,7 @@ const Allocator = std.mem.Allocator;
 const assert = std.debug.assert;
 const Tree = @import("../match/tree.zig").Tree;
 const chunk_matches = @import("../parse/chunk_matches.zig");
+const Lazy = @import("../parse/lazy.zig");
 const with_repeats = @import("../parse/with_repeats.zig");
 const Workspace = @import("../parse/workspace.zig");
 const Cancel = @import("../support/cancel.zig");
@@ -42,8 +43,6 @@ penalizes_matches: bool = false,
 last_gain: u64 = 0,
 
 pub const Effort = struct {
-    /// Whether every parse is a draft. Otherwise only the first of a segment is.
-    only_drafts: bool = false,
     /// A chunk gets a second pass if the last second pass saved this much, in units of `gain_scale`.
     min_gain: u64 = 0,
     /// Further passes, which keep `width` runs of literals at a time.
@@ -137,6 +136,7 @@ pub fn parse(
         optimizer.last_gain = (bits - passes.least_bits) * gain_scale / bits;
     }
     if (is_review and passes.hasCheapLiterals()) passes.reviewPenalty();
+    if (isMostlyGaps(&optimizer.problem)) passes.tryLazy();
     for (0..effort.wide_passes) |_| {
         try cancel.check();
         passes.parse(effort.width);
@@ -146,6 +146,12 @@ pub fn parse(
     optimizer.last_counts = .{};
     for (passes.layout.blocks) |*counts| optimizer.last_counts.?.add(counts);
     return passes.layout;
+}
+
+fn isMostlyGaps(problem: *const Parser.Problem) bool {
+    var skipped: usize = 0;
+    for (problem.gaps) |gap| skipped += gap.end - gap.start;
+    return 2 * skipped > problem.end - problem.start;
 }
 
 /// The parses of one chunk: the latest, which prices the next, and the best.
@@ -166,7 +172,6 @@ const Passes = struct {
 
     fn parse(passes: *Passes, width: Width) void {
         const optimizer = passes.optimizer;
-        if (optimizer.effort.only_drafts) return passes.draft();
         var pass: Pass = .{
             .optimizer = optimizer,
             .parts = .init(&optimizer.problem, passes.latest, optimizer.sequence_spaces[0]),
@@ -221,6 +226,27 @@ const Passes = struct {
         for (passes.priced) |*priced| {
             for (&priced.prices.slots) |*price| price.* += match_penalty;
         }
+    }
+
+    /// In sparse data, a parse that does the same thing every time needs next to no codes, which no price shows.
+    /// The lazy parser gives such a parse, and is quick where matches are long.
+    fn tryLazy(passes: *Passes) void {
+        const problem = &passes.optimizer.problem;
+        var room: std.heap.FixedBufferAllocator = .init(passes.optimizer.workspaces[0].free);
+        // It takes at most 12 bytes a position and 1 KiB, where the workspace has 28 and 2 KiB.
+        var lazy = Lazy.init(room.allocator(), .{
+            .text = problem.text[0..problem.end],
+            .first = problem.start,
+            .start = problem.start,
+            .window = passes.optimizer.window,
+            .chunk_bytes = passes.bytes.len,
+            .long_repeats = problem.long_repeats,
+        }, .deep) catch unreachable;
+        const sequences = lazy.parse(problem.start, problem.end, problem.offsets.latest[0..2].*);
+        const out = passes.optimizer.sequence_spaces[0][0..sequences.len];
+        @memcpy(out, sequences);
+        passes.consider(out);
+        passes.returnToBest();
     }
 
     /// Starts over with the penalty if the chunk began without, or the reverse. The winner serves later chunks.

@@ -7,7 +7,7 @@ const BitWriter = @import("../../entropy/bit_writer.zig");
 const long_repeats = @import("../../match/long_repeats.zig");
 const Cancel = @import("../../support/cancel.zig");
 const Scratch = @import("../../support/scratch.zig");
-const Greedy = @import("../../zstd/greedy.zig");
+const Quick = @import("../../parse/lazy.zig");
 const frame = @import("../frame.zig");
 const Source = @import("../source.zig");
 const Commands = @import("commands.zig");
@@ -47,7 +47,7 @@ const min_history_bytes = 32 << 10;
 
 pub fn workingBytes(history_bytes: usize, most_segment_bytes: usize) usize {
     const per_symbol = @max(Commands.bytes_per_literal + MetaBlock.bytes_per_literal, @sizeOf(Commands.Command));
-    const parser_bytes = @max(Lazy.workingBytes(chunk_bytes), Greedy.workingBytes(.lazy, 128 << 10));
+    const parser_bytes = @max(Lazy.workingBytes(chunk_bytes), Quick.workingBytes(.usual, chunk_bytes));
     const is_far = history_bytes > long_history_bytes;
     const repeat_bytes = if (is_far) long_repeats.workingBytes(history_bytes + most_segment_bytes) else 0;
     return @sizeOf(MetaBlock) + 2 * per_symbol * max_symbols + parser_bytes + repeat_bytes;
@@ -85,10 +85,17 @@ pub fn encode(
     const meta_block: *MetaBlock = try .create(arena, max_literals);
     var commands: Commands = undefined;
     try commands.init(arena, &source, max_literals, @min(length / 2 + 1, max_symbols));
-    const greedy_effort: Greedy.Effort = if (effort == .least) .one_table else .lazy;
-    var parser: union(enum) { greedy: Greedy, lazy: Lazy } = switch (effort) {
+    const quick_effort: Quick.Effort = if (effort == .least) .fastest else .usual;
+    var parser: union(enum) { quick: Quick, lazy: Lazy } = switch (effort) {
         .with_words => .{ .lazy = try .init(arena, &source, first, @min(length, chunk_bytes), repeats.items) },
-        else => .{ .greedy = try .init(arena, text, first, source.start, source.window, repeats.items, greedy_effort) },
+        else => .{ .quick = try .init(arena, .{
+            .text = text,
+            .first = first,
+            .start = source.start,
+            .window = @intCast(source.window),
+            .chunk_bytes = @min(length, chunk_bytes),
+            .long_repeats = repeats.items,
+        }, quick_effort) },
     };
 
     var ring = commands.ring;
@@ -97,7 +104,7 @@ pub fn encode(
         try cancel.check();
         var end = @min(start + chunk_bytes, text.len);
         const sequences = switch (parser) {
-            .greedy => |*greedy| greedy.parse(start, end, .{ .latest = commands.ring[0..3].* }),
+            .quick => |*quick| quick.parse(start, end, commands.ring[0..2].*),
             .lazy => |*lazy| lazy.parse(start, end),
         };
         if (effort == .least) commands.add(false, start, sequences) else commands.add(true, start, sequences);

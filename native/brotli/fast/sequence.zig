@@ -1,6 +1,6 @@
 //! The form in which the fast parsers hand over their work.
 
-pub const Sequence = @import("../../zstd/format.zig").Sequence;
+pub const Sequence = @import("../../parse/sequence.zig").Sequence;
 
 /// In place of a sequence's `distance`, a word of the static dictionary.
 pub const Word = packed struct(u32) {
