@@ -115,7 +115,7 @@ pub fn optimize(self: *Optimizer, candidates: *const Candidates, ring: Ring, can
 
         const bits_before = latest.bits;
         self.fitModels(candidates, pass);
-        gain = @intCast(@as(u64, bits_before -| latest.bits) * 10_000 / bits_before);
+        if (pass.parser != null) gain = @intCast(@as(u64, bits_before -| latest.bits) * 10_000 / bits_before);
         if (latest.bits < self.best.bits) self.keepLatest();
         has_words = pass.parser != null;
         if (has_words) momentum = momentumAfter(literals, latest.models.literals.symbolCount());
