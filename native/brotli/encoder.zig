@@ -25,7 +25,7 @@ shape: codec.Shape,
 const Level = union(enum) { fast: fast.Effort, optimal: optimal.Plan };
 
 const max_window_bytes = 1 << format.max_window_bits;
-/// A default window takes at most this share of the memory.
+/// A default window takes at most this share of the memory, and less if the level needs the rest.
 const memory_per_window = 8;
 /// Where memory is short, segments are halved down to this.
 const min_segment_bytes = 128 << 10;
@@ -34,12 +34,12 @@ const buffer_bytes_per_byte = 5;
 
 pub fn init(settings: codec.Settings, dictionary: []const u8) error{LimitExceeded}!Encoder {
     const affordable = std.math.floorPowerOfTwo(u64, @max(settings.max_memory / memory_per_window, min_segment_bytes));
-    const window: u32 = settings.window orelse @min(max_window_bytes, affordable);
+    var window: u32 = settings.window orelse @min(max_window_bytes, affordable);
     const preset = dictionary[dictionary.len -| @min(Source.max_dictionary_bytes, 2 * affordable)..];
-    const level: Level, const shape = if (settings.level < optimal.first_level)
-        .{ .{ .fast = @enumFromInt(settings.level - 1) }, try fastShape(settings, window, preset) }
-    else
-        try planOptimal(settings, window, preset);
+    const level, const shape = while (true) : (window /= 2) {
+        if (planLevel(settings, window, preset)) |found| break found;
+        if (settings.window != null or window <= min_segment_bytes) return error.LimitExceeded;
+    };
     return .{
         .level = level,
         .window = window,
@@ -54,7 +54,13 @@ fn bitsToCover(bytes: u64) u5 {
     return @intCast(std.math.clamp(bits, format.min_window_bits, format.max_window_bits));
 }
 
-fn fastShape(settings: codec.Settings, window: u32, preset: []const u8) error{LimitExceeded}!codec.Shape {
+/// Null if there is too little memory.
+fn planLevel(settings: codec.Settings, window: u32, preset: []const u8) ?struct { Level, codec.Shape } {
+    if (settings.level >= optimal.first_level) return planOptimal(settings, window, preset);
+    return .{ .{ .fast = @enumFromInt(settings.level - 1) }, fastShape(settings, window, preset) orelse return null };
+}
+
+fn fastShape(settings: codec.Settings, window: u32, preset: []const u8) ?codec.Shape {
     // Far history serves only the search for long repeats, which takes time, and so is for those who ask.
     const wants_far = preset.len > 0 or settings.window != null;
     const history_bytes = preset.len + if (wants_far) window else @min(window, fast.reach_bytes);
@@ -70,10 +76,10 @@ fn fastShape(settings: codec.Settings, window: u32, preset: []const u8) error{Li
             .preset = preset,
         };
     }
-    return error.LimitExceeded;
+    return null;
 }
 
-fn planOptimal(settings: codec.Settings, window: u32, preset: []const u8) !struct { Level, codec.Shape } {
+fn planOptimal(settings: codec.Settings, window: u32, preset: []const u8) ?struct { Level, codec.Shape } {
     const history_bytes = preset.len + window;
     const budget = settings.max_memory -| history_bytes / 4 * 5;
     var segment_bytes: usize = optimal.Plan.max_segment_bytes;
@@ -87,7 +93,7 @@ fn planOptimal(settings: codec.Settings, window: u32, preset: []const u8) !struc
             .preset = preset,
         } };
     }
-    return error.LimitExceeded;
+    return null;
 }
 
 /// No meta-block ends up larger than a stored one, but the codes of one may be written before that is known.

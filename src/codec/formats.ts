@@ -93,7 +93,7 @@ export const FORMAT_TABLE: Readonly<Record<Format | keyof typeof FormatNumber, F
     statedSize: brotliFirstLength,
     takesDictionary: true,
     maxWindow: 16 * MIB,
-    enoughMemory: "32 MiB more than twice the window",
+    enoughMemory: "40 MiB more than twice the window",
     codings: ["br"],
     dictionaryCoding: { name: "dcb", magic: [0xff, 0x44, 0x43, 0x42], maxWindow: () => 16 * MIB },
   },
