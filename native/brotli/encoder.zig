@@ -130,7 +130,7 @@ pub fn encode(
         frame.writeEmptyLast(&writer);
     } else switch (encoder.level) {
         .fast => |effort| try fast.encode(allocator, &writer, source, effort, cancel),
-        .optimal => |plan| try optimal.encode(allocator, &writer, source, plan, segment.threads, cancel),
+        .optimal => |plan| try optimal.encode(allocator, &writer, source, plan, segment, cancel),
     }
     frame.endSegment(&writer, segment.is_last);
     return writer.next - out.ptr;

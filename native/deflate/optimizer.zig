@@ -3,6 +3,8 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const Preset = @import("../dictionary/indexes.zig").Preset;
+const SearchTree = @import("../dictionary/search_tree.zig");
 const cuts = @import("../parse/cuts.zig");
 const match_table = @import("../parse/match_table.zig");
 const optimal = @import("../parse/optimal.zig");
@@ -40,6 +42,7 @@ pub const Task = struct {
     start: usize,
     window: u32,
     threads: usize,
+    preset: ?Preset = null,
     /// Room for a token for each byte.
     tokens: []Token,
     /// Room for the pieces that blocks are made of, none of which is under `min_piece` tokens.
@@ -52,7 +55,9 @@ pub fn parse(allocator: Allocator, task: Task, effort: Effort, cancel: *const Ca
     const bytes = task.text[task.start..];
     const table: Table = try .init(allocator, bytes.len);
     defer table.deinit(allocator);
-    try table.fill(allocator, .{ .text = task.text, .start = task.start, .window = task.window }, task.threads);
+    var source: Table.Source = .{ .text = task.text, .start = task.start, .window = task.window };
+    if (task.preset) |preset| source.dictionary = try preset.indexed(SearchTree, allocator);
+    try table.fill(allocator, source, task.threads);
     const tiles = match_table.tileCount(bytes.len, task.window);
     const steps = try allocator.alloc(u16, bytes.len + @max(tiles, task.blocks.len));
     defer allocator.free(steps);

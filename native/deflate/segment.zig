@@ -94,6 +94,7 @@ pub fn encode(
             .start = segment.start,
             .window = window,
             .threads = segment.threads,
+            .preset = segment.preset,
             .tokens = token_space,
             .blocks = block_space,
             .min_piece = level.min_piece,

@@ -1,9 +1,11 @@
 const std = @import("std");
 const allocator = std.testing.allocator;
+const MatchTable = @import("../parse/match_table.zig").MatchTable;
 const parallel = @import("../support/parallel.zig");
 const samples = @import("../support/samples.zig");
 const Grams = @import("grams.zig");
 const Indexes = @import("indexes.zig");
+const SearchTree = @import("search_tree.zig");
 const train = @import("train.zig").train;
 
 fn naiveHolders(text: []const u8, starts: []const u32, gram: []const u8) usize {
@@ -99,4 +101,58 @@ test "threads that want an index at once all get the same one, and each length h
         try std.testing.expectEqual(job.got[task % 2], copy);
         try std.testing.expectEqualStrings("dictionary"[task % 2 ..], copy.bytes);
     }
+}
+
+/// Each distance has its own slot, and there is room for every match, so that a table drops none.
+const lossless = struct {
+    pub const min_length = 3;
+    pub const max_length = 10;
+    pub const matches_per_position = max_length;
+    pub const Token = struct {
+        length: u16,
+        slot: u32,
+
+        pub fn match(length: u16, distance: u32) Token {
+            return .{ .length = length, .slot = distance };
+        }
+
+        pub fn matchLength(token: Token) usize {
+            return token.length;
+        }
+    };
+};
+
+test "with a search tree, a table has the nearest match of every length" {
+    const Case = struct {
+        fn check(text: []const u8, random: std.Random) !void {
+            const start = random.intRangeLessThan(usize, text.len / 2, text.len - lossless.min_length);
+            const window = random.intRangeAtMost(u32, 1, @intCast(2 * text.len));
+            const tree: SearchTree = try .init(allocator, text[0..start]);
+            defer tree.deinit(allocator);
+            const table: MatchTable(lossless) = try .init(allocator, text.len - start);
+            defer table.deinit(allocator);
+            try table.fill(allocator, .{ .text = text, .start = start, .window = window, .dictionary = &tree }, 1);
+            for (start..text.len - lossless.min_length) |position| {
+                var unseen = table.at(position - start);
+                var longest: usize = lossless.min_length - 1;
+                const here = text[position..@min(text.len, position + lossless.max_length)];
+                for (1..@min(position, window) + 1) |distance| {
+                    // A match ends with the dictionary, whose last few bytes start none.
+                    const from = position - distance;
+                    if (from < start and from + lossless.min_length >= start) continue;
+                    const there = text[from..@min(from + here.len, if (from < start) start else text.len)];
+                    const length = std.mem.findDiff(u8, here, there) orelse here.len;
+                    if (length <= longest) continue;
+                    longest = length;
+                    try std.testing.expect(unseen.len > 0);
+                    const expected: lossless.Token = .match(@intCast(length), @intCast(distance));
+                    try std.testing.expectEqual(expected, unseen[unseen.len - 1]);
+                    unseen.len -= 1;
+                }
+                try std.testing.expectEqual(0, unseen.len);
+            }
+        }
+    };
+    // A dictionary of at most 64 bytes has no tree that is too deep to search.
+    try samples.forEach(&.{ 8, 30, 64 }, Case.check);
 }

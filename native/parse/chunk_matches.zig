@@ -5,6 +5,8 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const Preset = @import("../dictionary/indexes.zig").Preset;
+const SearchTree = @import("../dictionary/search_tree.zig");
 const Finder = @import("../match/finder.zig");
 const Repeat = @import("../match/long_repeats.zig").Repeat;
 const simd = @import("../support/simd.zig");
@@ -25,6 +27,8 @@ pub const Task = struct {
     long_repeats: []const Repeat,
     /// For building the finder.
     threads: usize = 1,
+    /// A dictionary that starts the text. It is searched by an index, whatever `first` says.
+    preset: ?Preset = null,
 };
 
 const Reach = struct { end: usize, distance: u32 };
@@ -40,6 +44,8 @@ pub fn ChunkMatches(comptime Format: type) type {
         finder: Finder,
         /// Where in the text the finder's block starts.
         finder_start: usize,
+        window: u32,
+        dictionary: ?*const SearchTree,
         /// The chunk is `text[start..end]`. The positions of the table and the gaps count from `start`.
         start: usize,
         end: usize,
@@ -77,17 +83,21 @@ pub fn ChunkMatches(comptime Format: type) type {
         /// All but the finder comes from `arena`.
         pub fn init(allocator: Allocator, arena: Allocator, task: Task) Allocator.Error!Self {
             const room: Room = try .init(arena, task.chunk_bytes);
+            const dictionary = if (task.preset) |preset| try preset.indexed(SearchTree, allocator) else null;
+            const first = @max(task.first, SearchTree.lengthOf(dictionary));
             var finder: Finder = try .init(allocator, .{
                 .min_length = Format.min_length,
                 .max_length = Format.max_length,
                 .window = task.window,
             });
             errdefer finder.deinit(allocator);
-            try finder.reset(allocator, task.text[task.first..], task.threads);
+            try finder.reset(allocator, task.text[first..], task.threads);
             return .{
                 .text = task.text,
                 .finder = finder,
-                .finder_start = task.first,
+                .finder_start = first,
+                .window = task.window,
+                .dictionary = dictionary,
                 .start = task.start,
                 .end = task.start,
                 .table = room.table,
@@ -109,12 +119,18 @@ pub fn ChunkMatches(comptime Format: type) type {
             var repeats = self.long_repeats;
             const table = self.table;
             const total = end - self.start;
+            const source: MatchTable(Format).Source = .{
+                .text = self.text,
+                .start = self.start,
+                .window = self.window,
+                .dictionary = self.dictionary,
+            };
             table.starts[0] = 0;
             var done: usize = 0;
             while (done < total) {
                 self.finder.seek(self.start + done - self.finder_start);
                 const wanted = @min(total, done + batch_positions);
-                while (done < wanted) done += table.appendBatch(&self.finder, done, wanted - done, total);
+                while (done < wanted) done += table.append(&self.finder, source, done, wanted - done, total);
 
                 const last = self.start + done - 1;
                 repeats = endingAfter(repeats, last);

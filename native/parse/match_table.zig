@@ -9,6 +9,7 @@
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const assert = std.debug.assert;
+const SearchTree = @import("../dictionary/search_tree.zig");
 const Finder = @import("../match/finder.zig");
 const Tree = @import("../match/tree.zig").Tree;
 const parallel = @import("../support/parallel.zig");
@@ -70,7 +71,13 @@ pub fn MatchTable(comptime Format: type) type {
             return self.matches[self.starts[position]..self.starts[position + 1]];
         }
 
-        pub const Source = struct { text: []const u8, start: usize, window: u32 };
+        pub const Source = struct {
+            text: []const u8,
+            start: usize,
+            window: u32,
+            /// Of a dictionary that starts the text, and that the finder then leaves out.
+            dictionary: ?*const SearchTree = null,
+        };
 
         /// Finds the matches of `text[start..]`, whose first position becomes position 0.
         pub fn fill(self: Self, allocator: Allocator, source: Source, threads: usize) Allocator.Error!void {
@@ -123,19 +130,28 @@ pub fn MatchTable(comptime Format: type) type {
                 .window = source.window,
             });
             defer finder.deinit(allocator);
-            const first = source.start -| source.window;
+            const first = @max(source.start -| source.window, SearchTree.lengthOf(source.dictionary));
             // The tile's last matches reach beyond its end.
             const end = @min(source.text.len, source.start + total + Format.max_length);
             try finder.reset(allocator, source.text[first..end], 1);
             finder.seek(source.start - first);
             self.starts[0] = 0;
             var done: usize = 0;
-            while (done < total) done += self.appendBatch(&finder, done, total - done, total);
+            while (done < total) done += self.append(&finder, source, done, total - done, total);
+        }
+
+        /// `appendBatch`, and the longer matches that the dictionary has. Position 0 is at `source.start`.
+        pub fn append(self: Self, finder: *Finder, source: Source, first: usize, wanted: usize, total: usize) usize {
+            const dictionary = source.dictionary orelse return self.appendBatch(finder, first, wanted, total);
+            const count = self.appendBatch(finder, first, @min(wanted, SearchTree.batch_positions), total);
+            dictionary.addMatches(Format, self, source, first, count);
+            self.keepWithinShare(first, count, total);
+            return count;
         }
 
         /// Adds the finder's next positions, at most `wanted`, as the positions from `first` on, and returns
         /// how many. The table is to hold `total` positions in the end.
-        pub fn appendBatch(self: Self, finder: *Finder, first: usize, wanted: usize, total: usize) usize {
+        fn appendBatch(self: Self, finder: *Finder, first: usize, wanted: usize, total: usize) usize {
             assert(first + wanted <= total);
             var starts: [batch_positions + 1]u32 = undefined;
             var lengths: [batch_matches]u16 = undefined;
@@ -165,10 +181,14 @@ pub fn MatchTable(comptime Format: type) type {
                 start.* = kept_before[unfiltered];
             }
 
-            // Early positions may take more than their share, but leave each later one all but one match.
-            const reserved = (total - first - count) * (matches_per_position - 1);
-            if (kept + reserved > total * matches_per_position) self.dropShortest(first, count);
+            self.keepWithinShare(first, count, total);
             return count;
+        }
+
+        /// Early positions may take more than their share, but leave each later one all but one match.
+        fn keepWithinShare(self: Self, first: usize, count: usize, total: usize) void {
+            const reserved = (total - first - count) * (matches_per_position - 1);
+            if (self.starts[first + count] + reserved > total * matches_per_position) self.dropShortest(first, count);
         }
 
         /// Cuts each of `count` positions from `first` on down to the matches that were reserved for it.

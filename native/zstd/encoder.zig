@@ -173,7 +173,7 @@ pub fn encode(
     var history = segment.start;
     var reach = encoder.reach;
     if (!is_first) {
-        history = @min(history, @max(min_history_bytes, length *| history_per_byte));
+        if (segment.preset == null) history = @min(history, @max(min_history_bytes, length *| history_per_byte));
         reach = @min(reach, @max(min_history_bytes, length * reach_per_byte));
     }
     const text = segment.text[segment.start - history ..];
@@ -199,7 +199,8 @@ pub fn encode(
     var repeats: std.ArrayList(long_repeats.Repeat) = .empty;
     defer repeats.deinit(allocator);
     const is_unusual = encoder.dictionary.content.len > 0 or window > encoder.level.window;
-    if (is_unusual or text.len > encoder.level.long_repeats_from) {
+    const is_indexed = segment.preset != null and encoder.level.parser == .optimal;
+    if (!is_indexed and (is_unusual or text.len > encoder.level.long_repeats_from)) {
         repeats = try long_repeats.find(allocator, text, history, window);
     }
     const task: chunk_matches.Task = .{
@@ -210,6 +211,7 @@ pub fn encode(
         .chunk_bytes = chunk_bytes,
         .long_repeats = repeats.items,
         .threads = segment.threads,
+        .preset = segment.preset,
     };
     const level = if (isAllRepeats(repeats.items, length)) levels[2] else encoder.level;
     var parser: union(enum) { lazy: Lazy, optimal: Optimizer } = switch (level.parser) {

@@ -66,14 +66,14 @@ pub fn encode(
     writer: *BitWriter,
     whole: Source,
     plan: Plan,
-    threads: usize,
+    segment: codec.Segment,
     cancel: *const Cancel,
 ) codec.Error!void {
     const length = whole.text.len - whole.start;
     // After a flush there may be little to compress, which is not worth going over the whole window.
     const worthwhile: usize = if (whole.offset == 0) whole.start else @max(1 << 15, length *| 32);
     var source = whole;
-    source.start = @min(whole.start, worthwhile *| 32);
+    if (segment.preset == null) source.start = @min(whole.start, worthwhile *| 32);
     source.text = whole.text[whole.start - source.start ..];
     const count = std.math.divCeil(usize, length, plan.metaBlockBytes()) catch unreachable;
     const meta_block_bytes = std.math.divCeil(usize, length, count) catch unreachable;
@@ -81,8 +81,9 @@ pub fn encode(
     var scratch: Scratch = .{ .child = allocator };
     defer scratch.deinit();
     const arena = scratch.allocator();
-    var repeats = try long_repeats.find(allocator, source.text, source.start, source.window);
+    var repeats: std.ArrayList(long_repeats.Repeat) = .empty;
     defer repeats.deinit(allocator);
+    if (segment.preset == null) repeats = try long_repeats.find(allocator, source.text, source.start, source.window);
     var candidates: Candidates = try .init(allocator, arena, .{
         .text = source.text,
         .first = source.start -| @min(plan.reach, worthwhile),
@@ -90,10 +91,11 @@ pub fn encode(
         .window = source.window,
         .chunk_bytes = meta_block_bytes,
         .long_repeats = repeats.items,
-        .threads = threads,
+        .threads = segment.threads,
+        .preset = segment.preset,
     }, source);
     defer candidates.deinit(allocator);
-    const optimizer: *Optimizer = try .create(arena, levels.passesOf(plan.level), meta_block_bytes, threads);
+    const optimizer: *Optimizer = try .create(arena, levels.passesOf(plan.level), meta_block_bytes, segment.threads);
     const channels = try arena.create(meta_block.Channels);
 
     var ring: Ring = if (source.offset == 0) .initial else .unknown;
