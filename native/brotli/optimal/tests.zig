@@ -193,10 +193,11 @@ test "the splitter's blocks are as cheap as those of a naive search" {
         var leasts: [Model.max_types]u32 = @splat(0);
         for (&items, 0..) |*item, position| {
             const symbol = (position / 20 + random.int(u2)) % symbols;
-            item.* = .{ .symbol = @intCast(symbol), .contexts = @splat(random.int(u2)), .position = @intCast(position) };
+            const context = random.int(u2);
+            item.* = .{ .symbol = @intCast(symbol), .contexts = @splat(context), .position = @intCast(position) };
             const switched = std.mem.min(u32, leasts[0..types]) + switch_bits * pricing.bit;
             for (leasts[0..types], 0..) |*least, block_type| {
-                least.* = @min(least.*, switched) + prices[model.mapOf(block_type)[item.contexts[0]]][symbol];
+                least.* = @min(least.*, switched) + prices[model.mapOf(block_type)[context]][symbol];
             }
         }
 
