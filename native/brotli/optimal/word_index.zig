@@ -133,7 +133,11 @@ inline fn hashOf(text: [*]const u8) struct { usize, u12 } {
 }
 
 fn build() void {
-    for (&index.cased) |*copy| copy.* = words.bytes.* ++ @as([window_bytes]u8, @splat(0));
+    for (&index.cased) |*copy| {
+        // Padding the words at compile time would put them into the binary twice.
+        @memcpy(copy[0..words.bytes.len], words.bytes);
+        @memset(copy[words.bytes.len..], 0);
+    }
     for (words.min_length..words.max_length + 1) |length| {
         var start: usize = words.offsets[length];
         while (start < words.offsets[length + 1]) : (start += length) {
