@@ -1,6 +1,6 @@
 /** A site whose pages are sent as deltas against one dictionary, which a browser fetches after its first page. */
 
-import { compression } from "@sufflate/sufflate";
+import { compression, trainDictionary } from "@sufflate/sufflate";
 import { Hono } from "hono";
 
 function factorsOf(number: number): number[] {
@@ -20,7 +20,8 @@ function page(number: number): string {
 <table>${rows.join("")}</table><nav><ul>${links.join("")}</ul></nav>`;
 }
 
-const bytes = page(100);
+// A real site trains once, in its build: see `sufflate train`.
+const bytes = trainDictionary([12, 100, 360, 4096, 65_537].map(page));
 
 const app = new Hono()
   .use(compression({ dictionaries: [{ url: "/numbers.1.dict", match: "/numbers/*", bytes }] }))

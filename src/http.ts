@@ -17,6 +17,7 @@ import { engine } from "./engines/http.ts";
 import { warmUp } from "./http/warm_up.ts";
 
 export * from "./backend/built/http/http.ts";
+export { Dictionary } from "./dictionary/dictionary.ts";
 export { SufflateError, type SufflateErrorCode } from "./errors.ts";
 export type { Input } from "./arguments.ts";
 
@@ -26,11 +27,10 @@ warmUp(engine);
  * Supplies the kernels on a platform that can import WebAssembly but not compile it from bytes, such as Vercel Edge.
  * Elsewhere they are loaded already, and this does nothing.
  *
- * ```ts
- * import { useWasmModule } from "@sufflate/sufflate/http";
+ * ```ts ignore
+ * import { useWasmModule } from "sufflate/http";
+ * import module from "sufflate/sufflate-http.wasm?module";
  *
- * // In place of: import module from "sufflate/sufflate-http.wasm?module";
- * const module = new WebAssembly.Module(Deno.readFileSync(".cache/out/http_wasm/bin/sufflate-http.wasm"));
  * useWasmModule(module);
  * ```
  */

@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { compressResponse, decompress } from "../mod.ts";
-import { compressResponse as compressOnWasm } from "../src/http.ts";
+import { isOpen } from "../src/dictionary/dictionary.ts";
+import * as http from "../src/http.ts";
+import { preparedFor } from "../src/http/prepared.ts";
 import { assertSameBytes } from "./support/helpers.ts";
 import {
   answer,
@@ -57,7 +59,7 @@ test("a long or slow body is a small delta too, in pieces and as a stream", asyn
   for (const coding of ["dcb", "dcz"]) {
     for (const options of [{}, { cache, cacheLevel: 3 }]) {
       const given = answer({ "cache-control": "public" }, text);
-      const response = await compressOnWasm(ask(holding(old, coding)), given, {
+      const response = await http.compressResponse(ask(holding(old, coding)), given, {
         dictionaries: [{ bytes: old }],
         ...options,
       });
@@ -66,6 +68,41 @@ test("a long or slow body is a small delta too, in pieces and as a stream", asyn
       assertSameBytes(await undelta(response, old), text);
     }
   }
+});
+
+test("./http has the functions, Dictionary and the error, and nothing more", () => {
+  const names = ["Dictionary", "SufflateError", "compressResponse", "compression", "servePrecompressed"];
+  assert.deepEqual(Object.keys(http).sort(), [...names, "useWasmModule"]);
+});
+
+test("a Dictionary stands wherever its bytes do, and gives the same delta", async () => {
+  using dictionary = new http.Dictionary(OLD);
+  for (const respond of [compressResponse, http.compressResponse]) {
+    for (const coding of ["dcb", "dcz"]) {
+      const delta = (held) => respond(ask(holding(OLD, coding)), answer(), { dictionaries: [held] });
+      const expected = await bytesIn(await delta({ bytes: OLD }));
+      for (const held of [{ bytes: dictionary }, { load: () => dictionary }]) {
+        assertSameBytes(await bytesIn(await delta(held)), expected, coding);
+      }
+    }
+    const options = { dictionaries: [{ url: "/site.dict", bytes: dictionary }] };
+    assertSameBytes(await decoded(await respond(ask({}, {}, "/site.dict"), answer(), options)), OLD);
+  }
+});
+
+test("only the last few dictionaries stay prepared, and one may be dropped while responses wait for it", async () => {
+  const agreed = (bytes) => ({ bytes, sha256: digest(bytes, "hex") });
+  const [first, second] = [1, 2].map((seed) => preparedFor(agreed(noise(400_000, seed))));
+  assert.equal(preparedFor(agreed(noise(400_000, 1))), first);
+  preparedFor(agreed(noise(400_000, 3)));
+  assert.deepEqual([first, second].map(isOpen), [true, false]);
+  assert.ok(preparedFor(agreed(noise(2 << 20))) instanceof Uint8Array);
+
+  const olds = Array.from({ length: 20 }, (_, seed) => concat(OLD, noise(100, seed + 1)));
+  const options = { level: 4, dictionaries: olds.map((bytes) => ({ bytes })) };
+  const responses = await Promise.all(olds.map((old) => compressResponse(ask(holding(old, "dcb")), answer(), options)));
+  for (const [index, response] of responses.entries()) assertSameBytes(await undelta(response, olds[index]), TEXT);
+  assert.ok(!isOpen(first));
 });
 
 test("a dictionary that zstd would take for a trained one gives dcb, but never dcz", async () => {

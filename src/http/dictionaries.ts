@@ -1,6 +1,7 @@
 /** Compression Dictionary Transport (RFC 9842). */
 
 import { describe, type Input, toBytes } from "../arguments.ts";
+import { Dictionary } from "../dictionary/dictionary.ts";
 import { IMMUTABLE, isRetrieval } from "./headers.ts";
 import { checkPattern, matches } from "./patterns.ts";
 import { attempt } from "./platform.ts";
@@ -33,15 +34,17 @@ export interface ResponseDictionary {
   /** Limits the dictionary to requests for these destinations, such as `"script"`. */
   destinations?: string[];
   /** A version that browsers may hold. It is hashed once, so it must not change. */
-  bytes?: Input;
+  bytes?: Input | Dictionary;
   /** Finds any other version, by its SHA-256 in hexadecimal. A wrong result, or a failure, only means no delta. */
-  load?: (sha256: string) => Input | null | undefined | Promise<Input | null | undefined>;
+  load?: (sha256: string) => Input | Dictionary | null | undefined | Promise<Input | Dictionary | null | undefined>;
 }
 
 /** The dictionary that a client holds. */
 export interface Agreed {
   bytes: Uint8Array;
   sha256: string;
+  /** If the caller gave those bytes as a `Dictionary`. */
+  prepared?: Dictionary;
 }
 
 const EVERY_PATH = "/*";
@@ -96,7 +99,7 @@ export function servedDictionary(request: Request, dictionaries: ResponseDiction
   const { pathname, search } = new URL(request.url);
   const dictionary = dictionaries.find(({ url }) => url === pathname || url === pathname + search);
   if (!dictionary) return undefined;
-  const bytes = toBytes(dictionary.bytes, "A dictionary") as Uint8Array<ArrayBuffer>;
+  const bytes = bytesOf(dictionary.bytes) as Uint8Array<ArrayBuffer>;
   const headers = {
     // As text, it is compressed on the way. It may hold pieces of pages, which no browser should take for one.
     "content-type": "text/plain",
@@ -127,9 +130,13 @@ async function hashed(dictionary: ResponseDictionary): Promise<Agreed> {
   return known.get(key)!;
 }
 
-async function withHash(input: unknown): Promise<Agreed> {
-  const bytes = toBytes(input, "A dictionary");
-  return { bytes, sha256: await sha256Of(bytes) };
+function bytesOf(given: unknown): Uint8Array {
+  return given instanceof Dictionary ? given.bytes : toBytes(given, "A dictionary");
+}
+
+async function withHash(given: unknown): Promise<Agreed> {
+  const bytes = bytesOf(given);
+  return { bytes, sha256: await sha256Of(bytes), prepared: given instanceof Dictionary ? given : undefined };
 }
 
 /** The SHA-256 in hexadecimal of the dictionary that the client holds, unless this answer may not use it. */
@@ -148,7 +155,8 @@ export async function findDictionary(sha256: string, dictionaries: ResponseDicti
   for (const dictionary of dictionaries) {
     // Any client picks the hash, so a store that throws for an unknown one must not fail the response.
     const loaded = await attempt(() => dictionary.load?.(sha256));
-    const found = loaded ? await withHash(loaded) : undefined;
-    if (found?.sha256 === sha256) return found;
+    // Plain bytes may have been overwritten since they were last loaded.
+    const found = loaded instanceof Dictionary ? await hashed({ bytes: loaded }) : loaded && await withHash(loaded);
+    if (found && found.sha256 === sha256) return found;
   }
 }

@@ -8,12 +8,14 @@ import { Mode, Session } from "../codec/session.ts";
 import type { Engine } from "../engine.ts";
 import { type Body, type Bytes, joined } from "./body.ts";
 import type { Coding, DeltaFraming } from "./codings.ts";
+import type { Agreed } from "./dictionaries.ts";
+import { preparedFor } from "./prepared.ts";
 import { Queue } from "./turns.ts";
 
 export interface Encoding {
   coding: Coding;
   level: number;
-  delta?: DeltaFraming & { dictionary: Uint8Array; sha256: string };
+  delta?: DeltaFraming & Agreed;
 }
 
 const KIB = 1 << 10;
@@ -41,11 +43,11 @@ function coreCount(engine: Engine): number {
 /** `window` does not count a dictionary. It is undefined for the format's default. */
 function settingsOf({ coding, level, delta }: Encoding, length: number, window?: number): [Format, CompressOptions] {
   if (delta) {
-    const { format, dictionary, maxWindow } = delta;
+    const { format, bytes, maxWindow } = delta;
     // A new version may be a quarter longer, and still find its end in the dictionary.
-    const reach = dictionary.length + Math.min(length, dictionary.length / 4 + (window ?? length));
+    const reach = bytes.length + Math.min(length, bytes.length / 4 + (window ?? length));
     const windowSize = Math.floor(Math.min(Math.max(reach, STREAM_BYTES), maxWindow));
-    return [format, { level, threads: 1, dictionary, windowSize }];
+    return [format, { level, threads: 1, dictionary: preparedFor(delta), windowSize }];
   }
   const { format } = formatOfCoding(coding)!;
   return [format, { level, threads: 1, windowSize: format === "gzip" ? undefined : window }];

@@ -112,7 +112,7 @@ async function negotiate({ engine, settings, request, headers }: Exchange): Prom
     const found = sha256 && await (lookup ??= findDictionary(sha256, dictionaries));
     if (!found || found.bytes.length > maxDictionaryBytes(engine)) continue;
     const framing = deltaFraming(coding, found.bytes, sha256);
-    if (framing) return { coding, level, delta: { ...framing, dictionary: found.bytes, sha256 } };
+    if (framing) return { coding, level, delta: { ...framing, ...found } };
   }
 }
 
