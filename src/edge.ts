@@ -19,13 +19,11 @@ export * from "./backend/built/edge/all.ts";
  * Supplies the kernels on a platform that can import WebAssembly but not compile it from bytes, such
  * as Vercel Edge. Elsewhere they are loaded already, and this does nothing.
  *
- * ```ts
- * import { backend, useWasmModule } from "@sufflate/sufflate/edge";
+ * ```ts ignore
+ * import { useWasmModule } from "sufflate/edge";
+ * import module from "sufflate/sufflate.wasm?module";
  *
- * // In place of: import module from "sufflate/sufflate.wasm?module";
- * const module = new WebAssembly.Module(Deno.readFileSync(".cache/out/wasm/bin/sufflate.wasm"));
  * useWasmModule(module);
- * console.log(backend().name);
  * ```
  */
 export function useWasmModule(module: WebAssembly.Module): void {

@@ -84,6 +84,11 @@ test("the examples for static files send what precompress wrote", async (context
   }
 });
 
+test("the bundle of ./http is at most 220 KB, minified and gzipped", () => {
+  const { length } = gzipSync(bundle("src/http.ts", "--minify"));
+  assert.ok(length <= 220_000, `it has ${length} bytes`);
+});
+
 const PROBE = "tests/runtimes/probe_worker.ts";
 const PROBES = {
   Deno: (context) => startServer(context, "deno", ["serve", "--allow-net", "--host=127.0.0.1", "--port=0", PROBE]),
@@ -96,7 +101,6 @@ const PROBES = {
   workerd: (context) => startWorker(context, PROBE),
 };
 
-const HTTP_WASM = ".cache/out/http_wasm/bin/sufflate-http.wasm";
 const GZIP = { "accept-encoding": "gzip" };
 const countsAt = async (origin) => await json(await request(`${origin}/counts`));
 
@@ -220,10 +224,14 @@ for (const [name, start] of Object.entries(PROBES)) {
 }
 
 test("where workerd refuses to compile, the error gives a way out that works", async (context) => {
+  const write = `import { packed } from "./src/backend/built/http_wasm.ts";
+    import { unpack } from "./src/backend/wasm.ts";
+    process.stdout.write(unpack(packed));`;
+  const wasm = execFileSync(locate("bun"), ["--eval", write], { cwd: root, maxBuffer: 1 << 26 });
   const modules = (entry) => [
     { type: "ESModule", path: "worker.js", contents: entry },
     { type: "ESModule", path: "probe.js", contents: bundle("tests/runtimes/probe_refused.ts") },
-    { type: "CompiledWasm", path: "sufflate-http.wasm", contents: readFileSync(join(root, HTTP_WASM)) },
+    { type: "CompiledWasm", path: "sufflate-http.wasm", contents: wasm },
   ];
   const eager = modules('export { default } from "./probe.js";');
   const lazy = modules('export default { fetch: async (q) => (await import("./probe.js")).default.fetch(q) };');
