@@ -15,6 +15,7 @@ import { prepared, training } from "./dictionary.ts";
 import { edgeCosts, endurance } from "./edge.ts";
 import { gunzip, gzipLarge, gzipWeb } from "./gzip.ts";
 import { headlines } from "./headlines.ts";
+import { httpCosts, httpLevels, httpLoad } from "./http.ts";
 import { matchFinding, matchFindingReused, suffixSorting, wasmOnBun } from "./kernels.ts";
 import { kanzi } from "./kanzi.ts";
 import { kindsOfData, smallPieces } from "./levels.ts";
@@ -74,6 +75,9 @@ const sections: Record<string, () => string | Promise<string>> = {
   "precompress": precompressSite,
   "start-up": startUp,
   "node": nodeAgainstDeno,
+  "http": httpCosts,
+  "http-levels": httpLevels,
+  "http-load": httpLoad,
   "edge": edgeCosts,
   "endurance": endurance,
   "suffix": suffixSorting,
