@@ -13,11 +13,14 @@ const Parser = @import("parser.zig");
 const pricing = @import("prices.zig");
 const Command = commands.Command;
 
-pub const max_meta_block_bytes = 2 << 20;
+/// With longer ones, the default memory would not hold two segments at once.
+pub const max_meta_block_bytes = 3 << 19;
 const max_pieces = max_meta_block_bytes / Parser.max_positions;
 
+/// One piece, or an even number, which two threads can share.
 pub fn countFor(meta_block_bytes: usize) usize {
-    return std.math.divCeil(usize, meta_block_bytes, Parser.max_positions) catch unreachable;
+    if (meta_block_bytes <= Parser.max_positions) return 1;
+    return 2 * (std.math.divCeil(usize, meta_block_bytes, 2 * Parser.max_positions) catch unreachable);
 }
 
 /// Replaces `parse`. There is a thread for each workspace.
