@@ -90,6 +90,7 @@ fn planOptimal(settings: codec.Settings, window: u32, preset: []const u8) ?struc
             .segment_bytes = segment_bytes,
             .history_bytes = history_bytes,
             .thread_bytes = plan.?.workingBytes(history_bytes) + buffer_bytes,
+            .helper_bytes = plan.?.helperBytes(),
             .preset = preset,
         } };
     }

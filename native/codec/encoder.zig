@@ -25,6 +25,8 @@ const Encoder = @This();
 format: formats.AnyEncoder,
 shape: codec.Shape,
 threads: usize,
+/// How many of the threads have the memory for a segment of their own.
+segments_at_once: usize,
 content_size: ?u64,
 max_memory: u64,
 /// Of the dictionary, if there is one. The caller of `encode` owns them.
@@ -45,11 +47,12 @@ pub fn init(settings: codec.Settings, dictionary: []const u8) codec.InitError!En
         inline else => |*each| each.shape,
     };
     const affordable = (settings.max_memory -| shape.history_bytes) / shape.thread_bytes;
-    const threads = @max(1, @min(settings.threads, parallel.max_threads, affordable));
+    const threads = @max(1, @min(settings.threads, parallel.max_threads));
     return .{
         .format = format,
         .shape = shape,
         .threads = threads,
+        .segments_at_once = @max(1, @min(threads, affordable)),
         .content_size = settings.content_size,
         .max_memory = settings.max_memory,
     };
@@ -78,8 +81,18 @@ fn presetOf(encoder: *const Encoder, segment: codec.Segment) ?Indexes.Preset {
 
 /// How much a stream should gather for a call of `encode`: enough to keep every thread busy.
 pub fn batchBytes(encoder: *const Encoder) usize {
-    const rounds: usize = if (encoder.threads == 1 or encoder.shape.segment_bytes > long_segment_bytes) 1 else 2;
-    return encoder.shape.segment_bytes * encoder.threads * rounds;
+    const at_once = encoder.segments_at_once;
+    const rounds: usize = if (at_once == 1 or encoder.shape.segment_bytes > long_segment_bytes) 1 else 2;
+    return encoder.shape.segment_bytes * at_once * rounds;
+}
+
+/// The threads for each of a batch's segments. Those without a segment of their own help, as far as memory allows.
+fn threadsPerSegment(encoder: *const Encoder, segments: usize) usize {
+    const shape = encoder.shape;
+    const at_once = @min(segments, encoder.segments_at_once);
+    const spare_bytes = encoder.max_memory -| (shape.history_bytes + at_once * shape.thread_bytes);
+    const helpers = spare_bytes / (shape.helper_bytes orelse shape.thread_bytes);
+    return @as(usize, @min(encoder.threads, at_once + helpers)) / at_once;
 }
 
 fn segmentBound(encoder: *const Encoder, bytes: usize) usize {
@@ -130,7 +143,7 @@ pub fn encode(
         .results = results,
         .cancel = cancel,
     };
-    parallel.forEach(encoder.threads, count, &batch, Batch.encodeSegment);
+    parallel.forEach(encoder.segments_at_once, count, &batch, Batch.encodeSegment);
     encoder.offset += length;
     for (results) |result| {
         const bytes = try result;
@@ -166,7 +179,7 @@ const Batch = struct {
             .start = history,
             .offset = encoder.offset + index * size,
             .is_last = batch.is_last and index + 1 == batch.results.len,
-            .threads = @max(1, encoder.threads / batch.results.len),
+            .threads = encoder.threadsPerSegment(batch.results.len),
         };
         segment.preset = encoder.presetOf(segment);
         const out = batch.out[index * encoder.segmentBound(size) ..];
@@ -176,3 +189,11 @@ const Batch = struct {
         batch.results[index] = if (filled) |length| out[0..length] else |fault| fault;
     }
 };
+
+test "with the default memory, two long segments run at once, and many threads share a single one" {
+    for ([_]codec.Format{ .gzip, .zstd, .brotli }) |format| for ([_]usize{ 6, 9 }) |level| {
+        const encoder: Encoder = try .init(.{ .format = format, .level = level, .threads = 8 }, "");
+        try std.testing.expect(encoder.segments_at_once >= 2);
+        try std.testing.expectEqual(8, encoder.threadsPerSegment(1));
+    };
+}

@@ -25,8 +25,10 @@ pub const Settings = struct {
 pub const Shape = struct {
     segment_bytes: usize,
     history_bytes: usize,
-    /// The memory for each thread, with its share of a stream's buffers.
+    /// The memory for each thread that takes a segment, with its share of a stream's buffers.
     thread_bytes: u64,
+    /// The memory for each further thread on the same segment, if that is less.
+    helper_bytes: ?u64 = null,
     /// The part of the dictionary that counts as history.
     preset: []const u8,
 };
@@ -40,7 +42,7 @@ pub const Segment = struct {
     /// Where the segment starts in the stream.
     offset: u64,
     is_last: bool,
-    /// How many threads may work on it, each with `Shape.thread_bytes`. It must not change the output.
+    /// How many threads may work on it. It must not change the output.
     threads: usize = 1,
     /// Set if `text` starts with a dictionary that is better searched by an index than entered in a parser's tables.
     preset: ?Preset = null,

@@ -114,6 +114,7 @@ pub fn init(settings: codec.Settings, dictionary_bytes: []const u8) codec.InitEr
         .segment_bytes = segment_bytes,
         .history_bytes = window,
         .thread_bytes = fixed_bytes + segment_bytes * per_byte + reach * finder_bytes,
+        .helper_bytes = fixed_bytes,
         .preset = dictionary.content,
     } };
 }

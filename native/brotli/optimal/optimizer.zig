@@ -57,15 +57,20 @@ const alphabets = std.enums.values(Model.Alphabet);
 
 pub fn workingBytes(passes: []const Pass, meta_block_bytes: usize) usize {
     const parse_bytes = commands.Parse.commandsFor(meta_block_bytes) * @sizeOf(commands.Command);
-    const thread_bytes = workspaceBytes(passes, meta_block_bytes) + Fitter.workingBytes(meta_block_bytes);
-    return fixed_bytes + 2 * parse_bytes + thread_bytes;
+    return fixed_bytes + 2 * parse_bytes + threadBytes(passes, meta_block_bytes);
 }
 
-/// It stands in for the sizes of the structures, which differ between targets.
-const fixed_bytes = 6 << 20;
+/// The part of `workingBytes` that each further thread needs again.
+pub fn threadBytes(passes: []const Pass, meta_block_bytes: usize) usize {
+    return fixed_fitter_bytes + workspaceBytes(passes, meta_block_bytes) + Fitter.workingBytes(meta_block_bytes);
+}
+
+/// They stand in for the sizes of the structures, which differ between targets.
+const fixed_bytes = 4 << 20;
+const fixed_fitter_bytes = 2 << 20;
 
 comptime {
-    std.debug.assert(@sizeOf(Optimizer) + @sizeOf(Fitter) <= fixed_bytes);
+    std.debug.assert(@sizeOf(Optimizer) <= fixed_bytes and @sizeOf(Fitter) <= fixed_fitter_bytes);
 }
 
 fn workspaceBytes(passes: []const Pass, meta_block_bytes: usize) usize {

@@ -51,6 +51,10 @@ pub const Plan = struct {
         return spare_bytes + finder + repeats + Candidates.workingBytes(meta_block_bytes) + optimizer;
     }
 
+    pub fn helperBytes(plan: Plan) u64 {
+        return Optimizer.threadBytes(levels.passesOf(plan.level), plan.metaBlockBytes());
+    }
+
     /// A meta-block takes about 100 bytes of memory for each of its own, and pays a few thousand for its codes.
     fn metaBlockBytes(plan: Plan) usize {
         return std.math.clamp(plan.segment_bytes / 4, min_meta_block_bytes * 2, pieces.max_meta_block_bytes);
