@@ -31,6 +31,7 @@ test("the everyday flags of gzip and zstd mean what they do there", () => {
     "compress -9 --fast=3 -T0 -qv": { level: 1, threads: undefined, quiet: false },
     "compress -p 3 --patch-from=old -- -d": { threads: 3, dictionary: "old", files: ["-d"] },
     "decompress -d --long=31 --memory=2048MB": { window: 2 ** 31, maxMemory: 2 ** 31 },
+    "compress --format zlib,tbr,gzip a": { formats: ["deflate", "brotli", "gzip"] },
     "search -e -d a": { patterns: ["-d"] },
     "index -o a.sfw a": { words: true },
   };
@@ -45,6 +46,7 @@ test("the everyday flags of gzip and zstd mean what they do there", () => {
     "compress -o -c a": /needs a value/,
     "compress --force=yes": /takes no value/,
     "compress -o a.tar.XZ": /name for xz/,
+    "compress -o a.lrz": /name for lrzip/,
     "compress -o a.sfi": /name for sfi/,
     "index -o a.gz": /name for gzip/,
     "compress --only-smaller -c a": /a file to write/,
@@ -175,6 +177,17 @@ cliTest("brotli goes by .br or by --format", brotliFiles, ({ run, read }) => {
   assert.match(run("decompress", { input, status: 1 }).stderr, /for .*brotli, give --format/);
   assertSameBytes(run("compress --format brotli -d", { input }).stdout, text);
   assert.match(run("compress --format brotli -c a a", { status: 2 }).stderr, /cannot be joined/);
+});
+
+cliTest("the text tools read brotli by name or by --format, or else name it", { a: "one\ntwo\n" }, ({ run, read }) => {
+  run("compress a -o a.brotli");
+  const input = read("a.brotli");
+  assert.equal(zlib.brotliDecompressSync(input).toString(), "one\ntwo\n");
+  assert.equal(run("search -n --format brotli two", { input }).text, "-:2:two\n");
+  assert.equal(records(run("repeats --json --format br", { input }))[0].bytes, 8);
+  assertSameBytes(run("index --format br", { input }).stdout, run("index -c a").stdout);
+  assert.match(run("lz a.brotli").stderr, /it is brotli/);
+  assert.match(run("unbwt -c a.brotli", { status: 1 }).stderr, /it is brotli/);
 });
 
 cliTest("-c gives all that is sound before it fails", {}, ({ run, path }) => {

@@ -59,7 +59,9 @@ export interface Request {
 
 /** Returns what to do, or a help text to print. */
 export function parseCommandLine([word, ...args]: string[]): Request | string {
-  if (word === undefined) throw new UsageError("no command is given");
+  if (word === undefined) {
+    throw new UsageError("no command is given; as a filter, as for tar -I, it is sufflate compress");
+  }
   if (["--help", "-h", "help"].includes(word)) return isCommand(args[0]) ? commandHelp(args[0]) : generalHelp();
   if (word.startsWith("-")) return parseCommandLine(["compress", word, ...args]);
   if (!isCommand(word)) throw new UsageError(`there is no command "${word}"; for a file, use compress or decompress`);
@@ -141,10 +143,10 @@ function isCommand(name: string | undefined): name is Command {
   return name !== undefined && Object.hasOwn(COMMANDS, name);
 }
 
-/** It also takes a format's extension, such as `zst`, and `zlib` for what the web calls deflate. */
+/** It also takes a format's extension, such as `zst`, or `zlib` for what the web calls deflate. */
 function parseFormat(name: string): Format {
   if (Object.hasOwn(FORMAT_TABLE, name)) return name as Format;
-  const format = name === "zlib" ? "deflate" : formatOfExtension(`.${name}`)?.format;
+  const format = formatOfExtension(`.${name}`)?.format;
   if (format) return format;
   throw new UsageError(`there is no format "${name}"; choose from ${FORMATS.join(", ")}`);
 }
@@ -192,6 +194,7 @@ function rejectConflicts(request: Request, keep: boolean): void {
     [request.invert && request.rename === "words", "-v goes by lines, and a copy of --rename words may span several"],
     [request.words && request.rename === "letters", "-w and --rename letters cannot both be given"],
     [request.words && (request.lowMemory || request.sampleRate !== undefined), "--words has no options of its own"],
+    [request.raw && formats.length > 0, "--raw and --format cannot both be given"],
     [request.raw && request.runs, "--raw and --runs cannot both be given"],
     [
       request.recover && (output !== undefined || request.sentinel !== undefined),

@@ -14,7 +14,7 @@ export class Flags {
   constructor(command: Command, args: string[]) {
     const known: readonly Flag[] = COMMANDS[command].flags;
     const meanings = meaningsOf(known);
-    const isCodec = known.includes("format");
+    const isCodec = known.includes("dictionary");
     let digits = { index: -1, text: "" };
     for (const token of tokensOf(args, meanings, this.files)) {
       const { rawName, index } = token;

@@ -113,15 +113,15 @@ export const COMMANDS = {
   },
   repeats: {
     help: "list the passages of the FILEs that occurred earlier",
-    flags: ["min-length", "recursive", "threads", "max-memory", "quiet", "json", "help"],
+    flags: ["min-length", "format", "recursive", "threads", "max-memory", "quiet", "json", "help"],
   },
   index: {
     help: "write a searchable copy of each FILE to FILE.sfi or FILE.sfw",
-    flags: ["words", "sample-rate", "low-memory", "raw", ...WRITING, "threads", "max-memory", ...REPORTING],
+    flags: ["words", "sample-rate", "low-memory", "raw", "format", ...WRITING, "threads", "max-memory", ...REPORTING],
   },
   search: {
     help: "print the lines that hold PATTERN, from plain, compressed or indexed files",
-    flags: ["pattern", "file", ...MATCHING, ...SELECTING, ...LISTING, "max-memory", "help"],
+    flags: ["pattern", "file", ...MATCHING, ...SELECTING, ...LISTING, "format", "max-memory", "help"],
   },
 } satisfies Record<string, { help: string; flags: Flag[] }>;
 

@@ -1,6 +1,7 @@
 /** What the commands share that take their files one by one, and hold each in memory. */
 
 import { deliver } from "../files/deliver.ts";
+import { formatWithoutMagic } from "../files/names.ts";
 import { checkTarget } from "../files/sinks.ts";
 import { type Chunks, listSources, readWhole, type Source } from "../files/sources.ts";
 import { foreignFormatOfBytes, formatOfBytes } from "../magic.ts";
@@ -71,14 +72,14 @@ export async function load({ reporter, source }: Job, checkLength?: LengthCheck)
   return bytes;
 }
 
-/** The format that a file's magic number names, be it ours or another tool's. */
-export function apparentFormat(bytes: Uint8Array): string | undefined {
-  return formatOfBytes(bytes) ?? foreignFormatOfBytes(bytes)?.name;
+/** The format that a file's magic number names, be it ours or another tool's. One that has none goes by name. */
+export function apparentFormat({ path }: Source, bytes: Uint8Array): string | undefined {
+  return formatOfBytes(bytes) ?? foreignFormatOfBytes(bytes)?.name ?? formatWithoutMagic(path);
 }
 
 /** For the commands that work on any bytes, and so on those of a compressed file too. */
 export function warnIfPacked({ reporter, source }: Job, bytes: Uint8Array): void {
-  const format = apparentFormat(bytes);
+  const format = apparentFormat(source, bytes);
   if (format) {
     reporter.warn(`${source.path}: it is ${format}, and is taken as it is; for its text, decompress it first`);
   }

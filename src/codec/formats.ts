@@ -57,7 +57,7 @@ const ZSTD_MAGIC = [0x28, 0xb5, 0x2f, 0xfd];
 export const FORMAT_TABLE: Readonly<Record<Format | keyof typeof FormatNumber, FormatRow>> = {
   gzip: {
     extension: ".gz",
-    otherExtensions: { ".tgz": ".tar", ".svgz": ".svg", ".bgz": "" },
+    otherExtensions: { ".tgz": ".tar", ".svgz": ".svg", ".bgz": "", ".gzip": "" },
     hasMagic: (head) => startsWith(head, [0x1f, 0x8b]),
     statedSize: (data) => data.length < 18 ? 0 : viewOf(data).getUint32(data.length - 4, true),
     takesDictionary: false,
@@ -66,7 +66,13 @@ export const FORMAT_TABLE: Readonly<Record<Format | keyof typeof FormatNumber, F
     codings: ["gzip", "x-gzip"],
   },
   // One text in five hundred starts like a zlib header, so that is no magic number.
-  deflate: { extension: ".zz", takesDictionary: true, maxWindow: 32 * KIB, enoughMemory: "8 MiB" },
+  deflate: {
+    extension: ".zz",
+    otherExtensions: { ".zlib": "" },
+    takesDictionary: true,
+    maxWindow: 32 * KIB,
+    enoughMemory: "8 MiB",
+  },
   "deflate-raw": { extension: ".deflate", takesDictionary: true, maxWindow: 32 * KIB, enoughMemory: "8 MiB" },
   zstd: {
     extension: ".zst",
@@ -90,6 +96,7 @@ export const FORMAT_TABLE: Readonly<Record<Format | keyof typeof FormatNumber, F
   },
   brotli: {
     extension: ".br",
+    otherExtensions: { ".brotli": "", ".tbr": ".tar" },
     statedSize: brotliFirstLength,
     takesDictionary: true,
     maxWindow: 16 * MIB,

@@ -12,7 +12,7 @@ import {
   mayBeZlib,
   type StoredFormat,
 } from "../magic.ts";
-import { formatOfName, storedFormatOfName } from "./names.ts";
+import { formatOfName, formatWithoutMagic, storedFormatOfName } from "./names.ts";
 import { peek, readChunks, readWhole, type Source } from "./sources.ts";
 import { skipping, through } from "./streams.ts";
 
@@ -52,9 +52,8 @@ export async function identify(unread: Source, given?: Format): Promise<Identifi
   }
   if (given) return { source, head, format: given };
 
-  const named = formatOfName(source.path);
-  const hasNoMagic = named && !FORMAT_TABLE[named].hasMagic;
-  if (hasNoMagic && (!apparent || startsAs(named, head))) return { source, head, format: named };
+  const named = formatWithoutMagic(source.path);
+  if (named && (!apparent || startsAs(named, head))) return { source, head, format: named };
   return { source, head, format, foreign };
 }
 

@@ -19,6 +19,12 @@ export function formatOfName(path: string): Format | undefined {
   return formatOfExtension(extensionOf(path))?.format;
 }
 
+/** The format that the name states, if nothing else can tell it. */
+export function formatWithoutMagic(path: string): Format | undefined {
+  const format = formatOfName(path);
+  return format && !FORMAT_TABLE[format].hasMagic ? format : undefined;
+}
+
 /** The format of a delta, whose extension is its content coding, such as `.dcz`. */
 export function deltaFormatOfName(path: string): Format | undefined {
   return FORMATS.find((format) => FORMAT_TABLE[format].dictionaryCoding?.name === extensionOf(path).slice(1));

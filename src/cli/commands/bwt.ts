@@ -58,7 +58,8 @@ async function inspect(unread: Job, action: string, bytesEach: number) {
     if (!hasHeader) requireFit(engine, action, length, bytesEach, MAX_BWT_LENGTH);
     requireMemory(action, length, maxMemory);
   }
-  return { job: { ...unread, source }, hasHeader, format: raw ? undefined : apparentFormat(head), checkLength };
+  const format = raw ? undefined : apparentFormat(source, head);
+  return { job: { ...unread, source }, hasHeader, format, checkLength };
 }
 
 function originalName({ path }: Source): string {

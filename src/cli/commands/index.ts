@@ -27,7 +27,7 @@ export function indexFiles(request: Request, reporter: Reporter): Promise<void> 
 
 /** What the file decodes to, if it is in one of our formats. */
 async function textIn(job: Job, file: Uint8Array, checkLength: (length: number) => void): Promise<Uint8Array> {
-  const identified = await identify({ ...job.source, bytes: file });
+  const identified = await identify({ ...job.source, bytes: file }, job.request.formats[0]);
   if (identified.format && !identified.delta) return await readText(job, identified, checkLength);
   warnIfPacked(job, file);
   return file;

@@ -16,8 +16,8 @@ export function requireRoom({ request }: Job, what: "a line of it" | "its text",
 }
 
 /** Its `format` is one that can be decoded. Another tool's file is refused, or only named if a directory held it. */
-export async function identifyText({ reporter, source: unread }: Job): Promise<Identified> {
-  const identified = await identify(unread);
+export async function identifyText({ request, reporter, source: unread }: Job): Promise<Identified> {
+  const identified = await identify(unread, request.formats[0]);
   const { source, foreign, delta } = identified;
   if (!foreign && !delta) return identified;
   const problem = foreign ? `it is ${foreign.name}; open it with ${foreign.tool}` : "it is a delta; decompress it";
