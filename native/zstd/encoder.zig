@@ -77,6 +77,8 @@ const max_segment_bytes = 16 << 20;
 const min_segment_bytes = format.max_block_bytes;
 /// Levels 1 to 4 enter so much history in their tables, which hold little more.
 const fast_reach_bytes = 512 << 10;
+/// At those levels, trying shorter pieces than this would take longer than their parse, and seldom gives a cut.
+const min_fast_piece_bytes = 8 << 10;
 /// The memory for each byte of a segment: its input and output, twice over where segments wait their turn.
 const buffer_bytes_per_byte = 5;
 /// What the suffix sorter and the rounding of allocations may add.
@@ -190,7 +192,8 @@ pub fn encode(
     blocks.offsets = if (is_first) encoder.dictionary.offsets else .unknown;
     blocks.codes = if (is_first) encoder.dictionary.codes else .{};
     blocks.thorough = encoder.level.parser == .optimal;
-    try blocks.allocate(arena, chunk_bytes, encoder.level.pieces);
+    const most_pieces = if (blocks.thorough) encoder.level.pieces else chunk_bytes / min_fast_piece_bytes + 1;
+    try blocks.allocate(arena, chunk_bytes, @min(encoder.level.pieces, most_pieces));
     if (length == 0) {
         blocks.write(&.{}, blocks.layOut(&.{}, &.{}), true);
         return blocks.next - out.ptr;

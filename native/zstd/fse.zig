@@ -100,11 +100,13 @@ pub const EncodeTable = struct {
     pub fn build(table: *EncodeTable, distribution: *const Distribution) void {
         table.log = distribution.log;
         var total: u16 = 0;
-        for (&table.symbols, &table.firsts, distribution.shares) |*symbol, *first, share| {
-            const count: u32 = @abs(share);
-            const bits: u5 = distribution.log - std.math.log2_int(u32, count | 1);
-            symbol.* = .{ .to_bits = (@as(u32, bits) << 16) -% (count << bits), .to_index = total -% count };
-            first.* = total;
+        var used: [Distribution.max_symbols]u16 = undefined;
+        for (distribution.symbolsInUse(&used)) |symbol| {
+            const count: u32 = @abs(distribution.shares[symbol]);
+            const bits: u5 = distribution.log - std.math.log2_int(u32, count);
+            const to_bits = (@as(u32, bits) << 16) -% (count << bits);
+            table.symbols[symbol] = .{ .to_bits = to_bits, .to_index = total -% count };
+            table.firsts[symbol] = total;
             total += @intCast(count);
         }
         var space: [Distribution.max_states]u8 = undefined;

@@ -5,6 +5,7 @@
 
 const std = @import("std");
 const BitWriter = @import("../entropy/bit_writer.zig");
+const sparse = @import("../entropy/sparse.zig");
 const Distribution = @import("distribution.zig");
 const format = @import("format.zig");
 const fse = @import("fse.zig");
@@ -21,49 +22,67 @@ const max_weight_log = 6;
 
 /// Each byte's code word, padded with zeros to `max_read_bits` bits. Longer words get the lower numbers.
 pub fn starts(lengths: *const Lengths) [256]u16 {
+    return assign(lengths, true);
+}
+
+/// Each byte's code word.
+pub fn words(lengths: *const Lengths) [256]u16 {
+    return assign(lengths, false);
+}
+
+fn assign(lengths: *const Lengths, comptime is_padded: bool) [256]u16 {
+    var space: [256]u16 = undefined;
+    const symbols = sparse.used(u8, lengths, &space);
     var next: [max_read_bits + 1]u16 = @splat(0);
-    for (lengths) |length| {
-        if (length > 0) next[length] += 1;
-    }
+    for (symbols) |symbol| next[lengths[symbol]] += 1;
     var total: u16 = 0;
     for (0..max_read_bits) |shift| {
         const count = next[max_read_bits - shift];
         next[max_read_bits - shift] = total;
         total += count << @intCast(shift);
     }
-    var result: [256]u16 = undefined;
-    for (&result, lengths) |*start, length| {
-        start.* = next[length];
-        if (length > 0) next[length] += @as(u16, 1) << @intCast(max_read_bits - length);
+    var result: [256]u16 = @splat(0);
+    for (symbols) |symbol| {
+        const length = lengths[symbol];
+        result[symbol] = next[length] >> @intCast(if (is_padded) 0 else max_read_bits - length);
+        next[length] += @as(u16, 1) << @intCast(max_read_bits - length);
     }
     return result;
 }
 
-/// Returns how many bytes it took, or null if the code cannot be described.
-pub fn write(lengths: *const Lengths, out: *[description_room]u8) ?usize {
-    const longest = std.mem.max(u8, lengths);
+pub fn longestOf(lengths: *const Lengths) u8 {
+    return @reduce(.Max, @as(@Vector(256, u8), lengths.*));
+}
+
+/// Returns how many bytes it took, or null if the code cannot be described. A `thorough` search tries both sizes of
+/// the table for the weights.
+pub fn write(lengths: *const Lengths, thorough: bool, out: *[description_room]u8) ?usize {
+    const longest = longestOf(lengths);
+    var symbol_space: [256]u16 = undefined;
+    const symbols = sparse.used(u8, lengths, &symbol_space);
     var space: [257]u8 = @splat(0);
-    const weights = space[0 .. std.mem.trimEnd(u8, lengths, &.{0}).len - 1];
+    const weights = space[0..symbols[symbols.len - 1]];
     var counts: [max_bits + 1]u32 = @splat(0);
-    for (weights, lengths[0..weights.len]) |*weight, length| {
-        weight.* = if (length == 0) 0 else longest + 1 - length;
-        counts[weight.*] += 1;
+    counts[0] = @intCast(weights.len + 1 - symbols.len);
+    for (symbols[0 .. symbols.len - 1]) |symbol| {
+        weights[symbol] = longest + 1 - lengths[symbol];
+        counts[weights[symbol]] += 1;
     }
 
-    var best: ?usize = null;
-    if (weights.len <= first_plain) {
+    const plain_bytes = 1 + (weights.len + 1) / 2;
+    var best: ?usize = if (weights.len <= first_plain) plain_bytes else null;
+    defer if (best == plain_bytes and weights.len <= first_plain) {
         out[0] = @intCast(first_plain - 1 + weights.len);
-        for (out[1..][0 .. (weights.len + 1) / 2], 0..) |*pair, i| pair.* = space[2 * i] << 4 | space[2 * i + 1];
-        best = 1 + (weights.len + 1) / 2;
-    }
+        for (out[1..plain_bytes], 0..) |*pair, i| pair.* = space[2 * i] << 4 | space[2 * i + 1];
+    };
     if (weights.len < 2) return best;
     // A decoder stops when it runs out of bits, so a weight must cost some: give a second one a state.
     const is_uniform = counts[weights[0]] == weights.len;
     if (is_uniform) counts[@intFromBool(weights[0] == 0)] = 1;
-    for ([_]u4{ Distribution.min_log, max_weight_log }) |log| {
+    const tally: Distribution.Tally = .of(&counts);
+    for (Distribution.min_log..@as(usize, if (thorough) max_weight_log else Distribution.min_log) + 1) |log| {
         var coded: [description_room]u8 = undefined;
-        const total = weights.len + @intFromBool(is_uniform);
-        const size = encodeWeights(weights, &.fit(&counts, @intCast(total), log), &coded);
+        const size = encodeWeights(weights, &.fit(&tally, @intCast(log)), &coded);
         if (size >= first_plain or 1 + size >= best orelse description_room) continue;
         out[0] = @intCast(size);
         @memcpy(out[1..][0..size], coded[0..size]);
@@ -77,15 +96,22 @@ fn encodeWeights(weights: []const u8, distribution: *const Distribution, out: [*
     var table: fse.EncodeTable = undefined;
     table.build(distribution);
     var writer: BitWriter = .{ .next = out + distribution.write(out) };
-    var states: [2]u32 = undefined;
-    for (0..weights.len) |done| {
-        const index = weights.len - 1 - done;
-        const state = &states[index % 2];
-        state.* = if (done < 2) table.start(weights[index]) else table.encode(&writer, state.*, weights[index]);
+    var current = table.start(weights[weights.len - 1]);
+    var other = table.start(weights[weights.len - 2]);
+    var left = weights.len - 2;
+    if (left % 2 == 1) {
+        left -= 1;
+        const state = table.encode(&writer, current, weights[left]);
+        current = other;
+        other = state;
+    }
+    while (left > 0) : (left -= 2) {
+        current = table.encode(&writer, current, weights[left - 1]);
+        other = table.encode(&writer, other, weights[left - 2]);
         writer.flush();
     }
-    table.finish(&writer, states[1]);
-    table.finish(&writer, states[0]);
+    table.finish(&writer, current);
+    table.finish(&writer, other);
     fse.closeStream(&writer);
     return writer.next - out;
 }

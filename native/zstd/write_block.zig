@@ -9,6 +9,7 @@ const fse = @import("fse.zig");
 const Symbols = @import("symbols.zig");
 const LiteralsPlan = @import("write_literals.zig");
 const Field = format.Field;
+const Tally = Distribution.Tally;
 
 const Plan = @This();
 
@@ -37,7 +38,7 @@ pub fn init(counts: *const Symbols.Counts, last: *const format.Codes, thorough: 
     var cost: u64 = byte_cost + byte_cost / 2;
     inline for (Field.all, &plan.tables, &counts.fields, &last.fields) |field, *table, *all, *before| {
         const used = all[0..field.bases().len];
-        table.* = chooseTable(used, total, &field.predefined(), before, field.maxLog(), thorough);
+        table.* = chooseTable(&.of(used), &field.predefined(), before, field.maxLog(), thorough);
         cost += table.cost;
         for (used, field.extraBits()) |count, bits| plan.bits += count * bits;
     }
@@ -47,36 +48,33 @@ pub fn init(counts: *const Symbols.Counts, last: *const format.Codes, thorough: 
 
 /// A `thorough` search also tries tables of half and of twice the likely size.
 fn chooseTable(
-    counts: []const u32,
-    total: u32,
+    tally: *const Tally,
     predefined: *const Distribution,
     last: *const ?Distribution,
     max_log: u4,
     thorough: bool,
 ) Table {
-    const predefined_cost = predefined.cost(counts) orelse std.math.maxInt(u64);
+    const predefined_cost = predefined.cost(tally) orelse std.math.maxInt(u64);
     var best: Table = .{ .mode = .predefined, .distribution = predefined.*, .cost = predefined_cost };
-    if (last.*) |*distribution| consider(&best, .repeat, distribution, counts, 0);
-    if (std.mem.findScalar(u32, counts, total)) |symbol| {
-        consider(&best, .rle, &.only(symbol), counts, 1);
+    if (last.*) |*distribution| consider(&best, .repeat, distribution, tally, 0);
+    if (tally.used == 1) {
+        consider(&best, .rle, &.only(tally.symbols[0]), tally, 1);
         return best;
     }
-    var used: u32 = 0;
-    for (counts) |count| used += @intFromBool(count > 0);
-    const least: u4 = @max(Distribution.min_log, @as(u4, @intCast(std.math.log2_int_ceil(u32, used))));
-    const likely: u4 = @intCast(std.math.clamp(std.math.log2_int(u32, total) -| 2, least, max_log));
+    const least: u4 = @max(Distribution.min_log, @as(u4, @intCast(std.math.log2_int_ceil(usize, tally.used))));
+    const likely: u4 = @intCast(std.math.clamp(std.math.log2_int(u32, tally.total) -| 2, least, max_log));
     const spread: u4 = @intFromBool(thorough);
     for (@max(least, likely - spread)..@as(usize, @min(max_log, likely + spread)) + 1) |log| {
-        const distribution: Distribution = .fit(counts, total, @intCast(log));
+        const distribution: Distribution = .fit(tally, @intCast(log));
         var description: [Distribution.max_description_bytes + BitWriter.slack]u8 = undefined;
-        consider(&best, .compressed, &distribution, counts, distribution.write(&description));
+        consider(&best, .compressed, &distribution, tally, distribution.write(&description));
     }
     return best;
 }
 
 /// `bytes` is the size of the table's description.
-fn consider(best: *Table, mode: format.TableMode, table: *const Distribution, counts: []const u32, bytes: u64) void {
-    const cost = (table.cost(counts) orelse return) + bytes * byte_cost;
+fn consider(best: *Table, mode: format.TableMode, table: *const Distribution, tally: *const Tally, bytes: u64) void {
+    const cost = (table.cost(tally) orelse return) + bytes * byte_cost;
     if (cost < best.cost) best.* = .{ .mode = mode, .distribution = table.*, .cost = cost };
 }
 
@@ -141,22 +139,30 @@ fn writeSection(plan: *const Plan, sequences: []const Symbols.Coded, out: [*]u8)
 /// Gives each field a table of its own, for a few bytes more. Three RLE tables take three bytes. Any other table
 /// takes two, and at the largest size its first state takes the stream to two.
 fn lengthenTables(plan: *Plan, counts: *const Symbols.Counts) void {
-    const total = counts.sequence_total;
-    for (Field.all, &plan.tables, &counts.fields) |field, *table, *used| {
-        const only_symbol = std.mem.findScalar(u32, used, total);
-        table.mode = if (only_symbol == null) .compressed else .rle;
-        table.distribution = if (only_symbol) |symbol| .only(symbol) else .fit(used, total, field.maxLog());
+    for (Field.all, &plan.tables, &counts.fields) |field, *table, *field_counts| {
+        const tally: Tally = .of(field_counts);
+        table.mode = if (tally.used == 1) .rle else .compressed;
+        table.distribution = if (tally.used == 1) .only(tally.symbols[0]) else .fit(&tally, field.maxLog());
     }
 }
 
+const predefined_tables = built: {
+    @setEvalBranchQuota(100_000);
+    var tables = std.mem.zeroes([3]fse.EncodeTable);
+    for (&tables, Field.all) |*table, field| table.build(&field.predefined());
+    break :built tables;
+};
+
 /// Everything goes in the reverse of the order in which it is read.
 noinline fn writeSequences(plan: *const Plan, sequences: []const Symbols.Coded, out: [*]u8) [*]u8 {
-    var tables: [3]fse.EncodeTable = undefined;
+    var space: [3]fse.EncodeTable = undefined;
+    var tables: [3]*const fse.EncodeTable = undefined;
     var states: [3]u32 = undefined;
     var index = sequences.len - 1;
-    inline for (&tables, &states, &plan.tables, sequences[index].codes) |*table, *state, *chosen, code| {
-        table.build(&chosen.distribution);
-        state.* = table.start(code);
+    inline for (&plan.tables, 0..) |*chosen, i| {
+        if (chosen.mode != .predefined) space[i].build(&chosen.distribution);
+        tables[i] = if (chosen.mode == .predefined) &predefined_tables[i] else &space[i];
+        states[i] = tables[i].start(sequences[index].codes[i]);
     }
     var writer: BitWriter = .{ .next = out };
     while (true) {

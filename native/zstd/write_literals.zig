@@ -3,6 +3,7 @@
 const std = @import("std");
 const BitWriter = @import("../entropy/bit_writer.zig");
 const huffman = @import("../entropy/huffman.zig");
+const sparse = @import("../entropy/sparse.zig");
 const format = @import("format.zig");
 const fse = @import("fse.zig");
 const literal_code = @import("literal_code.zig");
@@ -13,21 +14,25 @@ kind: format.LiteralsKind,
 /// Of the section, to within the rounding of its streams.
 bytes: usize,
 lengths: literal_code.Lengths = undefined,
+/// Of a new code.
+description: [literal_code.description_room]u8 = undefined,
+description_bytes: usize = 0,
 
 /// Below this many literals, one stream is allowed, which saves the sizes of four.
 const min_four_streams = 1 << 10;
 
 /// A `thorough` search tries shorter limits on the code too, whose descriptions are smaller.
 pub fn init(counts: *const [256]u32, total: usize, last_code: *const ?literal_code.Lengths, thorough: bool) Plan {
-    var used: u32 = 0;
-    for (counts) |count| used += @intFromBool(count > 0);
+    var space: [256]u16 = undefined;
+    const symbols = sparse.used(u32, counts, &space);
+    const used = symbols.len;
     if (used == 1) return .{ .kind = .rle, .bytes = plainHeaderBytes(total) + 1 };
     var best: Plan = .{ .kind = .raw, .bytes = plainHeaderBytes(total) + total };
     if (used == 0) return best;
     const overhead = codedHeaderBytes(total) + @as(usize, if (total < min_four_streams) 1 else 8);
-    if (last_code.*) |*lengths| for (counts, lengths) |count, length| {
-        if (count > 0 and (length == 0 or length > literal_code.max_bits)) break;
-    } else best.consider(.treeless, overhead + huffman.encodedBits(counts, lengths) / 8, lengths);
+    if (last_code.*) |*lengths| for (symbols) |symbol| {
+        if (lengths[symbol] == 0 or lengths[symbol] > literal_code.max_bits) break;
+    } else best.consider(.treeless, overhead + codedBytes(symbols, counts, lengths), lengths, &.{});
 
     var limit: u4 = literal_code.max_bits;
     var bytes_before: usize = std.math.maxInt(usize);
@@ -35,20 +40,34 @@ pub fn init(counts: *const [256]u32, total: usize, last_code: *const ?literal_co
         var lengths: literal_code.Lengths = undefined;
         huffman.codeLengths(counts, limit, &lengths);
         var description: [literal_code.description_room]u8 = undefined;
-        const description_bytes = literal_code.write(&lengths, &description) orelse break;
-        const bytes = overhead + description_bytes + huffman.encodedBits(counts, &lengths) / 8;
-        best.consider(.compressed, bytes, &lengths);
+        const description_bytes = literal_code.write(&lengths, thorough, &description) orelse break;
+        const bytes = overhead + description_bytes + codedBytes(symbols, counts, &lengths);
+        best.consider(.compressed, bytes, &lengths, description[0..description_bytes]);
         if (!thorough or bytes > bytes_before) break;
         bytes_before = bytes;
-        limit = @intCast(std.mem.max(u8, &lengths) - 1);
+        limit = @intCast(literal_code.longestOf(&lengths) - 1);
     }
     return best;
 }
 
-fn consider(best: *Plan, kind: format.LiteralsKind, bytes: usize, lengths: *const literal_code.Lengths) void {
+fn codedBytes(symbols: []const u16, counts: *const [256]u32, lengths: *const literal_code.Lengths) usize {
+    var bits: usize = 0;
+    for (symbols) |symbol| bits += counts[symbol] * lengths[symbol];
+    return bits / 8;
+}
+
+fn consider(
+    best: *Plan,
+    kind: format.LiteralsKind,
+    bytes: usize,
+    lengths: *const literal_code.Lengths,
+    description: []const u8,
+) void {
     // The header has as many bits for the coded size as for the count, so rounding must not take it above that.
     const margin: usize = if (best.kind == .raw) 2 else 0;
-    if (bytes + margin < best.bytes) best.* = .{ .kind = kind, .bytes = bytes, .lengths = lengths.* };
+    if (bytes + margin >= best.bytes) return;
+    best.* = .{ .kind = kind, .bytes = bytes, .lengths = lengths.*, .description_bytes = description.len };
+    @memcpy(best.description[0..description.len], description);
 }
 
 fn plainHeaderBytes(count: usize) usize {
@@ -73,9 +92,9 @@ pub fn write(plan: *const Plan, literals: []const u8, out: [*]u8) usize {
 
     const size = codedHeaderBytes(literals.len);
     var next = out + size;
-    if (plan.kind == .compressed) next += literal_code.write(&plan.lengths, next[0..literal_code.description_room]).?;
-    var words = literal_code.starts(&plan.lengths);
-    for (&words, plan.lengths) |*word, length| word.* >>= @intCast(literal_code.max_read_bits - length);
+    @memcpy(next, plan.description[0..plan.description_bytes]);
+    next += plan.description_bytes;
+    const words = literal_code.words(&plan.lengths);
     if (literals.len < min_four_streams) {
         next = writeStream(literals, &words, &plan.lengths, next);
     } else {
