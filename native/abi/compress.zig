@@ -1,5 +1,6 @@
 //! Sessions that compress.
 
+const Compressor = @import("../codec/compressor.zig");
 const formats = @import("../codec/formats.zig");
 const Session = @import("../codec/session.zig");
 const Prepared = @import("../dictionary/prepared.zig");
@@ -26,6 +27,35 @@ pub fn compressor_open(
         .max_memory = max_memory,
         .threads = threads,
     }, if (prepared) |shared| .{ .prepared = shared } else .{ .bytes = dictionary }));
+}
+
+/// Opens, runs and closes in one call, since for a short input each call from JavaScript counts. Returns the length of
+/// the output. It is `TooLarge` if the input is more than a segment, or the output does not fit.
+pub fn compress_short(
+    format: formats.Format,
+    level: usize,
+    window: ?u32,
+    max_memory: u64,
+    threads: usize,
+    prepared: ?*Prepared,
+    input: []const u8,
+    output: []u8,
+) !usize {
+    if (!formats.isSelected(format)) return error.BadArgument;
+    var compressor: Compressor = try .init(allocator, .{
+        .format = format,
+        .level = level,
+        .window = window,
+        .content_size = input.len,
+        .max_memory = max_memory,
+        .threads = threads,
+    }, if (prepared) |shared| .{ .prepared = shared } else .{ .bytes = &.{} });
+    defer compressor.deinit(allocator);
+    if (try compressor.write(allocator, input) < input.len) return error.TooLarge;
+    const bytes = try compressor.run(allocator, true, &.{});
+    if (bytes.len > output.len) return error.TooLarge;
+    @memcpy(output[0..bytes.len], bytes);
+    return bytes.len;
 }
 
 /// The room that `compress_whole` needs.

@@ -1,7 +1,9 @@
 /** Compression and decompression of whole buffers. src/api/codec.ts documents them. */
 
 import { describe, type Input, optionsOf, toBytes, viewBytes } from "../arguments.ts";
+import { Format as FormatNumber } from "../backend/abi.ts";
 import { isNative } from "../backend/backend.ts";
+import { addressOf } from "../dictionary/dictionary.ts";
 import type { Engine } from "../engine.ts";
 import {
   type AsyncOptions,
@@ -18,16 +20,45 @@ import { Mode, Session } from "./session.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
+/** Beside a longer input, a session of its own and a second array for the result cost next to nothing. */
+const SHORT_INPUT_BYTES = 32 << 10;
+/** More than any format adds to such an input. */
+const SHORT_GROWTH_BYTES = 1 << 10;
+let shortOutput: Bytes | undefined;
+
 export function compress(engine: Engine, data: Input, format: Format, options?: CompressOptions): Bytes {
-  return runAtOnce(engine, compressSettings(engine, format, options), data, (session, input, output) => {
+  const settings = compressSettings(engine, format, options);
+  const input = toBytes(data, "data");
+  return compressShort(engine, settings, input) ?? runAtOnce(engine, settings, input, (session, output) => {
     const { kernels } = engine.backend;
     output.resize(kernels.compress_bound(session.address, input.length));
     output.length = session.check(kernels.compress_whole(session.address, input, output.bytes));
   });
 }
 
+/** One call of the kernels. Whatever that cannot do is left to a session, which also explains failures. */
+function compressShort({ backend }: Engine, settings: CompressSettings, input: Uint8Array): Bytes | undefined {
+  const { prepared } = settings;
+  if (input.length > SHORT_INPUT_BYTES || (!prepared && settings.dictionary.length > 0)) return undefined;
+  shortOutput ??= new Uint8Array(SHORT_INPUT_BYTES + SHORT_GROWTH_BYTES);
+  const length = backend.kernels.compress_short(
+    FormatNumber[settings.format],
+    settings.level,
+    settings.windowSize,
+    settings.maxMemory,
+    settings.threads,
+    prepared && addressOf(prepared, backend),
+    input,
+    // WebAssembly copies all of it.
+    isNative(backend) ? shortOutput : shortOutput.subarray(0, input.length + SHORT_GROWTH_BYTES),
+  );
+  return length < 0 ? undefined : shortOutput.slice(0, length);
+}
+
 export function decompress(engine: Engine, data: Input, options?: DecompressOptions): Bytes {
-  return runAtOnce(engine, decompressSettings(engine, options), data, (session, input, output) => {
+  const settings = decompressSettings(engine, options);
+  const input = toBytes(data, "data");
+  return runAtOnce(engine, settings, input, (session, output) => {
     let progress;
     do {
       const { planned } = session;
@@ -61,14 +92,13 @@ export async function decompressAsync(
 function runAtOnce(
   engine: Engine,
   settings: CompressSettings | DecompressSettings,
-  data: Input,
-  inPlace: (session: Session, input: Uint8Array, output: Output) => void,
+  input: Uint8Array,
+  inPlace: (session: Session, output: Output) => void,
 ): Bytes {
-  const input = toBytes(data, "data");
   const session = new Session(engine, { ...settings, contentSize: input.length });
   try {
     const output = new Output(session.action, input, settings);
-    if (isNative(engine.backend) && settings.dictionary.length === 0) inPlace(session, input, output);
+    if (isNative(engine.backend) && settings.dictionary.length === 0) inPlace(session, output);
     else session.runAll(input, output.append);
     return output.finish();
   } finally {

@@ -110,7 +110,7 @@ export type DecompressSettings = Required<Omit<DecompressOptions, "format" | "di
 };
 
 export function compressSettings(engine: Engine, format: Format, options?: CompressStreamOptions): CompressSettings {
-  const { level = 6, dictionary = "", windowSize, maxMemory = engine.maxMemory, contentSize } = optionsOf(options);
+  const { level = 6, dictionary, windowSize, maxMemory = engine.maxMemory, contentSize } = optionsOf(options);
   const { maxWindow, takesDictionary } = FORMAT_TABLE[checkFormat(format)];
   const settings = {
     format,
@@ -130,7 +130,7 @@ export function compressSettings(engine: Engine, format: Format, options?: Compr
 }
 
 export function decompressSettings(engine: Engine, options?: DecompressOptions): DecompressSettings {
-  const { format, dictionary = "", maxOutputSize = engine.maxOutputSize, maxMemory = engine.maxMemory } = optionsOf(
+  const { format, dictionary, maxOutputSize = engine.maxOutputSize, maxMemory = engine.maxMemory } = optionsOf(
     options,
   );
   return {
@@ -143,7 +143,10 @@ export function decompressSettings(engine: Engine, options?: DecompressOptions):
   };
 }
 
-function bytesOf(dictionary: Input | Dictionary): Uint8Array {
+export const NO_BYTES: Uint8Array = new Uint8Array();
+
+function bytesOf(dictionary?: Input | Dictionary): Uint8Array {
+  if (dictionary === undefined) return NO_BYTES;
   return dictionary instanceof Dictionary ? dictionary.bytes : toBytes(dictionary, "dictionary");
 }
 

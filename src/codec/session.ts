@@ -7,7 +7,7 @@ import { type Engine, succeed } from "../engine.ts";
 import { SufflateError, type SufflateErrorCode } from "../errors.ts";
 import { Handle } from "../handle.ts";
 import { FORMAT_TABLE } from "./formats.ts";
-import type { CompressSettings, DecompressSettings } from "./options.ts";
+import { type CompressSettings, type DecompressSettings, NO_BYTES } from "./options.ts";
 
 /** What follows the input at hand: more, more after a flush, or nothing. */
 export { Mode };
@@ -31,8 +31,6 @@ const LAST_FAST_LEVEL = 3;
 /** A short run should be noticed soon, and a long one cost few polls. So the wait grows by a millisecond at a time. */
 const POLLS_PER_MILLISECOND = 32;
 const MAX_POLL_MILLISECONDS = 4;
-
-const NO_BYTES = new Uint8Array();
 
 const DATA_FAULTS: Record<number, SufflateErrorCode | undefined> = {
   [Status.corruptData]: "CORRUPT_DATA",
