@@ -74,3 +74,28 @@ test("it keeps its own bytes, and is checked as they are", () => {
   using empty = new Dictionary("");
   assertSameBytes(compress(texts[3], "zstd", { dictionary: empty }), compress(texts[3], "zstd"));
 });
+
+test("the fast levels find a short input in a dictionary, up to its last byte and after flushes", async () => {
+  const source = noise(30_000, 3);
+  const text = concat(source.subarray(29_900), source.subarray(0, 200), source.subarray(15_000, 15_012));
+  using dictionary = new Dictionary(source);
+  for (const format of FORMATS) {
+    for (const level of [1, 2, 3]) {
+      const packed = compress(text, format, { level, dictionary });
+      assertSameBytes(decompress(packed, { format, dictionary }), text, `${format} ${level}`);
+      assert.ok(packed.length < 50, `${format} ${level}: ${packed.length} bytes`);
+
+      const stream = new CompressStream(format, { level, dictionary });
+      const flushed = new Response(stream.readable).arrayBuffer();
+      const writer = stream.writable.getWriter();
+      for (const part of [text, source.subarray(5000, 6000), text]) {
+        await writer.write(part);
+        await stream.flush();
+      }
+      await writer.close();
+      const whole = concat(text, source.subarray(5000, 6000), text);
+      assertSameBytes(decompress(await flushed, { format, dictionary }), whole, `${format} ${level}`);
+      assert.ok((await flushed).byteLength < 120, `${format} ${level}: ${(await flushed).byteLength} bytes`);
+    }
+  }
+});

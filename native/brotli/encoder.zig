@@ -130,7 +130,7 @@ pub fn encode(
         std.debug.assert(segment.is_last);
         frame.writeEmptyLast(&writer);
     } else switch (encoder.level) {
-        .fast => |effort| try fast.encode(allocator, &writer, source, effort, cancel),
+        .fast => |effort| try fast.encode(allocator, &writer, source, segment.preset, effort, cancel),
         .optimal => |plan| try optimal.encode(allocator, &writer, source, plan, segment, cancel),
     }
     frame.endSegment(&writer, segment.is_last);

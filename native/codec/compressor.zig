@@ -25,7 +25,9 @@ const InitError = Allocator.Error || codec.InitError;
 
 pub fn init(allocator: Allocator, settings: codec.Settings, dictionary: Prepared.Given) InitError!Compressor {
     const prepared = if (dictionary == .prepared) dictionary.prepared else null;
-    const encoder: Encoder = try .init(settings, if (prepared) |shared| shared.bytes else dictionary.bytes);
+    var known = settings;
+    if (prepared) |shared| known.dictionary_adler32 = shared.checksum;
+    const encoder: Encoder = try .init(known, if (prepared) |shared| shared.bytes else dictionary.bytes);
     const history = encoder.shape.preset[encoder.shape.preset.len - encoder.presetBytes() ..];
     const spare = if (prepared) |shared| shared.takeBuffer(history.len) else null;
     return .{

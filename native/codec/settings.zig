@@ -19,6 +19,8 @@ pub const Settings = struct {
     content_size: ?u64 = null,
     max_memory: u64 = 1 << 30,
     threads: usize = 1,
+    /// Of the dictionary, if it is known. zlib's header has it, and it can take longer than a short input does.
+    dictionary_adler32: ?u32 = null,
 };
 
 /// How an encoder wants its input cut up. It must not depend on the threads.

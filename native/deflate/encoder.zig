@@ -27,6 +27,8 @@ pub fn init(settings: codec.Settings, dictionary: []const u8) error{LimitExceede
         if (segment_bytes == min_segment_bytes) return error.LimitExceeded;
     }
     const window = settings.window orelse format.max_distance;
+    const is_named = settings.format == .deflate and dictionary.len > 0;
+    const dictionary_id = if (is_named) settings.dictionary_adler32 orelse wrapper.dictionaryId(dictionary) else null;
     return .{
         .level = settings.level,
         .window = window,
@@ -36,7 +38,7 @@ pub fn init(settings: codec.Settings, dictionary: []const u8) error{LimitExceede
             .thread_bytes = bytesPerThread(settings.level, segment_bytes),
             .preset = dictionary,
         },
-        .dictionary_id = wrapper.dictionaryId(dictionary),
+        .dictionary_id = dictionary_id,
         .sum = .init(.of(settings.format)),
     };
 }

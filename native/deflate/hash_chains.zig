@@ -2,6 +2,7 @@
 //! follows only the first few links of each chain.
 
 const std = @import("std");
+const Allocator = std.mem.Allocator;
 const simd = @import("../support/simd.zig");
 const format = @import("format.zig");
 const Token = format.Token;
@@ -17,8 +18,11 @@ pub const Effort = struct {
 
 const hash_bits = 16;
 const hashed_bytes = 4;
+const multiplier = 0x9e37_79b1;
 /// A match this long ends the search.
 const good_length = 96;
+/// All of a dictionary is in reach of every position, so its chains are long. More steps gain little.
+const max_dictionary_depth = 16;
 /// Bytes at the end of the text that start no search, so that loads need no bounds.
 const margin = 8;
 /// A match of 3 bytes pays only if it is near, so a small table without chains finds those.
@@ -35,17 +39,67 @@ pub const Tables = struct {
     triples: [1 << triple_bits]u16,
 };
 
+/// The chains of a dictionary, which many calls share. A search goes on in them where the stream's own end.
+pub const DictionaryChains = struct {
+    /// The heads, and then the links.
+    cells: *[head_count + format.max_distance]u16,
+    length: usize,
+
+    const head_bits = 15;
+    const head_count = 1 << head_bits;
+    const none = std.math.maxInt(u16);
+
+    pub fn init(allocator: Allocator, bytes: []const u8) Allocator.Error!DictionaryChains {
+        std.debug.assert(bytes.len <= format.max_distance);
+        const cells = try allocator.create([head_count + format.max_distance]u16);
+        @memset(cells[0..head_count], none);
+        const chains: DictionaryChains = .{ .cells = cells, .length = bytes.len };
+        for (0..bytes.len + 1 -| hashed_bytes) |position| {
+            const head = chains.headOf(bytes.ptr + position);
+            cells[head_count + position] = head.*;
+            head.* = @intCast(position);
+        }
+        return chains;
+    }
+
+    pub fn deinit(chains: DictionaryChains, allocator: Allocator) void {
+        allocator.destroy(chains.cells);
+    }
+
+    inline fn headOf(chains: DictionaryChains, bytes: [*]const u8) *u16 {
+        return &chains.cells[simd.load(u32, bytes) *% multiplier >> 32 - head_bits];
+    }
+};
+
+/// The history, and then what is to be parsed.
+pub const Source = struct {
+    text: []const u8,
+    start: usize,
+    window: u32,
+    /// Of the start of the history.
+    dictionary: ?*const DictionaryChains,
+};
+
 const Method = enum { one_candidate, chains, chains_and_triples };
 
-/// Parses `text[start..]` into the front of `out`, and returns the tokens.
-pub fn parse(tables: *Tables, text: []const u8, start: usize, window: u32, effort: Effort, out: []Token) []Token {
+/// Returns the tokens, which are at the front of `out`.
+pub fn parse(tables: *Tables, source: Source, effort: Effort, out: []Token) []Token {
+    const text, const start = .{ source.text, source.start };
+    const first = if (source.dictionary) |chains| chains.length else 0;
     // A short text uses part of the table, and clears no more.
-    const bits = std.math.clamp(std.math.log2_int_ceil(usize, text.len + 1) + 1, 8, hash_bits);
+    const bits = std.math.clamp(std.math.log2_int_ceil(usize, text.len - first + 1) + 1, 8, hash_bits);
     @memset(tables.heads[0 .. @as(usize, 1) << @intCast(bits)], 0);
     if (effort.adapts) tables.triples = @splat(0);
-    const index: Index = .{ .tables = tables, .text = text, .window = window, .shift = @intCast(32 - @as(u32, bits)) };
+    const index: Index = .{
+        .tables = tables,
+        .text = text,
+        .window = source.window,
+        .first = first,
+        .dictionary = source.dictionary,
+        .shift = @intCast(32 - @as(u32, bits)),
+    };
     const end = text.len -| margin;
-    for (0..@min(start, end)) |position| _ = index.insert(.chains, position);
+    for (first..@max(first, @min(start, end))) |position| _ = index.insert(.chains, position);
 
     var cursor: Cursor = .{ .position = start, .out = out.ptr };
     while (cursor.position < end) {
@@ -130,9 +184,10 @@ const Index = struct {
     tables: *Tables,
     text: []const u8,
     window: usize,
+    /// The tables hold no position before this.
+    first: usize,
+    dictionary: ?*const DictionaryChains,
     shift: u5,
-
-    const multiplier = 0x9e37_79b1;
 
     inline fn headOf(index: Index, position: usize) *u16 {
         return &index.tables.heads[simd.load(u32, index.text.ptr + position) *% multiplier >> index.shift];
@@ -157,7 +212,7 @@ const Index = struct {
     inline fn find(index: Index, comptime method: Method, position: usize, to_beat: usize, depth: usize) Match {
         const here = index.text.ptr + position;
         const limit = @min(format.max_length, index.text.len - position);
-        const reach = @min(index.window, position);
+        const reach = @min(index.window, position - index.first);
         var best: Match = .{};
         if (method == .chains_and_triples and to_beat < 3) {
             const distance: usize = @as(u16, @truncate(position)) -% index.tripleOf(position).*;
@@ -169,24 +224,42 @@ const Index = struct {
         var candidate = index.insert(method, position);
         simd.prefetch(@as([*]u16, @ptrCast(index.headOf(position + 1))), 0);
         if (to_beat >= limit) return best;
-        // A longer match agrees in the four bytes that end just past the best so far.
-        var probe = to_beat -| 3;
+        var search: Search = .{ .here = here, .limit = limit, .best = best, .probe = to_beat -| 3 };
+        const steps = if (method == .one_candidate) 1 else depth;
         var nearer: usize = 0;
-        for (0..if (method == .one_candidate) 1 else depth) |_| {
+        for (0..steps) |_| {
             const distance: usize = @as(u16, @truncate(position)) -% candidate;
             if (distance <= nearer or distance > reach) break;
-            const there = here - distance;
-            if (simd.load(u32, there + probe) == simd.load(u32, here + probe)) {
-                const length = simd.commonPrefix(there, here, limit);
-                if (length > probe + 3) {
-                    best = .{ .length = length, .distance = distance };
-                    if (length >= @min(good_length, limit)) break;
-                    probe = length - 3;
-                }
-            }
+            if (search.isSatisfiedBy(distance)) return search.best;
             nearer = distance;
             candidate = index.tables.links[candidate % format.max_distance];
         }
-        return best;
+        const chains = index.dictionary orelse return search.best;
+        candidate = chains.headOf(here).*;
+        for (0..@min(steps, max_dictionary_depth)) |_| {
+            if (candidate == DictionaryChains.none or position - candidate > index.window) break;
+            if (search.isSatisfiedBy(position - candidate)) break;
+            candidate = chains.cells[DictionaryChains.head_count + @as(usize, candidate)];
+        }
+        return search.best;
+    }
+};
+
+const Search = struct {
+    here: [*]const u8,
+    limit: usize,
+    best: Match,
+    /// A longer match agrees in the four bytes from here, which end just past the best so far.
+    probe: usize,
+
+    /// Keeps the match at `distance` if it is longer, and returns whether it ends the search.
+    inline fn isSatisfiedBy(search: *Search, distance: usize) bool {
+        const there = search.here - distance;
+        if (simd.load(u32, there + search.probe) != simd.load(u32, search.here + search.probe)) return false;
+        const length = simd.commonPrefix(there, search.here, search.limit);
+        if (length <= search.probe + 3) return false;
+        search.best = .{ .length = length, .distance = distance };
+        search.probe = length - 3;
+        return length >= @min(good_length, search.limit);
     }
 };

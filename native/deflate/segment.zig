@@ -86,7 +86,13 @@ pub fn encode(
         .fast => |effort| fast: {
             const tables = try allocator.create(hash_chains.Tables);
             defer allocator.destroy(tables);
-            const tokens = hash_chains.parse(tables, segment.text, segment.start, window, effort, token_space);
+            const Chains = hash_chains.DictionaryChains;
+            const tokens = hash_chains.parse(tables, .{
+                .text = segment.text,
+                .start = segment.start,
+                .window = window,
+                .dictionary = if (segment.preset) |preset| try preset.indexed(Chains, allocator) else null,
+            }, effort, token_space);
             break :fast .{ tokens, splitter.split(tokens, level.min_piece, block_space, .fair) };
         },
         .optimal => |effort| try optimizer.parse(allocator, .{

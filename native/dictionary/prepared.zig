@@ -2,11 +2,14 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const adler32 = @import("../checksum/adler32.zig");
 const Indexes = @import("indexes.zig");
 
 const Prepared = @This();
 
 bytes: []const u8,
+/// The Adler-32 of `bytes`.
+checksum: u32,
 indexes: Indexes = .{},
 users: std.atomic.Value(usize) = .init(1),
 /// Parsers want the dictionary right before the input. So the buffer of a compressor that has ended waits here for
@@ -27,7 +30,7 @@ pub const Given = union(enum) {
 pub fn create(allocator: Allocator, bytes: []const u8) Allocator.Error!*Prepared {
     const prepared = try allocator.create(Prepared);
     errdefer allocator.destroy(prepared);
-    prepared.* = .{ .bytes = try allocator.dupe(u8, bytes) };
+    prepared.* = .{ .bytes = try allocator.dupe(u8, bytes), .checksum = adler32.update(adler32.of_nothing, bytes) };
     return prepared;
 }
 

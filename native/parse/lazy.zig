@@ -10,6 +10,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const PrefixTables = @import("../dictionary/prefix_tables.zig");
 const histogram = @import("../entropy/histogram.zig");
 const information = @import("../entropy/information.zig");
 const LongRepeat = @import("../match/long_repeats.zig").Repeat;
@@ -24,6 +25,8 @@ effort: Effort,
 text: []const u8,
 window: usize,
 rows: AnyRows,
+/// Of a dictionary that starts the text, and is not in the rows.
+dictionary: ?*const PrefixTables = null,
 long_repeats: []const LongRepeat,
 sequences: []Sequence,
 
@@ -139,6 +142,7 @@ pub fn parse(lazy: *Lazy, start: usize, end: usize, latest: [2]u32) []Sequence {
                 .end = end,
                 .window = lazy.window,
                 .rows = @field(lazy.rows, @tagName(effort)),
+                .dictionary = if (lazy.dictionary) |tables| tables.* else null,
                 .literal_price = literalPrice(lazy.text[start..end]),
                 .out = lazy.sequences.ptr,
                 .anchor = start,
@@ -185,6 +189,10 @@ const Match = struct {
     gain: i32 = 0,
 };
 
+inline fn gainOf(length: usize, distance: u32) i32 {
+    return @as(i32, @intCast(bits_per_byte * length)) - (32 - @as(i32, @clz(distance)));
+}
+
 fn Pass(comptime effort: Effort) type {
     return struct {
         const Self = @This();
@@ -196,6 +204,7 @@ fn Pass(comptime effort: Effort) type {
         end: usize,
         window: usize,
         rows: Table,
+        dictionary: ?PrefixTables,
         literal_price: i32,
         out: [*]Sequence,
         /// Where the last match ended, and the two latest distances.
@@ -214,6 +223,7 @@ fn Pass(comptime effort: Effort) type {
                 // Right after a match, its own distance has just failed.
                 pass.tryRepeat(&best, position, pass.latest[@intFromBool(position == pass.anchor)], 0);
                 pass.tryRow(&best, position, 0);
+                pass.tryDictionary(&best, position, 0);
                 if (best.length == 0) {
                     position += 1 + (position - pass.anchor >> tuning.skip_bits);
                     continue;
@@ -225,6 +235,7 @@ fn Pass(comptime effort: Effort) type {
                     const delay: i32 = @intCast(delay_bits * (position - best.start));
                     pass.tryRepeat(&best, position, pass.latest[0], delay);
                     pass.tryRow(&best, position, if (best.start == position) 0 else delay);
+                    pass.tryDictionary(&best, position, if (best.start == position) 0 else delay);
                 }
                 pass.extendBackwards(&best);
                 pass.emit(best);
@@ -263,16 +274,29 @@ fn Pass(comptime effort: Effort) type {
                 const distance = Table.distanceOf(key, @ctz(hits));
                 if (distance -% 1 >= reach) break;
                 const length = pass.lengthAt(position, distance);
-                const gain = @as(i32, @intCast(bits_per_byte * length)) - (32 - @as(i32, @clz(distance)));
+                const gain = gainOf(length, distance);
                 const is_better = gain > to_beat;
                 found.length = simd.select(is_better, length, found.length);
                 found.distance = simd.select(is_better, distance, found.distance);
                 to_beat = @max(to_beat, gain);
             }
-            const cost = (sequence_bits + 32 - @as(i32, @clz(found.distance))) * bit;
-            if (found.length < 4 or @as(i32, @intCast(found.length)) * pass.literal_price <= cost) return;
             found.gain = to_beat;
-            best.* = found;
+            if (pass.beatsLiterals(found)) best.* = found;
+        }
+
+        inline fn tryDictionary(pass: *const Self, best: *Match, position: usize, delay: i32) void {
+            const tables = pass.dictionary orelse return;
+            const match = tables.find(pass.text, position, pass.end) orelse return;
+            const gain = gainOf(match.length, match.distance);
+            if (best.length > 0 and gain <= best.gain + delay) return;
+            var found: Match = .{ .start = position, .length = match.length, .distance = match.distance };
+            found.gain = gain;
+            if (pass.beatsLiterals(found)) best.* = found;
+        }
+
+        inline fn beatsLiterals(pass: *const Self, match: Match) bool {
+            const cost = (sequence_bits + 32 - @as(i32, @clz(match.distance))) * bit;
+            return match.length >= 4 and @as(i32, @intCast(match.length)) * pass.literal_price > cost;
         }
 
         inline fn extendBackwards(pass: *const Self, match: *Match) void {

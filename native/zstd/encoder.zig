@@ -3,6 +3,7 @@
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const codec = @import("../codec/settings.zig");
+const PrefixTables = @import("../dictionary/prefix_tables.zig");
 const long_repeats = @import("../match/long_repeats.zig");
 const chunk_matches = @import("../parse/chunk_matches.zig");
 const Lazy = @import("../parse/lazy.zig");
@@ -79,6 +80,8 @@ const min_segment_bytes = format.max_block_bytes;
 const fast_reach_bytes = 512 << 10;
 /// At those levels, trying shorter pieces than this would take longer than their parse, and seldom gives a cut.
 const min_fast_piece_bytes = 8 << 10;
+/// Of a longer dictionary those tables forget too much, and long repeats are looked for.
+const long_dictionary_bytes = 128 << 10;
 /// The memory for each byte of a segment: its input and output, twice over where segments wait their turn.
 const buffer_bytes_per_byte = 5;
 /// What the suffix sorter and the rounding of allocations may add.
@@ -175,7 +178,11 @@ pub fn encode(
     const is_first = segment.offset == 0;
     var history = segment.start;
     var reach = encoder.reach;
-    if (!is_first) {
+    const lazy_preset = if (encoder.level.parser == .lazy) segment.preset else null;
+    const tables = try PrefixTables.of(allocator, lazy_preset, segment.text.len, encoder.window);
+    if (tables != null) {
+        reach = @intCast(segment.offset);
+    } else if (!is_first) {
         if (segment.preset == null) history = @min(history, @max(min_history_bytes, length *| history_per_byte));
         reach = @min(reach, @max(min_history_bytes, length * reach_per_byte));
     }
@@ -202,8 +209,8 @@ pub fn encode(
     const window = encoder.window;
     var repeats: std.ArrayList(long_repeats.Repeat) = .empty;
     defer repeats.deinit(allocator);
-    const is_unusual = encoder.dictionary.content.len > 0 or window > encoder.level.window;
-    const is_indexed = segment.preset != null and encoder.level.parser == .optimal;
+    const is_unusual = encoder.dictionary.content.len > long_dictionary_bytes or window > encoder.level.window;
+    const is_indexed = tables != null or (segment.preset != null and encoder.level.parser == .optimal);
     if (!is_indexed and (is_unusual or text.len > encoder.level.long_repeats_from)) {
         repeats = try long_repeats.find(allocator, text, history, window);
     }
@@ -222,6 +229,7 @@ pub fn encode(
         .lazy => |effort| .{ .lazy = try .init(arena, task, effort) },
         .optimal => |effort| .{ .optimal = try .init(allocator, arena, task, effort) },
     };
+    if (tables != null) parser.lazy.dictionary = tables;
     defer if (parser == .optimal) parser.optimal.deinit(allocator);
 
     var start = history;

@@ -8,6 +8,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const PrefixTables = @import("../../dictionary/prefix_tables.zig");
 const Repeat = @import("../../match/long_repeats.zig").Repeat;
 const simd = @import("../../support/simd.zig");
 const format = @import("../format.zig");
@@ -29,6 +30,8 @@ window: usize,
 /// The tables, interleaved.
 tables: [*]u32,
 bits: u6,
+/// Of a dictionary that starts the text, and is not in those tables.
+dictionary: ?*const PrefixTables = null,
 words: *const WordTable,
 /// Words are looked for before this.
 words_end: usize,
@@ -170,7 +173,14 @@ inline fn find(lazy: *const Lazy, position: usize, floor: i32, comptime recent: 
     inline for (distances) |distance| {
         if (distance -% 1 < lazy.window) lazy.consider(&best, position, distance, match_cost + distanceCost(distance));
     }
+    lazy.considerDictionary(&best, position);
     return best;
+}
+
+inline fn considerDictionary(lazy: *const Lazy, best: *Match, position: usize) void {
+    const tables = lazy.dictionary orelse return;
+    const match = tables.find(lazy.text, position, lazy.length) orelse return;
+    best.keepBetter(match.distance, match.length, match_cost + distanceCost(match.distance));
 }
 
 inline fn considerLongRepeat(lazy: *Lazy, best: *Match, position: usize) void {
@@ -238,5 +248,32 @@ pub noinline fn parse(shared: *Lazy, start: usize, end: usize) []Sequence {
         }
         lazy.insertAll(next, match_end);
     }
+    if (end == lazy.length and lazy.dictionary != null) count += lazy.parseTail(anchor, lazy.sequences[count..]);
     return lazy.sequences[0..count];
+}
+
+/// A text that starts with a dictionary is too long to pad, though its input may be short. So its last bytes get a
+/// plain search of their own, in the dictionary and at the last distance. Returns how many sequences it wrote.
+fn parseTail(lazy: *Lazy, start: usize, out: []Sequence) usize {
+    var count: usize = 0;
+    var anchor = start;
+    var position = @max(start, lazy.search_end);
+    while (position < lazy.length) {
+        var match: Match = .{ .gain = 0 };
+        const here = lazy.text + position;
+        const latest = lazy.latest[0];
+        if (latest <= position) {
+            const length = simd.commonPrefix(here, here - latest, lazy.length - position);
+            match.keepBetter(latest, @intCast(length), latest_costs[0]);
+        }
+        if (position + PrefixTables.read_bytes <= lazy.length) lazy.considerDictionary(&match, position);
+        position += @max(1, match.length);
+        if (match.length == 0) continue;
+        const literals: u32 = @intCast(position - match.length - anchor);
+        out[count] = .{ .literals = literals, .length = match.length, .distance = match.distance };
+        count += 1;
+        anchor = position;
+        lazy.latest[0] = match.distance;
+    }
+    return count;
 }

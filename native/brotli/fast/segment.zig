@@ -3,6 +3,8 @@
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const codec = @import("../../codec/settings.zig");
+const Preset = @import("../../dictionary/indexes.zig").Preset;
+const PrefixTables = @import("../../dictionary/prefix_tables.zig");
 const BitWriter = @import("../../entropy/bit_writer.zig");
 const long_repeats = @import("../../match/long_repeats.zig");
 const Cancel = @import("../../support/cancel.zig");
@@ -58,13 +60,17 @@ pub fn encode(
     allocator: Allocator,
     writer: *BitWriter,
     whole: Source,
+    preset: ?Preset,
     effort: Effort,
     cancel: *const Cancel,
 ) codec.Error!void {
     const length = whole.text.len - whole.start;
     var source = whole;
     var reach: usize = reach_bytes;
-    if (whole.offset > 0) {
+    const tables = try PrefixTables.of(allocator, preset, whole.text.len, whole.window);
+    if (tables != null) {
+        reach = @intCast(whole.offset);
+    } else if (whole.offset > 0) {
         source.start = @min(whole.start, @max(min_history_bytes, length *| history_per_byte));
         source.text = whole.text[whole.start - source.start ..];
         reach = @min(reach, @max(min_history_bytes, length *| reach_per_byte));
@@ -74,7 +80,7 @@ pub fn encode(
 
     var repeats: std.ArrayList(long_repeats.Repeat) = .empty;
     defer repeats.deinit(allocator);
-    if (source.dictionaryEnd() > long_history_bytes or source.start > reach_bytes) {
+    if (tables == null and (source.dictionaryEnd() > long_history_bytes or source.start > reach_bytes)) {
         repeats = try long_repeats.find(allocator, text, source.start, source.window);
     }
 
@@ -97,6 +103,9 @@ pub fn encode(
             .long_repeats = repeats.items,
         }, quick_effort) },
     };
+    switch (parser) {
+        inline else => |*each| each.dictionary = tables,
+    }
 
     var ring = commands.ring;
     var start = source.start;
