@@ -136,7 +136,7 @@ extern fn @"llvm.wasm.bitmask.v16i8"(Sixteen) u32;
 /// A bit for each of 32 items, set where `a` and `b` differ. Use this in place of a `@bitCast` of the comparison,
 /// which for WebAssembly LLVM compiles a lane at a time, or wrongly.
 pub inline fn differences32(comptime T: type, a: @Vector(32, T), b: @Vector(32, T)) u32 {
-    if (!is_wasm) return @bitCast(a != b);
+    if (!is_wasm or @inComptime()) return @bitCast(a != b);
     const flags: [32]u8 = @select(u8, a != b, @as(@Vector(32, u8), @splat(0xff)), @as(@Vector(32, u8), @splat(0)));
     return @"llvm.wasm.bitmask.v16i8"(flags[0..16].*) | @"llvm.wasm.bitmask.v16i8"(flags[16..].*) << 16;
 }
