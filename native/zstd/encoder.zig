@@ -84,6 +84,8 @@ const min_fast_piece_bytes = 8 << 10;
 const long_dictionary_bytes = 128 << 10;
 /// The memory for each byte of a segment: its input and output, twice over where segments wait their turn.
 const buffer_bytes_per_byte = 5;
+/// The arrays for an input of 1 KiB fit in this. Getting them from the heap would take a tenth of its time.
+const stack_bytes = 24 << 10;
 /// What the suffix sorter and the rounding of allocations may add.
 const spare_bytes = 2 << 20;
 
@@ -190,7 +192,8 @@ pub fn encode(
     const first = history -| reach;
     const chunk_bytes = @min(length, encoder.chunkBytes());
 
-    var scratch: Scratch = .{ .child = allocator };
+    var stack = std.heap.stackFallback(stack_bytes, allocator);
+    var scratch: Scratch = .{ .child = stack.get() };
     defer scratch.deinit();
     const arena = scratch.allocator();
     var blocks: Blocks = undefined;

@@ -25,6 +25,9 @@ pub fn slack(bytes: usize) usize {
     return 1024 + bytes / 4;
 }
 
+/// With fewer, a table of their own seldom pays for its description, and a quick search does not try one.
+const min_sequences_for_table = 16;
+
 const Table = struct { mode: format.TableMode, distribution: Distribution, cost: u64 };
 const byte_cost = 8 << information.fraction_bits;
 
@@ -61,6 +64,7 @@ fn chooseTable(
         consider(&best, .rle, &.only(tally.symbols[0]), tally, 1);
         return best;
     }
+    if (!thorough and tally.total < min_sequences_for_table and best.cost < std.math.maxInt(u64)) return best;
     const least: u4 = @max(Distribution.min_log, @as(u4, @intCast(std.math.log2_int_ceil(usize, tally.used))));
     const likely: u4 = @intCast(std.math.clamp(std.math.log2_int(u32, tally.total) -| 2, least, max_log));
     const spread: u4 = @intFromBool(thorough);

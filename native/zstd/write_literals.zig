@@ -20,6 +20,8 @@ description_bytes: usize = 0,
 
 /// Below this many literals, one stream is allowed, which saves the sizes of four.
 const min_four_streams = 1 << 10;
+/// With fewer, a code of their own seldom pays for its description, and a quick search does not try one.
+const min_literals_for_code = 32;
 
 /// A `thorough` search tries shorter limits on the code too, whose descriptions are smaller.
 pub fn init(counts: *const [256]u32, total: usize, last_code: *const ?literal_code.Lengths, thorough: bool) Plan {
@@ -34,6 +36,7 @@ pub fn init(counts: *const [256]u32, total: usize, last_code: *const ?literal_co
         if (lengths[symbol] == 0 or lengths[symbol] > literal_code.max_bits) break;
     } else best.consider(.treeless, overhead + codedBytes(symbols, counts, lengths), lengths, &.{});
 
+    if (!thorough and total < min_literals_for_code) return best;
     var limit: u4 = literal_code.max_bits;
     var bytes_before: usize = std.math.maxInt(usize);
     while (@as(u32, 1) << limit >= used) {
