@@ -1,8 +1,8 @@
 //! Finds the words of the static dictionary that, under any of the 121 transforms, start a text.
 //!
 //! A transform adds a prefix and a suffix to a stem: the word itself, the word in upper case, or the word
-//! without its first bytes. The stems are hashed by their first four bytes, so a shorter piece of a word is not
-//! found. It would cost more than its literals. The index is built at its first use, in about 2 ms.
+//! without its first bytes. The stems are hashed by their first five bytes, and the shortest words by their four.
+//! The index is built at its first use, in about 2 ms.
 
 const std = @import("std");
 const assert = std.debug.assert;
@@ -19,7 +19,10 @@ pub const Match = packed struct(u32) {
     number: u21,
 };
 
-const hashed_bytes = 4;
+/// A shorter piece of a word is not found. It would cost about as much as its literals, and many words share it.
+const hashed_bytes = 5;
+/// So many stems of a bucket are checked at once.
+const lanes = 8;
 const bucket_bits = 15;
 /// `find` may read so far, whatever the text's length.
 const window_bytes = 64;
@@ -103,7 +106,7 @@ fn isUsed(form: usize) bool {
 const max_stems = count: {
     var count = 0;
     for (words.min_length..words.max_length + 1) |length| {
-        const shortened: usize = @min(max_omitted, length - hashed_bytes);
+        const shortened: usize = @min(max_omitted, length -| hashed_bytes);
         count += cased_forms + shortened << words.index_bits[length];
     }
     break :count count;
@@ -114,7 +117,7 @@ var index: struct {
     cased: [cased_forms][words.bytes.len + window_bytes]u8,
     /// A bucket's stems are those from its start up to the next bucket's.
     starts: [(1 << bucket_bits) + 1]u32,
-    stems: [max_stems]Stem,
+    stems: [max_stems + lanes]Stem,
 } = undefined;
 var state: std.atomic.Value(enum(u8) { empty, building, ready }) = .init(.empty);
 
@@ -127,9 +130,13 @@ pub fn prepare() void {
     while (state.load(.acquire) != .ready) std.atomic.spinLoopHint();
 }
 
-inline fn hashOf(text: [*]const u8) struct { usize, u12 } {
-    const hash = simd.load(u32, text) *% 0x9e37_79b1;
-    return .{ hash >> 32 - bucket_bits, @truncate(hash >> 5) };
+inline fn hashOf(text: [*]const u8, length: usize) struct { usize, u12 } {
+    const hash = (simd.load(u64, text) << @intCast(64 - 8 * length)) *% 0x9e37_79b1_85eb_ca87;
+    return .{ @intCast(hash >> 64 - bucket_bits), @truncate(hash >> 37) };
+}
+
+inline fn shortestPiece(word_length: usize) usize {
+    return @min(word_length, hashed_bytes);
 }
 
 fn build() void {
@@ -152,18 +159,19 @@ fn build() void {
     visitStems(.count);
     for (index.starts[1..], 0..) |*end, before| end.* += index.starts[before];
     visitStems(.place);
+    @memset(index.stems[index.starts[1 << bucket_bits]..][0..lanes], index.stems[0]);
 }
 
 fn visitStems(pass: enum { count, place }) void {
     for (0..forms) |form| for (words.min_length..words.max_length + 1) |length| {
-        if (!isUsed(form) or length < hashed_bytes + (form -| (cased_forms - 1))) continue;
+        if (!isUsed(form) or length - @min(length, form -| (cased_forms - 1)) < shortestPiece(length)) continue;
         for (0..@as(usize, 1) << words.index_bits[length]) |word_index| {
             var stem: Stem = .{
                 .word_length = @intCast(length),
                 .word_index = @intCast(word_index),
                 .form = @intCast(form),
             };
-            const bucket, stem.check = hashOf(stem.bytes().ptr);
+            const bucket, stem.check = hashOf(stem.bytes().ptr, shortestPiece(length));
             if (pass == .count) index.starts[bucket] += 1 else {
                 index.starts[bucket] -= 1;
                 index.stems[index.starts[bucket]] = stem;
@@ -205,29 +213,42 @@ pub inline fn find(text: []const u8, shortest: usize, found: *Found) void {
 }
 
 fn findStems(text: [*]const u8, prefix_bytes: usize, prefix: usize, shortest: usize, found: *Found) void {
+    const Lanes = @Vector(lanes, u32);
     const here = text + prefix_bytes;
-    const bucket, const check = hashOf(here);
-    for (index.stems[index.starts[bucket]..index.starts[bucket + 1]]) |stem| {
-        if (stem.check != check) continue;
-        const allowed = rules.by_prefix_and_form[prefix][stem.form];
-        const bytes = stem.bytes();
-        const differing = simd.differences32(u8, here[0..32].*, bytes.ptr[0..32].*);
-        var kept: usize = @min(@ctz(differing), bytes.len);
-        const may_omit = allowed & rules.by_omitted_end[1] != 0;
-        if (kept < bytes.len and !may_omit) continue;
-        while (kept >= hashed_bytes and bytes.len - kept <= max_omitted) : (kept -= 1) {
-            var set = allowed & rules.by_omitted_end[bytes.len - kept] & rules.by_next_byte[here[kept]];
-            while (set != 0) : (set &= set - 1) {
-                const transform: u32 = @ctz(set);
-                const suffix = rules.suffixes[transform];
-                const length = prefix_bytes + kept + suffix.length;
-                if (length < shortest or simd.load(u64, here + kept) & suffix.mask != suffix.bytes) continue;
-                const number = transform << words.index_bits[stem.word_length] | stem.word_index;
-                found.add(.{ .length = @intCast(length), .word_length = stem.word_length, .number = @intCast(number) });
+    inline for (.{ words.min_length, hashed_bytes }) |length| {
+        const bucket, const check = hashOf(here, length);
+        var first = index.starts[bucket];
+        while (true) : (first += lanes) {
+            // Stems of the next buckets are checked too, which does no harm.
+            const stems: Lanes = @as([lanes]u32, @bitCast(index.stems[first..][0..lanes].*));
+            var hits: u8 = @bitCast(stems >> @splat(@bitOffsetOf(Stem, "check")) == @as(Lanes, @splat(check)));
+            while (hits != 0) : (hits &= hits - 1) {
+                tryStem(index.stems[first + @ctz(hits)], here, prefix_bytes, prefix, shortest, found);
             }
-            // Further on only the end is omitted, or the last byte for a suffix.
-            if (!may_omit or (kept < bytes.len and prefix_bytes + kept <= shortest)) break;
+            if (first + lanes >= index.starts[bucket + 1]) break;
         }
+    }
+}
+
+fn tryStem(stem: Stem, here: [*]const u8, prefix_bytes: usize, prefix: usize, shortest: usize, found: *Found) void {
+    const allowed = rules.by_prefix_and_form[prefix][stem.form];
+    const bytes = stem.bytes();
+    const differing = simd.differences32(u8, here[0..32].*, bytes.ptr[0..32].*);
+    var kept: usize = @min(@ctz(differing), bytes.len);
+    const may_omit = allowed & rules.by_omitted_end[1] != 0;
+    if (kept < bytes.len and !may_omit) return;
+    while (kept >= shortestPiece(stem.word_length) and bytes.len - kept <= max_omitted) : (kept -= 1) {
+        var set = allowed & rules.by_omitted_end[bytes.len - kept] & rules.by_next_byte[here[kept]];
+        while (set != 0) : (set &= set - 1) {
+            const transform: u32 = @ctz(set);
+            const suffix = rules.suffixes[transform];
+            const length = prefix_bytes + kept + suffix.length;
+            if (length < shortest or simd.load(u64, here + kept) & suffix.mask != suffix.bytes) continue;
+            const number = transform << words.index_bits[stem.word_length] | stem.word_index;
+            found.add(.{ .length = @intCast(length), .word_length = stem.word_length, .number = @intCast(number) });
+        }
+        // Further on only the end is omitted, or the last byte for a suffix.
+        if (!may_omit or (kept < bytes.len and prefix_bytes + kept <= shortest)) return;
     }
 }
 
@@ -248,7 +269,7 @@ test "it finds the lowest number for each length, as trying every word and trans
         for (transforms.all, 0..) |transform, number| for (words.min_length..words.max_length + 1) |word_length| {
             const length = transform.length(word_length);
             const kept = length - transform.prefix.len - transform.suffix.len;
-            if (kept < hashed_bytes or length < shortest or length > text.len) continue;
+            if (kept < shortestPiece(word_length) or length < shortest or length > text.len) continue;
             if (!std.mem.startsWith(u8, text, transform.prefix)) continue;
             if (!std.mem.endsWith(u8, text[0..length], transform.suffix)) continue;
             for (0..@as(usize, 1) << words.index_bits[word_length]) |word_index| {
