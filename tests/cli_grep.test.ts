@@ -97,6 +97,21 @@ cliTest("--ignore-comments finds a copy that gained a comment", COMMENTED, ({ ru
   assert.match(run("search --ignore-comments return notes").stderr, /language is unknown/);
 });
 
+const OLD_MAC = { "a.js": "one; // two\rthree;\r", patterns: "two\rthree\r", none: "" };
+
+cliTest("a lone CR ends a comment and a pattern, and a file without patterns is named", OLD_MAC, ({ run }) => {
+  run("search --ignore-comments two a.js", { status: 1 });
+  assert.equal(run("search -c --ignore-comments -f patterns a.js").text, "a.js:1\n");
+  assert.match(run("search -f none a.js", { status: 1 }).stderr, /none: it holds no pattern/);
+});
+
+cliTest("-h leaves out the names as in grep, and alone gives the help", { a: "one\ntwo\n" }, ({ run }) => {
+  assert.equal(run("search -h two a").text, "2:two\n");
+  assert.equal(run("search -c --no-filename o a").text, "2\n");
+  assert.equal(run("search -hH two a").text, "a:2:two\n");
+  assert.match(run("search -h").text, /^Usage/);
+});
+
 test("comments end where the language says, and none starts in a string", () => {
   // What stands between « and » is a comment.
   const samples = {

@@ -44,6 +44,7 @@ export interface Request {
   fixed: string | undefined;
   count: boolean;
   onlyNames: boolean;
+  hidesNames: boolean;
   ignoreCase: boolean;
   ignoreComments: boolean;
   invert: boolean;
@@ -67,7 +68,9 @@ export function parseCommandLine([word, ...args]: string[]): Request | string {
   if (!isCommand(word)) throw new UsageError(`there is no command "${word}"; for a file, use compress or decompress`);
 
   const flags = new Flags(word, args);
-  if (flags.has("help")) return commandHelp(word);
+  // grep's -h leaves out the file names.
+  const isGrepsH = word === "search" && !args.includes("--help") && args.length > 1;
+  if (flags.has("help") && !isGrepsH) return commandHelp(word);
   if (flags.has("version")) return parseCommandLine(["info"]);
   const command = flags.has("list")
     ? "info"
@@ -123,6 +126,7 @@ export function parseCommandLine([word, ...args]: string[]): Request | string {
     fixed: flags.text("fixed"),
     count: flags.has("count"),
     onlyNames: flags.has("files-with-matches"),
+    hidesNames: ["no-filename", "help"].includes(flags.lastOf("with-filename", "no-filename", "help") ?? ""),
     ignoreCase: flags.has("ignore-case"),
     ignoreComments: flags.has("ignore-comments"),
     invert: flags.has("invert-match"),

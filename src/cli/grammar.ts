@@ -46,6 +46,7 @@ export const FLAGS = {
   "fixed-strings": { short: "F", help: "patterns are fixed strings, as they always are" },
   "line-number": { short: "n", help: "print line numbers, which is the default" },
   "with-filename": { short: "H", help: "print file names, which is the default" },
+  "no-filename": { help: "print no file names; beside a pattern, -h means this too" },
   include: { value: "GLOB", help: "take only the files whose name matches GLOB" },
   exclude: { value: "GLOB", help: "pass over the files whose name matches GLOB" },
   "exclude-dir": { value: "GLOB", help: "pass over the directories whose name matches GLOB" },
@@ -75,7 +76,7 @@ const MATCHING: Flag[] = [
   "fixed-strings",
 ];
 const SELECTING: Flag[] = ["recursive", "include", "exclude", "exclude-dir"];
-const LISTING: Flag[] = ["count", "files-with-matches", "quiet", "json", "line-number", "with-filename"];
+const LISTING: Flag[] = ["count", "files-with-matches", "quiet", "json", "line-number", "with-filename", "no-filename"];
 
 export const COMMANDS = {
   compress: {

@@ -34,8 +34,8 @@ const TOKENS: Record<Syntax, [comments: string[], others: string[]]> = {
 /** A copy in which each byte of a comment is a space, but for line feeds. So offsets and line numbers stay. */
 export function withoutComments(bytes: Uint8Array, syntax: Syntax): Uint8Array {
   const blanked = new Uint8Array(bytes);
-  // Every mark is ASCII, so a byte can stand for a character.
-  const source = bufferOf(bytes).toString("latin1");
+  // Every mark is ASCII, so a byte can stand for a character. In all these languages, a lone CR ends a line too.
+  const source = bufferOf(bytes).toString("latin1").replace(/\r(?!\n)/g, "\n");
   const [comments, others] = TOKENS[syntax];
   const tokens = new RegExp(`(${comments.join("|")})|${others.join("|")}`, "g");
   const state = syntax === "javascript" ? new JavaScriptState(source, blanked) : undefined;

@@ -7,8 +7,7 @@ import { type Request, UsageError } from "../arguments.ts";
 import type { Reporter } from "../report.ts";
 import { folded } from "./folding.ts";
 import { languageNamed } from "./languages.ts";
-import { linesOf, PlainText } from "./lines.ts";
-import { asUtf8, textOf } from "./text.ts";
+import { asUtf8, bufferOf, LINE_FEED, textOf } from "./text.ts";
 
 async function readText(path: string, holds: string, reporter: Reporter): Promise<Uint8Array> {
   const text = asUtf8(
@@ -31,13 +30,20 @@ export async function patternsOf(
   );
   for (const path of patternFiles) {
     const text = await readText(path, "patterns", reporter);
-    if (isWhole) all.push(text);
-    else for (const line of linesOf(new PlainText(text))) if (line.read().length > 0) all.push(line.read());
+    const found = isWhole ? [text] : patternLines(text);
+    if (!found.some(({ length }) => length > 0)) reporter.warn(`${path}: it holds no pattern`);
+    for (const pattern of found) all.push(pattern);
   }
   const forms = rename === undefined
     ? all.flatMap(withNormalForms)
     : all.map((pattern) => Buffer.from(textOf(pattern).trim().normalize())).filter(({ length }) => length > 0);
   return ignoreCase ? forms.map(folded) : forms;
+}
+
+/** Its lines that are not empty. They may end in LF, CRLF or a lone CR. */
+function patternLines(text: Uint8Array): Uint8Array[] {
+  const lines = bufferOf(text).toString("latin1").split(text.includes(LINE_FEED) ? /\r?\n|\r$/ : "\r");
+  return lines.filter(Boolean).map((line) => Buffer.from(line, "latin1"));
 }
 
 /** An accent may be saved within its letter or after it, as macOS does. */

@@ -12,6 +12,7 @@ export async function print({ request, source }: Job, blocks: AsyncIterable<Iter
   const { quiet, json, count: onlyCounts, onlyNames } = request;
   const file = source.path;
   const name = process.stdout.isTTY ? printable(file) : file;
+  const prefix = request.hidesNames ? "" : `${name}:`;
   const out = new LineWriter();
   let count = 0;
   reading: for await (const lines of blocks) {
@@ -20,7 +21,7 @@ export async function print({ request, source }: Job, blocks: AsyncIterable<Iter
       for (const line of lines) {
         count++;
         if (quiet || onlyNames) break reading;
-        if (!onlyCounts && out.add(...json ? [asJson(file, line)] : asText(name, line))) await out.flush();
+        if (!onlyCounts && out.add(...json ? [asJson(file, line)] : asText(prefix, line))) await out.flush();
       }
     } finally {
       // The lines are views of a block that is about to be reused, and a reader of a pipe should not wait for them.
@@ -29,7 +30,7 @@ export async function print({ request, source }: Job, blocks: AsyncIterable<Iter
   }
   if (quiet || (onlyNames ? count === 0 : !onlyCounts)) return count > 0;
   if (onlyNames) out.add(json ? JSON.stringify({ file }) : name);
-  else out.add(json ? JSON.stringify({ file, count }) : `${name}:${count}`);
+  else out.add(json ? JSON.stringify({ file, count }) : `${prefix}${count}`);
   await out.flush();
   return count > 0;
 }
@@ -39,9 +40,9 @@ function asJson(file: string, { number, read, renaming }: Line): string {
   return JSON.stringify({ file, line: number, text: textOf(read()), renaming: names });
 }
 
-function asText(name: string, { number, read, renaming }: Line): (string | Uint8Array)[] {
+function asText(prefix: string, { number, read, renaming }: Line): (string | Uint8Array)[] {
   const text = process.stdout.isTTY ? textOf(read()).split("\t").map(printable).join("\t") : read();
-  if (!renaming) return [`${name}:${number}:`, text];
+  if (!renaming) return [`${prefix}${number}:`, text];
   const changes = [...renaming].map((pair) => pair.join(" -> ")).join(", ") || "nothing renamed";
-  return [`${name}:${number}:`, text, `  [${changes}]`];
+  return [`${prefix}${number}:`, text, `  [${changes}]`];
 }
