@@ -9,7 +9,7 @@ import { count, decimal, race, requireSame, shell, sum, table } from "./measure.
 const DECODERS = { br: brotliDecompressSync, gz: gunzipSync };
 
 async function inTemporaryDirectory(work: (directory: string) => string | Promise<string>): Promise<string> {
-  emitPackage();
+  await emitPackage();
   const directory = Deno.makeTempDirSync();
   try {
     return await work(directory);
@@ -46,10 +46,12 @@ export function precompressSite(): Promise<string> {
       }
     }
     const head = `${count(files.length)} files, ${count(sum(files.map(({ bytes }) => bytes.length)))} bytes`;
-    return table(
-      [head, "`.br` bytes", "`.gz` bytes", "seconds"],
-      Object.entries(entrants).map(([key, name]) => [name, ...best[key].totals.map(count), decimal(best[key].seconds)]),
-    );
+    const rows = Object.entries(entrants).map(([key, name], index, all) => {
+      const { totals, seconds } = best[key];
+      const share = index === 0 ? "" : (seconds / best[all[index - 1][0]].seconds).toFixed(3);
+      return [name, ...totals.map(count), decimal(seconds), share];
+    });
+    return table([head, "`.br` bytes", "`.gz` bytes", "seconds", "time / the row above"], rows);
   });
 }
 
