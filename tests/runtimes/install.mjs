@@ -125,6 +125,11 @@ test("the npm tarball runs in Bun, Deno and Node, and so do bundles of it", asyn
   await assertBackend("native", directory, ["node", "job.mjs"], { HOME: "/dev/null", TMPDIR: "/dev/null" });
   await assertBackend("wasm", directory, ["node", "--no-addons", "job.mjs"]);
   await assertCli(directory, ["node_modules/.bin/sufflate"]);
+  const command = ["node_modules/sufflate/dist/src/cli/main.js", "info"];
+  const runtimes = [[["node"], "native"], [["node", "--no-addons"], "wasm"], [[bun], "native"]];
+  for (const [runtime, expected] of [...runtimes, [[deno, "run", "--allow-all"], "native"]]) {
+    assert.match((await run(directory, [...runtime, ...command])).stdout, new RegExp(`${expected} backend`));
+  }
 
   await run(directory, [bun, "build", "--conditions=workerd", "--outfile=bundle.mjs", "job.mjs"]);
   assert.doesNotMatch(fs.readFileSync(join(directory, "bundle.mjs"), "utf8"), /node:|dlopen/);
@@ -147,6 +152,17 @@ test(
   },
 );
 
+const SPECIFIERS = LIBRARIES.map((name) => `sufflate${name.slice(1)}`);
+const IMPORTS = SPECIFIERS.map((specifier, i) => `export * as entry${i} from "${specifier}";\n`).join("");
+
+async function assertEntriesLoad(directory) {
+  fs.writeFileSync(join(directory, "entries.mjs"), IMPORTS);
+  for (const runtime of [["node"], [bun], [deno, "run", "--allow-all"]]) {
+    await run(directory, [...runtime, "entries.mjs"]);
+  }
+  if (canRequire) await run(directory, ["node", "-e", SPECIFIERS.map((name) => `require("${name}");`).join("")]);
+}
+
 test("every entry point is in both packages, loads from the tarball, and has its types", async () => {
   const directory = await withTarball();
   const { exports } = JSON.parse(fs.readFileSync(join(root, "package.json"), "utf8"));
@@ -158,15 +174,9 @@ test("every entry point is in both packages, loads from the tarball, and has its
     assert.ok(WebAssembly.validate(fs.readFileSync(join(directory, "node_modules/sufflate", exports[name]))));
   }
 
-  const specifiers = LIBRARIES.map((name) => `sufflate${name.slice(1)}`);
-  const imports = specifiers.map((specifier, i) => `export * as entry${i} from "${specifier}";\n`).join("");
-  fs.writeFileSync(join(directory, "entries.mjs"), imports);
-  for (const runtime of [["node"], [bun], [deno, "run", "--allow-all"]]) {
-    await run(directory, [...runtime, "entries.mjs"]);
-  }
-  if (canRequire) await run(directory, ["node", "-e", specifiers.map((name) => `require("${name}");`).join("")]);
+  await assertEntriesLoad(directory);
 
-  const typed = `${imports}import { compress } from "sufflate";
+  const typed = `${IMPORTS}import { compress } from "sufflate";
     // @ts-expect-error
     compress("", "rar");
     export const size: number = compress("", "sfl").length;`;
@@ -184,6 +194,7 @@ test("npm installs the repository's last commit", { skip: !fs.existsSync(join(ro
   const directory = await npmProject("git", `git+${pathToFileURL(root).href.replace(/\/$/, "")}`);
   for (const runtime of [bun, "node"]) await assertBackend("native", directory, [runtime, "job.mjs"]);
   await assertCli(directory, ["node_modules/.bin/sufflate"]);
+  await assertEntriesLoad(directory);
 });
 
 test("the CLI compiles to one file", async (context) => {
