@@ -53,8 +53,15 @@ async function sent(bytes: Uint8Array<ArrayBuffer>, level?: number): Promise<Uin
   return await (await compressResponse(request, response, { level })).bytes();
 }
 
-/** The time for one of `bodies`, and the bytes saved against `node:zlib`'s gzip 6. */
-async function costOf(bodies: Uint8Array<ArrayBuffer>[], level: number): Promise<string> {
+interface Cost {
+  /** Of one body. */
+  length: number;
+  milliseconds: number;
+  /** In percent, against `node:zlib`'s gzip 6. */
+  saving: number;
+}
+
+async function costOf(bodies: Uint8Array<ArrayBuffer>[], level: number): Promise<Cost> {
   async function ours(): Promise<Uint8Array[]> {
     const results = [];
     for (const body of bodies) results.push(await sent(body, level));
@@ -66,19 +73,31 @@ async function costOf(bodies: Uint8Array<ArrayBuffer>[], level: number): Promise
   }
   const { seconds, summary } = (await race({ ours }, { check, rounds: level <= 3 ? 20 : 3 })).ours;
   const saving = 100 - 100 * summary! / sum(bodies.map((body) => gzipSync(body).length));
-  return `${decimal(1000 * seconds / bodies.length)} ms, ${saving.toFixed(1)}%`;
+  return { length: bodies[0].length, milliseconds: 1000 * seconds / bodies.length, saving };
+}
+
+/** The CPU time that Cloudflare's free plan and Netlify give a request. */
+const BUDGETS_MILLISECONDS = [10, 50];
+
+/** The longest body that takes no more than `budget`, at the speed of the measured one that is nearest in time. */
+function longestWithin(budget: number, costs: Cost[]): string {
+  const distance = ({ milliseconds }: Cost) => Math.abs(Math.log(milliseconds / budget));
+  const [{ length, milliseconds }] = costs.toSorted((a, b) => distance(a) - distance(b));
+  return `${count(Number((length * budget / milliseconds / 1000).toPrecision(2)))} KB`;
 }
 
 export async function httpLevels(): Promise<string> {
   const script = corpus("web").find(({ name }) => name === "three.js")!;
   const sets = [...PIECE_SIZES.map(piecesOf), [script]].map((samples) => samples.map(({ bytes }) => bytes));
   const rows = [];
-  for (const level of [1, 2, 3, 4, 5, 6, 7]) {
-    const row = [String(level)];
-    for (const bodies of sets) row.push(await costOf(bodies, level));
-    rows.push(row);
+  for (const level of [1, 2, 3, 4, 5, 6, 7, 9]) {
+    const costs: Cost[] = [];
+    for (const bodies of sets) costs.push(await costOf(bodies, level));
+    const cells = costs.map(({ milliseconds, saving }) => `${decimal(milliseconds)} ms, ${saving.toFixed(1)}%`);
+    rows.push([String(level), ...cells, ...BUDGETS_MILLISECONDS.map((budget) => longestWithin(budget, costs))]);
   }
-  return table(["level: time, saving", ...sets.map(([{ length }]) => `${count(length)} bytes`)], rows);
+  const lengths = sets.map(([{ length }]) => `${count(Math.round(length / 1000))} KB`);
+  return table(["level", ...lengths, ...BUDGETS_MILLISECONDS.map((budget) => `fits ${budget} ms`)], rows);
 }
 
 const ACCEPT = `Accept-Encoding: ${BROWSER}`;

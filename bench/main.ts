@@ -129,6 +129,6 @@ if (isQuick) {
   for (const name of named.length > 0 ? named : Object.keys(sections).filter((name) => !name.startsWith("limits"))) {
     const tables = await tablesOf(name);
     console.log(`\n## ${name}\n\n${tables}`);
-    if (writes) writeTables("docs/benchmarks.md", name, tables);
+    if (writes) writeTables(name === "http-levels" ? "docs/edge.md" : "docs/benchmarks.md", name, tables);
   }
 }
