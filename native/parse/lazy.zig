@@ -153,7 +153,8 @@ pub fn parse(lazy: *Lazy, start: usize, end: usize, latest: [2]u32) []Sequence {
                 lazy.long_repeats = chunk_matches.endingAfter(lazy.long_repeats, pass.anchor + min_long_repeat - 1);
                 if (lazy.long_repeats.len == 0) break;
                 const repeat = lazy.long_repeats[0];
-                if (repeat.distance < near_distance and repeat.end - repeat.start < near_length) {
+                const is_near = repeat.distance < near_distance and repeat.end - repeat.start < near_length;
+                if (is_near or isFewRuns(lazy.text[repeat.start..repeat.end])) {
                     lazy.long_repeats = lazy.long_repeats[1..];
                     continue;
                 }
@@ -166,6 +167,20 @@ pub fn parse(lazy: *Lazy, start: usize, end: usize, latest: [2]u32) []Sequence {
             return lazy.sequences[0 .. pass.out - lazy.sequences.ptr];
         },
     }
+}
+
+/// Such a repeat is cheaper as literals and a distance of 1, which in sparse data is the last distance too.
+fn isFewRuns(bytes: []const u8) bool {
+    const few = 4;
+    // Every chunk that a long repeat spans asks again, so no more than this is looked at.
+    const most_bytes = 32 << 10;
+    if (bytes.len > most_bytes) return false;
+    var rest = bytes;
+    for (0..few) |_| {
+        rest = rest[1 + simd.commonPrefix(rest.ptr, rest.ptr + 1, rest.len - 1) ..];
+        if (rest.len == 0) return true;
+    }
+    return false;
 }
 
 /// Prices are in quarters of a bit.

@@ -61,6 +61,8 @@ const words_below = 9;
 const words_until_offset = 256 << 10;
 /// After so many literals in a row, the search skips one more position at each step.
 const skip_after = 128;
+/// A shorter run is often an indentation, for which the match that has its line break is better.
+const min_run_bytes = 32;
 /// So many positions are inserted at each end of a match. Those between are in the tables already, further back.
 const inserted_at_ends = 24;
 
@@ -228,6 +230,7 @@ pub noinline fn parse(shared: *Lazy, start: usize, end: usize) []Sequence {
             position += 1;
             match = later;
         }
+        if (match.length >= min_run_bytes) lazy.preferRun(&match, &position);
         const match_end = @min(position + match.length, lazy.length);
         if (!@as(Word, @bitCast(match.distance)).is_word) {
             const earliest = @max(anchor, match.distance);
@@ -250,6 +253,16 @@ pub noinline fn parse(shared: *Lazy, start: usize, end: usize) []Sequence {
     }
     if (end == lazy.length and lazy.dictionary != null) count += lazy.parseTail(anchor, lazy.sequences[count..]);
     return lazy.sequences[0..count];
+}
+
+/// A match that is one byte and then a run is cheaper as two literals and a distance of 1.
+inline fn preferRun(lazy: *const Lazy, match: *Match, position: *usize) void {
+    const start = position.* + 2;
+    const length = simd.commonPrefix(lazy.text + start, lazy.text + start - 1, lazy.length - start);
+    if (length + 2 < match.length) return;
+    position.* = start;
+    match.length = @intCast(length);
+    match.distance = 1;
 }
 
 /// A text that starts with a dictionary is too long to pad, though its input may be short. So its last bytes get a
