@@ -321,6 +321,8 @@ inline fn offerMatches(parser: *Parser, position: usize, from: Copy, long_distan
         copy.distance = match.distance;
         copy.distance_prices = parser.prices.ofDistance(match.distance);
         const length = @min(match.length, parser.roomFor(position, match.distance));
+        // If the copy is taken, the short codes after it will read on from its source.
+        simd.prefetch(parser.candidates.text.bytes.ptr, position + length -% match.distance);
         const shortest = if (index + 1 < matches.len) @as(usize, matches[index + 1].length) + 1 else 0;
         if (length > pricing.max_row_length) {
             parser.offerLong(position, copy, shortest, length, length == max_table_length);
