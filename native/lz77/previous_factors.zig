@@ -42,6 +42,8 @@ pub fn fromSuffixArray(text: []const u8, sources: []u32, lengths: []u32, packing
         earlier.next(smaller.nextSources(count), larger.nextSources(count));
         smaller.listJumps(text, count);
         larger.listJumps(text, count);
+        smaller.compareFirstSteps(text, first);
+        larger.compareFirstSteps(text, first);
         smaller.measure(text, first, count);
         larger.measure(text, first, count);
         var chosen: [batch_positions]u32 = undefined;
@@ -62,6 +64,11 @@ const Side = struct {
     jumps: [batch_positions]u32 = undefined,
     jump_sources: [batch_positions + lookahead]u32 = @splat(0),
     jump_count: usize = 0,
+    /// Where the match before the batch ends in the text, then those of the jumps.
+    jump_ends: [1 + batch_positions]u32 = undefined,
+    /// The jumps whose matches outlast the first step of a comparison.
+    tied: [batch_positions]u32 = undefined,
+    tied_count: usize = 0,
     /// By offset: where the match ends in the text if it was measured, and otherwise 0.
     ends: [batch_positions]u32 = undefined,
     /// The end of the last match that was measured.
@@ -92,21 +99,38 @@ const Side = struct {
         }
     }
 
-    noinline fn measure(side: *Side, text: []const u8, first: u32, count: usize) void {
-        var end = side.end;
+    /// Settles most jumps with no branch on a length, and lists the rest.
+    noinline fn compareFirstSteps(side: *Side, text: []const u8, first: u32) void {
+        var count: usize = 0;
         for (0..side.jump_count) |jump| {
             const later: usize = side.jump_sources[jump + lookahead];
             simd.prefetch(text.ptr, later);
             simd.prefetch(text.ptr, later + neighbours.step_bytes - 1);
             const position = first + side.jumps[jump];
-            if (end + 1 < position) end = side.measureAfterEmpty(text, first, end, position);
-            const source = side.jump_sources[jump];
-            var length = neighbours.stepAt(text, source, position);
-            if (length == neighbours.step_bytes) {
-                length = neighbours.compare(text, source, position, @max(length, end -| position), text.len);
-            }
-            end = position + length;
-            side.ends[side.jumps[jump]] = end;
+            const length = neighbours.stepAt(text, side.jump_sources[jump], position);
+            side.jump_ends[1 + jump] = position + length;
+            side.tied[count] = @intCast(jump);
+            count += length / neighbours.step_bytes;
+        }
+        side.tied_count = count;
+        for (side.tied[0..count]) |jump| {
+            inline for (1..3) |line| simd.prefetch(text.ptr, @as(usize, side.jump_sources[jump]) + 64 * line - 1);
+        }
+    }
+
+    noinline fn measure(side: *Side, text: []const u8, first: u32, count: usize) void {
+        side.jump_ends[0] = side.end;
+        for (side.tied[0..side.tied_count]) |jump| {
+            const position = first + side.jumps[jump];
+            const known = @max(neighbours.step_bytes, side.jump_ends[jump] -| position);
+            const length = neighbours.compare(text, side.jump_sources[jump], position, known, text.len);
+            side.jump_ends[1 + jump] = position + length;
+        }
+        var end = side.end;
+        for (side.jumps[0..side.jump_count], side.jump_ends[1..][0..side.jump_count]) |offset, own_end| {
+            if (end + 1 < first + offset) _ = side.measureAfterEmpty(text, first, end, first + offset);
+            end = own_end;
+            side.ends[offset] = end;
         }
         side.end = side.measureAfterEmpty(text, first, end, first + count);
     }
