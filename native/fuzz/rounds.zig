@@ -57,13 +57,14 @@ test "damaged files are refused or read, within bounds and with no leak" {
 
 /// The CRC-32 of each target's sample files. A change to an encoder's choices changes its sum: put in the new one.
 const sums = .{
-    .gzip = 0x168cbad1,
-    .deflate = 0x1f875de1,
-    .deflate_raw = 0x00d54797,
-    .zstd = 0x1f1d7762,
+    .gzip = 0x0049d0b3,
+    .deflate = 0x54f0f89c,
+    .deflate_raw = 0x2faeb648,
+    .zstd = 0x12c0813f,
+    .brotli = 0x19f51cd8,
     .sfl = 0xf016d109,
     .sfi = 0xeb72eb06,
-    .sfw = 0x3247de3d,
+    .sfw = 0xab9ea3b2,
 };
 
 test "every CPU makes the same files" {

@@ -5,6 +5,12 @@
 //! way to a position, is one word: its price above the length of its last step. One vector minimum then
 //! relaxes eight edges, and records the way back as well.
 //!
+//! How many matches a position has, and how long they are, cannot be predicted. So there are two steps with no branch
+//! on either. `Lap.prepare` goes over the matches, and leaves each position one row of prices for its *near* lengths.
+//! `relax` goes over the positions in groups of eight, which share two vectors of arrivals in registers. Of a match
+//! that goes beyond those, only the last 9 to 16 lengths are tried: whatever starts in its middle and outlasts it can
+//! start near its end as well.
+//!
 //! `Format` is that of match_table.zig, with the number of `slots`. Its `Token` also has `literal(byte)`,
 //! `matchLength()` and `shortened(length)`.
 
@@ -18,11 +24,22 @@ pub const price_fraction_bits = 5;
 /// No literal, length or slot may cost more.
 pub const max_price = 32 << price_fraction_bits;
 
-const lanes = simd.vector_bytes / 4;
+/// The same on every target, so that all try the same edges and find the same parse.
+const lanes = 8;
 const Lanes = @Vector(lanes, u32);
-/// The lanes of the widest target. Whatever decides which edges are tried counts in these, so that all
-/// targets find the same parse.
-const max_lanes = 8;
+
+/// The arrivals just ahead of a position, which all its matches relax together in registers.
+pub const near_lengths = 2 * lanes;
+/// Slot prices are compared as 16-bit numbers, which halves the work for each match.
+pub const Near = @Vector(near_lengths, u16);
+/// Stands for a length that no match has. It costs more than literals, so it never wins.
+pub const no_slot = std.math.maxInt(u16);
+
+/// `price` in the first `count` lanes, and `no_slot` in the others.
+pub inline fn inFirstLanes(price: u16, count: usize, comptime max_count: usize) Near {
+    const masks = &([_]u16{0} ** max_count ++ [_]u16{no_slot} ** near_lengths);
+    return @as(Near, @splat(price)) | masks[max_count - count ..][0..near_lengths].*;
+}
 
 pub fn Prices(comptime Format: type) type {
     return struct {
@@ -37,26 +54,29 @@ pub fn Parser(comptime Format: type) type {
     return struct {
         const Self = @This();
         const Token = Format.Token;
+        const min_length = Format.min_length;
         const max_length = Format.max_length;
+        /// Every length of a match up to this long is tried.
+        pub const exact_length = min_length + 3 * lanes;
 
         const step_bits = std.math.log2_int_ceil(usize, max_length + 1);
         const step_mask = (1 << step_bits) - 1;
         const unreached = 1 << 30;
-        /// After so many positions the least price is taken off all arrivals, so that they fit their bits.
-        const lap_positions = 1024;
-        /// The arrivals just ahead of a position, which all its matches relax together in registers.
-        const near_lengths = 16;
-        const SlotPrices = @Vector(near_lengths, u16);
-        /// Stands for a length that no match has. It costs more than literals, so it never wins.
-        const no_slot = std.math.maxInt(u16);
-        /// Arrivals ahead of a position that it can touch.
-        const reach = std.mem.alignForward(usize, max_length + lanes, lanes);
+        /// Few enough that their rows stay in the first-level cache. After each lap the least price is taken off all
+        /// arrivals, so that they fit their bits.
+        const lap_positions = 256;
+        const lap_groups = lap_positions / lanes;
+        /// The vectors of arrivals that outlive a lap.
+        const live_vectors = 2 + max_length / lanes;
+        /// The first vector ends with the arrivals at a lap's first `min_length` positions. So the shortest matches of
+        /// group `k` reach vector `k + 1`.
+        const Arrivals = [lap_groups + live_vectors]Lanes;
+        const first_lane = lanes - min_length;
 
         comptime {
-            assert((lap_positions + 2 * reach) * max_price + no_slot << step_bits < unreached);
-            assert((near_lengths + max_lanes) * max_price < no_slot);
-            // An aligned vector starts no more than `lanes` before its position.
-            assert(lanes + Format.min_length >= max_lanes - 1);
+            assert((lap_positions + 2 * live_vectors * lanes) * max_price + no_slot << step_bits < unreached);
+            assert((near_lengths + lanes) * max_price < no_slot);
+            assert(2 <= min_length and min_length <= lanes);
         }
 
         table: MatchTable(Format),
@@ -69,27 +89,32 @@ pub fn Parser(comptime Format: type) type {
         pub fn parse(self: Self, start: usize, end: usize, prices: *const Prices(Format), out: []Token) []Token {
             assert(start <= end and end <= self.bytes.len and end < self.steps.len);
             const edges: Edges = .init(prices);
-            var arrivals: [lap_positions + reach]u32 align(simd.vector_bytes) = undefined;
-            @memset(arrivals[lap_positions..], unreached);
-            arrivals[lap_positions] = 0;
-            var position = start;
-            while (position < end) : (position += lap_positions) {
+            var arrivals: Arrivals = undefined;
+            arrivals[lap_groups..].* = @splat(splat(unreached));
+            arrivals[lap_groups][first_lane] = 0;
+            var lap: Lap = undefined;
+            var first = start;
+            // The end has an arrival too, though no edges.
+            while (first <= end) : (first += lap_positions) {
+                const count = @min(lap_positions, end + 1 - first);
                 startLap(&arrivals);
-                const count = @min(lap_positions, end - position);
-                self.relax(position, count, &edges, &arrivals);
-                self.steps[position + count] = @intCast(arrivals[count] & step_mask);
+                lap.prepare(self, first, @min(lap_positions, end - first), &edges);
+                relax(&lap, count, end - first, &edges, &arrivals);
+                lap.writeSteps(self.steps[first..][0..count]);
             }
             return self.traceBack(start, end, prices, out);
         }
 
         /// Moves the arrivals beyond the end of a lap to the front, for the next.
-        fn startLap(arrivals: *[lap_positions + reach]u32) void {
-            const live = arrivals[lap_positions..];
-            const least = std.mem.min(u32, live) & ~@as(u32, step_mask);
-            for (arrivals[0..reach], live) |*moved, arrival| {
-                moved.* = if (arrival < unreached) arrival - least else unreached;
+        fn startLap(arrivals: *Arrivals) void {
+            const live = arrivals[lap_groups..];
+            var minima = live[0];
+            for (live[1..]) |vector| minima = @min(minima, vector);
+            const least = splat(@reduce(.Min, minima) & ~@as(u32, step_mask));
+            for (arrivals[0..live_vectors], live) |*moved, vector| {
+                moved.* = @select(u32, vector < splat(unreached), vector - least, splat(unreached));
             }
-            for (0..lap_positions / lanes) |i| arrivals[reach + i * lanes ..][0..lanes].* = splat(unreached);
+            for (arrivals[live_vectors..]) |*vector| vector.* = splat(unreached);
         }
 
         /// Prices in the form of arrivals.
@@ -99,7 +124,7 @@ pub fn Parser(comptime Format: type) type {
             /// Not shifted.
             narrow_slots: [Format.slots]u16,
             /// By length plus `lanes`, so that a vector may start before the position.
-            lengths: [reach + 2 * lanes]u32,
+            lengths: [lanes + max_length + lanes]u32,
 
             fn init(prices: *const Prices(Format)) Edges {
                 var edges: Edges = undefined;
@@ -107,7 +132,7 @@ pub fn Parser(comptime Format: type) type {
                 for (&edges.literals, prices.literals) |*edge, price| edge.* = price << step_bits | 1;
                 for (&edges.slots, prices.slots) |*edge, price| edge.* = price << step_bits;
                 for (&edges.narrow_slots, prices.slots) |*narrow, price| narrow.* = @intCast(price);
-                for (Format.min_length..max_length + 1) |length| {
+                for (min_length..max_length + 1) |length| {
                     assert(prices.lengths[length] <= max_price);
                     edges.lengths[lanes + length] = prices.lengths[length] << step_bits | @as(u32, @intCast(length));
                 }
@@ -115,94 +140,119 @@ pub fn Parser(comptime Format: type) type {
             }
         };
 
-        /// Relaxes the edges of `count` positions from `first` on. Vectors of arrivals are always aligned, so
-        /// that each load is forwarded from one whole earlier store.
-        noinline fn relax(self: Self, first: usize, count: usize, edges: *const Edges, arrivals: [*]u32) void {
-            const starts = self.table.starts[first..].ptr;
-            const matches = self.table.matches.ptr;
-            var by_literal = arrivals[0];
-            // No match from here on reaches these any more. Read now, they need not wait for a vector's store.
-            var settled: [Format.min_length - 1]u32 = arrivals[0 .. Format.min_length - 1].*;
-            var longest_before: usize = 0;
-            for (self.bytes[first..][0..count], self.steps[first..][0..count], 0..) |byte, *step, offset| {
-                const arrival = @min(by_literal, settled[0]);
-                inline for (1..settled.len) |i| settled[i - 1] = settled[i];
-                settled[settled.len - 1] = arrivals[offset + settled.len];
-                const price = arrival & ~@as(u32, step_mask);
-                step.* = @intCast(arrival & step_mask);
-                by_literal = price + edges.literals[byte];
+        /// The edges of a lap's positions, and then their arrivals.
+        const Lap = struct {
+            /// The price of the cheapest slot for each near length. The first row belongs to no position.
+            rows: [1 + lap_positions]Near,
+            literals: [lap_positions]u32,
+            matches: [*]const Token,
+            /// Those that go beyond their group's near arrivals, then one that belongs to no group.
+            far: [max_matches + 1]Far,
+            arrived: [lap_positions]u32,
 
-                const here = matches[starts[offset]..starts[offset + 1]];
-                if (here.len == 0) continue;
-                const near = (offset + Format.min_length) / max_lanes * max_lanes;
-                relaxNear(here, price, edges, arrivals + near, lanes + near - offset);
+            /// A position has a match for each slot at most, and one slot may also have a dictionary's.
+            const max_matches = lap_positions * (Format.slots + 1);
+            const Far = struct { offset: u16, index: u16 };
+            /// Marks a position's longest match.
+            const is_longest = 1 << 15;
 
-                const longest = here[0].matchLength();
-                const far = near + near_lengths - offset;
-                if (longest >= far) {
-                    // Inside a long repeat only the longest match goes on, as the first position tried the rest.
-                    if (@min(longest, longest_before) == max_length) {
-                        const target = &arrivals[offset + max_length];
-                        const offer = price + edges.slots[here[0].slot] + edges.lengths[lanes + max_length];
-                        target.* = @min(target.*, offer);
-                    } else relaxFar(here, price, edges, arrivals + offset, far);
+            /// `count` positions from `first` on have edges. A lap that is not full gets at least one more, without.
+            noinline fn prepare(lap: *Lap, parser: Self, first: usize, count: usize, edges: *const Edges) void {
+                const starts = parser.table.starts[first..][0 .. count + 1];
+                const base = starts[0];
+                const matches = parser.table.matches[base..starts[count]];
+                assert(matches.len <= max_matches);
+                lap.matches = matches.ptr;
+                // For each position's longest match its offset in the lap, marked, and for the other matches 0.
+                var owners: [max_matches + 1]u16 = undefined;
+                @memset(std.mem.sliceAsBytes(owners[0..matches.len]), 0);
+                for (starts[0..count], parser.bytes[first..][0..count], 0..) |start, byte, offset| {
+                    owners[start - base] = @intCast(is_longest + offset);
+                    lap.rows[1 + offset] = @splat(no_slot);
+                    lap.literals[offset] = edges.literals[byte];
                 }
-                longest_before = longest;
-            }
-            arrivals[count] = @min(by_literal, arrivals[count]);
-        }
-
-        /// Relaxes `near_lengths` arrivals, the first of which is reached by the length `index - lanes`. Slot prices
-        /// are compared as 16-bit numbers, which halves the work for each match.
-        inline fn relaxNear(matches: []const Token, price: u32, edges: *const Edges, out: [*]u32, index: usize) void {
-            const first: i16 = @as(i16, @intCast(index)) - lanes;
-            const lengths = std.simd.iota(i16, near_lengths) + @as(@Vector(near_lengths, i16), @splat(first));
-            var cheapest: SlotPrices = @splat(no_slot);
-            for (matches) |match| {
-                cheapest = @min(cheapest, slotPrices(match, lengths, edges));
-                // Unrolling would add a branch on the count, which is as unpredictable as the loop's.
-                simd.keepRolled();
-            }
-            inline for (0..near_lengths / lanes) |i| {
-                const slot_prices = @as(Lanes, std.simd.extract(cheapest, i * lanes, lanes)) << @splat(step_bits);
-                const length_prices: Lanes = edges.lengths[index + i * lanes ..][0..lanes].*;
-                lower(out + i * lanes, slot_prices + splat(price) + length_prices);
-            }
-        }
-
-        /// The price of the match's slot for those of `lengths` that it has, and `no_slot` for the others.
-        inline fn slotPrices(match: Token, lengths: @Vector(near_lengths, i16), edges: *const Edges) SlotPrices {
-            const is_beyond = lengths > @as(@Vector(near_lengths, i16), @splat(@intCast(match.matchLength())));
-            const mask = @select(u16, is_beyond, @as(SlotPrices, @splat(no_slot)), @as(SlotPrices, @splat(0)));
-            return mask | @as(SlotPrices, @splat(edges.narrow_slots[match.slot]));
-        }
-
-        /// Relaxes `out[length]` from the length `from` on, each with the cheapest slot that reaches it.
-        inline fn relaxFar(matches: []const Token, price: u32, edges: *const Edges, out: [*]u32, from: usize) void {
-            var slot_price: u32 = unreached;
-            for (matches, 1..) |match, next| {
-                const longest = match.matchLength();
-                if (longest < from) return;
-                slot_price = @min(slot_price, edges.slots[match.slot]);
-                const base = splat(price + slot_price);
-                // The next match is shorter and nearer, and covers the lengths up to its own.
-                const own = if (next < matches.len) @max(matches[next].matchLength() + 1, from) else from;
-                var length = own - (own - from) % lanes;
-                while (length <= longest) : (length += lanes) {
-                    const offers = base + edges.lengths[lanes + length ..][0..lanes].*;
-                    lower(out + length, offers | beyond(@intCast(longest - length)));
+                lap.rows[0] = @splat(no_slot);
+                for (count..@min(lap_positions, count + lanes)) |offset| {
+                    lap.rows[1 + offset] = @splat(no_slot);
+                    lap.literals[offset] = 0;
                 }
+
+                var marked: u16 = 0;
+                var far: [*]Far = &lap.far;
+                var cheapest: Near = @splat(no_slot);
+                for (matches, owners[0..matches.len], 0..) |match, owner, index| {
+                    marked = @max(marked, owner);
+                    const offset: usize = marked % is_longest;
+                    const length: usize = match.matchLength();
+                    const restart = @as(@Vector(near_lengths, i16), @splat(@bitCast(owner))) >> @splat(15);
+                    const own = inFirstLanes(edges.narrow_slots[match.slot], length + 1 - min_length, max_length);
+                    cheapest = @min(cheapest | @as(Near, @bitCast(restart)), own);
+                    lap.rows[1 + offset] = cheapest;
+                    far[0] = .{ .offset = @intCast(offset), .index = @intCast(index) };
+                    far += @intFromBool(offset % lanes + length >= min_length + near_lengths);
+                }
+                far[0].offset = lap_positions;
             }
+
+            fn writeSteps(lap: *const Lap, steps: []u16) void {
+                var done: usize = 0;
+                while (done + lanes <= steps.len) : (done += lanes) {
+                    const lengths: @Vector(lanes, u16) = @truncate(lap.arrived[done..][0..lanes].* & splat(step_mask));
+                    steps[done..][0..lanes].* = lengths;
+                }
+                for (steps[done..], done..) |*step, offset| step.* = @intCast(lap.arrived[offset] & step_mask);
+            }
+        };
+
+        /// Finds the arrivals of a lap's first `count` positions. The parse ends `left` positions after its first.
+        noinline fn relax(lap: *Lap, count: usize, left: usize, edges: *const Edges, arrivals: *Arrivals) void {
+            // The arrivals that no match from here on can reach.
+            var settled: [min_length + lanes]u32 = undefined;
+            inline for (0..min_length) |lane| settled[lane] = arrivals[0][first_lane + lane];
+            var by_literal: u32 = unreached;
+            var near: [2]Lanes = .{ undefined, arrivals[1] };
+            var far: [*]const Lap.Far = &lap.far;
+            for (0..(count + lanes - 1) / lanes) |group| {
+                near = .{ near[1], arrivals[group + 2] };
+                // Volatile, or the compiler pieces each load together from the one that it overlaps.
+                const rows: [*]const volatile u16 = @ptrCast(&lap.rows[1 + group * lanes]);
+                inline for (0..lanes) |lane| {
+                    const arrival = @min(by_literal, settled[lane]);
+                    const price = arrival & ~@as(u32, step_mask);
+                    lap.arrived[group * lanes + lane] = arrival;
+                    by_literal = price + lap.literals[group * lanes + lane];
+                    // The lanes before the row's start are for lengths that are too short, and have no price.
+                    const row = rows + lane * near_lengths - lane;
+                    inline for (&near, .{ 0, lanes }) |*targets, skipped| {
+                        const narrow: *align(2) const volatile @Vector(lanes, u16) = @ptrCast(row + skipped);
+                        const slots: Lanes = narrow.*;
+                        const lengths: Lanes = edges.lengths[lanes + min_length + skipped - lane ..][0..lanes].*;
+                        targets.* = @min(targets.*, (slots << @splat(step_bits)) + lengths + splat(price));
+                    }
+                    settled[min_length + lane] = near[0][lane];
+                }
+                inline for (0..min_length) |lane| settled[lane] = settled[lanes + lane];
+                while (far[0].offset < (group + 1) * lanes) : (far += 1) relaxFar(lap, far[0], left, edges, arrivals);
+            }
+            settled[0] = @min(by_literal, settled[0]);
+            arrivals[lap_groups] = splat(unreached);
+            inline for (0..min_length) |lane| arrivals[lap_groups][first_lane + lane] = settled[lane];
+            arrivals[lap_groups + 1] = near[1];
         }
 
-        /// All ones in the lanes after `last`.
-        inline fn beyond(last: i32) Lanes {
-            const is_beyond = std.simd.iota(i32, lanes) > @as(@Vector(lanes, i32), @splat(last));
-            return @select(u32, is_beyond, splat(std.math.maxInt(u32)), splat(0));
-        }
-
-        inline fn lower(targets: [*]u32, offers: Lanes) void {
-            targets[0..lanes].* = @min(@as(Lanes, targets[0..lanes].*), offers);
+        /// Relaxes the vector in which a match ends, and the one before.
+        inline fn relaxFar(lap: *const Lap, far: Lap.Far, left: usize, edges: *const Edges, arrivals: *Arrivals) void {
+            const offset: usize = far.offset;
+            const match = lap.matches[far.index];
+            const price = splat((lap.arrived[offset] & ~@as(u32, step_mask)) + edges.slots[match.slot]);
+            // It is cut where the parse ends, unless the near lengths reach there.
+            const end = @max(@min(offset + match.matchLength(), left), offset + min_length + lanes) + first_lane;
+            const lengths = edges.lengths[end / lanes * lanes - first_lane - offset ..][0 .. 2 * lanes];
+            const targets = arrivals[end / lanes - 1 ..][0..2];
+            const beyond = &([_]u32{0} ** lanes ++ [_]u32{unreached} ** lanes);
+            const too_long: Lanes = beyond[lanes - 1 - end % lanes ..][0..lanes].*;
+            targets[0] = @min(targets[0], price + lengths[0..lanes].*);
+            targets[1] = @min(targets[1], price + lengths[lanes..].* | too_long);
         }
 
         fn traceBack(self: Self, start: usize, end: usize, prices: *const Prices(Format), out: []Token) []Token {

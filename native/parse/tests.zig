@@ -91,9 +91,9 @@ test "the parse under fixed prices is as cheap as a naive shortest path" {
                 position += token.length();
             }
             try testing.expectEqual(text.len, position);
-            // The parser cuts corners only inside repeats of the greatest length.
+            // The parser cuts corners only inside long matches.
             const naive = naivePath(deflate, text, &prices, 0);
-            if (naive.longest == deflate.max_length or !isWhole(table, text.len)) {
+            if (naive.longest > @TypeOf(parser).exact_length or !isWhole(table, text.len)) {
                 return testing.expect(total >= naive.price);
             }
             exact_cases += 1;
@@ -107,7 +107,13 @@ test "the parse under fixed prices is as cheap as a naive shortest path" {
 const WithRepeats = with_repeats.Parser(zstd);
 
 /// Parses, checks that the sequences spell `text`, and returns their price.
-fn priceWithRepeats(comptime width: usize, text: []const u8, table: anytype, prices: *const zstd.Prices) !u32 {
+fn priceWithRepeats(
+    comptime width: usize,
+    text: []const u8,
+    table: anytype,
+    prices: *const zstd.Prices,
+    slack: ?u32,
+) !u32 {
     var arena: std.heap.ArenaAllocator = .init(allocator);
     defer arena.deinit();
     const workspace: Workspace = try .init(arena.allocator(), WithRepeats.workspaceBytes(text.len, width));
@@ -120,6 +126,7 @@ fn priceWithRepeats(comptime width: usize, text: []const u8, table: anytype, pri
         .table = table,
         .long_repeats = &.{},
         .gaps = &.{},
+        .slack = slack,
     };
     const blocks = [_]WithRepeats.PricedBlock{.{ .end = text.len, .prices = prices.* }};
     var space: [max_text / zstd.min_length]zstd.Sequence = undefined;
@@ -170,9 +177,11 @@ test "where no price depends on the way, the parser with repeat offsets finds th
             const is_exact = naive.longest <= with_repeats.short_length and isWhole(table, text.len);
             exact_cases += @intFromBool(is_exact);
             inline for (.{ 1, 2, with_repeats.max_width }) |width| {
-                const price = try priceWithRepeats(width, text, table, &prices);
+                const price = try priceWithRepeats(width, text, table, &prices, null);
                 if (is_exact) try testing.expectEqual(naive.price, price);
             }
+            const hurried = try priceWithRepeats(1, text, table, &prices, 2 * zstd.Prices.bit);
+            if (is_exact) try testing.expect(hurried >= naive.price);
         }
     };
     try samples.forEach(&.{ 1, 24, 100, 600 }, Case.check);
@@ -229,8 +238,8 @@ test "with cheap repeat offsets, the parser is close to an exhaustive search, an
         var search: Exhaustive = .{ .text = &text, .prices = &prices };
         defer search.known.deinit(allocator);
         const exact = try search.least(0, .initial);
-        const narrow = try priceWithRepeats(1, &text, table, &prices);
-        const wide = try priceWithRepeats(with_repeats.max_width, &text, table, &prices);
+        const narrow = try priceWithRepeats(1, &text, table, &prices, null);
+        const wide = try priceWithRepeats(with_repeats.max_width, &text, table, &prices, null);
         try testing.expect(exact <= @min(narrow, wide));
         totals = .{ .exact = totals.exact + exact, .narrow = totals.narrow + narrow, .wide = totals.wide + wide };
     }

@@ -4,7 +4,8 @@
 //! An exact search would need a node for each position, run length and set of repeat offsets. Here each
 //! position keeps its cheapest arrival by a match, and up to `width` literal runs that pass through it.
 //! Every run tries its own repeat offsets, and the cheapest run tries the table's matches too. A search
-//! wider than 1 also keeps a resuming arrival: the cheapest whose distance matches again a few bytes on.
+//! wider than 1 also keeps a resuming arrival: the cheapest whose distance matches again a few bytes on. One of
+//! width 1 may pass over the positions that the next one overtakes, as the `btopt` strategy of Yann Collet's zstd does.
 //!
 //! `Format` is that of match_table.zig, with `Prices`, `RepeatOffsets`, `Sequence` and `max_lag`.
 
@@ -14,12 +15,15 @@ const LongRepeat = @import("../match/long_repeats.zig").Repeat;
 const simd = @import("../support/simd.zig");
 const chunk_matches = @import("chunk_matches.zig");
 const MatchTable = @import("match_table.zig").MatchTable;
+const optimal = @import("optimal.zig");
 const Workspace = @import("workspace.zig");
 
 const Gap = chunk_matches.Gap;
 const tail_bytes = chunk_matches.tail_bytes;
 const lanes = simd.vector_bytes / 4;
 const Lanes = @Vector(lanes, u32);
+const Signed = @Vector(lanes, i32);
+const Flags = @Vector(lanes, bool);
 /// The lanes of the widest target. Whatever decides which lengths are tried counts in these, so that all
 /// targets find the same parse.
 const max_lanes = 8;
@@ -58,6 +62,7 @@ pub fn Parser(comptime Format: type) type {
     return struct {
         const Prices = Format.Prices;
         const Sequence = Format.Sequence;
+        const Matches = []const Format.Token;
         const max_length = Format.max_length;
 
         comptime {
@@ -80,6 +85,8 @@ pub fn Parser(comptime Format: type) type {
             gaps: []const Gap,
             /// The gaps and the priced blocks count from so many bytes before `start`.
             skipped: usize = 0,
+            /// If set, a search of width 1 passes over the choices that seem to gain less than this.
+            slack: ?u32 = null,
 
             /// The positions `from..to`, where no gap may cross either.
             pub fn part(whole: Problem, from: usize, to: usize, offsets: Format.RepeatOffsets) Problem {
@@ -211,6 +218,10 @@ pub fn Parser(comptime Format: type) type {
                 /// A repeat offset is compared so far at once. Only a longer match is followed to its end.
                 const probe_bytes = 32;
                 const ongoing_bits = 6;
+                /// A run is still tried unless a match leads it by this much.
+                const resuming_lead = 3 * Prices.bit;
+                /// What a slot's price, of under 64 bits, leaves of a 16-bit lane.
+                const index_bits = 4;
 
                 arrays: Arrays,
                 problem: Problem,
@@ -240,6 +251,11 @@ pub fn Parser(comptime Format: type) type {
                             problem.gaps = problem.gaps[1..];
                             continue;
                         }
+                        if (width == 1 and search.isOvertaken(position, end, prices)) {
+                            search.runs[0].price += prices.literals[problem.text[problem.start + position]];
+                            search.position += 1;
+                            continue;
+                        }
                         search.arrive(position);
                         // The long match over a gap arrives at the gap's end.
                         assert(search.alive > 0);
@@ -247,6 +263,23 @@ pub fn Parser(comptime Format: type) type {
                         search.passLiteral(position, prices);
                         search.position += 1;
                     }
+                }
+
+                /// Whether a match reaches the next position for about the price of this one. What starts here can
+                /// then start a byte later as well, unless it is among the shortest matches. That holds for most
+                /// positions inside a match.
+                inline fn isOvertaken(search: *const This, position: usize, end: usize, prices: *const Prices) bool {
+                    const problem = &search.problem;
+                    const slack = problem.slack orelse return false;
+                    if (search.alive == 0 or position + margin + 1 >= end) return false;
+                    // A long match must be offered before its gap.
+                    if (problem.gaps.len > 0 and problem.gaps[0].start == problem.skipped + position + 1) return false;
+                    const ahead = search.arrays.prices[position..][0..3];
+                    const by_literal = search.runs[0].priceAt(position, prices);
+                    const least = @min(ahead[0] + prices.ofRun(0), by_literal);
+                    // A run that is cheap may be about to resume its last distance, which the match cannot.
+                    const bound = @min(least + slack, by_literal -| resuming_lead);
+                    return @max(ahead[1], ahead[2] -| slack) + prices.ofRun(0) < bound;
                 }
 
                 /// Turns the offers for `position` into nodes, and starts a literal run from each.
@@ -267,11 +300,13 @@ pub fn Parser(comptime Format: type) type {
                     const before = search.arrays.origins[@as(usize, way.position) * max_runs + way.run];
                     const after_literals = way.position != before.position;
                     var offsets = search.nodeAt(before).offsets;
-                    const distance = switch (way.choice) {
-                        0...Way.first_of_table - 1 => offsets.choices(after_literals)[way.choice],
-                        Way.long_repeat => search.longDistanceAt(way.position),
-                        else => table.matches[table.starts[way.position] + way.choice - Way.first_of_table].distance,
-                    };
+                    // Both are looked up, since a branch on the kind of match would be a coin toss.
+                    const is_long = way.choice == Way.long_repeat;
+                    const index = if (is_long) 0 else way.choice -| Way.first_of_table;
+                    const found = table.matches[table.starts[way.position] + index].distance;
+                    const repeated = offsets.choice(@min(way.choice, Way.first_of_table - 1), after_literals);
+                    var distance = simd.select(way.choice < Way.first_of_table, repeated, found);
+                    if (is_long) distance = search.longDistanceAt(way.position);
                     _ = offsets.encode(distance, after_literals);
                     const length = id.position - way.position;
                     search.nodeAt(id).* = .{ .offsets = offsets, .length = length, .before = before };
@@ -307,8 +342,9 @@ pub fn Parser(comptime Format: type) type {
                     const here = problem.text.ptr + at;
                     const reach = @min(at, problem.window);
                     const ahead = simd.load(u32, here);
+                    const max_lag = if (width == 1) problem.slack orelse Format.max_lag else Format.max_lag;
                     for (search.runs[0..search.alive], 0..) |run, index| {
-                        if (run.full_price > least + Format.max_lag) continue;
+                        if (run.full_price > least + max_lag) continue;
                         const distances = search.nodeAt(run.from).offsets.choices(run.from.position != position);
                         inline for (distances, 0..) |distance, choice| {
                             const way: Way = .of(position, index, choice);
@@ -333,19 +369,62 @@ pub fn Parser(comptime Format: type) type {
                 inline fn offerTable(search: *This, first_way: Way, price: u32, prices: *const Prices) void {
                     const problem = &search.problem;
                     const matches = problem.table.at(first_way.position);
+                    if (matches.len == 0) return;
+                    // A wider search looks at the end of each match by itself.
+                    const is_together = width == 1 and matches.len <= 1 << index_bits;
+                    const far = if (is_together) search.offerNear(matches, first_way, price, prices) else 0;
                     var way = first_way;
                     for (matches, 1..) |match, next| {
                         const length: usize = @min(match.length, problem.end - problem.start - way.position);
+                        if (length < far) return;
                         search.offerMatch(prices, .{
                             .way = way,
                             .distance = match.distance,
-                            .shortest = if (next < matches.len) matches[next].length + 1 else 0,
+                            .shortest = @max(far, if (next < matches.len) matches[next].length + 1 else 0),
                             .known = length,
                             .may_go_on = length == max_length,
                             .price = price + prices.slots[match.slot],
                         });
                         way.choice += 1;
                     }
+                }
+
+                /// Offers each of the next `near_lengths` arrivals the cheapest match that reaches it, with no branch
+                /// on a length. Returns the first length beyond those.
+                inline fn offerNear(search: *This, all: Matches, way: Way, price: u32, prices: *const Prices) usize {
+                    const position: usize = way.position;
+                    const first = (position + Format.min_length) / max_lanes * max_lanes;
+                    // A slot's price above the index of its match.
+                    var cheapest: optimal.Near = @splat(optimal.no_slot);
+                    for (all, 0..) |match, index| {
+                        const key: u16 = @intCast(prices.slots[match.slot] << index_bits | index);
+                        const reached = position + match.length + 1 - first;
+                        cheapest = @min(cheapest, optimal.inFirstLanes(key, reached, max_length + max_lanes));
+                        simd.keepRolled();
+                    }
+                    inline for (0..optimal.near_lengths / lanes) |i| {
+                        const keys: Lanes = std.simd.extract(cheapest, i * lanes, lanes);
+                        const choices = (keys & splat((1 << index_bits) - 1)) << @splat(@bitOffsetOf(Way, "choice"));
+                        const target = first + i * lanes;
+                        const slot_prices = keys >> @splat(index_bits);
+                        const offers = splat(price) + slot_prices + lengthPrices(prices, position, target);
+                        search.lower(target, offers, splat(@bitCast(way)) + choices, keys != splat(optimal.no_slot));
+                    }
+                    return first + optimal.near_lengths - position;
+                }
+
+                /// The prices of the lengths from `position` to a vector of targets.
+                inline fn lengthPrices(prices: *const Prices, position: usize, target: usize) Lanes {
+                    return prices.lengths[Prices.lead + target - position ..][0..lanes].*;
+                }
+
+                /// Takes those of a vector of offers that are valid and cheaper.
+                inline fn lower(search: *This, target: usize, offers: Lanes, ways: Lanes, is_valid: Flags) void {
+                    const held = search.arrays.prices[target..][0..lanes];
+                    const held_ways = search.arrays.ways[target..][0..lanes];
+                    const is_better = is_valid & (@as(Signed, @bitCast(offers)) < @as(Signed, @bitCast(held.*)));
+                    held.* = @select(u32, is_better, offers, held.*);
+                    held_ways.* = @select(u32, is_better, ways, held_ways.*);
                 }
 
                 /// Offers the long repeat that covers the position, if it goes further than the table's matches.
@@ -411,20 +490,14 @@ pub fn Parser(comptime Format: type) type {
                 /// Vectors are aligned, so that each load is forwarded from one whole earlier store. That offers a
                 /// few lengths below `match.shortest` too.
                 inline fn offerLengths(search: *This, prices: *const Prices, match: Match, longest: usize) void {
-                    const Signed = @Vector(lanes, i32);
                     const position: usize = match.way.position;
                     const shortest = @min(@max(match.shortest, Format.min_length), longest);
                     var target = (position + shortest) / max_lanes * max_lanes;
                     while (true) {
-                        const length_prices: Lanes = prices.lengths[Prices.lead + target - position ..][0..lanes].*;
-                        const offers = @as(Lanes, @splat(match.price)) + length_prices;
-                        const current = search.arrays.prices[target..][0..lanes];
+                        const offers = splat(match.price) + lengthPrices(prices, position, target);
                         const last_lane: Signed = @splat(@intCast(position + longest - target));
-                        const is_cheaper = @as(Signed, @bitCast(offers)) < @as(Signed, @bitCast(current.*));
-                        const is_better = is_cheaper & (std.simd.iota(i32, lanes) <= last_lane);
-                        current.* = @select(u32, is_better, offers, current.*);
-                        const ways = search.arrays.ways[target..][0..lanes];
-                        ways.* = @select(u32, is_better, @as(Lanes, @splat(@bitCast(match.way))), ways.*);
+                        const is_valid = std.simd.iota(i32, lanes) <= last_lane;
+                        search.lower(target, offers, splat(@bitCast(match.way)), is_valid);
                         target += lanes;
                         if (target > position + longest) return;
                         simd.keepRolled();
@@ -488,4 +561,8 @@ pub fn Parser(comptime Format: type) type {
             }
         }
     };
+}
+
+inline fn splat(value: u32) Lanes {
+    return @splat(value);
 }

@@ -52,7 +52,7 @@ const levels = [9]Level{
     .fast(.fast, 1),
     .fast(.usual, 4),
     .{ .parser = .{ .lazy = .deep }, .pieces = 8, .long_repeats_from = 1 << 20 },
-    .{ .parser = .{ .optimal = .{ .min_gain = 100 } }, .pieces = 16 },
+    .{ .parser = .{ .optimal = .{ .min_gain = 100, .slack_bits = 2 } }, .pieces = 16 },
     .{ .parser = .{ .optimal = .{ .min_gain = 25 } }, .pieces = 24 },
     .{ .parser = .{ .optimal = .{ .wide_passes = 1, .width = .two } }, .pieces = 32 },
     .{ .parser = .{ .optimal = .{ .wide_passes = 2, .width = .most } }, .pieces = 48 },

@@ -90,6 +90,14 @@ pub const RepeatOffsets = struct {
         return if (after_literals) offsets.latest else .{ second, third, first -| 1 };
     }
 
+    /// One of `choices`, without a branch.
+    pub inline fn choice(offsets: RepeatOffsets, index: usize, after_literals: bool) u32 {
+        const first, const second, const third = offsets.latest;
+        const shifted = index + @intFromBool(!after_literals);
+        const early = simd.select(shifted == 0, first, second);
+        return simd.select(shifted < 2, early, simd.select(shifted == 2, third, first -| 1));
+    }
+
     /// Returns the offset that stands for `distance`, and makes that the latest.
     pub inline fn encode(offsets: *RepeatOffsets, distance: u32, after_literals: bool) u32 {
         const first, const second, const third = offsets.latest;

@@ -45,6 +45,8 @@ last_gain: u64 = 0,
 pub const Effort = struct {
     /// A chunk gets a second pass if the last second pass saved this much, in units of `gain_scale`.
     min_gain: u64 = 0,
+    /// See `Problem.slack`. One bit makes a pass 1.5 times as fast, and its result 0.1% larger.
+    slack_bits: u32 = 1,
     /// Further passes, which keep `width` runs of literals at a time.
     wide_passes: usize = 0,
     width: Width = .one,
@@ -120,6 +122,7 @@ pub fn parse(
         .table = matches.table,
         .long_repeats = matches.long_repeats,
         .gaps = matches.gaps.items,
+        .slack = optimizer.effort.slack_bits * rules.Prices.bit,
     };
     const bytes = matches.text[matches.start..end];
 
