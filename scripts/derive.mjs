@@ -10,8 +10,8 @@ import { locate, root } from "./tools.mjs";
 
 export const built = join(root, "src", "backend", "built");
 
-/** Each has an engine in src/engines/. */
-const WASM_ONLY_ENTRIES = ["edge", "http"];
+/** Each has an engine in src/engines/, and these files of src/api/. */
+const WASM_ONLY_ENTRIES = { edge: readdirSync(join(root, "src", "api")), http: ["http.ts"] };
 
 /**
  * Writes a file under src/backend/built/, so that a program running meanwhile never sees half of it.
@@ -44,8 +44,7 @@ export async function describeAbi() {
  * engine needs a copy; and JSR shows documentation only for exports that are declared one by one.
  */
 export function copyApi() {
-  const names = readdirSync(join(root, "src", "api"));
-  for (const entry of WASM_ONLY_ENTRIES) {
+  for (const [entry, names] of Object.entries(WASM_ONLY_ENTRIES)) {
     for (const name of names) {
       const code = readFileSync(join(root, "src", "api", name), "utf8")
         .replace('"../engines/main.ts"', `"../engines/${entry}.ts"`)

@@ -31,7 +31,7 @@ function allChecks() {
     "arm": inNode("arm"),
     "install": inNode("install"),
     "servers": inNode("servers"),
-    "examples": command(deno, "test --allow-all --doc --ignore=src/backend/built mod.ts src/ README.md docs/"),
+    "examples": command(deno, "test --allow-all --doc mod.ts src/ README.md docs/"),
     "types": command(deno, "check --quiet mod.ts src/ scripts/ bench/ examples/worker.ts examples/deno.ts"),
     "doc-lint": command(deno, `doc --lint ${libraries.join(" ")}`),
     "lint": command(deno, "lint"),
