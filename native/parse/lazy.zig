@@ -187,7 +187,7 @@ fn isFewRuns(bytes: []const u8) bool {
 const bit = 4;
 
 /// A little over the entropy of a sample of `bytes`, since matches take the common bytes out of the literals.
-fn literalPrice(bytes: []const u8) i32 {
+pub fn literalPrice(bytes: []const u8) i32 {
     const sample_bytes = 2048;
     if (bytes.len < 4 * sample_bytes) return 6 * bit;
     var total = information.weight(sample_bytes);

@@ -10,6 +10,7 @@ const std = @import("std");
 const Allocator = std.mem.Allocator;
 const PrefixTables = @import("../../dictionary/prefix_tables.zig");
 const Repeat = @import("../../match/long_repeats.zig").Repeat;
+const literalPrice = @import("../../parse/lazy.zig").literalPrice;
 const simd = @import("../../support/simd.zig");
 const format = @import("../format.zig");
 const Source = @import("../source.zig");
@@ -37,6 +38,8 @@ words: *const WordTable,
 words_end: usize,
 long_repeats: []const Repeat,
 sequences: []Sequence,
+/// What a literal costs by a sample of the chunk, which is little in a table of numbers.
+literal_price: i32 = literal_cost,
 /// The last two distances. The other two of the ring are seldom worth a try.
 latest: [2]u32 = format.initial_distances[0..2].*,
 
@@ -55,6 +58,8 @@ const latest_costs = [2]i32{ 36, 48 };
 const match_cost = 36;
 const word_cost = 32;
 const extra_bit_cost = 4;
+/// What contexts take off the price of a literal.
+const context_saving = 2;
 /// A longer match is seldom beaten by a word.
 const words_below = 9;
 /// Later in a stream, a word that has not occurred yet is rare.
@@ -185,6 +190,13 @@ inline fn considerDictionary(lazy: *const Lazy, best: *Match, position: usize) v
     best.keepBetter(match.distance, match.length, match_cost + distanceCost(match.distance));
 }
 
+/// A last distance always counts as cheap, since a regular pattern of them needs next to no codes.
+inline fn beatsLiterals(lazy: *const Lazy, match: Match) bool {
+    const worth = @as(i32, @intCast(match.length)) * (lazy.literal_price - context_saving);
+    const is_latest = match.distance == lazy.latest[0] or match.distance == lazy.latest[1];
+    return is_latest or worth > match_cost + distanceCost(match.distance);
+}
+
 inline fn considerLongRepeat(lazy: *Lazy, best: *Match, position: usize) void {
     while (lazy.long_repeats.len > 0 and lazy.long_repeats[0].start <= position) {
         const repeat = lazy.long_repeats[0];
@@ -210,12 +222,14 @@ pub noinline fn parse(shared: *Lazy, start: usize, end: usize) []Sequence {
     var lazy = shared.*;
     defer shared.* = lazy;
     const text = lazy.text;
+    lazy.literal_price = literalPrice(text[start..end]);
     const last = @min(end, lazy.search_end);
     var count: usize = 0;
     var anchor = start;
     var position = start;
     while (position < last) {
         var match = lazy.find(position, 0, lazy.latest.len);
+        if (lazy.literal_price < literal_cost and !lazy.beatsLiterals(match)) match = .{ .gain = 0 };
         lazy.considerLongRepeat(&match, position);
         lazy.considerWord(&match, position);
         if (match.length == 0) {
