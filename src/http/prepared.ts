@@ -5,8 +5,8 @@ import type { Agreed } from "./dictionaries.ts";
 
 /** Their total length. Indexes take several times as much; docs/edge.md states the bound on memory. */
 const MAX_BYTES = 1 << 20;
-/** Each keeps a compressor's buffer too, however short it is. */
-const MAX_COUNT = 8;
+/** However short it is, each can have a few MiB of hash tables: some for each format and fast level. */
+const MAX_COUNT = 4;
 
 /** By SHA-256, the least recently used first. */
 const kept = new Map<string, Dictionary>();
