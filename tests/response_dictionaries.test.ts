@@ -70,6 +70,13 @@ test("a long or slow body is a small delta too, in pieces and as a stream", asyn
   }
 });
 
+test("a level that does not fit the memory beside the dictionary gives way to a lower one", async () => {
+  const old = concat(noise(9 << 20), OLD);
+  const options = { level: 9, dictionaries: [{ bytes: old }] };
+  const response = await http.compressResponse(ask(holding(old, "dcb")), answer(), options);
+  assertSameBytes(await undelta(response, old), TEXT);
+});
+
 test("./http has the functions, Dictionary and the error, and nothing more", () => {
   const names = ["Dictionary", "SufflateError", "compressResponse", "compression", "servePrecompressed"];
   assert.deepEqual(Object.keys(http).sort(), [...names, "useWasmModule"]);

@@ -2,10 +2,11 @@
 
 import { isNative } from "../backend/backend.ts";
 import { formatOfCoding } from "../codec/formats.ts";
-import { compress, compressAsync } from "../codec/one_shot.ts";
+import { compress } from "../codec/one_shot.ts";
 import { type CompressOptions, compressSettings, type Format } from "../codec/options.ts";
 import { Mode, Session } from "../codec/session.ts";
 import type { Engine } from "../engine.ts";
+import { codeOf } from "../errors.ts";
 import { type Body, type Bytes, joined } from "./body.ts";
 import type { Coding, DeltaFraming } from "./codings.ts";
 import type { Agreed } from "./dictionaries.ts";
@@ -53,6 +54,18 @@ function settingsOf({ coding, level, delta }: Encoding, length: number, window?:
   return [format, { level, threads: 1, windowSize: format === "gzip" ? undefined : window }];
 }
 
+/** A slow level may not fit the memory beside a long dictionary. The highest one that does then serves. */
+function openSession(engine: Engine, encoding: Encoding, contentSize?: number, window?: number): Session {
+  const [format, options] = settingsOf(encoding, contentSize ?? Infinity, window);
+  for (let { level } = encoding;; level--) {
+    try {
+      return new Session(engine, compressSettings(engine, format, { ...options, level, contentSize }));
+    } catch (error) {
+      if (codeOf(error) !== "LIMIT_EXCEEDED" || level <= LAST_FAST_LEVEL) throw error;
+    }
+  }
+}
+
 /** A compressor that is flushed after each piece. */
 class PieceEncoder {
   readonly #engine: Engine;
@@ -62,22 +75,24 @@ class PieceEncoder {
   #header: Bytes[];
 
   constructor(engine: Engine, encoding: Encoding, contentSize: number | undefined, window: number | undefined) {
-    const [format, options] = settingsOf(encoding, contentSize ?? Infinity, window);
     this.#engine = engine;
-    this.#session = new Session(engine, compressSettings(engine, format, { ...options, contentSize }));
+    this.#session = openSession(engine, encoding, contentSize, window);
     this.#isSlow = encoding.level > LAST_FAST_LEVEL;
     this.#header = encoding.delta ? [encoding.delta.header] : [];
   }
 
   encode(piece: Bytes, isLast: boolean, signal?: AbortSignal): Promise<Bytes> {
-    const work = async () => {
-      const chunks = this.#header.splice(0);
-      const room = (length: number) => new Uint8Array(length);
-      const outputs = this.#session.piecesAsync(piece, isLast ? Mode.finish : Mode.flush, room, signal);
-      for await (const { bytes } of outputs) chunks.push(bytes);
-      return chunks.length === 1 ? chunks[0] : joined(chunks);
-    };
+    const work = () => this.encodeNow(piece, isLast, signal);
     return this.#isSlow ? slowPieces.run(coreCount(this.#engine), work) : work();
+  }
+
+  /** For a caller whose turn has come already. */
+  async encodeNow(piece: Bytes, isLast: boolean, signal?: AbortSignal): Promise<Bytes> {
+    const chunks = this.#header.splice(0);
+    const room = (length: number) => new Uint8Array(length);
+    const outputs = this.#session.piecesAsync(piece, isLast ? Mode.finish : Mode.flush, room, signal);
+    for await (const { bytes } of outputs) chunks.push(bytes);
+    return chunks.length === 1 ? chunks[0] : joined(chunks);
   }
 
   close(): void {
@@ -85,12 +100,9 @@ class PieceEncoder {
   }
 }
 
-function framed({ delta }: Encoding, data: Bytes): Bytes {
-  return delta ? joined([delta.header, data]) : data;
-}
-
 export function encodeAtOnce(engine: Engine, bytes: Bytes, encoding: Encoding): Bytes {
-  return framed(encoding, compress(engine, bytes, ...settingsOf(encoding, bytes.length)));
+  const data = compress(engine, bytes, ...settingsOf(encoding, bytes.length));
+  return encoding.delta ? joined([encoding.delta.header, data]) : data;
 }
 
 export async function encodeWhole(engine: Engine, bytes: Bytes, encoding: Encoding): Promise<Bytes> {
@@ -101,8 +113,10 @@ export async function encodeWhole(engine: Engine, bytes: Bytes, encoding: Encodi
   // The compressor is opened only when its turn has come, so that those who wait hold no memory.
   const cores = coreCount(engine);
   if (isLong) return await longBodies.run(Math.max(1, cores - 1), () => encodeInPieces(engine, bytes, encoding));
-  const work = () => compressAsync(engine, bytes, ...settingsOf(encoding, bytes.length));
-  return framed(encoding, await slowPieces.run(cores, work));
+  return await slowPieces.run(cores, async () => {
+    const encoder = new PieceEncoder(engine, encoding, bytes.length, undefined);
+    return await encoder.encodeNow(bytes, true).finally(() => encoder.close());
+  });
 }
 
 async function encodeInPieces(engine: Engine, bytes: Bytes, encoding: Encoding): Promise<Bytes> {
