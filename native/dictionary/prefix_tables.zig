@@ -21,7 +21,7 @@ const position_mask = (1 << position_bits) - 1;
 pub const read_bytes = 8;
 const Prefix = enum { short, long };
 const short_bytes = 5;
-const long_bytes = 12;
+const long_bytes = 16;
 const prefetch_positions = 2;
 /// Larger tables would forget less, but leave the cache.
 const max_bits = 18;
