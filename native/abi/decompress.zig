@@ -1,5 +1,6 @@
 //! Sessions that decompress, and what they can tell about a failure.
 
+const Decompressor = @import("../codec/decompressor.zig");
 const formats = @import("../codec/formats.zig");
 const Session = @import("../codec/session.zig");
 const Prepared = @import("../dictionary/prepared.zig");
@@ -22,6 +23,27 @@ pub fn decompressor_open(
         .max_memory = max_memory,
         .threads = threads,
     }, if (prepared) |shared| .{ .prepared = shared } else .{ .bytes = dictionary }));
+}
+
+/// Opens, runs and closes in one call, as `compress_short` does. It is `TooLarge` if the output does not fit. With a
+/// dictionary, the format must be named, and keep its dictionary apart from the output.
+pub fn decompress_short(
+    format: ?formats.Format,
+    max_output: u64,
+    max_memory: u64,
+    prepared: ?*Prepared,
+    input: []const u8,
+    output: []u8,
+) !usize {
+    if (format) |named| if (!formats.isSelected(named)) return error.BadArgument;
+    if (prepared != null and (format == null or formats.dictionaryOf(format.?) != .apart)) return error.BadArgument;
+    var decompressor: Decompressor = try .init(allocator, .{
+        .format = format,
+        .max_output = max_output,
+        .max_memory = max_memory,
+    }, if (prepared) |shared| .{ .prepared = shared } else .{ .bytes = &.{} });
+    defer decompressor.deinit(allocator);
+    return if (try decompressor.runWhole(allocator, input, output)) error.TooLarge else decompressor.transfer.written;
 }
 
 /// Works in the caller's memory, without the session's buffers.

@@ -5,6 +5,7 @@ import { Format as FormatNumber } from "../backend/abi.ts";
 import { isNative } from "../backend/backend.ts";
 import { addressOf } from "../dictionary/dictionary.ts";
 import type { Engine } from "../engine.ts";
+import { formatOfMagic } from "./formats.ts";
 import {
   type AsyncOptions,
   type CompressOptions,
@@ -24,7 +25,11 @@ type Bytes = Uint8Array<ArrayBuffer>;
 const SHORT_INPUT_BYTES = 32 << 10;
 /** More than any format adds to such an input. */
 const SHORT_GROWTH_BYTES = 1 << 10;
+/** What is this short when compressed mostly fits `shortOutput`. If it does not, that much is decoded twice. */
+const SHORT_PACKED_BYTES = 4 << 10;
+
 let shortOutput: Bytes | undefined;
+const roomForShort = (): Bytes => shortOutput ??= new Uint8Array(2 * SHORT_INPUT_BYTES);
 
 export function compress(engine: Engine, data: Input, format: Format, options?: CompressOptions): Bytes {
   const settings = compressSettings(engine, format, options);
@@ -40,7 +45,7 @@ export function compress(engine: Engine, data: Input, format: Format, options?: 
 function compressShort({ backend }: Engine, settings: CompressSettings, input: Uint8Array): Bytes | undefined {
   const { prepared } = settings;
   if (input.length > SHORT_INPUT_BYTES || (!prepared && settings.dictionary.length > 0)) return undefined;
-  shortOutput ??= new Uint8Array(SHORT_INPUT_BYTES + SHORT_GROWTH_BYTES);
+  const room = roomForShort();
   const length = backend.kernels.compress_short(
     FormatNumber[settings.format],
     settings.level,
@@ -50,15 +55,15 @@ function compressShort({ backend }: Engine, settings: CompressSettings, input: U
     prepared && addressOf(prepared, backend),
     input,
     // WebAssembly copies all of it.
-    isNative(backend) ? shortOutput : shortOutput.subarray(0, input.length + SHORT_GROWTH_BYTES),
+    isNative(backend) ? room : room.subarray(0, input.length + SHORT_GROWTH_BYTES),
   );
-  return length < 0 ? undefined : shortOutput.slice(0, length);
+  return length < 0 ? undefined : room.slice(0, length);
 }
 
 export function decompress(engine: Engine, data: Input, options?: DecompressOptions): Bytes {
   const settings = decompressSettings(engine, options);
   const input = toBytes(data, "data");
-  return runAtOnce(engine, settings, input, (session, output) => {
+  return decompressShort(engine, settings, input) ?? runAtOnce(engine, settings, input, (session, output) => {
     let progress;
     do {
       const { planned } = session;
@@ -69,6 +74,24 @@ export function decompress(engine: Engine, data: Input, options?: DecompressOpti
       output.length = progress.ready;
     } while (progress.has_more);
   });
+}
+
+/** Like `compressShort`. WebAssembly would copy all of the room, which takes longer than a session does. */
+function decompressShort({ backend }: Engine, settings: DecompressSettings, input: Uint8Array): Bytes | undefined {
+  const { prepared } = settings;
+  if (!isNative(backend) || input.length > SHORT_PACKED_BYTES) return undefined;
+  if (!prepared && settings.dictionary.length > 0) return undefined;
+  const format = settings.format ?? (prepared && formatOfMagic(input));
+  const room = roomForShort();
+  const length = backend.kernels.decompress_short(
+    format && FormatNumber[format],
+    settings.maxOutputSize,
+    settings.maxMemory,
+    prepared && addressOf(prepared, backend),
+    input,
+    room,
+  );
+  return length < 0 ? undefined : room.slice(0, length);
 }
 
 export async function compressAsync(
