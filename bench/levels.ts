@@ -1,12 +1,13 @@
-/** gzip and zstd away from web/: on short pieces, and on kinds of data that are not text. */
+/** The levels away from web/: on short pieces, and on kinds of data that are not text. */
 
 import { type Bytes, type Compressor, libzstd } from "./compressors.ts";
 import { corpus, PIECE_SIZES, piecesOf } from "./corpus.ts";
+import { libbrotli } from "./libbrotli.ts";
 import { count, decimal, sum, table } from "./measure.ts";
 import { libdeflate } from "./peers.ts";
 import { meanRatio, ours, roundTrips } from "./round_trips.ts";
 
-const FORMATS = ["gzip", "zstd"] as const;
+const FORMATS = ["gzip", "zstd", "brotli"] as const;
 const LEVELS = [1, 2, 3, 4, 5, 6, 7, 8, 9];
 
 const libdeflateAt = (level: number): Compressor | undefined =>
@@ -46,7 +47,11 @@ export async function smallPieces(): Promise<string> {
 export async function kindsOfData(): Promise<string> {
   const files = corpus("kinds");
   const texts: Bytes[] = files.map(({ bytes }) => bytes);
-  const peers = { gzip: ["libdeflate 6", libdeflateAt(6)], zstd: ["zstd -3", libzstd(3)] } as const;
+  const peers = {
+    gzip: ["libdeflate 6", libdeflateAt(6)],
+    zstd: ["zstd -3", libzstd(3)],
+    brotli: ["-q 5", libbrotli(5)],
+  } as const;
   const tables = [];
   for (const format of FORMATS) {
     const [peerName, peer] = peers[format];

@@ -9,7 +9,7 @@ export type Results = Record<string, { sizes: number[]; in: number[]; out: numbe
 
 export const ours = (format: Format, level: number): Compressor => ({
   compress: (text) => compress(text, format, { level, threads: 1 }),
-  decompress: (packed) => decompress(packed, { threads: 1 }),
+  decompress: (packed) => decompress(packed, { format, threads: 1 }),
 });
 
 export async function roundTrips(
