@@ -73,6 +73,13 @@ inline fn keyOf(tables: PrefixTables, comptime prefix: Prefix, bytes: [*]const u
     return .{ .cell = &tables.cells[index], .tag = tag & ~@as(u32, position_mask) };
 }
 
+/// For where a match ends, since no search before it has fetched those cells.
+pub inline fn prefetch(tables: PrefixTables, text: [*]const u8, position: usize, end: usize) void {
+    if (position + long_bytes > end) return;
+    inline for (.{ .short, .long }) |prefix| simd.prefetch(tables.keyOf(prefix, text + position).cell[0..1], 0);
+    simd.prefetch(tables.keyOf(.short, text + position + 1).cell[0..1], 0);
+}
+
 pub const Match = struct { length: u32, distance: u32 };
 
 /// The longest of the candidates for `text[position..end]`, in a text that starts with the dictionary. It may be of any

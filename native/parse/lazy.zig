@@ -243,6 +243,7 @@ fn Pass(comptime effort: Effort) type {
                     position += 1 + (position - pass.anchor >> tuning.skip_bits);
                     continue;
                 }
+                if (pass.dictionary) |tables| tables.prefetch(pass.text, position + best.length, end);
                 if (best.length >= tuning.good_length) pass.tryRepeat(&best, position + 1, pass.latest[0], delay_bits);
                 if (best.length >= run_length) pass.tryRepeat(&best, position + 2, 1, 2 * delay_bits);
                 while (best.length < tuning.good_length and position < @min(best.start + tuning.lookahead, last)) {
