@@ -4,6 +4,12 @@ const parallel = @import("../support/parallel.zig");
 const simd = @import("../support/simd.zig");
 
 pub fn ofBytes(bytes: []const u8) [256]u32 {
+    if (bytes.len < 256) {
+        // Clearing and adding the tables below would take longer than the counting.
+        var counts: [256]u32 = @splat(0);
+        for (bytes) |byte| counts[byte] += 1;
+        return counts;
+    }
     // Several tables, so that a run of one byte does not wait on its own counter.
     var tables: [4][256]u32 = @splat(@splat(0));
     var i: usize = 0;

@@ -25,9 +25,6 @@ pub fn slack(bytes: usize) usize {
     return 1024 + bytes / 4;
 }
 
-/// With fewer, a table of their own seldom pays for its description, and a quick search does not try one.
-const min_sequences_for_table = 16;
-
 const Table = struct { mode: format.TableMode, distribution: Distribution, cost: u64 };
 const byte_cost = 8 << information.fraction_bits;
 
@@ -64,7 +61,7 @@ fn chooseTable(
         consider(&best, .rle, &.only(tally.symbols[0]), tally, 1);
         return best;
     }
-    if (!thorough and tally.total < min_sequences_for_table and best.cost < std.math.maxInt(u64)) return best;
+    if (!thorough and hopefulCost(tally) >= best.cost) return best;
     const least: u4 = @max(Distribution.min_log, @as(u4, @intCast(std.math.log2_int_ceil(usize, tally.used))));
     const likely: u4 = @intCast(std.math.clamp(std.math.log2_int(u32, tally.total) -| 2, least, max_log));
     const spread: u4 = @intFromBool(thorough);
@@ -74,6 +71,15 @@ fn chooseTable(
         consider(&best, .compressed, &distribution, tally, distribution.write(&description));
     }
     return best;
+}
+
+/// About the least that a table of its own could cost. In a short block that is often too much, and fitting is spared.
+fn hopefulCost(tally: *const Tally) u64 {
+    const header_bits = 16;
+    const bits_per_symbol = 4;
+    var cost = information.weight(tally.total);
+    for (tally.counts[0..tally.used]) |count| cost -|= information.weight(count);
+    return cost + (@as(u64, header_bits + bits_per_symbol * tally.used) << information.fraction_bits);
 }
 
 /// `bytes` is the size of the table's description.
