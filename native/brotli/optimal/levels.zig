@@ -30,14 +30,20 @@ const split_coarsely: Fitter.Effort = .{ .start = .both, .seed_rounds = 8, .roun
 const draft: Pass = .{ .parser = null, .fitter = one_block };
 /// A short text takes much from the static dictionary, which a draft does not know.
 const for_words: Pass = .{ .parser = hasty, .fitter = .{ .start = .from_model }, .max_bytes = 32 << 10 };
+/// Columns of numbers and sparse data live on the last distances, which a draft does not look for.
+const for_short_codes: Pass = .{ .parser = hasty, .fitter = split_quickly, .is_for_regular = true };
+/// On such data, the blocks of a draft do suit the next parse, and lead it to a far better one.
+const split_draft: Pass = .{ .parser = null, .fitter = split_quickly, .is_for_regular = true };
 /// For data on which passes are slow to converge.
 const while_gaining: Pass = .{ .parser = quick, .fitter = refit, .has_momentum = true, .min_gain = 100 };
 
 const schedules = [_][]const Pass{
-    &.{ .{ .parser = null, .fitter = split_quickly }, for_words },
-    &.{ draft, .{ .parser = quick, .fitter = split } },
+    &.{ .{ .parser = null, .fitter = split_quickly }, for_words, for_short_codes },
+    &.{ draft, split_draft, for_short_codes, .{ .parser = quick, .fitter = split } },
     &.{
         draft,
+        split_draft,
+        for_short_codes,
         for_words,
         .{ .parser = hasty, .fitter = split },
         .{ .parser = quick, .fitter = refit },
@@ -45,6 +51,8 @@ const schedules = [_][]const Pass{
     },
     &.{
         draft,
+        split_draft,
+        for_short_codes,
         .{ .parser = hasty, .fitter = one_block },
         .{ .parser = quick, .fitter = split },
         while_gaining,
@@ -53,6 +61,8 @@ const schedules = [_][]const Pass{
     },
     &.{
         draft,
+        split_draft,
+        for_short_codes,
         .{ .parser = hasty, .fitter = one_block },
         .{ .parser = quick, .fitter = split, .has_momentum = true },
         while_gaining,
@@ -62,6 +72,8 @@ const schedules = [_][]const Pass{
     },
     &.{
         draft,
+        split_draft,
+        for_short_codes,
         .{ .parser = hasty, .fitter = one_block },
         .{ .parser = quick, .fitter = split, .has_momentum = true },
         while_gaining,

@@ -40,6 +40,8 @@ pub const Pass = struct {
     min_gain: usize = 0,
     /// The pass is left out of a meta-block longer than this.
     max_bytes: usize = pieces.max_meta_block_bytes,
+    /// The pass is left out unless the last parse `isRegular`.
+    is_for_regular: bool = false,
     /// Whether to carry on the way that the last pass went; see `momentumAfter`.
     has_momentum: bool = false,
 };
@@ -111,6 +113,7 @@ pub fn optimize(self: *Optimizer, candidates: *const Candidates, ring: Ring, can
     var has_words = false;
     for (self.passes) |pass| {
         if (gain < pass.min_gain or length > pass.max_bytes) continue;
+        if (pass.is_for_regular and !isRegular(latest.parse.commands())) continue;
         try cancel.check();
         if (pass.parser != null and !has_words) candidates.findWords(self.workspaces.len);
         if (pass.parser) |effort| {
@@ -130,6 +133,13 @@ pub fn optimize(self: *Optimizer, candidates: *const Candidates, ring: Ring, can
     }
     for (alphabets) |alphabet| self.best.models.of(alphabet).shapeCodes(shaping_rounds);
     return &self.best;
+}
+
+/// Whether most copies have short codes. If a draft has so many by chance, a search for them gains much.
+fn isRegular(parse: []const commands.Command) bool {
+    var short: usize = 0;
+    for (parse) |command| short += @intFromBool(command.short_code != commands.Command.no_short_code);
+    return 2 * short > parse.len;
 }
 
 /// Where contexts predict well, as in tables of numbers, the best parse is nearly all literals. Passes creep towards
