@@ -25,8 +25,9 @@ const LAST_FAST_LEVEL = 3;
 /**
  * WebAssembly cannot be interrupted, so a long body is compressed in pieces with a flush after each. By level, this
  * is about a tenth of a second's work. Each flush costs some bytes, since the next piece starts with new statistics.
+ * So levels 8 and 9 hold the event loop for longer: in shorter pieces, they would give more bytes than level 7.
  */
-const PIECE_BYTES = [1024, 1024, 1024, 256, 192, 128, 128, 64, 32].map((size) => size * KIB);
+const PIECE_BYTES = [1024, 1024, 1024, 256, 192, 128, 128, 128, 128].map((size) => size * KIB);
 /** Each slow piece indexes its window again, so a larger window costs more time than the piece itself. */
 const PIECEWISE_WINDOW_BYTES = 512 * KIB;
 /** A stream's window and its longest piece. They are small, since many streams may be open at once. */
