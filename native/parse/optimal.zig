@@ -255,17 +255,28 @@ pub fn Parser(comptime Format: type) type {
             targets[1] = @min(targets[1], price + lengths[lanes..].* | too_long);
         }
 
+        /// Every token starts as a literal. The matches among a batch of them are then looked up together, so that
+        /// their cache misses overlap and no branch asks which kind comes next.
         fn traceBack(self: Self, start: usize, end: usize, prices: *const Prices(Format), out: []Token) []Token {
+            const batch_matches = 64;
             var first = out.len;
             var position = end;
             while (position > start) {
-                const length = self.steps[position];
-                position -= length;
-                first -= 1;
-                out[first] = if (length == 1)
-                    .literal(self.bytes[position])
-                else
-                    cheapestMatch(self.table.at(position), length, prices);
+                var taken: [batch_matches]struct { index: usize, length: u32, position: usize } = undefined;
+                var count: usize = 0;
+                while (position > start and count < batch_matches) {
+                    const length = self.steps[position];
+                    position -= length;
+                    first -= 1;
+                    out[first] = .literal(self.bytes[position]);
+                    taken[count] = .{ .index = first, .length = length, .position = position };
+                    simd.prefetch(self.table.starts.ptr, position);
+                    count += @intFromBool(length > 1);
+                }
+                for (taken[0..count]) |match| simd.preload(self.table.matches, self.table.starts[match.position]);
+                for (taken[0..count]) |match| {
+                    out[match.index] = cheapestMatch(self.table.at(match.position), match.length, prices);
+                }
             }
             return out[first..];
         }
