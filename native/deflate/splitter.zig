@@ -41,10 +41,6 @@ pub fn split(tokens: []const Token, min_piece: usize, space: []Block, cutting: C
 
 /// The size of a block without its extra bits, which no cut changes: entropy plus a typical header.
 const Estimator = struct {
-    /// The symbols that occur at all: main ones, then slots.
-    symbols: [format.main_symbols + format.slots]u16 = undefined,
-    main_count: usize = 0,
-    count: usize = 0,
     cutting: Cutting,
     max_header: u64 = undefined,
 
@@ -57,31 +53,14 @@ const Estimator = struct {
         var all: Counts = .{};
         for (pieces) |*piece| all.add(&piece.counts);
         var estimator: Estimator = .{ .cutting = cutting };
-        for (all.of, 0..) |count, symbol| {
-            if (count == 0) continue;
-            estimator.symbols[estimator.count] = @intCast(symbol);
-            estimator.count += 1;
-            estimator.main_count += @intFromBool(symbol < Counts.first_slot);
-        }
-        estimator.max_header = estimator.header(estimator.count);
+        estimator.max_header = estimator.header(information.summarize(@ptrCast(&all.of)).used);
         return estimator;
     }
 
     pub fn size(estimator: *const Estimator, block: *const Block) u64 {
-        var bits: u64 = 0;
-        var used: u32 = 0;
-        const main = estimator.symbols[0..estimator.main_count];
-        for ([_][]const u16{ main, estimator.symbols[main.len..estimator.count] }) |alphabet| {
-            var total: u32 = 0;
-            for (alphabet) |symbol| {
-                const count = block.counts.of[symbol];
-                total += count;
-                used += @intFromBool(count != 0);
-                bits -%= information.weight(count);
-            }
-            bits +%= information.weight(total);
-        }
-        return bits +% estimator.header(used);
+        const main = information.summarize(@ptrCast(block.counts.of[0..Counts.first_slot]));
+        const slots = information.summarize(@ptrCast(block.counts.of[Counts.first_slot..]));
+        return main.entropy + slots.entropy + estimator.header(main.used + slots.used);
     }
 };
 

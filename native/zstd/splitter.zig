@@ -41,21 +41,14 @@ const Estimator = struct {
 
     pub fn size(_: Estimator, counts: *const Counts) u64 {
         var bits: u64 = header_bits << information.fraction_bits;
-        bits += entropy(&counts.literals, counts.literal_total, bits_per_literal);
-        for (&counts.fields) |*field| bits += entropy(field, counts.sequence_total, bits_per_code);
+        bits += sizeOf(&counts.literals, bits_per_literal);
+        for (&counts.fields) |*field| bits += sizeOf(field, bits_per_code);
         return bits;
     }
 
-    fn entropy(counts: []const u32, total: u32, bits_to_describe: u64) u64 {
-        var bits = information.weight(total);
-        for (0..counts.len / 8) |i| {
-            if (@reduce(.Or, @as(@Vector(8, u32), counts[8 * i ..][0..8].*)) == 0) continue;
-            for (counts[8 * i ..][0..8]) |count| {
-                bits += bits_to_describe * @intFromBool(count > 0) << information.fraction_bits;
-                bits -|= information.weight(count);
-            }
-        }
-        return bits;
+    fn sizeOf(counts: []const u32, bits_to_describe: u64) u64 {
+        const summary = information.summarize(@ptrCast(counts));
+        return summary.entropy + (summary.used * bits_to_describe << information.fraction_bits);
     }
 };
 
