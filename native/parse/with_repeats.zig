@@ -85,7 +85,8 @@ pub fn Parser(comptime Format: type) type {
             gaps: []const Gap,
             /// The gaps and the priced blocks count from so many bytes before `start`.
             skipped: usize = 0,
-            /// If set, a search of width 1 passes over the choices that seem to gain less than this.
+            /// If set, a search of width 1 passes over the positions that seem to gain less than this, and tries the
+            /// repeat offsets of the cheapest run alone.
             slack: ?u32 = null,
 
             /// The positions `from..to`, where no gap may cross either.
@@ -331,7 +332,10 @@ pub fn Parser(comptime Format: type) type {
                     const origins = search.arrays.origins[position * max_runs ..][0..max_runs];
                     var best: usize = 0;
                     var least: u32 = unreached;
-                    for (search.runs[0..search.alive], 0..) |*run, index| {
+                    // Of one or two runs, the last is priced in any case, which spares a branch.
+                    for (0..if (width == 1) 2 else search.alive) |count| {
+                        const index = @min(count, search.alive - 1);
+                        const run = &search.runs[index];
                         origins[index] = run.from;
                         run.full_price = run.priceAt(position, prices);
                         best = simd.select(run.full_price < least, index, best);
@@ -339,31 +343,44 @@ pub fn Parser(comptime Format: type) type {
                     }
                     if (at + margin >= problem.end) return;
 
-                    const here = problem.text.ptr + at;
-                    const reach = @min(at, problem.window);
-                    const ahead = simd.load(u32, here);
-                    const max_lag = if (width == 1) problem.slack orelse Format.max_lag else Format.max_lag;
-                    for (search.runs[0..search.alive], 0..) |run, index| {
-                        if (run.full_price > least + max_lag) continue;
-                        const distances = search.nodeAt(run.from).offsets.choices(run.from.position != position);
-                        inline for (distances, 0..) |distance, choice| {
-                            const way: Way = .of(position, index, choice);
-                            if (distance -% 1 < reach and (simd.load(u32, here - distance) ^ ahead) << 8 == 0) {
-                                const limit = @min(probe_bytes, problem.end - at);
-                                const length = simd.commonPrefix(here, here - distance, limit);
-                                search.offerMatch(prices, .{
-                                    .way = way,
-                                    .distance = distance,
-                                    .known = length,
-                                    .may_go_on = length == probe_bytes,
-                                    .price = run.full_price + prices.ofRepeat(choice),
-                                });
-                            }
-                        }
+                    const only_best = width == 1 and problem.slack != null;
+                    for (if (only_best) best else 0..if (only_best) best + 1 else search.alive) |index| {
+                        if (search.runs[index].full_price > least + Format.max_lag) continue;
+                        search.offerRepeats(position, index, prices);
                     }
                     const way: Way = .of(position, best, Way.first_of_table);
                     search.offerTable(way, least, prices);
                     search.offerLongRepeat(way, least, prices);
+                }
+
+                /// Offers the repeat offsets of one run.
+                inline fn offerRepeats(search: *This, position: usize, index: usize, prices: *const Prices) void {
+                    const problem = &search.problem;
+                    const run = search.runs[index];
+                    const at = problem.start + position;
+                    const here = problem.text.ptr + at;
+                    const offsets = search.nodeAt(run.from).offsets;
+                    const after_literals = run.from.position != position;
+                    var hits: u32 = 0;
+                    inline for (0..Way.first_of_table) |choice| {
+                        const distance = offsets.choice(choice, after_literals);
+                        const is_in_reach = distance -% 1 < @min(at, problem.window);
+                        const source = here - simd.select(is_in_reach, distance, 0);
+                        const is_equal = (simd.load(u32, source) ^ simd.load(u32, here)) << 8 == 0;
+                        hits |= @as(u32, @intFromBool(is_in_reach) & @intFromBool(is_equal)) << choice;
+                    }
+                    while (hits != 0) : (hits &= hits - 1) {
+                        const choice = @ctz(hits);
+                        const distance = offsets.choice(choice, after_literals);
+                        const length = simd.commonPrefix(here, here - distance, @min(probe_bytes, problem.end - at));
+                        search.offerMatch(prices, .{
+                            .way = .of(position, index, choice),
+                            .distance = distance,
+                            .known = length,
+                            .may_go_on = length == probe_bytes,
+                            .price = run.full_price + prices.ofRepeat(choice),
+                        });
+                    }
                 }
 
                 inline fn offerTable(search: *This, first_way: Way, price: u32, prices: *const Prices) void {

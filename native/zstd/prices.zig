@@ -35,7 +35,7 @@ pub inline fn ofLength(prices: *const Prices, length: u32) u32 {
     return prices.length_codes[Field.length.codeOf(length)];
 }
 
-pub inline fn ofRepeat(prices: *const Prices, comptime choice: usize) u32 {
+pub inline fn ofRepeat(prices: *const Prices, choice: u32) u32 {
     return prices.slots[Field.offset.codeOf(choice + 1)];
 }
 
