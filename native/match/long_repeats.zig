@@ -11,6 +11,7 @@ pub const Repeat = struct {
     end: u32,
     distance: u32,
 };
+const List = std.ArrayList(Repeat);
 
 /// The span of the finest scale: a shorter repeat has no hash of its own.
 const min_length = 32;
@@ -18,6 +19,8 @@ const min_length = 32;
 const Scales = struct { Landmarks(16, min_length), Landmarks(64, 256), Landmarks(512, 2048) };
 /// Positions hashed ahead of their lookups.
 const batch_positions = 64;
+/// It has no factor in common with the finest stride, so a look-up meets a sample twice in any 256 bytes of a repeat.
+const sparse_step = 7;
 /// Bounds the work of `improve` on periodic text, where most samples match far but none is better.
 const max_failed_rivals = 16;
 
@@ -27,15 +30,26 @@ pub fn workingBytes(text_bytes: usize) usize {
 }
 
 /// The repeats within `text[start..]`, in order and apart. The caller owns the list.
-pub fn find(allocator: Allocator, text: []const u8, start: usize, window: usize) Allocator.Error!std.ArrayList(Repeat) {
+pub fn find(allocator: Allocator, text: []const u8, start: usize, window: usize) Allocator.Error!List {
+    return search(allocator, text, start, window, 1);
+}
+
+/// The same, several times as fast, but it may miss those under 256 bytes. That will do where the exact finder covers
+/// the whole window.
+pub fn findLongest(allocator: Allocator, text: []const u8, start: usize, window: usize) Allocator.Error!List {
+    return search(allocator, text, start, window, sparse_step);
+}
+
+/// Looks up every `step`-th position.
+fn search(allocator: Allocator, text: []const u8, start: usize, window: usize, step: usize) Allocator.Error!List {
     var scales: Scales = undefined;
     inline for (&scales) |*scale| scale.cells = &.{};
     defer inline for (&scales) |*scale| scale.deinit(allocator);
     inline for (&scales) |*scale| scale.* = try .init(allocator, text);
-    var repeats: std.ArrayList(Repeat) = .empty;
+    var repeats: List = .empty;
     errdefer repeats.deinit(allocator);
     var covered = start;
-    while (first(&scales[0], covered, window)) |found| {
+    while (first(&scales[0], covered, window, step)) |found| {
         var best = found;
         inline for (&scales) |*scale| improve(scale, &best, window);
         const earliest = @max(covered, best.distance);
@@ -46,17 +60,18 @@ pub fn find(allocator: Allocator, text: []const u8, start: usize, window: usize)
     return repeats;
 }
 
-noinline fn first(landmarks: anytype, from: usize, window: usize) ?Repeat {
+noinline fn first(landmarks: anytype, from: usize, window: usize, step: usize) ?Repeat {
     var start = from;
-    while (start < landmarks.end()) : (start += batch_positions) {
+    while (start < landmarks.end()) : (start += batch_positions * step) {
         landmarks.addUpTo(start);
         var space: [batch_positions]u64 = undefined;
-        const hashes = space[0..@min(space.len, landmarks.end() - start)];
-        for (hashes, start..) |*hash, position| {
-            hash.* = landmarks.hashAt(position);
+        const hashes = space[0..@min(space.len, (landmarks.end() - start - 1) / step + 1)];
+        for (hashes, 0..) |*hash, index| {
+            hash.* = landmarks.hashAt(start + index * step);
             landmarks.prefetch(hash.*);
         }
-        for (hashes, start..) |hash, position| {
+        for (hashes, 0..) |hash, index| {
+            const position = start + index * step;
             const distance = position - (landmarks.find(hash) orelse continue);
             if (distance > window) continue;
             const repeat = extend(landmarks.text, position, distance);
@@ -87,5 +102,23 @@ pub noinline fn improve(landmarks: anytype, best: *Repeat, window: usize) void {
         if (simd.load(u64, tail) != simd.load(u64, tail - distance)) continue;
         const rival = extend(text, best.start, distance);
         if (rival.end > best.end) best.* = rival else tries -= 1;
+    }
+}
+
+test "both searches find every planted repeat of 300 bytes in full" {
+    var generator: std.Random.DefaultPrng = .init(1);
+    var text: [60_000]u8 = undefined;
+    generator.random().bytes(&text);
+    const length = 300;
+    const planted = 20;
+    for (0..planted) |i| @memcpy(text[30_000 + 1001 * i ..][0..length], text[100 + 703 * i ..][0..length]);
+    inline for (.{ find, findLongest }) |each| {
+        var repeats = try each(std.testing.allocator, &text, 0, text.len);
+        defer repeats.deinit(std.testing.allocator);
+        try std.testing.expectEqual(planted, repeats.items.len);
+        for (repeats.items, 0..) |repeat, i| {
+            try std.testing.expectEqual(30_000 - 100 + (1001 - 703) * i, repeat.distance);
+            try std.testing.expect(repeat.start <= 30_000 + 1001 * i and 30_000 + 1001 * i + length <= repeat.end);
+        }
     }
 }

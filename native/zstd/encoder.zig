@@ -215,7 +215,9 @@ pub fn encode(
     const is_unusual = encoder.dictionary.content.len > long_dictionary_bytes or window > encoder.level.window;
     const is_indexed = tables != null or (segment.preset != null and encoder.level.parser == .optimal);
     if (!is_indexed and (is_unusual or text.len > encoder.level.long_repeats_from)) {
-        repeats = try long_repeats.find(allocator, text, history, window);
+        const is_covered = encoder.level.parser == .optimal and first == 0;
+        const find = if (is_covered) &long_repeats.findLongest else &long_repeats.find;
+        repeats = try find(allocator, text, history, window);
     }
     const task: chunk_matches.Task = .{
         .text = text,
