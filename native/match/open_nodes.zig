@@ -170,7 +170,8 @@ fn markWide(open: *OpenNodes) u32 {
 }
 
 inline fn lanesAt(words: []const u32, index: usize) Lanes {
-    return words[index..][0..lanes].*;
+    // Volatile, or the compiler pieces overlapping loads together from single words.
+    return @as(*align(@alignOf(u32)) const volatile Lanes, @ptrCast(words[index..][0..lanes])).*;
 }
 
 /// Closes what is deeper than `depth`, and returns the node at `depth`, which it opens if need be.
