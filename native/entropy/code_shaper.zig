@@ -87,10 +87,8 @@ fn spaceOf(length: u8) usize {
 const State = struct {
     costs: ByLength,
     cheapest: u32,
-    /// How many symbols the last entry of the header covers.
-    runs: ByLength,
-    /// The last length comes from a run of zeros, which may follow any length.
-    in_zero_run: bool = false,
+    /// If the cheapest way to end with the length 0 is a run of zeros, which may follow any length: how many.
+    zero_run: u32 = 0,
 };
 
 fn cheapestAt(shaper: *const Shaper, rent: u32, lengths: []u8) void {
@@ -98,7 +96,7 @@ fn cheapestAt(shaper: *const Shaper, rent: u32, lengths: []u8) void {
     const prices = @as(ByLength, @as(@Vector(huffman.max_length + 1, u8), header.lengths)) * splat(unit);
     var states: [huffman.max_symbols + 1]State = undefined;
     var own_costs: [huffman.max_symbols]ByLength = undefined;
-    states[0] = .{ .costs = splat(impossible), .cheapest = 0, .runs = splat(1) };
+    states[0] = .{ .costs = splat(impossible), .cheapest = 0 };
     var zeros: usize = 0;
     // No run starts before this state.
     var first_open: usize = 0;
@@ -112,50 +110,75 @@ fn cheapestAt(shaper: *const Shaper, rent: u32, lengths: []u8) void {
             if (run < span.shortest or run > span.longest) break :skip;
             const cheapest = states[end - 1].cheapest + priceOf(span.bits);
             end += run - 1;
-            states[end] = .{ .costs = splat(impossible), .cheapest = cheapest, .runs = splat(1), .in_zero_run = true };
-            states[end].costs[0] = cheapest;
-            states[end].runs[0] = @intCast(run);
+            const costs = withFirst(splat(impossible), cheapest);
+            states[end] = .{ .costs = costs, .cheapest = cheapest, .zero_run = @intCast(run) };
             first_open = end;
             continue;
         }
-        var own = splat(count * unit) * all_lengths + (splat(rent) >> @intCast(all_lengths));
-        own[0] = if (count == 0) 0 else impossible / 8;
+        const rented = splat(count * unit) * all_lengths + (splat(rent) >> @intCast(all_lengths));
+        const own = withFirst(rented, if (count == 0) 0 else impossible / 8);
         own_costs[end - 1] = own;
-        const written_singly = splat(states[end - 1].cheapest) + own + prices;
-        var state: State = .{ .costs = written_singly, .cheapest = undefined, .runs = splat(1) };
-
+        var repeated = splat(impossible);
         var covered = splat(priceOf(header.repeat.bits));
         for (1..@min(end - first_open, header.repeat.longest) + 1) |run| {
             covered += own_costs[end - run];
-            if (run < header.repeat.shortest) continue;
-            const costs = states[end - run].costs + covered;
-            state.runs = @select(u32, costs < state.costs, splat(@intCast(run)), state.runs);
-            state.costs = @min(costs, state.costs);
+            if (run >= header.repeat.shortest) repeated = @min(repeated, states[end - run].costs + covered);
         }
+        // Neither reduction waits for the state before, so those of several symbols overlap.
+        const before = states[end - 1].cheapest;
+        var state: State = .{
+            .costs = @min(splat(before) + own + prices, repeated),
+            .cheapest = @min(before + @reduce(.Min, own + prices), @reduce(.Min, repeated)),
+        };
 
         zeros = if (count == 0) zeros + 1 else 0;
         for (header.zeros) |span| {
             const run = @min(zeros, span.longest);
-            const price = priceOf(span.bits);
-            if (run < span.shortest or states[end - run].cheapest + price >= state.costs[0]) continue;
-            state.costs[0] = states[end - run].cheapest + price;
-            state.runs[0] = @intCast(run);
-            state.in_zero_run = true;
+            if (run < span.shortest) continue;
+            const cost = states[end - run].cheapest + priceOf(span.bits);
+            if (cost >= state.costs[0]) continue;
+            state = .{ .costs = withFirst(state.costs, cost), .cheapest = @min(state.cheapest, cost), .zero_run = run };
         }
-        state.cheapest = @reduce(.Min, state.costs);
         states[end] = state;
     }
+    shaper.traceBack(&states, &own_costs, lengths);
+}
 
-    end = shaper.counts.len;
+/// Finds the header's entries again, from the last, by which one gives each state its cost.
+fn traceBack(shaper: *const Shaper, states: []const State, own_costs: []const ByLength, lengths: []u8) void {
+    const header = &shaper.header;
+    var end = shaper.counts.len;
     var repeated: ?u8 = null;
     while (end > 0) {
         const state = &states[end];
         const length = repeated orelse std.simd.firstIndexOfValue(state.costs, state.cheapest).?;
-        const run = @as([huffman.max_length + 1]u32, state.runs)[length];
-        @memset(lengths[end - run .. end], length);
-        repeated = if (run > 1 and !(length == 0 and state.in_zero_run)) length else null;
+        var run: usize = state.zero_run;
+        repeated = null;
+        if (length != 0 or run == 0) {
+            run = 1;
+            const cost = laneOf(&state.costs, length);
+            var covered = laneOf(&own_costs[end - 1], length);
+            if (cost != states[end - 1].cheapest + covered + priceOf(header.lengths[length])) {
+                repeated = length;
+                covered += priceOf(header.repeat.bits);
+                while (run < header.repeat.shortest or laneOf(&states[end - run].costs, length) + covered != cost) {
+                    run += 1;
+                    covered += laneOf(&own_costs[end - run], length);
+                }
+            }
+        }
+        for (lengths[end - run .. end]) |*each| each.* = length;
         end -= run;
     }
+}
+
+inline fn laneOf(costs: *const ByLength, length: u8) u32 {
+    return @as(*const [huffman.max_length + 1]u32, @ptrCast(costs))[length];
+}
+
+/// With `cost` for the length 0.
+inline fn withFirst(costs: ByLength, cost: u32) ByLength {
+    return @select(u32, all_lengths == splat(0), splat(cost), costs);
 }
 
 /// Shortens codes until the space is used up, the frequent first and those inside runs last.
