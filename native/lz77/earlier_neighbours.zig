@@ -13,12 +13,12 @@ const simd = @import("../support/simd.zig");
 
 const EarlierNeighbours = @This();
 
-/// Enough cache misses to overlap, and few enough that their lines stay in the first-level cache.
-pub const batch_positions = 256;
+/// Enough cache misses to overlap, and few enough that their lines stay in the second-level cache.
+pub const batch_positions = 1024;
 /// Entries between the prefetch of a link and its use.
-const lookahead = 48;
-/// A row is compared with so many on each side. In random order, 2 rows in 17 then still need the stack.
-const window_rows = 16;
+const lookahead = 256;
+/// A row is compared with so many on each side. In random order, 2 rows in 9 then still need the stack.
+const window_rows = 8;
 /// Above every position.
 const no_row = std.math.maxInt(i32);
 

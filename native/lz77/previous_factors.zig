@@ -54,7 +54,7 @@ pub fn fromSuffixArray(text: []const u8, sources: []u32, lengths: []u32, packing
 }
 
 /// Jumps between the prefetch of a source and its comparison. WebAssembly loads them all first instead.
-const lookahead = if (simd.is_wasm) batch_positions else 24;
+const lookahead = if (simd.is_wasm) batch_positions else 96;
 
 /// The matches of a batch of positions with their smaller neighbours, or with their larger ones.
 const Side = struct {
