@@ -15,7 +15,7 @@ const Pass = induce.Pass;
 /// Entries filtered at a time by one thread. The buffers should stay in the first-level cache.
 const block_entries = if (simd.is_wasm) 768 else 4096;
 /// How far ahead text is prefetched. Without hints, all of a block's is loaded first instead.
-const lookahead = if (simd.is_wasm) 0 else 64;
+const lookahead = if (simd.is_wasm) 0 else 128;
 /// Entries per thread between two barriers.
 const round_entries = 1 << 15;
 /// With fewer settled entries, the filter costs more than the branches, and the pass takes one entry at a time.

@@ -11,7 +11,7 @@ const substrings = @import("substrings.zig");
 const Substring = substrings.Substring;
 
 /// Substrings between the prefetch of a cursor, the prefetch of its target, and the write.
-const lookahead = 32;
+const lookahead = 80;
 /// Buckets differ much in size, so threads take small tasks as they become free.
 const tasks_per_thread = 16;
 /// Fewer are sorted in about the time that it takes to start a thread.

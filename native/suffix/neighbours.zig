@@ -10,7 +10,7 @@ pub const step_bytes = 32;
 /// The most rows that a call takes.
 pub const max_rows = 1024;
 /// Rows between the prefetch of a suffix and its comparison: enough to cover a cache miss.
-const lookahead = 32;
+const lookahead = 80;
 /// A shorter text stays in cache, so that WebAssembly gains nothing from loading it ahead.
 pub const min_preloaded_bytes = 2 << 20;
 

@@ -17,7 +17,7 @@ const scratch_members = 1 << 13;
 /// Group members sorted per suffix before giving up.
 const budget_per_suffix = 4;
 /// Positions between the prefetch of a group, the prefetch of its members' ranks, and its sort.
-const lookahead = 24;
+const lookahead = 48;
 
 const Member = extern struct { key: u32, position: u32 };
 

@@ -206,7 +206,7 @@ const Lookup = struct {
     table: []const u32,
 
     /// Entries prefetched ahead: the loop is so short that it takes this many to cover a cache miss.
-    const lookahead = 64;
+    const lookahead = 128;
 
     fn apply(lookup: Lookup, range: parallel.Range) void {
         const indexes = range.of(lookup.indexes);
