@@ -17,6 +17,7 @@ test {
     _ = @import("fuzz/rounds.zig");
     _ = @import("index/tests.zig");
     _ = @import("lz77/tests.zig");
+    _ = @import("match/long_repeats.zig");
     _ = @import("match/tests.zig");
     _ = @import("parse/tests.zig");
     _ = @import("repeats/tests.zig");
