@@ -5,7 +5,7 @@ import { type Format, startsWith } from "../codec/formats.ts";
 import type { CompressOptions } from "../codec/options.ts";
 import { SufflateError } from "../errors.ts";
 import type { Product } from "./deliver.ts";
-import { changedSize, type Chunks, lengthOf, peek, readChunks, type Source } from "./sources.ts";
+import { changedSize, type Chunks, lengthOf, peek, preloaded, readChunks, type Source } from "./sources.ts";
 import { haveSameBytes, skipping, through } from "./streams.ts";
 import { node } from "./system.ts";
 
@@ -75,16 +75,16 @@ async function* encodeStream(source: Source, encoding: Encoding): AsyncGenerator
 }
 
 async function decodesTo(existing: Source, source: Source, encoding: Encoding): Promise<boolean> {
-  const { format, dictionary, maxMemory, threads, header = new Uint8Array() } = encoding;
-  const options = { format, dictionary, maxMemory, threads };
-  const { head, source: file } = await peek(existing, header.length);
-  if (!startsWith(head, [...header])) return false;
+  const { format, dictionary, maxMemory, threads, header } = encoding;
+  const options = { format, dictionary, maxMemory, threads, maxOutputSize: source.bytes?.length };
+  const file = preloaded(existing);
+  if (header && !startsWith((await peek(file, header.length)).head, [...header])) return false;
   try {
     if (source.bytes && file.bytes) {
-      const text = decompress(file.bytes.subarray(header.length), { ...options, maxOutputSize: source.bytes.length });
+      const text = decompress(header ? file.bytes.subarray(header.length) : file.bytes, options);
       return node.Buffer.compare(text, source.bytes) === 0;
     }
-    const text = through(skipping(readChunks(file), header.length), new DecompressStream(options));
+    const text = through(skipping(readChunks(file), header?.length ?? 0), new DecompressStream(options));
     return await haveSameBytes(text, readChunks(source));
   } catch (error) {
     if (error instanceof SufflateError && error.code !== "OUT_OF_MEMORY") return false;

@@ -43,10 +43,17 @@ export function isRestorable(path: string): boolean {
   return (formatOfName(path) ?? storedFormatOfName(path)) !== undefined;
 }
 
+/** By extension, since a site has thousands of files and few extensions. */
+const verdicts = new Map<string, boolean>();
+
 /** An index or a transform does shrink, unlike a word archive. */
 export function looksCompressed(path: string): boolean {
-  const format = formatOfName(path) ?? deltaFormatOfName(path) ?? foreignFormatOfName(path);
-  return format !== undefined || storedFormatOfName(path) === "sfw" || COMPRESSED.has(extensionOf(path));
+  const extension = extensionOf(path);
+  if (!verdicts.has(extension)) {
+    const format = formatOfName(path) ?? deltaFormatOfName(path) ?? foreignFormatOfName(path);
+    verdicts.set(extension, format !== undefined || storedFormatOfName(path) === "sfw" || COMPRESSED.has(extension));
+  }
+  return verdicts.get(extension)!;
 }
 
 export function decompressedName(path: string): string {

@@ -60,6 +60,7 @@ export class Releases {
 
   /** Brings the asset's deltas up to date, and returns those that it has now. */
   async deliverDeltas({ source, root, plain }: Asset, policy: Policy, options: DeltaOptions): Promise<Outcome[]> {
+    if (this.#releases.length === 0) return [];
     const name = nameIn(root, source.path);
     const family = familyOf(name) ?? name;
     if (!isEligible(source) || !this.#releases.some((families) => families.has(family))) return [];
