@@ -153,13 +153,13 @@ pub fn parse(lazy: *Lazy, start: usize, end: usize, latest: [2]u32) []Sequence {
                 lazy.long_repeats = chunk_matches.endingAfter(lazy.long_repeats, pass.anchor + min_long_repeat - 1);
                 if (lazy.long_repeats.len == 0) break;
                 const repeat = lazy.long_repeats[0];
+                const from = @max(repeat.start, pass.anchor);
+                if (from + min_long_repeat > end) break;
                 const is_near = repeat.distance < near_distance and repeat.end - repeat.start < near_length;
-                if (is_near or isFewRuns(lazy.text[repeat.start..repeat.end])) {
+                if (is_near or isFewRuns(lazy.text[repeat.start..@min(repeat.end, lazy.text.len)])) {
                     lazy.long_repeats = lazy.long_repeats[1..];
                     continue;
                 }
-                const from = @max(repeat.start, pass.anchor);
-                if (from + min_long_repeat > end) break;
                 pass.run(from);
                 pass.emit(.{ .start = from, .length = @min(repeat.end, end) - from, .distance = repeat.distance });
             }
