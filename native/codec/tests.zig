@@ -39,3 +39,29 @@ test "each failed allocation is an error, and leaks nothing" {
         for ([_]usize{ 2, 8 }) |level| try samples.failEachAllocation(Case.roundTrip, .{ format, level });
     }
 }
+
+test "the fast levels search a dictionary by its index, for inputs that end anywhere, and fail cleanly" {
+    const Case = struct {
+        fn roundTrip(from: std.mem.Allocator, format: Format, level: usize, all: []const u8, cut: usize) !void {
+            const dictionary, const text = .{ all[0..cut], all[cut..] };
+            const compressed = try drive.compress(from, text, .{ .format = format, .level = level }, dictionary);
+            defer from.free(compressed);
+            const restored = try drive.decompress(allocator, compressed, .{ .format = format }, dictionary, 100);
+            defer allocator.free(restored);
+            try testing.expectEqualSlices(u8, text, restored);
+        }
+
+        fn check(all: []const u8, random: std.Random) !void {
+            for ([_]Format{ .deflate, .zstd, .brotli }) |format| for (1..4) |level| {
+                for ([_]usize{ random.uintLessThan(usize, 40), random.uintLessThan(usize, all.len / 4) }) |length| {
+                    try roundTrip(allocator, format, level, all, all.len - length);
+                }
+            };
+        }
+    };
+    try samples.forEach(&.{ 6000, 40_000 }, Case.check);
+    const all: []const u8 = "the quick brown fox jumps over the lazy dog; " ** 120;
+    for ([_]Format{ .deflate, .zstd, .brotli }) |format| {
+        try samples.failEachAllocation(Case.roundTrip, .{ format, @as(usize, 3), all, all.len - 200 });
+    }
+}
