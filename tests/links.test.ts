@@ -52,6 +52,12 @@ test("every link in the manual leads to a file, and to a heading in it", () => {
   assert.deepEqual(pages.flatMap((page) => deadLinks(page).map((target) => `${page}: ${target}`)), []);
 });
 
+test("the README's table lists every page of the manual", () => {
+  const table = fs.readFileSync(projectPath("README.md"), "utf8").split("## Documentation")[1];
+  const pages = fs.readdirSync(projectPath("docs")).filter((name) => name.endsWith(".md"));
+  assert.deepEqual(pages.filter((name) => !table.includes(`](docs/${name})`)), []);
+});
+
 test("every page that the code names exists", () => {
   const dead = filesIn(["src", "native", "bench", "scripts"], /\.(ts|mjs|zig)$/).flatMap((path) =>
     (fs.readFileSync(path, "utf8").match(/(?<![\w/])docs\/[\w-]+\.md(#[\w-]+)?/g) ?? [])
