@@ -212,7 +212,7 @@ pub fn encode(
     const window = encoder.window;
     var repeats: std.ArrayList(long_repeats.Repeat) = .empty;
     defer repeats.deinit(allocator);
-    const is_unusual = encoder.dictionary.content.len > long_dictionary_bytes or window > encoder.level.window;
+    const is_unusual = needsLongRepeats(encoder.dictionary.content.len, length) or window > encoder.level.window;
     const is_indexed = tables != null or (segment.preset != null and encoder.level.parser == .optimal);
     if (!is_indexed and (is_unusual or text.len > encoder.level.long_repeats_from)) {
         const is_covered = encoder.level.parser == .optimal and first == 0;
@@ -250,6 +250,12 @@ pub fn encode(
         start = end;
     }
     return blocks.next - out.ptr;
+}
+
+/// A dictionary of about the input's length is likely an old version, whose delta long repeats make 5% smaller.
+fn needsLongRepeats(dictionary_bytes: usize, length: usize) bool {
+    const difference = @max(dictionary_bytes, length) - @min(dictionary_bytes, length);
+    return dictionary_bytes > long_dictionary_bytes or difference < dictionary_bytes / 4;
 }
 
 /// The last two chunks are made alike, since a short one pays dearly for its tables.
