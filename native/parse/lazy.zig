@@ -34,7 +34,7 @@ pub const Effort = enum {
     fastest,
     fast,
     usual,
-    /// Gives 6% fewer bytes than `usual`, in 2.5 times the time.
+    /// Gives 5% fewer bytes than `usual`, in 2.5 times the time.
     deep,
 
     fn tuning(effort: Effort) Tuning {
@@ -95,6 +95,8 @@ const bits_per_byte = 4;
 const delay_bits = 3;
 /// What a sequence costs without the extra bits of its distance.
 const sequence_bits = 8;
+/// Against a match this long, only the last distance is tried beyond the next position.
+const fair_length = 8;
 /// From this length on, a match is checked for being a run of one byte after a first that differs.
 const run_length = 32;
 
@@ -250,6 +252,10 @@ fn Pass(comptime effort: Effort) type {
                     position += 1;
                     const delay: i32 = @intCast(delay_bits * (position - best.start));
                     pass.tryRepeat(&best, position, pass.latest[0], delay);
+                    if (tuning.lookahead > 1 and position > best.start + 1 and best.length >= fair_length) {
+                        Table.insert(pass.rows.keyOf(pass.text, position));
+                        continue;
+                    }
                     pass.tryRow(&best, position, if (best.start == position) 0 else delay);
                     pass.tryDictionary(&best, position, if (best.start == position) 0 else delay);
                 }
