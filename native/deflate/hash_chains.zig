@@ -123,7 +123,7 @@ fn shortestUseful(sample: []const u8) usize {
     var is_used: [256]u8 = @splat(0);
     for (sample) |byte| is_used[byte] = 1;
     const values = std.mem.countScalar(u8, &is_used, 1);
-    return if (values > 110) 3 else if (values > 40) 4 else if (values > 20) 5 else if (values > 6) 6 else 8;
+    return if (values > 80) 3 else if (values > 40) 4 else if (values > 20) 5 else if (values > 6) 6 else 8;
 }
 
 const Cursor = struct { position: usize, out: [*]Token };
@@ -156,7 +156,7 @@ noinline fn run(
         var match = index.find(method, position, shortest - 1, effort.depth);
         var inserted = position + 1;
         while (chained and match.length != 0 and match.length < effort.lazy_below and position + 1 < end) {
-            const later = index.find(method, position + 1, @max(match.length, hashed_bytes) - 1, effort.depth / 2);
+            const later = index.find(method, position + 1, match.length - 1, effort.depth / 2);
             inserted += 1;
             if (later.length == 0 or later.worth() <= match.worth() + 2) break;
             out[0] = .literal(text[position]);
