@@ -57,7 +57,9 @@ pub const Layout = struct {
     /// The parents of four nodes.
     pub inline fn parents(layout: Layout, nodes: [*]const Node, indexes: *const [4]u32) Quad {
         var lower_halves: Quad = undefined;
-        inline for (indexes, 0..) |index, lane| lower_halves[lane] = @truncate(nodes[index]);
+        // In WebAssembly each load has a bounds check, so the indexes come in one. Volatile keeps it whole.
+        const all: [4]u32 = if (simd.is_wasm) @as(*align(4) const volatile Quad, @ptrCast(indexes)).* else indexes.*;
+        inline for (all, 0..) |index, lane| lower_halves[lane] = @truncate(nodes[index]);
         return lower_halves & simd.quad(@intCast(lowBits(layout.index_bits)));
     }
 
