@@ -62,40 +62,45 @@ const exactly = (expected: number) => (matches: number) => {
   if (matches !== expected) throw new Error(`${matches} matches, not ${expected}`);
 };
 
+function findAll(Finder: typeof MatchFinder, bytes: Uint8Array, threads: number): number {
+  using finder = new Finder(bytes, { threads });
+  return countMatches(finder, bytes.length);
+}
+
 export async function matchFinding(): Promise<string> {
   const rows: Row[] = [];
   for (const { name, bytes } of corpus("large")) {
     const { share, matches, fromStart } = longestMatchShare(bytes);
-    const ours = (Finder: typeof MatchFinder, threads: number) => () => {
-      using finder = new Finder(bytes, { threads });
-      return countMatches(finder, bytes.length);
-    };
+    const ours = (threads: number) => () => findAll(MatchFinder, bytes, threads);
     const theirs = (threads: number) =>
       esaMatchFinder && (() => {
         using finder = esaMatchFinder!(bytes.length, threads);
         return finder.countMatches(bytes) + fromStart;
       });
     const check = exactly(matches);
-    const { one, esa, wasm } = await race({
-      one: ours(MatchFinder, 1),
-      esa: theirs(1),
-      wasm: ours(edge.MatchFinder, 1),
-    }, { check });
-    const { two, esaTwo } = await race({ two: ours(MatchFinder, 2), esaTwo: theirs(2) }, { check, rounds: 1 });
+    const { one, esa } = await race({ one: ours(1), esa: theirs(1) }, { check });
+    const { two, esaTwo } = await race({ two: ours(2), esaTwo: theirs(2) }, { check, rounds: 1 });
     const speed = bytes.length / one.seconds / 1e6;
-    rows.push([
-      name,
-      speed,
-      esa.seconds / one.seconds,
-      esaTwo.seconds / two.seconds,
-      one.seconds / wasm.seconds,
-      100 * share,
-    ]);
+    rows.push([name, speed, esa.seconds / one.seconds, esaTwo.seconds / two.seconds, 100 * share]);
   }
-  return tableWithMeans(
-    ["`MatchFinder`", "MB/s", "/ esa-matchfinder", "2 threads each", "wasm / native", "optimal, %"],
-    rows,
-  );
+  return tableWithMeans(["`MatchFinder`", "MB/s", "/ esa-matchfinder", "2 threads each", "optimal, %"], rows);
+}
+
+export async function matchFindingOnWasm(): Promise<string> {
+  const tables = [];
+  for (const [set, rounds] of [["large", 3], ["web", 25]] as const) {
+    const rows: Row[] = [];
+    for (const { name, bytes } of corpus(set)) {
+      const { native, wasm } = await race({
+        native: () => findAll(MatchFinder, bytes, 1),
+        wasm: () => findAll(edge.MatchFinder, bytes, 1),
+      }, { check: (matches: number) => matches, rounds });
+      exactly(native.summary!)(wasm.summary!);
+      rows.push([name, bytes.length / wasm.seconds / 1e6, native.seconds / wasm.seconds]);
+    }
+    tables.push(tableWithMeans([`\`MatchFinder\` in wasm, ${set}/`, "MB/s", "/ native"], rows));
+  }
+  return tables.join("\n\n");
 }
 
 export async function matchFindingReused(): Promise<string> {

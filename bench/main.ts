@@ -16,7 +16,7 @@ import { edgeCosts, endurance } from "./edge.ts";
 import { gunzip, gzipLarge, gzipWeb } from "./gzip.ts";
 import { headlines } from "./headlines.ts";
 import { httpCosts, httpLevels, httpLoad } from "./http.ts";
-import { matchFinding, matchFindingReused, suffixSorting, wasmOnBun } from "./kernels.ts";
+import { matchFinding, matchFindingOnWasm, matchFindingReused, suffixSorting, wasmOnBun } from "./kernels.ts";
 import { kanzi } from "./kanzi.ts";
 import { kindsOfData, smallPieces } from "./levels.ts";
 import { factorization, factorizationInLittleMemory } from "./lz77.ts";
@@ -86,6 +86,7 @@ const sections: Record<string, () => string | Promise<string>> = {
   "repeats": repeats,
   "finder": matchFinding,
   "finder-reused": matchFindingReused,
+  "finder-wasm": matchFindingOnWasm,
   "wasm-bun": wasmOnBun,
   "memory": memory,
   "scaling": scaling,
