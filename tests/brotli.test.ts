@@ -130,7 +130,8 @@ test("a delta is small at every level, even from the far end of a long dictionar
 
 test("neither the backend, the threads nor the chunking changes a byte", async () => {
   const long = concat(...Array.from({ length: 9 }, (_, i) => edited(concat(english(5000), prose(995_000)), 900, i)));
-  for (const [level, text] of [[1, long], [2, mixed(300_000)], [3, long], [6, concat(english(9000), mixed(40_000))]]) {
+  const varied = (length) => concat(english(9000), mixed(length));
+  for (const [level, text] of [[1, long], [2, mixed(300_000)], [3, long], [6, varied(300_000)], [9, varied(70_000)]]) {
     const options = { level, maxMemory: 48 << 20, threads: 1 };
     const packed = compress(text, format, options);
     assertDecodes(packed, text, `level ${level}`);

@@ -75,12 +75,12 @@ test("it keeps its own bytes, and is checked as they are", () => {
   assertSameBytes(compress(texts[3], "zstd", { dictionary: empty }), compress(texts[3], "zstd"));
 });
 
-test("the fast levels find a short input in a dictionary, up to its last byte and after flushes", async () => {
+test("each kind of index finds a short input in a dictionary, up to its last byte and after flushes", async () => {
   const source = noise(30_000, 3);
   const text = concat(source.subarray(29_900), source.subarray(0, 200), source.subarray(15_000, 15_012));
   using dictionary = new Dictionary(source);
   for (const format of FORMATS) {
-    for (const level of [1, 2, 3]) {
+    for (const level of [1, 2, 3, 4, 6, 9]) {
       const packed = compress(text, format, { level, dictionary });
       assertSameBytes(decompress(packed, { format, dictionary }), text, `${format} ${level}`);
       assert.ok(packed.length < 50, `${format} ${level}: ${packed.length} bytes`);
