@@ -37,50 +37,38 @@ const split_draft: Pass = .{ .parser = null, .fitter = split_quickly, .is_for_re
 /// For data on which passes are slow to converge.
 const while_gaining: Pass = .{ .parser = quick, .fitter = refit, .has_momentum = true, .min_gain = 100 };
 
+const opening = [_]Pass{ draft, split_draft, for_short_codes };
+const usual = [_]Pass{ .{ .parser = hasty, .fitter = split }, .{ .parser = quick, .fitter = refit }, while_gaining };
+/// It settles the parse before it splits. On regular data the result depends much on the way there, so
+/// the usual way is tried first.
+const patient = opening ++ ifRegular(usual) ++ [_]Pass{.{ .parser = hasty, .fitter = one_block }};
+const thorough = patient ++ [_]Pass{
+    .{ .parser = quick, .fitter = split, .has_momentum = true },
+    while_gaining,
+    while_gaining,
+    .{ .parser = full, .fitter = split_again },
+};
+
 const schedules = [_][]const Pass{
     &.{ .{ .parser = null, .fitter = split_quickly }, for_words, for_short_codes },
-    &.{ draft, split_draft, for_short_codes, .{ .parser = quick, .fitter = split } },
-    &.{
-        draft,
-        split_draft,
-        for_short_codes,
-        for_words,
-        .{ .parser = hasty, .fitter = split },
-        .{ .parser = quick, .fitter = refit },
-        while_gaining,
-    },
-    &.{
-        draft,
-        split_draft,
-        for_short_codes,
-        .{ .parser = hasty, .fitter = one_block },
+    &(opening ++ [_]Pass{.{ .parser = quick, .fitter = split }}),
+    &(opening ++ [_]Pass{for_words} ++ usual),
+    &(patient ++ [_]Pass{
         .{ .parser = quick, .fitter = split },
         while_gaining,
         while_gaining,
         .{ .parser = full, .fitter = refit, .basis = .lengths },
-    },
-    &.{
-        draft,
-        split_draft,
-        for_short_codes,
-        .{ .parser = hasty, .fitter = one_block },
-        .{ .parser = quick, .fitter = split, .has_momentum = true },
-        while_gaining,
-        while_gaining,
-        .{ .parser = full, .fitter = split_again },
-        .{ .parser = wide, .fitter = refit, .basis = .lengths },
-    },
-    &.{
-        draft,
-        split_draft,
-        for_short_codes,
-        .{ .parser = hasty, .fitter = one_block },
-        .{ .parser = quick, .fitter = split, .has_momentum = true },
-        while_gaining,
-        while_gaining,
-        .{ .parser = full, .fitter = split_again },
+    }),
+    &(thorough ++ [_]Pass{.{ .parser = wide, .fitter = refit, .basis = .lengths }}),
+    &(thorough ++ [_]Pass{
         .{ .parser = wide, .fitter = split_coarsely },
         .{ .parser = widest, .fitter = refit },
         .{ .parser = widest, .fitter = refit, .basis = .lengths },
-    },
+    }),
 };
+
+fn ifRegular(passes: anytype) @TypeOf(passes) {
+    var result = passes;
+    for (&result) |*pass| pass.is_for_regular = true;
+    return result;
+}
