@@ -81,8 +81,6 @@ const margin = hash_rows.read_bytes + prefetch_positions + 2;
 const prefetch_positions = 6;
 /// The least that is taken of a long repeat.
 const min_long_repeat = 16;
-/// A shorter one is left to the search if the table reaches it, since that may find a cheaper match.
-const near_length = 1024;
 const min_entry_bits = 8;
 /// In a text this short the rows have room, and a byte less is hashed.
 const short_text_bytes = 16 << 10;
@@ -150,20 +148,22 @@ pub fn parse(lazy: *Lazy, start: usize, end: usize, latest: [2]u32) []Sequence {
                 .anchor = start,
                 .latest = latest,
             };
-            const near_distance = 1 << comptime effort.tuning().entry_bits - 2;
             while (true) {
                 lazy.long_repeats = chunk_matches.endingAfter(lazy.long_repeats, pass.anchor + min_long_repeat - 1);
                 if (lazy.long_repeats.len == 0) break;
                 const repeat = lazy.long_repeats[0];
                 const from = @max(repeat.start, pass.anchor);
                 if (from + min_long_repeat > end) break;
-                const is_near = repeat.distance < near_distance and repeat.end - repeat.start < near_length;
-                if (is_near or isFewRuns(lazy.text[repeat.start..@min(repeat.end, lazy.text.len)])) {
+                if (isFewRuns(lazy.text[repeat.start..@min(repeat.end, lazy.text.len)])) {
                     lazy.long_repeats = lazy.long_repeats[1..];
                     continue;
                 }
-                pass.run(from);
-                pass.emit(.{ .start = from, .length = @min(repeat.end, end) - from, .distance = repeat.distance });
+                pass.run(from -| min_length);
+                // The last match may have run on into the repeat.
+                const rest_start, const rest_end = .{ @max(from, pass.anchor), @min(repeat.end, end) };
+                if (rest_start + min_long_repeat > rest_end) continue;
+                pass.insertInside(rest_start, @min(rest_end, end -| margin));
+                pass.emit(.{ .start = rest_start, .length = rest_end - rest_start, .distance = repeat.distance });
             }
             pass.run(end);
             return lazy.sequences[0 .. pass.out - lazy.sequences.ptr];
@@ -228,12 +228,12 @@ fn Pass(comptime effort: Effort) type {
         anchor: usize,
         latest: [2]u32,
 
-        /// Parses from the anchor up to `end`.
-        noinline fn run(shared: *Self, end: usize) void {
+        /// Takes the matches that start from the anchor up to `stop`.
+        noinline fn run(shared: *Self, stop: usize) void {
             var pass = shared.*;
             defer shared.* = pass;
-            pass.end = end;
-            const last = end -| margin;
+            const end = pass.end;
+            const last = @min(stop, end -| margin);
             var position = pass.anchor;
             while (position < last) {
                 var best: Match = .{ .start = position };
