@@ -87,10 +87,12 @@ pub fn encode(
     const arena = scratch.allocator();
     var repeats: std.ArrayList(long_repeats.Repeat) = .empty;
     defer repeats.deinit(allocator);
-    if (segment.preset == null) repeats = try long_repeats.find(allocator, source.text, source.start, source.window);
+    const first = source.start -| @min(plan.reach, worthwhile);
+    const find = if (first == 0) &long_repeats.findLongest else &long_repeats.find;
+    if (segment.preset == null) repeats = try find(allocator, source.text, source.start, source.window);
     var candidates: Candidates = try .init(allocator, arena, .{
         .text = source.text,
-        .first = source.start -| @min(plan.reach, worthwhile),
+        .first = first,
         .start = source.start,
         .window = source.window,
         .chunk_bytes = meta_block_bytes,
