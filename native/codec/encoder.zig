@@ -182,6 +182,9 @@ const Batch = struct {
             .threads = encoder.threadsPerSegment(batch.results.len),
         };
         segment.preset = encoder.presetOf(segment);
+        var scope: parallel.Scope = undefined;
+        scope.open();
+        defer scope.close();
         const out = batch.out[index * encoder.segmentBound(size) ..];
         const filled = switch (encoder.format) {
             inline else => |*each| each.encode(batch.allocator, segment, out, batch.cancel),

@@ -1,13 +1,12 @@
-//! Fork-join threading. A crew lives for one phase of one call, so the library keeps no threads
+//! Fork-join threading. No thread outlives the call that started it, so the library keeps none
 //! behind the host's back. Where threads cannot be had, the same code runs with a smaller crew.
 
 const std = @import("std");
 const builtin = @import("builtin");
+const Helpers = @import("helpers.zig");
 
-pub const max_threads = if (builtin.single_threaded) 1 else 64;
-
-/// Kernels keep buffers of up to a few hundred KiB on the stack.
-pub const spawn_config: std.Thread.SpawnConfig = .{ .stack_size = 4 << 20 };
+pub const max_threads = Helpers.max_helpers + 1;
+pub const spawn_config = Helpers.spawn_config;
 
 pub const Range = struct {
     start: usize,
@@ -35,8 +34,6 @@ pub fn worthwhile(threads: usize, items: usize, min_share: usize) usize {
 
 /// Starting a thread takes tens of microseconds, which a plain loop over fewer items does not earn back.
 const min_range_items = 1 << 16;
-/// A few microseconds of spinning cover most waits at a barrier. Spinning longer wastes a core that is shared.
-const spins_before_yield = 500;
 
 /// The threads of one call of `run`.
 const Crew = struct {
@@ -67,33 +64,58 @@ pub const Member = struct {
     }
 };
 
-/// Spins at first, then yields, in case there are more threads than cores.
 fn waitWhile(cell: *std.atomic.Value(usize), value: usize) void {
-    var spins: usize = 0;
-    while (cell.load(.acquire) == value) : (spins += 1) {
-        if (spins < spins_before_yield) std.atomic.spinLoopHint() else std.Thread.yield() catch {};
-    }
+    var waits: usize = 0;
+    while (cell.load(.acquire) == value) : (waits += 1) Helpers.pause(waits);
 }
+
+/// The helpers of this thread's innermost `Scope`, unless they are at work.
+threadlocal var at_hand: ?*Helpers = null;
+
+/// Between `open` and `close`, the calls of `run` on this thread share their helpers, where each would start its own.
+pub const Scope = struct {
+    helpers: Helpers,
+    outer: ?*Helpers,
+
+    pub fn open(scope: *Scope) void {
+        scope.helpers.count = 0;
+        scope.outer = at_hand;
+        at_hand = &scope.helpers;
+    }
+
+    pub fn close(scope: *Scope) void {
+        if (max_threads > 1) scope.helpers.dismiss();
+        at_hand = scope.outer;
+    }
+};
 
 /// Calls `work(context, member)` on up to `threads` threads at once, the caller's among them.
 pub fn run(threads: usize, context: anytype, comptime work: fn (@TypeOf(context), Member) void) void {
-    var crew: Crew = .{};
-    if (max_threads == 1 or threads <= 1) return work(context, .{ .crew = &crew, .index = 0, .count = 1 });
+    const Shared = struct {
+        crew: Crew = .{},
+        context: @TypeOf(context),
 
-    const helper = struct {
-        fn main(shared: *Crew, index: usize, shared_context: @TypeOf(context)) void {
-            waitWhile(&shared.size, 0);
-            work(shared_context, .{ .crew = shared, .index = index, .count = shared.size.load(.acquire) });
+        fn help(erased: *anyopaque, helper: usize) void {
+            const shared: *@This() = @ptrCast(@alignCast(erased));
+            const crew = &shared.crew;
+            waitWhile(&crew.size, 0);
+            work(shared.context, .{ .crew = crew, .index = helper + 1, .count = crew.size.load(.acquire) });
         }
     };
-    var helpers: [max_threads]std.Thread = undefined;
-    var size: usize = 1;
-    while (size < @min(threads, max_threads)) : (size += 1) {
-        helpers[size] = std.Thread.spawn(spawn_config, helper.main, .{ &crew, size, context }) catch break;
-    }
-    crew.size.store(size, .release);
-    work(context, .{ .crew = &crew, .index = 0, .count = size });
-    for (helpers[1..size]) |thread| thread.join();
+    var shared: Shared = .{ .context = context };
+    if (max_threads == 1 or threads <= 1) return work(context, .{ .crew = &shared.crew, .index = 0, .count = 1 });
+
+    var own: Helpers = undefined;
+    own.count = 0;
+    defer own.dismiss();
+    const scoped = at_hand;
+    at_hand = null;
+    defer at_hand = scoped;
+    const helpers = scoped orelse &own;
+    const started = helpers.start(@min(threads, max_threads) - 1, .{ .run = Shared.help, .context = &shared });
+    shared.crew.size.store(started + 1, .release);
+    work(context, .{ .crew = &shared.crew, .index = 0, .count = started + 1 });
+    helpers.wait(started);
 }
 
 /// Calls `work(context, task, worker)` for each task of `0..tasks`, handed out in order as workers
@@ -157,4 +179,28 @@ test "no member passes a barrier before all have reached it" {
     run(3, &tally, Tally.work);
     try std.testing.expectEqual(199 * 3, tally.total.raw);
     try std.testing.expect(!tally.early.raw);
+}
+
+test "a scope's helpers serve call after call, nested ones too, whether or not they have ended in between" {
+    const Tally = struct {
+        counts: [40]std.atomic.Value(usize) = @splat(.init(0)),
+
+        fn outer(tally: *@This(), task: usize, _: usize) void {
+            if (task % 10 == 0) forEach(2, tally.counts.len, tally, inner);
+            // Now and then, longer than a helper or the leader waits.
+            if (task == 1 and tally.counts[0].load(.monotonic) % 64 < 4) for (0..50_000) |waits| Helpers.pause(waits);
+        }
+
+        fn inner(tally: *@This(), task: usize, _: usize) void {
+            _ = tally.counts[task].fetchAdd(1, .monotonic);
+        }
+    };
+    var scope: Scope = undefined;
+    scope.open();
+    defer scope.close();
+    var tally: Tally = .{};
+    for (1..60) |round| {
+        forEach(2 + round % 3, 40, &tally, Tally.outer);
+        for (tally.counts) |count| try std.testing.expectEqual(4 * round, count.raw);
+    }
 }
