@@ -13,7 +13,10 @@ import { concat, noise, prose, seeded } from "./support/samples.ts";
 import { errataOf } from "./support/zstd_errata.ts";
 
 const BLOCK = 128 << 10;
-const withTool = { skip: spawnSync("zstd", ["-V"]).status !== 0 && "the zstd tool is not installed" };
+const toolVersion = spawnSync("zstd", ["-qV"], { encoding: "utf8" }).stdout?.trim();
+const withTool = { skip: !toolVersion && "the zstd tool is not installed" };
+/** Older encoders refuse a dictionary whose code lacks some bytes. Their decoders take it. */
+const encodesWithAnyCode = toolVersion?.localeCompare("1.5.7", "en", { numeric: true }) >= 0;
 
 function assertReadable(text, options) {
   const frame = compress(text, "zstd", options);
@@ -100,7 +103,7 @@ test(
           const ours = compress(text, "zstd", { dictionary, level });
           assert.equal(ours[4] & 3, 3, "the frame names the dictionary");
           assertSameBytes(tool(["-d"], ours), text);
-          assertSameBytes(decompress(tool([`-${level}`], text), { dictionary }), text);
+          if (encodesWithAnyCode) assertSameBytes(decompress(tool([`-${level}`], text), { dictionary }), text);
         }
       }
 
