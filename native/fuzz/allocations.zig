@@ -56,5 +56,6 @@ test "each failed allocation is an error, and leaks nothing" {
     for ([_]samples.Shape{ .words, .zigzag }) |shape| {
         samples.fill(&text, shape, generator.random());
         try samples.failEachAllocation(useAll, .{@as([]const u8, &text)});
+        if (samples.isEmulated()) return;
     }
 }

@@ -3,6 +3,7 @@
 const std = @import("std");
 const formats = @import("../codec/formats.zig");
 const Meter = @import("../support/meter.zig");
+const samples = @import("../support/samples.zig");
 const mutate = @import("mutate.zig");
 const stored_texts = @import("stored_texts.zig");
 const streams = @import("streams.zig");
@@ -49,7 +50,7 @@ fn runOn(comptime target: type, allocator: std.mem.Allocator, seed: u64) !usize 
 test "damaged files are refused or read, within bounds and with no leak" {
     for (targets) |target| {
         var accepted: usize = 0;
-        for (1..31) |seed| accepted += try run(std.heap.c_allocator, target, seed);
+        for (1..if (samples.isEmulated()) 9 else 31) |seed| accepted += try run(std.heap.c_allocator, target, seed);
         // Otherwise the damage is not getting past the checksums.
         try std.testing.expect(accepted > 0);
     }

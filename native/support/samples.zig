@@ -80,7 +80,7 @@ pub fn cutIntoTexts(length: usize, random: std.Random, space: []u32) []u32 {
 }
 
 /// An emulator is several times slower, so there the tests take a part of their inputs.
-fn isEmulated() bool {
+pub fn isEmulated() bool {
     return std.c.getenv("SUFFLATE_TEST_EMULATED") != null;
 }
 

@@ -28,7 +28,7 @@ fn expectRoundTrip(text: []const u8, settings: Settings, dictionary: []const u8)
 test "several pieces and meta-blocks decode, and are the same on any threads" {
     var generator: std.Random.DefaultPrng = .init(15);
     const random = generator.random();
-    const text = try allocator.alloc(u8, 300_000);
+    const text = try allocator.alloc(u8, if (samples.isEmulated()) 140_000 else 300_000);
     defer allocator.free(text);
     // The last fits only a short window, and the shortest segments and meta-blocks.
     for ([_]usize{ 4, 6, 9 }, [_]u64{ 1 << 30, 1 << 30, 40 << 20 }) |level, max_memory| {
