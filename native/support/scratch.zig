@@ -27,8 +27,10 @@ pub fn allocator(scratch: *Scratch) Allocator {
     };
 }
 
+/// The first blocks are freed last, so pages.zig is likeliest to keep them. Allocate first what is used most.
 pub fn deinit(scratch: *Scratch) void {
-    for (scratch.blocks[0..scratch.count]) |block| {
+    var blocks = std.mem.reverseIterator(scratch.blocks[0..scratch.count]);
+    while (blocks.next()) |block| {
         scratch.child.rawFree(block.bytes, block.alignment, @returnAddress());
     }
 }
