@@ -9,6 +9,7 @@ const Preset = @import("../dictionary/indexes.zig").Preset;
 const SearchTree = @import("../dictionary/search_tree.zig");
 const Finder = @import("../match/finder.zig");
 const Repeat = @import("../match/long_repeats.zig").Repeat;
+const parallel = @import("../support/parallel.zig");
 const simd = @import("../support/simd.zig");
 const MatchTable = @import("match_table.zig").MatchTable;
 
@@ -53,6 +54,10 @@ pub fn ChunkMatches(comptime Format: type) type {
         gaps: std.ArrayList(Gap),
         /// Those that end after `start`. Their positions are in the text.
         long_repeats: []const Repeat,
+        /// How much of the table and of the gaps is final.
+        progress: struct { positions: Count = .init(0), gaps: Count = .init(0) } = .{},
+
+        const Count = std.atomic.Value(usize);
 
         /// Without the finder.
         pub fn workingBytes(chunk_bytes: usize) usize {
@@ -112,13 +117,23 @@ pub fn ChunkMatches(comptime Format: type) type {
 
         /// Moves on to the chunk that ends at `end`.
         pub fn advance(self: *Self, end: usize) void {
+            self.moveTo(end);
+            self.fill();
+        }
+
+        /// The two halves of `advance`. During the second, other threads may call `awaitPositions`.
+        pub fn moveTo(self: *Self, end: usize) void {
             self.start = self.end;
             self.end = end;
             self.long_repeats = endingAfter(self.long_repeats, self.start);
             self.gaps.clearRetainingCapacity();
+            self.progress = .{};
+        }
+
+        pub fn fill(self: *Self) void {
             var repeats = self.long_repeats;
             const table = self.table;
-            const total = end - self.start;
+            const total = self.end - self.start;
             const source: MatchTable(Format).Source = .{
                 .text = self.text,
                 .start = self.start,
@@ -127,7 +142,7 @@ pub fn ChunkMatches(comptime Format: type) type {
             };
             table.starts[0] = 0;
             var done: usize = 0;
-            while (done < total) {
+            while (done < total) : (self.progress.positions.store(done, .release)) {
                 self.finder.seek(self.start + done - self.finder_start);
                 const wanted = @min(total, done + batch_positions);
                 while (done < wanted) done += table.append(&self.finder, source, done, wanted - done, total);
@@ -139,9 +154,16 @@ pub fn ChunkMatches(comptime Format: type) type {
                 const gap_end: u32 = @intCast(longest.end - tail_bytes - self.start);
                 const gap: Gap = .{ .start = @intCast(done), .end = gap_end, .distance = longest.distance };
                 self.gaps.appendAssumeCapacity(gap);
+                self.progress.gaps.store(self.gaps.items.len, .release);
                 @memset(table.starts[gap.start + 1 .. gap.end + 1], table.starts[gap.start]);
                 done = gap.end;
             }
+        }
+
+        /// Waits until the table has the chunk's first `count` positions, and returns the gaps so far.
+        pub fn awaitPositions(self: *const Self, count: usize) []const Gap {
+            parallel.waitUntil(&self.progress.positions, count);
+            return self.gaps.items.ptr[0..self.progress.gaps.load(.acquire)];
         }
 
         /// The match at `position` that goes furthest within the chunk, if that may be beyond the table's cap.

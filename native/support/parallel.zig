@@ -58,15 +58,17 @@ pub const Member = struct {
         if (max_threads == 1 or member.count == 1) return;
         const crew = member.crew;
         const round = crew.round.load(.acquire);
-        if (crew.arrived.fetchAdd(1, .acq_rel) + 1 < member.count) return waitWhile(&crew.round, round);
+        if (crew.arrived.fetchAdd(1, .acq_rel) + 1 < member.count) return waitUntil(&crew.round, round + 1);
         crew.arrived.store(0, .monotonic);
         crew.round.store(round + 1, .release);
     }
 };
 
-fn waitWhile(cell: *std.atomic.Value(usize), value: usize) void {
+/// Returns once another thread has raised `count` to `least`.
+pub fn waitUntil(count: *const std.atomic.Value(usize), least: usize) void {
+    if (max_threads == 1) return std.debug.assert(count.raw >= least);
     var waits: usize = 0;
-    while (cell.load(.acquire) == value) : (waits += 1) Helpers.pause(waits);
+    while (count.load(.acquire) < least) : (waits += 1) Helpers.pause(waits);
 }
 
 /// The helpers of this thread's innermost `Scope`, unless they are at work.
@@ -98,7 +100,7 @@ pub fn run(threads: usize, context: anytype, comptime work: fn (@TypeOf(context)
         fn help(erased: *anyopaque, helper: usize) void {
             const shared: *@This() = @ptrCast(@alignCast(erased));
             const crew = &shared.crew;
-            waitWhile(&crew.size, 0);
+            waitUntil(&crew.size, 1);
             work(shared.context, .{ .crew = crew, .index = helper + 1, .count = crew.size.load(.acquire) });
         }
     };

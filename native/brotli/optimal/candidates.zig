@@ -17,6 +17,7 @@ matches: Matches,
 /// For each position of the meta-block, its part of `words`.
 word_lists: []packed struct(u32) { count: u6, start: u26 },
 words: []word_index.Match,
+has_words: bool = false,
 
 pub const Matches = chunk_matches.ChunkMatches(rules);
 
@@ -88,14 +89,25 @@ pub fn deinit(self: *Candidates, allocator: Allocator) void {
     self.matches.deinit(allocator);
 }
 
-/// Moves on to the meta-block that ends at `end` in the text, and finds its matches.
-pub fn advance(self: *Candidates, end: usize) void {
-    self.matches.advance(end);
+/// Moves on to the meta-block that ends at `end` in the text, and finds its matches. That takes one thread, so
+/// any others look for words behind it.
+pub fn advance(self: *Candidates, end: usize, threads: usize) void {
+    self.matches.moveTo(end);
     const start = self.matches.start;
     // The dictionary gives the first literals no context.
     const stream = self.source.text[self.source.dictionaryEnd()..start];
     self.text = .{ .bytes = self.source.text[start..end], .before = @splat(0) };
     for (self.text.before[0..@min(2, stream.len)], 1..) |*byte, back| byte.* = stream[stream.len - back];
+    self.has_words = threads > 1 and self.partCount() > 1;
+    if (self.has_words) parallel.forEach(threads, 1 + self.partCount(), self, findEither) else self.matches.fill();
+}
+
+fn findEither(self: *Candidates, task: usize, _: usize) void {
+    if (task == 0) self.matches.fill() else self.findWordsOfPart(task - 1);
+}
+
+fn partCount(self: *const Candidates) usize {
+    return std.math.divCeil(usize, self.text.bytes.len, part_positions) catch unreachable;
 }
 
 /// Shortest first. `findWords` must have been called for this meta-block.
@@ -108,21 +120,20 @@ pub inline fn firstWordDistance(self: *const Candidates, position: usize) u32 {
     return self.source.firstWordDistance(self.matches.start + position);
 }
 
-pub fn findWords(self: *const Candidates, threads: usize) void {
-    const length = self.text.bytes.len;
-    @memset(std.mem.sliceAsBytes(self.word_lists[0..length]), 0);
-    if (!self.source.reachesWords()) return;
-    word_index.prepare();
-    const parts = std.math.divCeil(usize, length, part_positions) catch unreachable;
-    parallel.forEach(@min(threads, parts), parts, self, findWordsOfPart);
+pub fn findWords(self: *Candidates) void {
+    if (!self.has_words) for (0..self.partCount()) |part| self.findWordsOfPart(part);
+    self.has_words = true;
 }
 
-fn findWordsOfPart(self: *const Candidates, part: usize, _: usize) void {
+fn findWordsOfPart(self: *const Candidates, part: usize) void {
     const bytes = self.text.bytes;
     var position = part * part_positions;
     const end: usize = @min(bytes.len, position + part_positions);
+    @memset(std.mem.sliceAsBytes(self.word_lists[position..end]), 0);
+    if (!self.source.reachesWords()) return;
+    word_index.prepare();
     var count = position * words_per_position;
-    var gaps: []const chunk_matches.Gap = self.matches.gaps.items;
+    var gaps = self.matches.awaitPositions(end);
     var found: word_index.Found = undefined;
     while (position < end) : (position += 1) {
         gaps = chunk_matches.endingAfter(gaps, position);

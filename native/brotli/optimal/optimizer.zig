@@ -101,7 +101,7 @@ pub fn create(arena: Allocator, passes: []const Pass, meta_block_bytes: usize, t
 }
 
 /// `ring` is the one before the meta-block. The result is valid until the next call.
-pub fn optimize(self: *Optimizer, candidates: *const Candidates, ring: Ring, cancel: *const Cancel) !*Result {
+pub fn optimize(self: *Optimizer, candidates: *Candidates, ring: Ring, cancel: *const Cancel) !*Result {
     const latest = &self.latest;
     latest.parse.first_ring = ring;
     latest.bits = std.math.maxInt(usize);
@@ -110,13 +110,12 @@ pub fn optimize(self: *Optimizer, candidates: *const Candidates, ring: Ring, can
     var gain: usize = 0;
     var momentum: u16 = 0;
     var literals: usize = 0;
-    var has_words = false;
     for (self.passes) |pass| {
         if (gain < pass.min_gain or length > pass.max_bytes) continue;
         if (pass.is_for_regular and !isRegular(latest.parse.commands())) continue;
         try cancel.check();
-        if (pass.parser != null and !has_words) candidates.findWords(self.workspaces.len);
         if (pass.parser) |effort| {
+            candidates.findWords();
             self.prices.init(&latest.models, pass.basis, if (pass.has_momentum) momentum else 0);
             pieces.parseAgain(&latest.parse, candidates, &self.prices, effort, self.workspaces);
         } else draft.parseInto(&latest.parse, candidates, self.workspaces[0]);
@@ -125,14 +124,17 @@ pub fn optimize(self: *Optimizer, candidates: *const Candidates, ring: Ring, can
         self.fitModels(candidates, pass);
         if (pass.parser != null) gain = @intCast(@as(u64, bits_before -| latest.bits) * 10_000 / bits_before);
         if (latest.bits < self.best.bits) self.keepLatest();
-        has_words = pass.parser != null;
-        if (has_words) momentum = momentumAfter(literals, latest.models.literals.symbolCount());
+        if (pass.parser != null) momentum = momentumAfter(literals, latest.models.literals.symbolCount());
         literals = latest.models.literals.symbolCount();
         // Noise is given up on, unless it is so short that a few words might tip the balance.
         if (self.best.bits / 8 >= length and length > Parser.max_positions) break;
     }
-    for (alphabets) |alphabet| self.best.models.of(alphabet).shapeCodes(shaping_rounds);
+    parallel.forEach(self.fitters.len, alphabets.len, &self.best.models, shapeCodes);
     return &self.best;
+}
+
+fn shapeCodes(models: *Model.Set, index: usize, _: usize) void {
+    models.of(alphabets[index]).shapeCodes(shaping_rounds);
 }
 
 /// Whether most copies have short codes. If a draft has so many by chance, a search for them gains much.

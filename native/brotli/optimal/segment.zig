@@ -107,7 +107,7 @@ pub fn encode(
     var ring: Ring = if (source.offset == 0) .initial else .unknown;
     for (1..count + 1) |done| {
         const is_last = source.is_last and done == count;
-        candidates.advance(source.start + @min(length, done * meta_block_bytes));
+        candidates.advance(source.start + @min(length, done * meta_block_bytes), segment.threads);
         const result = try optimizer.optimize(&candidates, ring, cancel);
         if (result.bits >= 8 * candidates.text.bytes.len) {
             frame.writeStored(writer, candidates.text.bytes, is_last);

@@ -138,7 +138,7 @@ test "the parser's path is as cheap as that of a naive search" {
                 .chunk_bytes = text.len,
                 .long_repeats = &.{},
             }, source);
-            candidates.advance(text.len);
+            candidates.advance(text.len, 1);
             const optimizer: *Optimizer = try .create(arena, levels.passesOf(5), text.len, 1);
             const result = try optimizer.optimize(&candidates, .initial, &.{});
             const prices = &optimizer.prices;
