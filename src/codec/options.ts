@@ -1,7 +1,7 @@
 /** The options of compression and decompression, and their checked forms. */
 
-import { describe, type Input, integerIn, optionsOf, type ThreadOptions, toBytes } from "../arguments.ts";
-import { Dictionary } from "../dictionary/dictionary.ts";
+import { describe, type Input, integerIn, optionsOf, type ThreadOptions } from "../arguments.ts";
+import { Dictionary, dictionaryBytes } from "../dictionary/dictionary.ts";
 import { type Engine, threadCount } from "../engine.ts";
 import { type Format, FORMAT_TABLE, FORMATS } from "./formats.ts";
 
@@ -146,8 +146,7 @@ export function decompressSettings(engine: Engine, options?: DecompressOptions):
 export const NO_BYTES: Uint8Array = new Uint8Array();
 
 function bytesOf(dictionary?: Input | Dictionary): Uint8Array {
-  if (dictionary === undefined) return NO_BYTES;
-  return dictionary instanceof Dictionary ? dictionary.bytes : toBytes(dictionary, "dictionary");
+  return dictionary === undefined ? NO_BYTES : dictionaryBytes(dictionary, "dictionary");
 }
 
 function checkFormat(format: Format): Format {

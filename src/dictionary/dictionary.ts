@@ -1,4 +1,4 @@
-import { type Input, viewBytes } from "../arguments.ts";
+import { type Input, toBytes, viewBytes } from "../arguments.ts";
 import type { Backend } from "../backend/backend.ts";
 import { allocate, succeed } from "../engine.ts";
 import { Handle } from "../handle.ts";
@@ -58,4 +58,9 @@ export function addressOf(dictionary: Dictionary, backend: Backend): number {
     known.set(backend, new Handle("the dictionary", address, backend.kernels.dictionary_close));
   }
   return known.get(backend)!.address;
+}
+
+/** The bytes of an argument that may be a `Dictionary`. `name` is for the error if it is neither. */
+export function dictionaryBytes(given: unknown, name: string): Uint8Array {
+  return given instanceof Dictionary ? given.bytes : toBytes(given, name);
 }

@@ -1,7 +1,7 @@
 /** Compression Dictionary Transport (RFC 9842). */
 
-import { describe, type Input, toBytes } from "../arguments.ts";
-import { Dictionary } from "../dictionary/dictionary.ts";
+import { describe, type Input } from "../arguments.ts";
+import { Dictionary, dictionaryBytes } from "../dictionary/dictionary.ts";
 import { IMMUTABLE, isRetrieval } from "./headers.ts";
 import { checkPattern, matches } from "./patterns.ts";
 import { attempt } from "./platform.ts";
@@ -99,7 +99,7 @@ export function servedDictionary(request: Request, dictionaries: ResponseDiction
   const { pathname, search } = new URL(request.url);
   const dictionary = dictionaries.find(({ url }) => url === pathname || url === pathname + search);
   if (!dictionary) return undefined;
-  const bytes = bytesOf(dictionary.bytes) as Uint8Array<ArrayBuffer>;
+  const bytes = dictionaryBytes(dictionary.bytes, "A dictionary") as Uint8Array<ArrayBuffer>;
   const headers = {
     // As text, it is compressed on the way. It may hold pieces of pages, which no browser should take for one.
     "content-type": "text/plain",
@@ -130,12 +130,8 @@ async function hashed(dictionary: ResponseDictionary): Promise<Agreed> {
   return known.get(key)!;
 }
 
-function bytesOf(given: unknown): Uint8Array {
-  return given instanceof Dictionary ? given.bytes : toBytes(given, "A dictionary");
-}
-
 async function withHash(given: unknown): Promise<Agreed> {
-  const bytes = bytesOf(given);
+  const bytes = dictionaryBytes(given, "A dictionary");
   return { bytes, sha256: await sha256Of(bytes), prepared: given instanceof Dictionary ? given : undefined };
 }
 
