@@ -22,7 +22,6 @@ const Counts = @import("symbols.zig").Counts;
 const Optimizer = @This();
 
 effort: Effort,
-window: u32,
 threads: usize,
 matches: Matches = undefined,
 /// With several threads, the next chunk's matches are found while this one's are in use.
@@ -85,7 +84,7 @@ fn workspaceBytes(effort: Effort, chunk_bytes: usize) usize {
 
 pub fn init(allocator: Allocator, arena: Allocator, task: chunk_matches.Task, effort: Effort) !Optimizer {
     const has_parts = Parts.countFor(task.chunk_bytes) > 1;
-    var optimizer: Optimizer = .{ .effort = effort, .window = task.window, .threads = @min(task.threads, max_threads) };
+    var optimizer: Optimizer = .{ .effort = effort, .threads = @min(task.threads, max_threads) };
     if (!has_parts) optimizer.threads = 1;
     for (optimizer.workspaces[0..optimizer.threads]) |*workspace| {
         workspace.* = try .init(arena, workspaceBytes(effort, task.chunk_bytes));
@@ -117,7 +116,7 @@ pub fn parse(
         .text = matches.text,
         .start = matches.start,
         .end = end,
-        .window = optimizer.window,
+        .window = matches.window,
         .offsets = blocks.offsets,
         .table = matches.table,
         .long_repeats = matches.long_repeats,
@@ -241,7 +240,7 @@ const Passes = struct {
             .text = problem.text[0..problem.end],
             .first = problem.start,
             .start = problem.start,
-            .window = passes.optimizer.window,
+            .window = passes.optimizer.matches.window,
             .chunk_bytes = passes.bytes.len,
             .long_repeats = problem.long_repeats,
         }, .deep) catch unreachable;
