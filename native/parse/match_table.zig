@@ -29,7 +29,7 @@ fn maxTileBytes(window: usize) usize {
 /// One tile if that is short, and otherwise an even number, which two threads can share.
 pub fn tileCount(positions: usize, window: usize) usize {
     if (positions <= maxTileBytes(window) / 2) return 1;
-    return 2 * (std.math.divCeil(usize, positions, 2 * maxTileBytes(window)) catch unreachable);
+    return parallel.evenCount(positions, maxTileBytes(window));
 }
 
 pub fn MatchTable(comptime Format: type) type {

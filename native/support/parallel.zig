@@ -25,6 +25,11 @@ pub fn part(total: usize, index: usize, count: usize) Range {
     };
 }
 
+/// The fewest parts of at most `longest` items that two threads can share evenly.
+pub fn evenCount(total: usize, longest: usize) usize {
+    return 2 * (std.math.divCeil(usize, total, 2 * longest) catch unreachable);
+}
+
 /// How many of `threads` are worth starting if each should get at least `min_share` items.
 pub fn worthwhile(threads: usize, items: usize, min_share: usize) usize {
     // Tests split tiny inputs too, so that the oracles can check the threaded paths.

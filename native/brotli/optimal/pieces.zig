@@ -3,7 +3,6 @@
 //! The cuts depend on the length alone. A piece starts with the ring that the last parse had there, which is
 //! nearly always right. As the pieces are joined, each short code is checked against the true ring.
 
-const std = @import("std");
 const Workspace = @import("../../parse/workspace.zig");
 const parallel = @import("../../support/parallel.zig");
 const format = @import("../format.zig");
@@ -20,7 +19,7 @@ const max_pieces = max_meta_block_bytes / Parser.max_positions;
 /// One piece, or an even number, which two threads can share.
 pub fn countFor(meta_block_bytes: usize) usize {
     if (meta_block_bytes <= Parser.max_positions) return 1;
-    return 2 * (std.math.divCeil(usize, meta_block_bytes, 2 * Parser.max_positions) catch unreachable);
+    return parallel.evenCount(meta_block_bytes, Parser.max_positions);
 }
 
 /// Replaces `parse`. There is a thread for each workspace.
