@@ -64,7 +64,8 @@ async function* encodeStream(source: Source, encoding: Encoding): AsyncGenerator
     let done = 0;
     for await (const chunk of readChunks(source)) {
       signal?.throwIfAborted();
-      onProgress?.(done += chunk.length);
+      done += chunk.length;
+      onProgress?.(done);
       if (done > (contentSize ?? done)) throw changedSize();
       yield chunk;
     }
