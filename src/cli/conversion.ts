@@ -1,9 +1,10 @@
 /** What `compress`, `decompress` and `test` share: which files to take, when, and what to say of each. */
 
+import fs from "node:fs";
+import { resolve } from "node:path";
 import type { Outcome } from "../files/deliver.ts";
 import { sideBySide, threadsOf } from "../files/schedule.ts";
 import { lengthOf, preloaded, type Source } from "../files/sources.ts";
-import { disk, node, type Stats } from "../files/system.ts";
 import type { Request } from "./arguments.ts";
 import { writesToStdout } from "./outputs.ts";
 import { catchingSignals } from "./process.ts";
@@ -51,7 +52,7 @@ export async function convertAll(
 export function withoutRepeats(request: Request, sources: Source[]): Source[] {
   if (request.toStdout || sources.length === 1) return sources;
   const seen = new Set<string>();
-  return sources.filter(({ path }) => path === "-" || seen.size < seen.add(node.path.resolve(path)).size);
+  return sources.filter(({ path }) => path === "-" || seen.size < seen.add(resolve(path)).size);
 }
 
 /** Has the progress bar expect each source `passes` times. */
@@ -99,10 +100,10 @@ export function reportOutcome(
   } else reporter.note({ file, output, omitted: true }, `${file}: ${output} would be no smaller, and is left out`);
 }
 
-function removeIfUnchanged(path: string, before: Stats): void {
-  const now = disk.stat(path);
+function removeIfUnchanged(path: string, before: fs.Stats): void {
+  const now = fs.statSync(path);
   if (now.size !== before.size || now.mtimeMs !== before.mtimeMs || now.ino !== before.ino) {
     throw new Error("it changed meanwhile, so it is kept");
   }
-  disk.remove(path);
+  fs.unlinkSync(path);
 }

@@ -51,7 +51,7 @@ export async function produce(
 ): Promise<void> {
   const { request, reporter, source } = job;
   const output = outputName(request, source, defaultName);
-  checkTarget(output, { source: source.stats, overwrite: request.force, durable: false });
+  checkTarget(output, { source, overwrite: request.force, durable: false });
   const input = await load(job, checkLength);
   const { parts, record, remark } = await make(input);
   const policy = { existing: request.force ? "replace" : "refuse" } as const;

@@ -5,9 +5,9 @@
  * @module
  */
 
+import fs from "node:fs";
 import { startUp } from "../backend/choice.ts";
 import { codeOf } from "../errors.ts";
-import { needsRequire, node, useRequire } from "../files/system.ts";
 import { removeAllTemporaries } from "../files/temporaries.ts";
 import { parseCommandLine, type Request, UsageError } from "./arguments.ts";
 import type { Command } from "./grammar.ts";
@@ -16,7 +16,6 @@ import { commandLine, exit, exitWhenWritten, watchOutput, writeError, writeOutpu
 import { explain, printable, Reporter } from "./report.ts";
 
 startUp.bindsLazily = true;
-if (needsRequire) useRequire((await import("node:module")).createRequire(import.meta.url));
 
 /** As in grep, a search that fails is set apart from one that finds nothing. */
 const Exit = { success: 0, nothingFound: 1, failure: commandLine[0] === "search" ? 2 : 1, usage: 2 };
@@ -49,7 +48,7 @@ async function main(args: string[]): Promise<number> {
   const reporter = new Reporter({ ...request, dataOnStdout: writesToStdout(request) });
   const dictionary = request.dictionary === undefined
     ? undefined
-    : await node.fs.promises.readFile(request.dictionary).catch((cause) => {
+    : await fs.promises.readFile(request.dictionary).catch((cause) => {
       throw new Error(`cannot read the dictionary ${request.dictionary}`, { cause });
     });
   try {

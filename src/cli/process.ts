@@ -1,22 +1,20 @@
-/** The process that the command runs in. As in files/system.ts, Deno's own API spares it the emulation of Node. */
+/** The process that the command runs in. */
 
-import { isDeno, isWindows } from "../backend/host.ts";
+import fs from "node:fs";
+import { constants } from "node:os";
+import process from "node:process";
+import { isWindows } from "../backend/host.ts";
 import { codeOf } from "../errors.ts";
-import { node } from "../files/system.ts";
-import { removeAllTemporaries } from "../files/temporaries.ts";
+import { guardingTemporaries, SIGNALS } from "../files/temporaries.ts";
 
-type Signal = "SIGHUP" | "SIGINT" | "SIGTERM";
-
-const SIGNALS: [Signal, number][] = isWindows ? [["SIGINT", 2]] : [["SIGHUP", 1], ["SIGINT", 2], ["SIGTERM", 15]];
-
-export const commandLine: string[] = isDeno ? Deno.args : globalThis.process.argv.slice(2);
+export const commandLine: string[] = process.argv.slice(2);
 
 export function exit(status: number): never {
-  return isDeno ? Deno.exit(status) : globalThis.process.exit(status);
+  process.exit(status);
 }
 
 export function isTerminal(stream: "stdin" | "stdout" | "stderr"): boolean {
-  return isDeno ? Deno[stream].isTerminal() : globalThis.process[stream].isTTY === true;
+  return process[stream].isTTY === true;
 }
 
 let hasOutput = false;
@@ -28,7 +26,7 @@ export function watchOutput(handle: (error: unknown) => void): void {
 }
 
 export function writeOutput(text: string): void {
-  const { stdout } = globalThis.process;
+  const { stdout } = process;
   if (!hasOutput) stdout.on("error", onOutputError);
   hasOutput = true;
   stdout.write(text);
@@ -37,17 +35,17 @@ export function writeOutput(text: string): void {
 /** Exits once the output is written. Standard input may still be open, and would keep the process alive. */
 export function exitWhenWritten(status: number): void {
   if (!hasOutput) exit(status);
-  globalThis.process.stdout.write("", (error) => error ? onOutputError(error) : exit(status));
+  process.stdout.write("", (error) => error ? onOutputError(error) : exit(status));
 }
 
 /** A message that cannot be shown is dropped, as there is nowhere left to say so. */
 export function writeError(text: string): void {
   // Only the stream converts for the console of Windows.
-  if (isWindows) return void globalThis.process.stderr.write(text);
+  if (isWindows) return void process.stderr.write(text);
   let rest = new TextEncoder().encode(text);
   while (rest.length > 0) {
     try {
-      rest = rest.subarray(isDeno ? Deno.stderr.writeSync(rest) : node.fs.writeSync(2, rest));
+      rest = rest.subarray(fs.writeSync(2, rest));
     } catch (error) {
       if (codeOf(error) !== "EAGAIN") return;
       // A pipe that does not block is full.
@@ -61,21 +59,11 @@ export function writeError(text: string): void {
  * all the time, since a caught one has to wait for a running kernel.
  */
 export async function catchingSignals<Result>(work: () => Promise<Result>): Promise<Result> {
-  const releases = SIGNALS.map(([signal, number]) =>
-    listen(signal, () => {
-      removeAllTemporaries();
-      exit(128 + number);
-    })
-  );
+  const stop = (signal: NodeJS.Signals) => exit(128 + constants.signals[signal]);
+  for (const signal of SIGNALS) process.on(signal, stop);
   try {
-    return await work();
+    return await guardingTemporaries(work);
   } finally {
-    for (const release of releases) release();
+    for (const signal of SIGNALS) process.off(signal, stop);
   }
-}
-
-function listen(signal: Signal, handle: () => void): () => void {
-  if (isDeno) Deno.addSignalListener(signal, handle);
-  else globalThis.process.on(signal, handle);
-  return () => isDeno ? Deno.removeSignalListener(signal, handle) : globalThis.process.off(signal, handle);
 }

@@ -1,8 +1,8 @@
 /** Brings one output up to date, as far as a policy allows. */
 
+import fs from "node:fs";
 import { checkTarget, openSink } from "./sinks.ts";
 import type { Chunks, Source } from "./sources.ts";
-import { disk } from "./system.ts";
 
 export interface Policy {
   /**
@@ -38,7 +38,7 @@ export async function deliver(
 ): Promise<Outcome> {
   const { path, maxBytes = Infinity } = product;
   const mayReplace = existing === "update" || existing === "replace";
-  const options = { source: source.stats, overwrite: mayReplace, durable };
+  const options = { source, overwrite: mayReplace, durable };
   const target = checkTarget(path, { ...options, overwrite: existing !== "refuse" });
   const isTaken = target.kind === "file";
   // A pipe cannot be read once to compare and again to write.
@@ -50,7 +50,7 @@ export async function deliver(
   if (isTaken && !mayReplace) throw new Error(`${path} already exists and does not match; use --update to rewrite it`);
 
   function omit(): Outcome {
-    if (isTaken && mayReplace) disk.remove(path);
+    if (isTaken && mayReplace) fs.unlinkSync(path);
     return { path, status: "omitted", size: 0 };
   }
   const chunks = await product.make();

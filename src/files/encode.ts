@@ -1,5 +1,6 @@
 /** A source's compressed form: how it is made, and how a file is found to be it. */
 
+import { Buffer } from "node:buffer";
 import { compress, compressAsync, CompressStream, decompress, DecompressStream } from "../api/codec.ts";
 import { type Format, startsWith } from "../codec/formats.ts";
 import type { CompressOptions } from "../codec/options.ts";
@@ -7,7 +8,6 @@ import { SufflateError } from "../errors.ts";
 import type { Product } from "./deliver.ts";
 import { changedSize, type Chunks, lengthOf, peek, preloaded, readChunks, type Source } from "./sources.ts";
 import { haveSameBytes, skipping, through } from "./streams.ts";
-import { node } from "./system.ts";
 
 export interface Encoding extends Omit<CompressOptions, "dictionary"> {
   format: Format;
@@ -83,7 +83,7 @@ async function decodesTo(existing: Source, source: Source, encoding: Encoding): 
   try {
     if (source.bytes && file.bytes) {
       const text = decompress(header ? file.bytes.subarray(header.length) : file.bytes, options);
-      return node.Buffer.compare(text, source.bytes) === 0;
+      return Buffer.compare(text, source.bytes) === 0;
     }
     const text = through(skipping(readChunks(file), header?.length ?? 0), new DecompressStream(options));
     return await haveSameBytes(text, readChunks(source));

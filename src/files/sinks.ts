@@ -1,6 +1,12 @@
 /** Where output goes. A file gets its name only once it is whole. */
 
-import { attempt, disk, type NewFile, node, type Stats, statsOfStream } from "./system.ts";
+import fs from "node:fs";
+import { dirname, resolve } from "node:path";
+import process from "node:process";
+import { promisify } from "node:util";
+import { attempt } from "../errors.ts";
+import { isSameFile, takeAttributes } from "./attributes.ts";
+import { type Source, statsOfStream } from "./sources.ts";
 import { removeTemporary, temporaryBeside } from "./temporaries.ts";
 
 export interface Sink {
@@ -13,7 +19,7 @@ export interface Sink {
 
 export interface SinkOptions {
   /** The file whose owner, mode and times the output takes. */
-  source: Stats | undefined;
+  source?: Source;
   overwrite: boolean;
   /** The source is about to be removed, so the output must be on the disk. */
   durable: boolean;
@@ -32,7 +38,7 @@ let stdout: NodeJS.WriteStream | undefined;
 export const standardOutput: Sink = {
   async write(bytes) {
     // Each write is told of an error by its callback.
-    const stream = stdout ??= globalThis.process.stdout.on("error", () => {});
+    const stream = stdout ??= process.stdout.on("error", () => {});
     for (let start = 0; start < bytes.length; start += MAX_WRITE_BYTES) {
       const part = bytes.subarray(start, start + MAX_WRITE_BYTES);
       await new Promise<void>((done, fail) => stream.write(part, (error) => error ? fail(error) : done()));
@@ -46,25 +52,24 @@ export const standardOutput: Sink = {
 export interface Target {
   kind: "absent" | "file" | "directory" | "stream" | "stdout";
   /** Of what a link leads to, if anything. */
-  stats?: Stats;
+  stats?: fs.Stats;
 }
 
 /** `-` is standard output. */
 function targetAt(path: string): Target {
   if (path === "-") return { kind: "stdout", stats: statsOfStream("stdout") };
-  const entry = attempt(() => disk.lstat(path));
+  const entry = attempt(() => fs.lstatSync(path, { throwIfNoEntry: false }));
   if (!entry) return { kind: "absent" };
-  const stats = entry.kind === "link" ? attempt(() => disk.stat(path)) : entry;
-  if (stats?.kind === "directory") return { kind: "directory" };
+  const stats = entry.isSymbolicLink() ? attempt(() => fs.statSync(path)) : entry;
+  if (stats?.isDirectory()) return { kind: "directory" };
   const isDescriptor = stats !== undefined && namesDescriptor(path, entry);
-  if (isDescriptor && isSameFile(stats, statsOfStream("stdout"))) return { kind: "stdout", stats };
-  return { kind: isDescriptor || stats?.kind === "other" ? "stream" : "file", stats };
+  if (isDescriptor && isSameFile(path, "/dev/stdout")) return { kind: "stdout", stats };
+  return { kind: isDescriptor || stats?.isFile() === false ? "stream" : "file", stats };
 }
 
 /** Whether it leads to a name such as /dev/fd/1, which stands for whatever is open there, a regular file included. */
-function namesDescriptor(path: string, entry: Stats): boolean {
-  if (entry.kind !== "link") return path.startsWith("/dev/fd/");
-  const { fs, path: { dirname, resolve } } = node;
+function namesDescriptor(path: string, entry: fs.Stats): boolean {
+  if (!entry.isSymbolicLink()) return path.startsWith("/dev/fd/");
   for (let links = 0, name: string | undefined = path; name && links < MAX_LINKS; links++) {
     const link: string = name;
     const directory = attempt(() => fs.realpathSync(dirname(link))) ?? dirname(link);
@@ -74,20 +79,18 @@ function namesDescriptor(path: string, entry: Stats): boolean {
   return false;
 }
 
-/** Some file systems number every file 0. */
-function isSameFile(a: Stats | undefined, b: Stats | undefined): boolean {
-  return a !== undefined && a.ino !== 0 && a.ino === b?.ino && a.dev === b.dev;
-}
-
 /** Throws if `path` may not be written. */
 export function checkTarget(path: string, { source, overwrite, durable }: SinkOptions): Target {
   const { kind, stats } = targetAt(path);
   if (kind === "absent") return { kind };
   const name = path === "-" ? "standard output" : path;
   if (kind === "directory") throw new Error(`${name} is a directory`);
-  if (isSameFile(source, stats)) throw new Error(`${name} is the input`);
+  const isInput = source?.stats && stats && isSameFile(source.path, path === "-" ? "/dev/stdout" : path);
+  if (isInput) throw new Error(`${name} is the input`);
   if (kind === "file" && !overwrite) throw alreadyExists(path);
-  if (kind !== "file" && durable && source) throw new Error(`--rm needs a regular output file, which ${name} is not`);
+  if (kind !== "file" && durable && source?.stats) {
+    throw new Error(`--rm needs a regular output file, which ${name} is not`);
+  }
   return { kind, stats };
 }
 
@@ -99,26 +102,30 @@ export async function openSink(path: string, { kind }: Target, options: SinkOpti
 
 function fileSink(path: string, { source, overwrite, durable }: SinkOptions): Sink {
   const temporary = temporaryBeside(path);
-  let file: NewFile;
+  let descriptor: number;
   try {
-    file = disk.create(temporary, source);
+    // No one may read it who may not read its source.
+    descriptor = fs.openSync(temporary, "wx", source?.stats ? 0o600 : 0o666);
   } catch (cause) {
     removeTemporary(temporary);
     throw new Error(`cannot create ${path}`, { cause });
   }
+  const write = (part: Uint8Array) => fs.writeSync(descriptor, part, 0, part.length);
+  const writeAsync = async (part: Uint8Array) =>
+    (await promisify(fs.write)(descriptor, part, 0, part.length)).bytesWritten;
   let isOpen = true;
   return {
-    write: (bytes) => writeAll(bytes, bytes.length > MAX_BLOCKING_BYTES ? file.writeAsync : file.write),
+    write: (bytes) => writeAll(bytes, bytes.length > MAX_BLOCKING_BYTES ? writeAsync : write),
     finish() {
-      file.takeAttributes();
-      if (durable) file.sync();
+      if (source?.stats) takeAttributes(descriptor, source.stats);
+      if (durable) fs.fsyncSync(descriptor);
       isOpen = false;
-      file.close();
-      if (overwrite) disk.rename(temporary, path);
+      fs.closeSync(descriptor);
+      if (overwrite) fs.renameSync(temporary, path);
       else renameIfAbsent(temporary, path);
     },
     close() {
-      if (isOpen) attempt(file.close);
+      if (isOpen) attempt(() => fs.closeSync(descriptor));
       removeTemporary(temporary);
     },
   };
@@ -126,7 +133,7 @@ function fileSink(path: string, { source, overwrite, durable }: SinkOptions): Si
 
 /** Such as /dev/null or a named pipe. It appends, in case a descriptor's name stands for a regular file. */
 async function streamSink(path: string): Promise<Sink> {
-  const file = await node.fs.promises.open(path, "a");
+  const file = await fs.promises.open(path, "a");
   return {
     write: (bytes) => writeAll(bytes, async (part) => (await file.write(part, 0, part.length)).bytesWritten),
     finish() {},
@@ -141,10 +148,10 @@ async function writeAll(bytes: Uint8Array, write: (part: Uint8Array) => number |
 /** Unlike a rename, a link fails if the name has been taken meanwhile. Not every file system has links. */
 function renameIfAbsent(from: string, to: string): void {
   try {
-    disk.link(from, to);
+    fs.linkSync(from, to);
   } catch {
     if (targetAt(to).kind !== "absent") throw alreadyExists(to);
-    disk.rename(from, to);
+    fs.renameSync(from, to);
   }
 }
 

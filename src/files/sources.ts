@@ -3,10 +3,14 @@
  * since a trip through the thread pool takes longer than the call. A pipe may block, so it is always read there.
  */
 
+import { Buffer } from "node:buffer";
+import fs from "node:fs";
+import { join } from "node:path";
+import process from "node:process";
+import { isAllowed } from "../backend/host.ts";
 import { allocate } from "../engine.ts";
-import { codeOf } from "../errors.ts";
+import { attempt, codeOf } from "../errors.ts";
 import { isMangled } from "./names.ts";
-import { disk, node, type Stats, statsOfStream } from "./system.ts";
 import { isTemporary } from "./temporaries.ts";
 
 /** A chunk is valid until the next is asked for. */
@@ -16,7 +20,7 @@ export interface Source {
   /** `-` for standard input. */
   path: string;
   /** Only a regular file has them. */
-  stats?: Stats;
+  stats?: fs.Stats;
   /** It was found in a directory, not named. */
   isFound: boolean;
   /** All of it, if it has been read already. */
@@ -44,17 +48,17 @@ export function listSources(
   const sources: Source[] = [];
   function add(path: string, isFound: boolean): void {
     try {
-      const stats = path === "-" && !isFound ? undefined : disk.stat(path);
-      if (stats && !filter({ path, isFound }, stats.kind === "directory")) return;
-      if (stats?.kind !== "directory") {
-        return void sources.push({ path, stats: stats?.kind === "file" ? stats : undefined, isFound });
+      const stats = path === "-" && !isFound ? undefined : fs.statSync(path);
+      if (stats && !filter({ path, isFound }, stats.isDirectory())) return;
+      if (!stats?.isDirectory()) {
+        return void sources.push({ path, stats: stats?.isFile() ? stats : undefined, isFound });
       }
       if (!recursive) throw new Error("it is a directory; use -r");
-      const entries = node.fs.readdirSync(path, { withFileTypes: true });
+      const entries = fs.readdirSync(path, { withFileTypes: true });
       const names = entries.filter((entry) => entry.isFile() || entry.isDirectory()).map((entry) => entry.name).sort();
       names.forEach((name, index) => {
         // A file called "-" is not standard input.
-        const child = node.path.join(path, name).replace(/^-$/, "./-");
+        const child = join(path, name).replace(/^-$/, "./-");
         if (name === names[index - 1]) onFailure(child, mangledName());
         else if (!isTemporary(name)) add(child, true);
       });
@@ -70,6 +74,12 @@ function mangledName(): Error {
   return new Error("its name is not UTF-8, so it cannot be opened; rename it, or redirect it to standard input");
 }
 
+/** What a standard stream is connected to, if that can be told without making Deno prompt. */
+export function statsOfStream(name: "stdin" | "stdout"): fs.Stats | undefined {
+  const path = `/dev/${name}`;
+  return isAllowed({ name: "read", path }) ? attempt(() => fs.statSync(path)) : undefined;
+}
+
 /** Its length, if that is known before it is read. Files such as those of /proc state a size that is not theirs. */
 export function lengthOf({ bytes, stats }: Source): number | undefined {
   return bytes?.length ?? (stats?.blocks ? stats.size : undefined);
@@ -79,13 +89,13 @@ export function lengthOf({ bytes, stats }: Source): number | undefined {
 export function preloaded(source: Source): Source {
   const length = lengthOf(source);
   if (source.bytes || length === undefined || length > SMALL_BYTES) return source;
-  return { ...source, bytes: disk.read(source.path, length) };
+  return { ...source, bytes: fs.readFileSync(source.path) };
 }
 
 export async function* readChunks(source: Source): AsyncGenerator<Uint8Array> {
   const { bytes, chunks, path, onRead } = preloaded(source);
   for await (
-    const chunk of bytes ? [bytes] : chunks ?? (path === "-" ? globalThis.process.stdin : chunksOfFile(path))
+    const chunk of bytes ? [bytes] : chunks ?? (path === "-" ? process.stdin : chunksOfFile(path))
   ) {
     onRead?.(chunk);
     yield chunk;
@@ -93,7 +103,7 @@ export async function* readChunks(source: Source): AsyncGenerator<Uint8Array> {
 }
 
 async function* chunksOfFile(path: string): AsyncGenerator<Uint8Array> {
-  const file = await node.fs.promises.open(path);
+  const file = await fs.promises.open(path);
   try {
     const buffer = new Uint8Array(CHUNK_BYTES);
     while (true) {
@@ -115,7 +125,7 @@ export async function peek(source: Source, count: number): Promise<{ head: Uint8
   while (head.length < count) {
     const { done, value } = await rest.next();
     if (done) break;
-    head = node.Buffer.concat([head, value]);
+    head = Buffer.concat([head, value]);
   }
   if (source.stats) return await rest.return(undefined), { head, source };
   async function* chunks(): AsyncGenerator<Uint8Array> {
@@ -135,7 +145,7 @@ export async function readWhole(
 ): Promise<Uint8Array<ArrayBuffer>> {
   const length = source.bytes?.length ?? source.stats?.size;
   const redirected = source.path === "-" ? statsOfStream("stdin") : undefined;
-  if (redirected?.kind === "file") checkLength(redirected.size);
+  if (redirected?.isFile()) checkLength(redirected.size);
   const isStated = length && (length > SMALL_BYTES || lengthOf(source) !== undefined);
   if (!isStated) return await gather(readChunks(source), checkLength);
   checkLength(length);

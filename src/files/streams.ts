@@ -1,7 +1,7 @@
 /** Steps between a source's chunks and a sink. */
 
+import { Buffer } from "node:buffer";
 import type { Chunks } from "./sources.ts";
-import { node } from "./system.ts";
 
 /** What a stream gives for `chunks`. The first failure on either side stops both. */
 export async function* through(
@@ -58,7 +58,7 @@ export async function haveSameBytes(first: Chunks, second: AsyncGenerator<Uint8A
       while (chunk.length > 0) {
         if (!await isHolding()) return false;
         const common = Math.min(chunk.length, held.length);
-        if (node.Buffer.compare(chunk.subarray(0, common), held.subarray(0, common)) !== 0) return false;
+        if (Buffer.compare(chunk.subarray(0, common), held.subarray(0, common)) !== 0) return false;
         [chunk, held] = [chunk.subarray(common), held.subarray(common)];
       }
     }

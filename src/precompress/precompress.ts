@@ -6,7 +6,6 @@
  */
 
 import fs from "node:fs";
-import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import { describe, integerIn, optionsOf, type ThreadOptions } from "../arguments.ts";
 import { type Format, FORMAT_TABLE, FORMATS } from "../codec/formats.ts";
@@ -17,13 +16,10 @@ import { encodedIfSmaller } from "../files/encode.ts";
 import { looksCompressed } from "../files/names.ts";
 import { longestFirst, sideBySide } from "../files/schedule.ts";
 import { listSources, preloaded, type Source } from "../files/sources.ts";
-import { needsRequire, useRequire } from "../files/system.ts";
 import { Releases } from "./deltas.ts";
 import { parseDeltaPath } from "./naming.ts";
 
 export type { AsyncOptions, Format, ThreadOptions };
-
-if (needsRequire) useRequire(createRequire(import.meta.url));
 
 /**
  * Options of {@linkcode precompress}. `onProgress` counts the bytes of the sources that are done.

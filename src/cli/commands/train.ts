@@ -26,7 +26,7 @@ export async function train(request: Request, reporter: Reporter): Promise<void>
   refuseTerminal(request);
   const output = request.output ?? "-";
   const sources = samplesOf(request, reporter, output);
-  checkTarget(output, { source: undefined, overwrite: request.force, durable: false });
+  checkTarget(output, { overwrite: request.force, durable: false });
   const all = await readAll(request, reporter, sources);
   const isHeldOut = (index: number) => (index + 1) % HELD_OUT_SHARE === 0;
   const samples = all.filter((_, index) => !isHeldOut(index));
@@ -54,9 +54,10 @@ function samplesOf(request: Request, reporter: Reporter, output: string): Source
   const filter: Filter = (source, isDirectory) =>
     isSelected(source, isDirectory) && (isDirectory || !source.isFound || !looksCompressed(source.path));
   const sources = listSources(request.files, request.recursive, (path, error) => reporter.failure(path, error), filter);
-  return sources.filter(({ path, stats, isFound }) => {
+  return sources.filter((source) => {
+    const { path, stats, isFound } = source;
     try {
-      if (stats) checkTarget(output, { source: stats, overwrite: true, durable: false });
+      if (stats) checkTarget(output, { source, overwrite: true, durable: false });
       return true;
     } catch (error) {
       if (!isFound) throw new Error(`${path}: ${(error as Error).message}`);
