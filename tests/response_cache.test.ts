@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { compress, compressResponse } from "../mod.ts";
+import { compress, compressResponse, CompressStream, DecompressStream } from "../mod.ts";
 import { compressResponse as compressOnWasm } from "../src/http.ts";
 import { Queue } from "../src/http/turns.ts";
 import { assertSameBytes, pause } from "./support/helpers.ts";
@@ -103,25 +103,52 @@ test("the bodies that wait for the cache are bounded", async () => {
   await settled();
 });
 
-test("a slow body is answered before it ends, and cached only by a strong tag", async () => {
+test("a slow body is answered before it ends, and never with another's that has the same tag", async () => {
   const [cache, { waitUntil, settled }] = [memoryCache(), background()];
-  async function get(etag, path) {
+  for (const [key, text] of [["alice", TEXT], ["bob", OLD], ["alice", TEXT]]) {
     const body = source();
-    body.out.enqueue(TEXT.subarray(0, 9000));
-    const given = answer({ ...SHARED, etag }, body.stream);
+    body.out.enqueue(text.subarray(0, 9000));
+    const given = answer({ ...SHARED, etag: '"1"', vary: "x-api-key" }, body.stream);
     const late = setTimeout(() => body.out.error(new Error("the headers were held back")), 1500);
-    const response = await compressResponse(ask({}, {}, path), given, { cache, waitUntil });
+    const response = await compressResponse(ask({ "x-api-key": key }), given, { cache, waitUntil });
     clearTimeout(late);
-    if (!body.cancelled) (body.out.enqueue(TEXT.subarray(9000)), body.out.close());
-    assertSameBytes(await decoded(response), TEXT);
+    body.out.enqueue(text.subarray(9000));
+    body.out.close();
+    assertSameBytes(await decoded(response), text);
     await settled();
-    return [response.headers.has("content-length"), cache.puts];
   }
-  assert.deepEqual(await get('W/"a"', "/a"), [false, 0]);
-  assert.deepEqual(await get('"a"', "/a"), [false, 1]);
-  assert.deepEqual(await get('"a"', "/a"), [true, 1]);
-  assert.deepEqual(await get('"a"', "/b"), [false, 2]);
-  assert.deepEqual(await get('"b"', "/a"), [false, 3]);
+  assert.equal(cache.puts, 0);
+});
+
+/** Gives `bytes` through one buffer, which it fills again as soon as it is asked for more. */
+function reusing(bytes, highWaterMark) {
+  const buffer = new Uint8Array(1000);
+  let start = 0;
+  return new ReadableStream({
+    async pull(out) {
+      if (highWaterMark > 0) await pause();
+      const part = bytes.subarray(start, start += buffer.length);
+      buffer.set(part);
+      if (part.length > 0) out.enqueue(buffer.subarray(0, part.length));
+      else out.close();
+    },
+  }, { highWaterMark });
+}
+
+test("a source may reuse its buffer between chunks", async () => {
+  for (const highWaterMark of [0, 1]) {
+    for (const options of [{}, { level: 6 }, { cache: memoryCache() }, { minSize: 1e6 }]) {
+      assertSameBytes(
+        await decoded(await compressResponse(ask(), answer(SHARED, reusing(TEXT, highWaterMark)), options)),
+        TEXT,
+      );
+    }
+    const packed = await bytesIn(new Response(reusing(TEXT, highWaterMark).pipeThrough(new CompressStream("gzip"))));
+    assertSameBytes(
+      await bytesIn(new Response(reusing(packed, highWaterMark).pipeThrough(new DecompressStream()))),
+      TEXT,
+    );
+  }
 });
 
 test("on wasm, a long body leaves turns for the event loop and for short bodies", async () => {

@@ -5,7 +5,7 @@
 
 import { type Input, viewBytes } from "../arguments.ts";
 import { allocate, type Engine } from "../engine.ts";
-import { SufflateError } from "../errors.ts";
+import { attempt, SufflateError } from "../errors.ts";
 import {
   compressSettings,
   type CompressStreamOptions,
@@ -15,6 +15,8 @@ import {
 } from "./options.ts";
 import { Outlet } from "./outlet.ts";
 import { Mode, Session } from "./session.ts";
+
+const copyOf = (chunk: Input) => viewBytes(chunk, "A chunk").slice();
 
 /** Drives a session from a writable to a readable, one job at a time. */
 class Pump {
@@ -43,7 +45,11 @@ class Pump {
         signal?.addEventListener("abort", () => queueMicrotask(() => this.#fail(signal.reason)));
       },
       write: (chunk) => {
-        const job = this.#schedule(chunk, Mode.proceed);
+        // A source that is piped here may fill the same buffer again before the write resolves.
+        const job = this.#schedule(
+          typeof chunk === "string" ? chunk : attempt(() => copyOf(chunk)) ?? chunk,
+          Mode.proceed,
+        );
         this.#begun++;
         this.#startFlushes();
         return job;
@@ -124,7 +130,7 @@ class Pump {
 export class CompressStreamBase {
   /** The compressed bytes. */
   readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
-  /** Takes the bytes to compress. A chunk must stay unchanged until its write resolves. */
+  /** Takes the bytes to compress. */
   readonly writable: WritableStream<Input>;
   readonly #pump: Pump;
 
@@ -158,7 +164,7 @@ export class DecompressStreamBase {
    * data is damaged, cut short or followed by junk, all that was decoded comes out before the error.
    */
   readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
-  /** Takes the compressed bytes. A chunk must stay unchanged until its write resolves. */
+  /** Takes the compressed bytes. */
   readonly writable: WritableStream<Input>;
   readonly #pump: Pump;
 

@@ -43,7 +43,8 @@ export class Body {
   /** A failed read stays, so that every later one fails too. */
   #read(): Promise<void> {
     return this.#reading ??= this.#reader.read().then(({ done, value }) => {
-      const chunk = done ? undefined : viewBytes(value, "A chunk of the body");
+      // The source may fill the same buffer again for its next chunk.
+      const chunk = done ? undefined : viewBytes(value, "A chunk of the body").slice();
       if (chunk) this.#chunks.push(chunk);
       this.#length += chunk?.length ?? 0;
       this.#hasEnded = done;
@@ -105,6 +106,12 @@ export class Body {
     await this.#readFor(patience);
     this.#chunks = [joined(this.#chunks)];
     return { head: this.#chunks[0] as Bytes, isWhole: this.#hasEnded };
+  }
+
+  /** At least `count` of its first bytes, if it has so many, however long they take. They stay to be taken. */
+  async head(count: number): Promise<Bytes> {
+    while (this.#length < count && !this.#hasEnded) await this.#read();
+    return joined(this.#chunks);
   }
 
   /** The next piece, of which no byte waits longer than `milliseconds` for others. Only the last can be empty. */

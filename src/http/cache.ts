@@ -2,9 +2,8 @@
 
 import { messageOf } from "../errors.ts";
 import type { Engine } from "../engine.ts";
-import { type Bytes, joined } from "./body.ts";
-import { sha256Of } from "./dictionaries.ts";
-import { encodeWhole, type Encoding, type StreamOptions } from "./encode.ts";
+import type { Bytes } from "./body.ts";
+import { encodeWhole, type Encoding } from "./encode.ts";
 import { IMMUTABLE } from "./headers.ts";
 import type { ResponseCache, WaitUntil } from "./options.ts";
 import { attempt } from "./platform.ts";
@@ -24,7 +23,7 @@ const STORED_HEADERS = {
 /** By the name of their result, the compressions that some request is running. */
 const running = new Map<string, { lease: Lease; result?: Bytes }>();
 /** By name, the entries that will be filled after their answers, with the fast answer that serves until then. */
-const backlog = new Map<string, { lease: Lease; length: number; interim?: Bytes }>();
+const backlog = new Map<string, { lease: Lease; length: number; interim: Bytes }>();
 
 /** Runs `work`, unless another request is doing the same. If that one fails or is dropped, the next takes over. */
 async function once(name: string, work: () => Promise<Bytes>): Promise<Bytes> {
@@ -42,8 +41,8 @@ async function once(name: string, work: () => Promise<Bytes>): Promise<Bytes> {
   }
 }
 
-function nameOf({ coding, level, delta }: Encoding, identity: string): string {
-  return [coding, level, identity, delta?.sha256].filter(Boolean).join("-");
+function nameOf({ coding, level, delta }: Encoding, sha256: string): string {
+  return [coding, level, sha256, delta?.sha256].filter(Boolean).join("-");
 }
 
 /** The place in a cache for one body in one encoding. A cache that fails only costs time. */
@@ -51,17 +50,17 @@ export class CacheEntry {
   readonly #engine: Engine;
   readonly #cache: ResponseCache;
   readonly #encoding: Encoding;
-  readonly #identity: string;
+  readonly #sha256: string;
   readonly #name: string;
   readonly #key: Request;
 
-  /** `identity` must differ for any two bodies, so that an entry cannot go stale. */
-  constructor(engine: Engine, cache: ResponseCache, { url }: Request, encoding: Encoding, identity: string) {
+  /** `sha256` is the body's, so an entry cannot go stale or reach anyone who lacks that body. */
+  constructor(engine: Engine, cache: ResponseCache, { url }: Request, encoding: Encoding, sha256: string) {
     this.#engine = engine;
     this.#cache = cache;
     this.#encoding = encoding;
-    this.#identity = identity;
-    this.#name = nameOf(encoding, identity);
+    this.#sha256 = sha256;
+    this.#name = nameOf(encoding, sha256);
     this.#key = new Request(new URL(`/.sufflate/${this.#name}`, url));
   }
 
@@ -91,24 +90,14 @@ export class CacheEntry {
     const stored = await this.read();
     if (stored) return stored;
     const waiting = backlog.get(this.#name);
-    if (waiting?.interim && waiting.lease.isHeld) return waiting.interim;
+    if (waiting?.lease.isHeld) return waiting.interim;
     const fast = { ...this.#encoding, level };
-    const interim = await once(`${nameOf(fast, this.#identity)}-interim`, () => encodeWhole(this.#engine, body, fast));
+    const interim = await once(`${nameOf(fast, this.#sha256)}-interim`, () => encodeWhole(this.#engine, body, fast));
     this.#fillLater(body, waitUntil, interim, level === this.#encoding.level);
     return interim;
   }
 
-  /** Collects a body as it is streamed, and fills the cache with it in the background. */
-  collector(waitUntil: WaitUntil): StreamOptions["onPiece"] {
-    let [pieces, length] = [[] as Bytes[], 0];
-    return (piece, isLast) => {
-      if ((length += piece.length) > MAX_CACHED_BYTES) return void (pieces = []);
-      pieces.push(piece);
-      if (isLast) this.#fillLater(joined(pieces.splice(0)), waitUntil);
-    };
-  }
-
-  #fillLater(body: Bytes, waitUntil: WaitUntil, interim?: Bytes, isFinal = false): void {
+  #fillLater(body: Bytes, waitUntil: WaitUntil, interim: Bytes, isFinal: boolean): void {
     let waitingBytes = body.length;
     for (const [name, { lease, length }] of backlog) {
       if (lease.isHeld) waitingBytes += length;
@@ -130,9 +119,4 @@ export class CacheEntry {
       throw new TypeError(`Cannot call waitUntil: ${messageOf(cause)}; ${wayOut}`, { cause });
     }
   }
-}
-
-/** A strong tag stands for the same bytes as long as the URL is the same (RFC 9110, 8.8.1). */
-export async function identityByTag({ url }: Request, strongTag: string): Promise<string> {
-  return `tag-${await sha256Of(new TextEncoder().encode(`${url} ${strongTag}`))}`;
 }

@@ -144,8 +144,6 @@ export interface StreamOptions {
   milliseconds: number;
   /** Ends the stream, and cancels the body. */
   signal?: AbortSignal;
-  /** Sees each piece of the body. */
-  onPiece?: (piece: Bytes, isLast: boolean) => void;
 }
 
 /** Reads `body` as fast as the result is read. If either fails or is cancelled, so is the other. */
@@ -153,7 +151,7 @@ export function encodeStream(
   engine: Engine,
   body: Body,
   encoding: Encoding,
-  { milliseconds, signal, onPiece }: StreamOptions,
+  { milliseconds, signal }: StreamOptions,
 ): ReadableStream<Bytes> {
   const encoder = new PieceEncoder(engine, encoding, undefined, STREAM_BYTES);
   const pieceBytes = Math.min(STREAM_BYTES, PIECE_BYTES[encoding.level - 1]);
@@ -188,7 +186,6 @@ export function encodeStream(
         const isLast = body.isDone;
         stop.signal.throwIfAborted();
         output.enqueue(await (encodingPiece = encoder.encode(piece, isLast, stop.signal)));
-        onPiece?.(piece, isLast);
         if (!isLast) return;
         output.close();
         await end();

@@ -2,7 +2,7 @@
 
 import type { Engine } from "../engine.ts";
 import { Body, type Bytes, type Patience } from "./body.ts";
-import { CacheEntry, identityByTag, MAX_CACHED_BYTES } from "./cache.ts";
+import { CacheEntry, MAX_CACHED_BYTES } from "./cache.ts";
 import { acceptedCodings, deltaFraming, isDelta } from "./codings.ts";
 import { type Agreed, announce, findDictionary, offeredHash, servedDictionary, sha256Of } from "./dictionaries.ts";
 import { encodeStream, encodeWhole, type Encoding } from "./encode.ts";
@@ -15,7 +15,6 @@ import {
   markNotModified,
   mediaTypeOf,
   statedLength,
-  strongTagOf,
 } from "./headers.ts";
 import { checkRequest, checkResponse, type ResponseSettings } from "./options.ts";
 import { attempt, discard, hidesType, omittedBody, responseOf, signalOf } from "./platform.ts";
@@ -37,8 +36,6 @@ interface Exchange {
   response: Response;
   /** A copy of the response's, to be changed. */
   headers: Headers;
-  /** The `ETag` that the response came with, if it is a strong one. */
-  strongTag?: string;
 }
 
 export async function answer(
@@ -54,10 +51,9 @@ export async function answer(
     discard(given);
     given = dictionary;
   }
-  // The headers are read before `body`, which in Bun loses the type that a file implies.
-  const strongTag = strongTagOf(given.headers);
   const { status } = given;
   if (status < 200 || status === 204 || status === 205) return given;
+  // The headers are read before `body`, which in Bun loses the type that a file implies.
   const isPartial = status === 206 || given.headers.has("content-range");
   const response = !isPartial && mayBeDecoded(given) ? await withTrueHeaders(given) : given;
   if (!isCompressible(response.headers)) return response;
@@ -66,7 +62,7 @@ export async function answer(
   if (isSmall) return response;
 
   const headers = new Headers(response.headers);
-  const exchange = { engine, settings, request, response, headers, strongTag };
+  const exchange = { engine, settings, request, response, headers };
   addVary(headers, "Accept-Encoding");
   if (settings.dictionaries.length > 0) addVary(headers, "Available-Dictionary");
   // A part is never compressed, but varies as its whole does (RFC 9110, 15.3.7).
@@ -129,7 +125,8 @@ async function encodeBody(exchange: Exchange, body: Body, encoding: Encoding): P
     body.cancel();
     return null;
   }
-  if (!whole) return await encodeLateBody(exchange, body, encoding, isCached, isEvents ? 0 : STREAM_MILLISECONDS);
+  // A body that is still coming has no hash yet, and nothing else tells it from another user's.
+  if (!whole) return encodeLateBody(exchange, body, encoding, isEvents ? 0 : STREAM_MILLISECONDS);
 
   const encode = () => isCached ? encodeCached(exchange, whole, encoding) : encodeWhole(engine, whole, encoding);
   const encoded = whole.length < settings.minSize ? whole : await encode();
@@ -141,34 +138,16 @@ async function encodeBody(exchange: Exchange, body: Body, encoding: Encoding): P
   return whole;
 }
 
-function entryOf({ engine, settings, request }: Exchange, encoding: Encoding, identity: string): CacheEntry {
-  return new CacheEntry(engine, settings.cache!, request, { ...encoding, level: settings.cacheLevel }, identity);
-}
-
 async function encodeCached(exchange: Exchange, whole: Bytes, encoding: Encoding): Promise<Bytes> {
-  const { waitUntil, level, cacheLevel } = exchange.settings;
-  const entry = entryOf(exchange, encoding, await sha256Of(whole));
+  const { engine, request, settings: { cache, waitUntil, level, cacheLevel } } = exchange;
+  const entry = new CacheEntry(engine, cache!, request, { ...encoding, level: cacheLevel }, await sha256Of(whole));
   return await (waitUntil ? entry.readOrFillLater(whole, Math.min(level, cacheLevel), waitUntil) : entry.fill(whole));
 }
 
-/** A body that is still coming has no hash yet. Only a strong tag can find it in the cache. */
-async function encodeLateBody(
-  exchange: Exchange,
-  body: Body,
-  encoding: Encoding,
-  isCached: boolean,
-  milliseconds: number,
-): Promise<BodyInit> {
-  const { engine, settings: { waitUntil }, request, headers, strongTag } = exchange;
+function encodeLateBody({ engine, request, headers }: Exchange, body: Body, encoding: Encoding, milliseconds: number) {
   try {
-    const entry = isCached && strongTag && waitUntil
-      ? entryOf(exchange, encoding, await identityByTag(request, strongTag))
-      : undefined;
-    const stored = await entry?.read();
-    markEncoded(headers, encoding.coding, stored?.length);
-    if (stored) body.cancel();
-    const onPiece = entry?.collector(waitUntil!);
-    return stored ?? encodeStream(engine, body, encoding, { milliseconds, signal: signalOf(request), onPiece });
+    markEncoded(headers, encoding.coding);
+    return encodeStream(engine, body, encoding, { milliseconds, signal: signalOf(request) });
   } catch (error) {
     body.cancel(error);
     throw error;
