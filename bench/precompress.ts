@@ -1,5 +1,6 @@
 /** A site's build in Node, and the start-up of the command line. Both run the npm package, as users do. */
 
+import { rmSync } from "node:fs";
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { emitPackage } from "../scripts/dist.mjs";
 import { locate } from "../scripts/tools.mjs";
@@ -20,8 +21,10 @@ async function inTemporaryDirectory(work: (directory: string) => string | Promis
 
 export function precompressSite(): Promise<string> {
   const files = [...corpus("web"), ...pages()];
+  // A web asset of middling size, which is far longer than any page.
+  const changed = corpus("web").toSorted((a, b) => a.bytes.length - b.bytes.length)[4];
   return inTemporaryDirectory((root) => {
-    Deno.mkdirSync(`${root}/public`);
+    for (const folder of ["public", "node_modules"]) Deno.mkdirSync(`${root}/${folder}`);
     for (const { name, bytes } of files) Deno.writeFileSync(`${root}/public/${name}`, bytes);
     Deno.writeTextFileSync(`${root}/entry.js`, "console.log();");
 
@@ -29,29 +32,38 @@ export function precompressSite(): Promise<string> {
     function measure(entrant: string): { seconds: number; totals: number[] } {
       const seconds = Number(shell(`node ${projectPath("bench/precompress_probe.mjs")} ${entrant} ${root}`));
       const totals = Object.entries(DECODERS).map(([extension, decode]) =>
-        sum(files.map(({ name, bytes }) => {
+        sum(files.map(({ name }) => {
           const packed = Deno.readFileSync(`${root}/dist/${name}.${extension}`);
-          requireSame(decode(packed), bytes);
+          requireSame(decode(packed), Deno.readFileSync(`${root}/public/${name}`));
           return packed.length;
         }))
       );
       return { seconds, totals };
     }
-    const entrants = { peer: "`vite-plugin-compression2`", ours: "`sufflate/vite`", again: "`precompress` once more" };
+    const entrants = {
+      peer: "`vite-plugin-compression2`",
+      ours: "`sufflate/vite`",
+      again: "`precompress` once more",
+      cached: "`sufflate/vite`, a clean build with one file changed",
+    };
     const best: Record<string, ReturnType<typeof measure>> = {};
     for (let round = 0; round < 3; round++) {
       for (const entrant of Object.keys(entrants)) {
+        if (entrant === "ours") rmSync(`${root}/node_modules/.cache`, { recursive: true, force: true });
+        const file = entrant === "cached" ? changed : undefined;
+        if (file) Deno.writeFileSync(`${root}/public/${file.name}`, file.bytes.with(0, 32 + round));
         const result = measure(entrant);
+        if (file) Deno.writeFileSync(`${root}/public/${file.name}`, file.bytes);
         if (!(best[entrant]?.seconds < result.seconds)) best[entrant] = result;
       }
     }
     const head = `${count(files.length)} files, ${count(sum(files.map(({ bytes }) => bytes.length)))} bytes`;
-    const rows = Object.entries(entrants).map(([key, name], index, all) => {
+    const rows = Object.entries(entrants).map(([key, name], index) => {
       const { totals, seconds } = best[key];
-      const share = index === 0 ? "" : (seconds / best[all[index - 1][0]].seconds).toFixed(3);
+      const share = index === 0 ? "" : (seconds / best[index === 1 ? "peer" : "ours"].seconds).toFixed(3);
       return [name, ...totals.map(count), decimal(seconds), share];
     });
-    return table([head, "`.br` bytes", "`.gz` bytes", "seconds", "time / the row above"], rows);
+    return table([head, "`.br` bytes", "`.gz` bytes", "seconds", "share of the time"], rows);
   });
 }
 

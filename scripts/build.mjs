@@ -53,7 +53,9 @@ export async function build({ libraries = [host], only = ["native", "wasm", "htt
   if (!only.every((part) => PARTS.includes(part))) throw new Error(`--only takes some of: ${PARTS.join(",")}`);
   writeBrotliWords();
   copyApi();
-  const origin = `// Built by scripts/build.mjs from sources ${fingerprint()}`;
+  const sources = fingerprint();
+  const origin = `// Built by scripts/build.mjs from sources ${sources}`;
+  emit("fingerprint.ts", `${origin}\nexport const fingerprint: string = "${sources}";\n`);
 
   /** @type {Artifact[]} */
   const wanted = [];

@@ -12,7 +12,7 @@ import { edited, noise, prose } from "./support/samples.ts";
 
 const text = prose(6000);
 const sha256 = (bytes) => createHash("sha256").update(bytes).digest("hex");
-const site = { "app.js": text, "css/a.css": edited(text, 3), "tiny": "a", "noise": noise(70_000) };
+const site = { "app.js": text, "css/a.css": edited(text, 3), "tiny.txt": "a", "noise.wasm": noise(70_000) };
 const others = { "logo.png": text, "logo.png.gz": "theirs", "release.tar.gz": "theirs", "app.js.map.zip": text };
 const OUTPUTS = ["app.js.br", "app.js.gz", "css/a.css.br", "css/a.css.gz"];
 
@@ -34,7 +34,7 @@ cliTest("a site gets the outputs that are smaller, and nothing else changes", { 
 
 cliTest("a second run redoes what changed by content, and removes what no longer belongs", site, async (t) => {
   const run = (options) => precompress(t.path("."), { level: 2, ...options });
-  const inodes = () => OUTPUTS.map((name) => fs.statSync(t.path(name)).ino);
+  const inodes = () => OUTPUTS.map((name) => `${fs.statSync(t.path(name)).ino} ${fs.statSync(t.path(name)).ctimeMs}`);
   const rewrite = (name, bytes) => (fs.writeFileSync(t.path(name), bytes), fs.utimesSync(t.path(name), 1e9, 1e9));
   rewrite("app.js", text);
   const first = await run();
@@ -70,8 +70,7 @@ const releases = {
   "new/index.html": text,
   "new/same.0123abcd.js": text,
 };
-const deltasOf = (name, ...olds) =>
-  olds.flatMap((old) => ["dcb", "dcz"].map((to) => `new/${name}.${sha256(old)}.${to}`));
+const deltasOf = (name, ...olds) => olds.map((old) => `new/${name}.${sha256(old)}.dcb`);
 const deltasIn = (list) => list().filter((name) => /\.dc[bz]$/.test(name));
 const FROM_FIRST = [...deltasOf("index.html", first), ...deltasOf("js/app-DxY12345.js", first)].sort();
 
@@ -79,12 +78,17 @@ cliTest("changed files get deltas from their older versions, where that saves mu
   const run = (...previous) => precompress(t.path("new"), { previous: previous.map(t.path) });
   const files = await run("1", "2");
   assert.deepEqual(deltasIn(t.list), [...FROM_FIRST, ...deltasOf("js/app-DxY12345.js", second)].sort());
-  assert.deepEqual(files.map(({ outputs }) => outputs.length), [4, 6, 2, 2]);
-  const [dcb, dcz] = deltasOf("js/app-DxY12345.js", second).map(t.read);
+  assert.deepEqual(files.map(({ outputs }) => outputs.length), [3, 4, 2, 2]);
+  const [dcb] = deltasOf("js/app-DxY12345.js", second).map(t.read);
   assert.equal(dcb.toString("hex", 0, 36), `ff444342${sha256(second)}`);
-  assert.equal(dcz.toString("hex", 0, 40), `5e2a4d1820000000${sha256(second)}`);
   assertSameBytes(decompress(dcb.subarray(36), { format: "brotli", dictionary: second }), text);
-  assertSameBytes(decompress(dcz, { dictionary: second }), text);
+  const smallest = (name) => Math.min(...files.find(({ path }) => path.endsWith(name)).outputs.map(({ size }) => size));
+  const since = ["1", "2"].map(t.path);
+  assert.deepEqual(files.summary.returning.map(({ previous, files }) => [previous, files]), [[since[0], 3], [
+    since[1],
+    3,
+  ]]);
+  assert.equal(files.summary.returning[1].bytes, dcb.length + smallest(".css") + smallest("abcd.js"));
 
   await run("1");
   assert.deepEqual(deltasIn(t.list), FROM_FIRST);
@@ -95,25 +99,93 @@ cliTest("changed files get deltas from their older versions, where that saves mu
 
 cliTest("compress --previous writes the same deltas, which decompress opens", releases, ({ run, list }) => {
   run("compress -r --format brotli --previous 1 --previous 2 new");
-  assert.equal(deltasIn(list).length, 6);
+  assert.equal(deltasIn(list).length, 3);
   run("compress -r --update --previous 1 ./new/");
   assert.deepEqual(deltasIn(list), FROM_FIRST);
-  const deltas = deltasOf("index.html", first).join(" ");
+  const deltas = [0, 1].flatMap(() => deltasOf("index.html", first)).join(" ");
   assertSameBytes(run(`decompress -c -D 1/index.html ${deltas}`).stdout, Buffer.concat([text, text]));
   assert.match(run(`test -D 2/index.html ${deltas}`, { status: 1 }).stderr, new RegExp(`(.*${sha256(first)}\n){2}`));
 });
 
 cliTest("a failure, a wrong option or a signal leaves no partial file", { ...site, "app.js.br/a": "" }, async (t) => {
   const [directory, before] = [t.path("."), t.list()];
-  for (const options of [{ formats: ["br"] }, { formats: "gzip" }, { level: 11 }, { previous: 1 }, { minSize: -1 }]) {
+  for (
+    const options of [
+      { formats: ["br"] },
+      { formats: "gzip" },
+      { level: 11 },
+      { previous: 1 },
+      { minSize: -1 },
+      { include: 1 },
+      { exclude: ["!a"] },
+      { cache: true },
+      { force: "no" },
+    ]
+  ) {
     await assert.rejects(precompress(directory, options), { name: /TypeError|RangeError/ });
   }
   await assert.rejects(precompress(directory, { previous: t.path("absent") }), /absent of an earlier release/);
-  await assert.rejects(precompress(t.path("tiny")), /not a directory/);
+  await assert.rejects(precompress(t.path("tiny.txt")), /not a directory/);
   const stop = new AbortController();
   const options = { threads: 1, signal: stop.signal, onProgress: () => stop.abort() };
   await assert.rejects(precompress(directory, options), { name: "AbortError" });
   assert.deepEqual(t.list(), before);
   await assert.rejects(precompress(directory), /app.js: .*app.js.br is a directory/);
-  assert.deepEqual(t.list(), [...before, "css/a.css.br", "css/a.css.gz"].sort());
+  assert.deepEqual(t.list(), [...before, "app.js.gz", "css/a.css.br", "css/a.css.gz"].sort());
+});
+
+cliTest("a long file needs no option, and a long name gets no outputs", {}, async (t) => {
+  const long = Buffer.concat(Array(800).fill(text));
+  const name = `${"n".repeat(251)}.js`;
+  t.write("long.json", long);
+  t.write(name, text);
+  const { summary } = await precompress(t.path("."), { level: 1 });
+  assertSameBytes(zlib.brotliDecompressSync(t.read("long.json.br")), long);
+  assertSameBytes(zlib.gunzipSync(t.read("long.json.gz")), long);
+  assert.deepEqual([t.list().length, summary.warnings.length], [4, 2]);
+  t.run("compress -q1 --format zstd long.json");
+});
+
+cliTest("a version gets one delta, in the coding that is smaller", {}, async (t) => {
+  const data = noise(300_000);
+  const versions = { "a.txt": [edited(text, 2), text], "b.txt": [data, Buffer.concat([data, data])] };
+  for (const [index, directory] of ["old", "new"].entries()) {
+    fs.mkdirSync(t.path(directory));
+    for (const [name, pair] of Object.entries(versions)) t.write(`${directory}/${name}`, pair[index]);
+  }
+  t.write("new/c.txt", text);
+  const files = await precompress(t.path("new"), { previous: t.path("old"), level: 3 });
+  for (const [index, [dictionary, bytes]] of Object.values(versions).entries()) {
+    const sizes = [["brotli", 36], ["zstd", 40]].map(([format, header]) =>
+      header + compress(bytes, format, { level: 3, dictionary }).length
+    );
+    const deltas = files[index].outputs.filter(({ path }) => /\.dc[bz]$/.test(path));
+    assert.deepEqual(deltas.map(({ size }) => size), [Math.min(...sizes)]);
+  }
+  assert.deepEqual(files.summary.unpaired, [t.path("new/c.txt")]);
+});
+
+cliTest("the command has the function's defaults, a table, a dry run and JSON", releases, (t) => {
+  const before = t.list();
+  const dry = JSON.parse(t.run("precompress new --previous 2 --dry-run --json").text);
+  assert.deepEqual([t.list(), fs.existsSync(t.cache)], [before, false]);
+  const real = JSON.parse(t.run("precompress new --previous 2 --json").text);
+  assert.deepEqual([dry.files, dry.summary.written], [real.files, 9]);
+  assertSameBytes(t.read("new/index.html.br"), compress(text, "brotli"));
+
+  fs.rmSync(t.path("new/index.html"));
+  assert.equal(JSON.parse(t.run("precompress new --previous 2 --dry-run --json").text).removed.length, 2);
+  const { text: table } = t.run("precompress new --previous 2");
+  const rows = [
+    /sources +3 files, 18.0 kB/,
+    /brotli +\d/,
+    /0 written, 7 kept, 2 removed/,
+    /visitor +[\d.]+ kB in 3 files/,
+  ];
+  for (const row of [...rows, /no older version +new.main/, /time +\d/]) assert.match(table, row);
+
+  t.write("new/main.77aa00ff.css.zst", "theirs");
+  assert.match(t.run("precompress new --format zstd,gzip", { status: 1 }).stderr, /css.zst is in the way.*--force/);
+  assert.match(t.run("--help").text, /^Usage.*\s+precompress[^]*Examples/);
+  t.run("precompress", { status: 2 });
 });

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { deltaPath, familyOf, parseDeltaPath } from "../src/precompress/naming.ts";
+import { deltaPath, familyOf, parseDeltaPath } from "../src/http/naming.ts";
 
 test("a name's content hash is found, as each bundler writes it", () => {
   const families = {

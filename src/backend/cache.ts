@@ -13,12 +13,15 @@ export function mayUse(path: string): boolean {
 
 /** Throws, with the way out, if there is none that may be used. */
 export function cacheDirectory(): string {
-  const directory = variable("SUFFLATE_CACHE_DIR") ?? usualDirectory();
+  const directory = userDirectory();
   if (mayUse(directory)) return directory;
   throw new Error(`it needs --allow-ffi, --allow-read and --allow-write for ${directory}`);
 }
 
-function usualDirectory(): string {
+/** Sufflate's folder in the user's cache. */
+export function userDirectory(): string {
+  const chosen = variable("SUFFLATE_CACHE_DIR");
+  if (chosen) return chosen;
   const home = variable("HOME");
   const caches = isWindows
     ? variable("LOCALAPPDATA")

@@ -20,6 +20,10 @@ export interface Request {
   update: boolean;
   onlySmaller: boolean;
   previous: string[];
+  dryRun: boolean;
+  minSize: number | undefined;
+  cache: string | false | undefined;
+  maxCacheSize: number | undefined;
   passThrough: boolean;
   dictionary: string | undefined;
   threads: number | undefined;
@@ -102,6 +106,10 @@ export function parseCommandLine([word, ...args]: string[]): Request | string {
     update: flags.has("update"),
     onlySmaller: flags.has("only-smaller"),
     previous: flags.texts("previous"),
+    dryRun: flags.has("dry-run"),
+    minSize: flags.size("min-size"),
+    cache: flags.has("no-cache") ? false : flags.text("cache"),
+    maxCacheSize: flags.size("max-cache-size"),
     // Scripts rely on gzip -cdf for that.
     passThrough: flags.has("pass-through") || (toStdout && flags.has("decompress") && flags.has("force")),
     dictionary: flags.text("dictionary"),
@@ -212,11 +220,17 @@ function rejectConflicts(request: Request, keep: boolean): void {
       command === "compress" && request.onlySmaller && (toStdout || files.length === 0 || files.includes("-")),
       "--only-smaller needs a file to read and a file to write",
     ],
-    [request.previous.length > 0 && (!recursive || toStdout), "--previous needs -r, and not -c"],
+    [
+      command === "compress" && request.previous.length > 0 && (!recursive || toStdout),
+      "--previous needs -r, and not -c",
+    ],
     [request.previous.length > 0 && remove, "--rm and --previous cannot both be given"],
     [request.passThrough && command === "decompress" && !hasOneOutput, "--pass-through needs -c"],
-    [formats.length > 1 && command !== "compress", `${command} takes a single format`],
-    [formats.length > 1 && hasOneOutput, "several formats need an output file each, not -o, -c or a pipe"],
+    [formats.length > 1 && !["compress", "precompress"].includes(command), `${command} takes a single format`],
+    [
+      command === "compress" && formats.length > 1 && hasOneOutput,
+      "several formats need an output file each, not -o, -c or a pipe",
+    ],
   ];
   for (const [applies, message] of conflicts) if (applies) throw new UsageError(message);
 }

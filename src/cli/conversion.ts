@@ -15,8 +15,6 @@ export interface Conversion {
   reporter: Reporter;
   source: Source;
   threads: number;
-  /** It is the only source. */
-  isAlone: boolean;
   dictionary: Uint8Array | undefined;
 }
 
@@ -29,10 +27,9 @@ export async function convertAll(
   sources: Source[],
   convert: (conversion: Conversion) => Promise<boolean>,
 ): Promise<void> {
-  const isAlone = sources.length === 1;
   async function convertOne(source: Source, threads: number): Promise<void> {
     try {
-      const isSafe = await convert({ request, reporter, dictionary, threads, isAlone, source: preloaded(source) });
+      const isSafe = await convert({ request, reporter, dictionary, threads, source: preloaded(source) });
       if (isSafe && request.remove && source.stats) removeIfUnchanged(source.path, source.stats);
     } catch (error) {
       reporter.failure(source.path, error);

@@ -13,7 +13,12 @@ export const FLAGS = {
   recursive: { short: "r", help: "go through directories" },
   update: { help: "rewrite the outputs that no longer match their source" },
   "only-smaller": { help: "write no output that is not smaller than its source" },
-  previous: { value: "DIR", help: "with -r, add deltas from the release in DIR; it may be given several times" },
+  previous: { value: "DIR", help: "add deltas from the release in DIR; it may be given several times" },
+  "dry-run": { help: "report what would be done, and change nothing" },
+  "min-size": { value: "SIZE", help: "give no outputs to a shorter file" },
+  cache: { value: "DIR", help: "keep the cache in DIR, not under node_modules/.cache" },
+  "no-cache": { help: "keep no cache, and so no proof of which outputs are ours" },
+  "max-cache-size": { value: "SIZE", help: "bound the cache; the default is 256M" },
   decompress: { short: "d", help: "decompress, as gzip -d does" },
   test: { short: "t", help: "only verify, as sufflate test does" },
   list: { short: "l", help: "only describe, as sufflate info does" },
@@ -79,9 +84,30 @@ const SELECTING: Flag[] = ["recursive", "include", "exclude", "exclude-dir"];
 const LISTING: Flag[] = ["count", "files-with-matches", "quiet", "json", "line-number", "with-filename", "no-filename"];
 
 export const COMMANDS = {
+  precompress: {
+    help: "write .br and .gz beside the public files of the site in DIR",
+    flags: [
+      "format",
+      "level",
+      "previous",
+      "include",
+      "exclude",
+      "min-size",
+      "force",
+      "dry-run",
+      "cache",
+      "no-cache",
+      "max-cache-size",
+      "threads",
+      "quiet",
+      "no-progress",
+      "json",
+      "help",
+    ],
+  },
   compress: {
     help: "compress each FILE to FILE.gz, or to another format",
-    flags: ["format", "level", "only-smaller", "previous", ...CONVERTING],
+    flags: ["format", "level", "only-smaller", "previous", "include", "exclude", ...CONVERTING],
   },
   decompress: {
     help: "restore each compressed FILE",
@@ -128,10 +154,17 @@ export const COMMANDS = {
 
 export type Command = keyof typeof COMMANDS;
 
+const EXAMPLES = `Examples:
+  sufflate precompress dist                    the smallest .br and .gz for a built site
+  sufflate precompress dist --previous last    and deltas from the release in last/
+  sufflate compress --format zstd data.tar
+  sufflate decompress -c log.gz`;
+
 export function generalHelp(): string {
   return [
     "Usage: sufflate COMMAND [OPTION...] [FILE...]\n",
     ...Object.entries(COMMANDS).map(([name, { help }]) => `  ${name.padEnd(12)}${help}`),
+    `\n${EXAMPLES}`,
     "\nRun sufflate COMMAND --help for its options. With options and no command, it acts as compress does.",
     "Exit status: 0, 1 if anything failed, 2 for wrong usage; for search, as grep's.",
   ].join("\n");
@@ -143,13 +176,17 @@ export function commandHelp(command: Command): string {
     const { short, value, help }: FlagSpec = FLAGS[name];
     return `  ${`${short ? `-${short},` : "   "} --${name} ${value ?? ""}`.padEnd(25)}${help}`;
   });
-  const input = command === "info"
+  const input = command === "precompress"
+    ? "It replaces and removes only its own outputs."
+    : command === "info"
     ? "The FILE - is standard input."
     : command === "train"
     ? "It quotes them, so train a dictionary that clients get on public files only."
     : "With no FILE, or with -, it reads standard input.";
   return [
-    `Usage: sufflate ${command} [OPTION...] ${command === "search" ? "PATTERN " : ""}[FILE...]\n`,
+    `Usage: sufflate ${command} [OPTION...] ${command === "search" ? "PATTERN " : ""}${
+      command === "precompress" ? "DIR..." : "[FILE...]"
+    }\n`,
     `It will ${help}.\n${input}\n`,
     ...rows,
   ].join("\n");

@@ -25,6 +25,7 @@ type Run = (request: Request, reporter: Reporter, dictionary?: Uint8Array) => Pr
 
 /** Only the command that runs is loaded, which shortens the start. */
 const COMMANDS: Record<Command, () => Promise<Run>> = {
+  precompress: async () => (await import("./commands/precompress.ts")).precompressSites,
   compress: async () => (await import("./commands/compress.ts")).compressFiles,
   decompress: async () => (await import("./commands/decompress.ts")).decompressFiles,
   test: async () => (await import("./commands/decompress.ts")).testFiles,

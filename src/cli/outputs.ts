@@ -23,6 +23,13 @@ export function outputName(request: Request, source: Source, defaultName: () => 
 
 /** A file that was found in a directory may have its output from an earlier run, which is no error if it matches. */
 export function policyOf({ force, update, remove }: Request, { isFound }: Source): Policy {
-  const existing = force ? "replace" : update ? "update" : isFound && !remove ? "verify" : "refuse";
+  // The only copy is always a new file: it must reach the disk, and no receipt of an earlier run may cover it.
+  const existing = force || (update && remove)
+    ? "replace"
+    : update
+    ? "update"
+    : isFound && !remove
+    ? "verify"
+    : "refuse";
   return { existing, durable: remove };
 }

@@ -1,7 +1,10 @@
 /** What the user is told: results, errors and progress. */
 
 import { codeOf, messageOf } from "../errors.ts";
+import { formatSize } from "../files/sizes.ts";
 import { isTerminal, writeError, writeOutput } from "./process.ts";
+
+export { formatSize };
 
 const SYSTEM_ERRORS: Record<string, string> = {
   EACCES: "permission denied",
@@ -22,12 +25,8 @@ const BAR_WIDTH = 30;
 
 export function explain(error: unknown): string {
   const cause = error instanceof Error && codeOf(error.cause) ? `: ${explain(error.cause)}` : "";
-  return (SYSTEM_ERRORS[codeOf(error) ?? ""] ?? messageOf(error).replace("maxMemory", "--max-memory")) + cause;
-}
-
-export function formatSize(bytes: number): string {
-  const power = Math.min(4, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
-  return power === 0 ? `${bytes} B` : `${(bytes / 1000 ** power).toFixed(1)} ${"kMGT"[power - 1]}B`;
+  return (SYSTEM_ERRORS[codeOf(error) ?? ""] ??
+    messageOf(error).replace("maxMemory", "--max-memory").replace("use force", "use --force")) + cause;
 }
 
 export function formatBar(share: number): string {

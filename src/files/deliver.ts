@@ -18,7 +18,7 @@ export interface Product {
   /** `-` for standard output. */
   path: string;
   /** Its bytes, or undefined if it turns out not to be worth making. */
-  make(): Promise<Chunks | undefined> | Chunks;
+  make(): Promise<Chunks | undefined> | Chunks | undefined;
   /** Whether this file, which is at `path`, has the right content. Without it, none has. */
   matches?(existing: Source): Promise<boolean>;
   /** A larger output is left out. */

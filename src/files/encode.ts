@@ -1,21 +1,18 @@
 /** A source's compressed form: how it is made, and how a file is found to be it. */
 
 import { Buffer } from "node:buffer";
-import { compress, compressAsync, CompressStream, decompress, DecompressStream } from "../api/codec.ts";
+import { compressAsync, CompressStream, decompress, DecompressStream } from "../api/codec.ts";
+import { haveSameBytes } from "../chunks.ts";
 import { type Format, startsWith } from "../codec/formats.ts";
 import type { CompressOptions } from "../codec/options.ts";
 import { SufflateError } from "../errors.ts";
 import type { Product } from "./deliver.ts";
 import { changedSize, type Chunks, lengthOf, peek, preloaded, readChunks, type Source } from "./sources.ts";
-import { haveSameBytes, skipping, through } from "./streams.ts";
+import { skipping, through } from "./streams.ts";
 
 export interface Encoding extends Omit<CompressOptions, "dictionary"> {
   format: Format;
   dictionary?: Uint8Array;
-  /** Bytes that go before the compressed data, as those of a delta do. */
-  header?: Uint8Array;
-  /** Nothing else is waiting to run, so a short source may be compressed on this thread. */
-  isAlone?: boolean;
   signal?: AbortSignal;
   /** Called with the bytes of the source that are compressed so far. */
   onProgress?: (done: number) => void;
@@ -23,16 +20,14 @@ export interface Encoding extends Omit<CompressOptions, "dictionary"> {
 
 /** Below this size, a trial would save too little time to be worth a wrong guess. */
 const MIN_TRIAL_BYTES = 1 << 16;
-/** That takes a moment at most, and saves starting a thread and a timer: 15 ms in Deno. */
-const MAX_BLOCKING_BYTES = 1 << 16;
 
 export function encoded(source: Source, path: string, encoding: Encoding): Product {
   return { path, make: () => encode(source, encoding), matches: (existing) => decodesTo(existing, source, encoding) };
 }
 
 /**
- * The same, but left out unless it is smaller than the source. Nothing remembers that, so a quick trial saves each
- * later run from compressing noise at full strength.
+ * The same, but left out unless it is smaller than the source. A quick trial saves compressing noise at full
+ * strength.
  */
 export function encodedIfSmaller(source: Source, path: string, encoding: Encoding): Product {
   const { bytes } = source;
@@ -49,15 +44,13 @@ export function encodedIfSmaller(source: Source, path: string, encoding: Encodin
   };
 }
 
-async function encode(source: Source, { format, header, ...options }: Encoding): Promise<Chunks> {
-  if (!source.bytes) return encodeStream(source, { format, header, ...options });
-  const mayBlock = options.isAlone && source.bytes.length + (options.dictionary?.length ?? 0) <= MAX_BLOCKING_BYTES;
-  const body = await (mayBlock ? compress : compressAsync)(source.bytes, format, options);
-  return header ? [header, body] : [body];
+async function encode(source: Source, encoding: Encoding): Promise<Chunks> {
+  const { format, ...options } = encoding;
+  return source.bytes ? [await compressAsync(source.bytes, format, options)] : encodeStream(source, encoding);
 }
 
 async function* encodeStream(source: Source, encoding: Encoding): AsyncGenerator<Uint8Array> {
-  const { format, header, signal, onProgress, ...options } = encoding;
+  const { format, signal, onProgress, ...options } = encoding;
   // The other formats make no use of the length, so they can take a log that is still growing.
   const contentSize = ["zstd", "brotli"].includes(format) ? lengthOf(source) : undefined;
   async function* input(): AsyncGenerator<Uint8Array> {
@@ -71,11 +64,15 @@ async function* encodeStream(source: Source, encoding: Encoding): AsyncGenerator
     }
     if (done !== (contentSize ?? done)) throw changedSize();
   }
-  if (header) yield header;
   yield* through(input(), new CompressStream(format, { ...options, contentSize }));
 }
 
-async function decodesTo(existing: Source, source: Source, encoding: Encoding): Promise<boolean> {
+/** A `header` is what goes before the compressed data, as in a delta. */
+export async function decodesTo(
+  existing: Source,
+  source: Source,
+  encoding: Encoding & { header?: Uint8Array },
+): Promise<boolean> {
   const { format, dictionary, maxMemory, threads, header } = encoding;
   const options = { format, dictionary, maxMemory, threads, maxOutputSize: source.bytes?.length };
   const file = preloaded(existing);

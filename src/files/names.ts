@@ -10,7 +10,7 @@ const COMPRESSED = new Set(
 );
 
 /** In lowercase, with its dot. A name that only starts with a dot has none. */
-function extensionOf(path: string): string {
+export function extensionOf(path: string): string {
   const dot = path.lastIndexOf(".");
   return dot < 1 || /[/\\]/.test(path.slice(dot - 1)) ? "" : path.slice(dot).toLowerCase();
 }

@@ -19,6 +19,17 @@ const BYTES_PER_THREAD = 1 << 20;
 /** Work on small files may never wait for anything, so the event loop is given a turn this often. */
 const TURN_MILLISECONDS = 50;
 
+export class Turns {
+  #next = performance.now() + TURN_MILLISECONDS;
+
+  /** Lets the event loop run, if it is due. */
+  async take(): Promise<void> {
+    if (performance.now() < this.#next) return;
+    await new Promise((resume) => setTimeout(resume));
+    this.#next = performance.now() + TURN_MILLISECONDS;
+  }
+}
+
 export function threadsOf({ threads }: Budget): number {
   return engine.backend.info.name === "wasm" ? 1 : threadCount(engine, { threads });
 }
@@ -44,7 +55,7 @@ export async function sideBySide(
   const running = new Set<Promise<unknown>>();
   const failures: unknown[] = [];
   let bytesLeft = sources.reduce((total, { stats }) => total + (stats?.size ?? 0), 0);
-  let nextTurn = performance.now() + TURN_MILLISECONDS;
+  const turns = new Turns();
   for (const source of sources) {
     const size = source.stats?.size ?? 0;
     const share = Math.min(Math.round(all.threads * size / bytesLeft), Math.ceil(size / BYTES_PER_THREAD));
@@ -54,10 +65,7 @@ export async function sideBySide(
       threads * MEMORY.fixed + MEMORY.perByte * (size + (budget.dictionaryBytes ?? 0)),
     );
     while (threads > free.threads || memory > free.memory) await Promise.race(running);
-    if (performance.now() > nextTurn) {
-      await new Promise((resume) => setTimeout(resume));
-      nextTurn = performance.now() + TURN_MILLISECONDS;
-    }
+    await turns.take();
     if (failures.length > 0) break;
     free.threads -= threads;
     free.memory -= memory;

@@ -5,16 +5,16 @@
 
 import { Buffer } from "node:buffer";
 import fs from "node:fs";
-import { join } from "node:path";
+import { join, relative, sep } from "node:path";
 import process from "node:process";
 import { isAllowed } from "../backend/host.ts";
+import type { Chunks } from "../chunks.ts";
 import { allocate } from "../engine.ts";
 import { attempt, codeOf } from "../errors.ts";
 import { isMangled } from "./names.ts";
 import { isTemporary } from "./temporaries.ts";
 
-/** A chunk is valid until the next is asked for. */
-export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+export type { Chunks };
 
 export interface Source {
   /** `-` for standard input. */
@@ -38,8 +38,13 @@ const CHUNK_BYTES = 1 << 20;
 /** A file up to this size is read in one call and compressed in one, which saves a stream's cost of a millisecond. */
 const SMALL_BYTES = 4 << 20;
 
+/** Like `listFiles`, without the outputs that are still being written. */
+export function listSources(...args: Parameters<typeof listFiles>): Source[] {
+  return listFiles(...args).filter(({ path, isFound }) => !isFound || !isTemporary(path));
+}
+
 /** Lists the files in order. Symbolic links are followed where they are named, but not inside directories. */
-export function listSources(
+export function listFiles(
   paths: string[],
   recursive: boolean,
   onFailure: (path: string, error: unknown) => void,
@@ -60,14 +65,22 @@ export function listSources(
         // A file called "-" is not standard input.
         const child = join(path, name).replace(/^-$/, "./-");
         if (name === names[index - 1]) onFailure(child, mangledName());
-        else if (!isTemporary(name)) add(child, true);
+        else add(child, true);
       });
     } catch (error) {
-      onFailure(path, codeOf(error) === "ENOENT" && isMangled(path) ? mangledName() : error);
+      const isAbsent = codeOf(error) === "ENOENT";
+      if (isAbsent && isMangled(path)) onFailure(path, mangledName());
+      // A file may go between the listing and the look at it.
+      else if (!isAbsent || !isFound) onFailure(path, error);
     }
   }
   for (const path of paths) add(path, false);
   return sources;
+}
+
+/** The path within `directory`, with `/` between its parts on any system. */
+export function nameIn(directory: string, path: string): string {
+  return relative(directory, path).replaceAll(sep, "/");
 }
 
 function mangledName(): Error {

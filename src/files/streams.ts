@@ -1,7 +1,6 @@
 /** Steps between a source's chunks and a sink. */
 
-import { Buffer } from "node:buffer";
-import type { Chunks } from "./sources.ts";
+import type { Chunks } from "../chunks.ts";
 
 /** What a stream gives for `chunks`. The first failure on either side stops both. */
 export async function* through(
@@ -39,31 +38,5 @@ export async function* skipping(chunks: Chunks, count: number): AsyncGenerator<U
   for await (const chunk of chunks) {
     if (chunk.length > count) yield chunk.subarray(count);
     count = Math.max(0, count - chunk.length);
-  }
-}
-
-/** Whether both give the same bytes, however they are cut. It stops at the first difference. */
-export async function haveSameBytes(first: Chunks, second: AsyncGenerator<Uint8Array>): Promise<boolean> {
-  let held: Uint8Array = new Uint8Array();
-  async function isHolding(): Promise<boolean> {
-    while (held.length === 0) {
-      const { done, value } = await second.next();
-      if (done) return false;
-      held = value;
-    }
-    return true;
-  }
-  try {
-    for await (let chunk of first) {
-      while (chunk.length > 0) {
-        if (!await isHolding()) return false;
-        const common = Math.min(chunk.length, held.length);
-        if (Buffer.compare(chunk.subarray(0, common), held.subarray(0, common)) !== 0) return false;
-        [chunk, held] = [chunk.subarray(common), held.subarray(common)];
-      }
-    }
-    return !await isHolding();
-  } finally {
-    await second.return(undefined);
   }
 }

@@ -68,6 +68,10 @@ const TRAINED_ZSTD_MAGIC = [0x37, 0xa4, 0x30, 0xec];
 export function deltaFraming(coding: "dcb" | "dcz", dictionary: Uint8Array, sha256: string): DeltaFraming | undefined {
   const { format, dictionary: rules } = formatOfCoding(coding) ?? {};
   if (!format || !rules || (format === "zstd" && startsWith(dictionary, TRAINED_ZSTD_MAGIC))) return undefined;
+  return { format, header: deltaHeader(coding, sha256), maxWindow: rules.maxWindow(dictionary.length) };
+}
+
+export function deltaHeader(coding: "dcb" | "dcz", sha256: string): Uint8Array<ArrayBuffer> {
   const hash = sha256.match(/../g)!.map((digits) => parseInt(digits, 16));
-  return { format, header: Uint8Array.from([...rules.magic, ...hash]), maxWindow: rules.maxWindow(dictionary.length) };
+  return Uint8Array.from([...formatOfCoding(coding)!.dictionary!.magic, ...hash]);
 }

@@ -4,7 +4,12 @@
  * @module
  */
 
+import fs from "node:fs";
 import { resolve } from "node:path";
+import { defaultCacheDirectory } from "./cache.ts";
+import { astroDirectory, followSvelteKit, isAstro } from "./frameworks.ts";
+import { precompressAtExit, report, stateOf } from "./last_pass.ts";
+import { pathOf, settingsOf } from "./options.ts";
 import { precompress, type PrecompressOptions } from "./precompress.ts";
 
 export type { AsyncOptions, Format, PrecompressOptions, ThreadOptions } from "./precompress.ts";
@@ -25,9 +30,15 @@ export interface VitePlugin {
   name: string;
   /** The development server has no use for it. */
   apply: "build";
-  /** Learns where the project is, and how to log. */
+  /** Learns where the project is, which framework builds it, and how to log. */
   configResolved(
-    config: { root: string; build: { ssr?: boolean | string }; logger: { info(text: string): void } },
+    config: {
+      root: string;
+      logLevel?: string;
+      build: { ssr?: boolean | string; lib?: unknown; copyPublicDir?: boolean };
+      plugins: readonly { name: string }[];
+      logger: { info(text: string): void; warn(text: string): void };
+    },
   ): void;
   /** Learns which directory was written. */
   writeBundle(output: { dir?: string }): void;
@@ -36,8 +47,8 @@ export interface VitePlugin {
 }
 
 /**
- * Makes the plugin. It takes the options of `precompress`, with `previous` relative to the project's root, and leaves
- * a server's build alone.
+ * Makes the plugin. It takes the options of `precompress`, with paths relative to the project's root, and leaves the
+ * build of a server or a library alone.
  *
  * ```ts
  * import sufflate from "@sufflate/sufflate/vite";
@@ -46,36 +57,59 @@ export interface VitePlugin {
  * ```
  */
 export default function sufflate(options: PrecompressOptions = {}): VitePlugin {
-  let config: Parameters<VitePlugin["configResolved"]>[0];
+  type Config = Parameters<VitePlugin["configResolved"]>[0];
+  let config: Config;
+  let isSvelteKit = false;
   const written = new Set<string>();
+
+  function jobOf(): Parameters<typeof precompressAtExit>[1] {
+    const inProject = (location: unknown, name: string) => resolve(config.root, pathOf(location, name));
+    const previous = [options.previous ?? []].flat().map((each) => inProject(each, "previous"));
+    const { cache = defaultCacheDirectory(resolve(config.root, "dist")) ?? false } = options;
+    return {
+      options: { ...options, previous, cache: cache && inProject(cache, "cache") },
+      isQuiet: config.logLevel === "silent",
+    };
+  }
+
+  /** Does the work now, and again at the exit if a framework has changed the files by then. */
+  async function finish(directories: string[]): Promise<void> {
+    const job = jobOf();
+    for (const directory of directories.filter((each) => fs.existsSync(each))) {
+      report(await precompress(directory, job.options), config.logger);
+      precompressAtExit(directory, { ...job, state: stateOf(directory) });
+    }
+  }
+
   return {
     name: "sufflate",
     apply: "build",
-    configResolved: (resolved) => void (config = resolved),
+    configResolved(resolved) {
+      config = resolved;
+      // A wrong option is refused before the build, not after it.
+      settingsOf(config.root, options);
+      isSvelteKit = followSvelteKit(config.plugins, finish);
+    },
     writeBundle({ dir }) {
       // From Vite 6 on, one run can build both for browsers and for a server.
-      const { build } = (this as { environment?: { config: typeof config } }).environment?.config ?? config;
-      if (dir && !build.ssr) written.add(resolve(config.root, dir));
+      const { environment } = this as { environment?: { config: Config & { consumer: string } } };
+      const { build } = environment?.config ?? config;
+      if (!dir || build.lib || isSvelteKit) return;
+      const isClient = environment ? environment.config.consumer === "client" : !build.ssr;
+      const own = isClient ? resolve(config.root, dir) : undefined;
+      if (!isAstro(config.plugins)) return void (own && written.add(own));
+      // Until Astro is done, its server's files lie among the public ones.
+      const directory = isClient ? own : astroDirectory(config.plugins, build.copyPublicDir === true);
+      if (directory) precompressAtExit(resolve(directory), jobOf());
     },
     closeBundle: {
       order: "post",
       sequential: true,
       async handler() {
-        const previous = [options.previous ?? []].flat()
-          .map((each) => typeof each === "string" ? resolve(config.root, each) : each);
-        for (const directory of written) {
-          written.delete(directory);
-          const files = await precompress(directory, { ...options, previous });
-          // The first output is in the first format, and a first visit can use no delta.
-          const sent = files.map(({ size, outputs }) => outputs[0]?.size ?? size);
-          const [before, after] = [files.map(({ size }) => size), sent].map(kilobytes);
-          config.logger.info(`sufflate: ${files.length} files of ${before} can be sent in ${after}`);
-        }
+        const directories = [...written];
+        written.clear();
+        await finish(directories);
       },
     },
   };
-}
-
-function kilobytes(sizes: number[]): string {
-  return `${(sizes.reduce((total, size) => total + size, 0) / 1000).toFixed(1)} kB`;
 }

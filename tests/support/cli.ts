@@ -11,7 +11,10 @@ const MAIN = "src/cli/main.ts";
 /** A test in a directory that holds `files`. */
 export function cliTest(name, files, work, options = {}) {
   test(name, options, () =>
-    inTemporaryDirectory(async (cwd) => {
+    inTemporaryDirectory(async (project) => {
+      // With this folder above it, the test has a cache of its own.
+      const [cwd, modules] = ["work", "node_modules"].map((name) => join(project, name));
+      for (const directory of [cwd, modules]) fs.mkdirSync(directory);
       const path = (name) => join(cwd, name);
       for (const [name, bytes] of Object.entries(files)) {
         fs.mkdirSync(join(path(name), ".."), { recursive: true });
@@ -19,6 +22,8 @@ export function cliTest(name, files, work, options = {}) {
       }
       await work({
         path,
+        cache: join(modules, ".cache/sufflate"),
+        write: (name, bytes) => fs.writeFileSync(path(name), bytes),
         read: (name) => fs.readFileSync(path(name)),
         list: () => fs.readdirSync(cwd, { recursive: true }).sort(),
         start: (line) => spawn(process.execPath, [...runtimeArguments(MAIN), ...line.split(" ")], { cwd }),

@@ -2,13 +2,13 @@
 
 import { resolve } from "node:path";
 import { decompress, SufflateError } from "../../../mod.ts";
+import { haveSameBytes } from "../../chunks.ts";
 import { engine } from "../../engines/main.ts";
 import { codeOf, messageOf } from "../../errors.ts";
 import { decode, type DecodeOptions, identify, requireFormat } from "../../files/decode.ts";
 import { deliver, type Outcome, type Policy, type Product } from "../../files/deliver.ts";
 import { decompressedName, isRestorable } from "../../files/names.ts";
 import { readChunks, type Source } from "../../files/sources.ts";
-import { haveSameBytes } from "../../files/streams.ts";
 import { mayBeZlib } from "../../magic.ts";
 import { type Request, UsageError } from "../arguments.ts";
 import { type Conversion, convertAll, expectBytes, Pass, reportOutcome, withoutRepeats } from "../conversion.ts";

@@ -3,7 +3,8 @@
  * `servePrecompressed` reads by them, also at the edge, so nothing here may import a file system.
  */
 
-export type DeltaCoding = "dcb" | "dcz";
+export const DELTA_CODINGS = ["dcb", "dcz"] as const;
+export type DeltaCoding = typeof DELTA_CODINGS[number];
 
 /** The delta that turns the version with this SHA-256, in lowercase hexadecimal, into the file at `path`. */
 export function deltaPath(path: string, sha256: string, coding: DeltaCoding): string {
