@@ -3,12 +3,12 @@
 import { servePrecompressed } from "@sufflate/sufflate/http";
 
 interface Bindings {
-  ASSETS: { fetch(url: URL): Promise<Response> };
+  ASSETS: { fetch(request: Request): Promise<Response> };
 }
 
 export default {
   async fetch(request: Request, { ASSETS }: Bindings): Promise<Response> {
-    const read = (path: string) => ASSETS.fetch(new URL(path, request.url));
-    return await servePrecompressed(request, read) ?? new Response("Not found", { status: 404 });
+    const response = await servePrecompressed(request, (_, asked) => ASSETS.fetch(asked));
+    return response ?? new Response("Not found", { status: 404 });
   },
 };

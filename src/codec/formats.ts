@@ -156,17 +156,22 @@ function zstdContentSize(data: Uint8Array): number {
   return [0, 256 + viewOf(data).getUint16(field, true), viewOf(data).getUint32(field, true), 0][descriptor >> 6];
 }
 
-/** The length of the first meta-block (RFC 7932, 9.2), if it is the last one or likely to be most of the data. */
-function brotliFirstLength(data: Uint8Array): number {
-  const [longestHeader, metadata, usualRatio] = [5, 3, 4];
-  if (data.length < longestHeader) return 0;
-  const header = data[0] + 256 * viewOf(data).getUint32(1, true);
+/** What the first meta-block says of itself (RFC 7932, 9.2). One with no data has a length of 0. */
+export function brotliFirstBlock(data: Uint8Array): { length: number; isLast: boolean } {
+  const [longestHeader, metadata] = [5, 3];
+  const header = data.subarray(0, longestHeader).reduceRight((bits, byte) => 256 * bits + byte, 0);
   let position = data[0] % 2 === 0 ? 1 : data[0] & 0x0e ? 4 : 7;
   const take = (bits: number) => Math.floor(header / 2 ** ((position += bits) - bits)) % 2 ** bits;
   const isLast = take(1) === 1;
-  if (isLast && take(1) === 1) return 0;
+  if (isLast && take(1) === 1) return { length: 0, isLast };
   const sizeCode = take(2);
-  const length = sizeCode === metadata ? 0 : take(16 + 4 * sizeCode) + 1;
+  return { length: sizeCode === metadata ? 0 : take(16 + 4 * sizeCode) + 1, isLast };
+}
+
+/** The length of the first meta-block, if it is the last one or likely to be most of the data. */
+function brotliFirstLength(data: Uint8Array): number {
+  const usualRatio = 4;
+  const { length, isLast } = brotliFirstBlock(data);
   return isLast || length > usualRatio * data.length ? length : 0;
 }
 

@@ -13,7 +13,7 @@ const DECODABLE = ["gzip", "x-gzip", "br", "deflate", "zstd"];
 /** Those that every `fetch()` decodes, which is assumed where the body gives no evidence. */
 const ALWAYS_DECODED = ["gzip", "br"];
 /** Enough to tell text from compressed data. */
-const SAMPLE_BYTES = 512;
+export const SAMPLE_BYTES = 512;
 const PEEK_MILLISECONDS = 10;
 
 /** Whether it came over a network with a coding. One that was rebuilt has lost its URL, but not its `Date`. */
@@ -56,7 +56,7 @@ function isDecoded(headers: Headers, head: Uint8Array, isWhole: boolean): boolea
 }
 
 /** About half of all compressed bytes are control characters or bad UTF-8, and few of any text's are. */
-function looksCompressed(head: Uint8Array): boolean {
+export function looksCompressed(head: Uint8Array): boolean {
   const characters = Array.from(new TextDecoder().decode(head.subarray(0, SAMPLE_BYTES)));
   const odd = characters.filter((each) => each === "\ufffd" || (each < " " && !"\t\n\r".includes(each)));
   return odd.length > characters.length / 5;

@@ -52,7 +52,11 @@ export function isCompressibleType(type: string): boolean {
 
 /** Whether the type is worth compressing, and the sender allows it. */
 export function invitesCompression(headers: Headers): boolean {
-  return isCompressibleType(mediaTypeOf(headers)) && !directivesOf(headers).has("no-transform");
+  return isCompressibleType(mediaTypeOf(headers)) && !forbidsTransform(headers);
+}
+
+export function forbidsTransform(headers: Headers): boolean {
+  return directivesOf(headers).has("no-transform");
 }
 
 /** Whether some client could get a 200 with these headers compressed. */
@@ -84,7 +88,7 @@ export function addVary(headers: Headers, name: string): void {
   if (!names.includes("*") && !names.includes(name.toLowerCase())) headers.append("vary", name);
 }
 
-export function strongTagOf(headers: Headers): string | undefined {
+function strongTagOf(headers: Headers): string | undefined {
   const tag = headers.get("etag");
   return tag === null || tag.startsWith("W/") ? undefined : tag;
 }

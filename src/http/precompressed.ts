@@ -1,24 +1,32 @@
-/** Serves the files that `precompress` wrote. It compresses nothing, and so needs no kernels. */
+/**
+ * Serves the files that `precompress` wrote, in front of the host's own file server. The host decides what exists and
+ * how it is sent; an output supplies only a body. It compresses nothing, and so needs no kernels.
+ */
 
 import { describe, optionsOf } from "../arguments.ts";
 import { FORMAT_TABLE, formatOfCoding } from "../codec/formats.ts";
-import { deltaPath, familyOf } from "../precompress/naming.ts";
 import { acceptedCodings, type Coding, isDelta } from "./codings.ts";
 import { offeredHash, useAsDictionary } from "./dictionaries.ts";
 import { mayBeDecoded, withTrueHeaders } from "./fetched.ts";
 import {
   addVary,
   DIGEST_HEADERS,
+  forbidsTransform,
   heldTags,
-  IMMUTABLE,
   isCompressibleType,
   isRetrieval,
+  markEncoded,
+  markNotModified,
   mediaTypeOf,
   statedCodings,
+  statedLength,
 } from "./headers.ts";
 import { typeOfPath } from "./media_types.ts";
+import { deltaPath, familyOf } from "./naming.ts";
 import { checkRequest, checkResponse, offeredCodings } from "./options.ts";
 import { discard, omittedBody, responseOf } from "./platform.ts";
+import { pathInSite } from "./site_paths.ts";
+import { type Family, readVetted } from "./vetting.ts";
 
 /**
  * Options of `servePrecompressed`.
@@ -36,25 +44,38 @@ import { discard, omittedBody, responseOf } from "./platform.ts";
 export interface PrecompressedOptions {
   /** The codings to look for, the best first. Each costs a `read` until one is found. The default is all five. */
   encodings?: Iterable<Coding>;
-  /** The `Cache-Control` of a path. By default, an asset with a content hash in its name is kept for a year. */
+  /** The `Cache-Control` of a path. Where it gives none, the host's stays. */
   cacheControl?: (path: string) => string | undefined;
 }
 
-type Read = (path: string) => Promise<Response | undefined>;
+type Read = (path: string, request: Request) => Promise<Response | undefined>;
+
+/** With one of these, the host would give less than a whole file. */
+const NARROWING_HEADERS = [
+  "range",
+  "if-range",
+  "if-match",
+  "if-none-match",
+  "if-modified-since",
+  "if-unmodified-since",
+];
+/** Those of the types that are compressed already. Any unknown type may have outputs, through `include`. */
+const PACKED_TYPES = /^(image|audio|video|font)\/|[/-](pdf|g?zip|zstd)$/;
 
 /**
- * Answers `request` with the smallest file that `precompress` wrote for it and that the client can decode, or else with
- * the plain file. Undefined if there is none, or the method is not GET or HEAD.
+ * Gives the host's answer to `request`, with the smallest output of `precompress` that the client can decode as its
+ * body. Undefined if the host has no such file, the path is hidden, or the method is not GET or HEAD.
  *
- * `read` gets a decoded path that starts with `/` and stays within the site. For a missing file, it gives undefined or
- * a response that is no 200.
+ * `read` asks the host. It gets a decoded path that starts with `/` and stays within the site, and the request to hand
+ * to a file server for it. For a missing file, it gives undefined or a 404.
  *
  * ```ts
  * import { servePrecompressed } from "@sufflate/sufflate";
  * import assert from "node:assert/strict";
  * import { gzipSync } from "node:zlib";
  *
- * const site = new Map([["/index.html.gz", new Uint8Array(gzipSync("<h1>Hello</h1>"))]]);
+ * const page = "<h1>Hello</h1>";
+ * const site = new Map<string, BodyInit>([["/index.html", page], ["/index.html.gz", new Uint8Array(gzipSync(page))]]);
  * const read = (path: string) => Promise.resolve(site.has(path) ? new Response(site.get(path)) : undefined);
  * const request = new Request("https://example.com/", { headers: { "accept-encoding": "gzip, br" } });
  * const response = await servePrecompressed(request, read);
@@ -63,7 +84,7 @@ type Read = (path: string) => Promise<Response | undefined>;
  */
 export async function servePrecompressed(
   request: Request,
-  read: (path: string) => Promise<Response | undefined>,
+  read: (path: string, request: Request) => Promise<Response | undefined>,
   options?: PrecompressedOptions,
 ): Promise<Response | undefined> {
   checkRequest(request);
@@ -75,103 +96,99 @@ export async function servePrecompressed(
   const { pathname } = new URL(request.url);
   const path = isRetrieval(request) && pathInSite(pathname);
   if (!path) return undefined;
+  const { url, method } = request;
+  const answer = await ask(read, path, new Request(url, { method, headers: request.headers, redirect: "manual" }));
+  if (!answer || ![200, 206, 304].includes(answer.status)) return answer;
 
-  const knownType = typeOfPath(path);
-  const mayVary = isCompressibleType(knownType?.split(";")[0] ?? "");
-  const encoded = mayVary ? await readEncoded(request, path, read, offered) : undefined;
-  const file = encoded?.file ?? await readPlain(path, read);
-  if (!file) return undefined;
+  const isWhole = answer.status === 200;
+  const plain = isWhole && mayBeDecoded(answer) ? await withTrueHeaders(answer) : answer;
+  const headers = new Headers(plain.headers);
+  if (plain.status !== 304 && !headers.has("content-type")) {
+    headers.set("content-type", typeOfPath(path) ?? "application/octet-stream");
+  }
+  const lifetime = cacheControl(path);
+  if (lifetime !== undefined) headers.set("cache-control", lifetime);
+  const mayVary = mayHaveOutputs(path, headers);
+  if (mayVary) addVary(headers, "Accept-Encoding");
+  if (mayVary && offered.some(isDelta)) {
+    addVary(headers, "Available-Dictionary");
+    const isAnnounced = headers.has("use-as-dictionary") || plain.status === 206;
+    if (!isAnnounced) headers.set("use-as-dictionary", announcementOf(pathname));
+  }
+  if (plain.status === 304 || (isWhole && isHeld(request, headers))) {
+    discard(plain);
+    if (mayVary) markNotModified(request, headers);
+    headers.delete("content-length");
+    return responseOf(null, headers, { status: 304 });
+  }
 
-  const headers = new Headers(file.headers);
-  const type = knownType ?? (encoded ? await typeOfPlain(path, read) : headers.get("content-type"));
-  headers.set("content-type", type ?? "application/octet-stream");
-  headers.delete("accept-ranges");
-  if (encoded) {
-    headers.set("content-encoding", encoded.coding);
+  const output = mayVary && isWhole
+    ? await bestOutput(request, read, path, offered, plain.headers).catch((
+      error,
+    ) => (discard(plain), Promise.reject(error)))
+    : undefined;
+  if (output) {
+    discard(plain);
+    markEncoded(headers, output.coding, statedLength(output.file.headers));
     for (const name of DIGEST_HEADERS) headers.delete(name);
   }
-  if (mayVary) addVary(headers, "Accept-Encoding");
-  const hasVersions = mayVary && offered.some(isDelta);
-  if (hasVersions) {
-    addVary(headers, "Available-Dictionary");
-    if (!headers.has("use-as-dictionary")) headers.set("use-as-dictionary", announcementOf(pathname));
-  }
-  const lifetime = cacheControl(path) ?? (mayVary && isImmutable(path, headers) ? IMMUTABLE : undefined);
-  if (lifetime !== undefined) headers.set("cache-control", lifetime);
-
-  const isUnchanged = isHeld(request, headers);
-  if (!isUnchanged && request.method === "GET") return responseOf(file.body, headers, file);
-  discard(file);
-  if (!isUnchanged) return responseOf(omittedBody(), headers, file);
-  for (const name of ["content-encoding", "content-length"]) headers.delete(name);
-  return responseOf(null, headers, { status: 304 });
+  const file = output?.file ?? plain;
+  if (method === "HEAD") discard(file);
+  return responseOf(method === "HEAD" ? omittedBody() : file.body, headers, plain);
 }
 
-/**
- * The file that a URL's path names. `read` may put it after a directory or resolve it as a URL, on any system, so
- * whatever has a meaning in one of those is refused. So are hidden files.
- */
-function pathInSite(pathname: string): string | undefined {
-  let segments;
-  try {
-    segments = pathname.replace(/\/$/, "/index.html").split("/").slice(1).map(decodeURIComponent);
-  } catch {
-    return undefined;
-  }
-  const isSafe = (segment: string) => segment === ".well-known" || /^[^. ]/.test(segment);
-  const hasMeaning = /[/\\%?#\p{Cc}]/u.test(segments.join("")) || /[:|]/.test(segments[0]);
-  return segments.every(isSafe) && !hasMeaning ? `/${segments.join("/")}` : undefined;
-}
-
-async function readFile(path: string, read: Read): Promise<Response | undefined> {
-  const file = await read(path);
+/** Undefined for a file that is missing. */
+async function ask(read: Read, path: string, request: Request): Promise<Response | undefined> {
+  const file = await read(path, request);
   if (file === undefined || file === null) return undefined;
   checkResponse(file, "what read gives");
-  return file.status === 200 ? file : discard(file);
+  return file.status === 404 ? discard(file) : file;
 }
 
-async function readPlain(path: string, read: Read): Promise<Response | undefined> {
-  const file = await readFile(path, read);
-  // A store for a single-page app answers with its page for any file that it lacks.
-  if (file && isPage(file.headers) && !(typeOfPath(path) ?? "html").includes("html")) return discard(file);
-  return file && mayBeDecoded(file) ? await withTrueHeaders(file) : file;
+function mayHaveOutputs(path: string, headers: Headers): boolean {
+  // A 304 seldom has a type.
+  const type = mediaTypeOf(headers) || typeOfPath(path)?.split(";")[0] || "";
+  const isPacked = !isCompressibleType(type) && PACKED_TYPES.test(type);
+  return !isPacked && statedCodings(headers).length === 0 && !forbidsTransform(headers);
 }
 
-async function readEncoded(
+async function bestOutput(
   request: Request,
-  path: string,
   read: Read,
+  path: string,
   offered: readonly Coding[],
+  plain: Headers,
 ): Promise<{ file: Response; coding: Coding } | undefined> {
-  const sha256 = offeredHash(request, new Headers());
-  for (const coding of acceptedCodings(request, offered)) {
-    const name = isDelta(coding)
-      ? sha256 && deltaPath(path, sha256, coding)
-      : path + FORMAT_TABLE[formatOfCoding(coding)!.format].extension;
-    const file = name && await readFile(name, read);
-    if (!file) continue;
-    // The first is a single-page app's page, and the second may have been decoded on the way.
-    if (!isPage(file.headers) && statedCodings(file.headers).length === 0) return { file, coding };
-    discard(file);
+  const sha256 = offeredHash(request, plain);
+  const codings = acceptedCodings(request, offered).filter((coding) => sha256 || !isDelta(coding));
+  const { origin, pathname, search } = new URL(request.url);
+  const headers = new Headers(request.headers);
+  for (const name of NARROWING_HEADERS) headers.delete(name);
+  headers.set("accept-encoding", "identity");
+  async function readWhole(path: string, pathname: string): Promise<Response | undefined> {
+    const file = await ask(read, path, new Request(origin + pathname + search, { headers, redirect: "manual" }));
+    return !file || (file.status === 200 && statedCodings(file.headers).length === 0) ? file : discard(file);
   }
-}
 
-async function typeOfPlain(path: string, read: Read): Promise<string | null | undefined> {
-  const file = await readFile(path, read);
-  const type = file?.headers.get("content-type");
-  if (file) discard(file);
-  return type;
-}
-
-function isPage(headers: Headers): boolean {
-  return mediaTypeOf(headers) === "text/html";
-}
-
-/** A browser keeps a dictionary only while it is fresh, and Cloudflare's assets come with `max-age=0`. */
-function isImmutable(path: string, headers: Headers): boolean {
-  const stated = headers.get("cache-control");
-  if (stated !== null && stated !== "public, max-age=0, must-revalidate") return false;
-  return !isPage(headers) && familyOf(path) !== undefined;
+  // A host may serve `/about` from about.html or from about/index.html.
+  const isBare = mediaTypeOf(plain) === "text/html" && !/\.html?$/i.test(path);
+  for (const ending of isBare ? [".html", "/index.html", ""] : [""]) {
+    const source = pathname.replace(/\/$/, "/index.html") + ending;
+    const family: Family = {
+      name: origin + source + search,
+      sha256,
+      readPlain: () => readWhole(path, pathname),
+      readOutput(coding) {
+        const { extension } = FORMAT_TABLE[formatOfCoding(coding)!.format];
+        const suffix = isDelta(coding) ? deltaPath("", sha256!, coding) : extension;
+        return readWhole(path + ending + suffix, source + suffix);
+      },
+    };
+    for (const coding of codings) {
+      const file = await readVetted(family, coding, plain);
+      if (file) return { file, coding };
+    }
+  }
 }
 
 /** A file is the dictionary for its later versions. `*` stands in for what has a meaning in a pattern. */

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { buffer, json } from "node:stream/consumers";
 import { test } from "node:test";
@@ -74,14 +74,77 @@ test("the examples for static files send what precompress wrote", async (context
         [coding, "text/javascript; charset=utf-8", 'match="/assets/app-*.js"', "public, max-age=31536000, immutable"],
       );
       assert.deepEqual(decode(context, coding, await buffer(response), before), expected);
-      const again = await request(origin + next.script, { ...asked, "if-none-match": headers.etag });
+      const again = await request(origin + next.script, {
+        ...asked,
+        ...headers.etag ? { "if-none-match": headers.etag } : { "if-modified-since": headers["last-modified"] },
+      });
       assert.equal(again.resume().statusCode, 304);
     }
     assert.deepEqual(await buffer(await request(`${origin}/`)), readFileSync(join(next.directory, "index.html")));
     for (const path of [old.script, `/..%2f${basename(old.directory)}/index.html`]) {
-      assert.equal((await request(origin + path)).resume().statusCode, 404, path);
+      // A single-page app has its page for any path.
+      const status = origin === origins[2] && path === old.script ? 200 : 404;
+      assert.equal((await request(origin + path)).resume().statusCode, status, path);
     }
   }
+});
+
+const textOf = (name) => `${name} `.repeat(200);
+const NAMES = ["about.html", "guide/index.html", "sale 50%.txt", "old.js", "new.js", "app/main.js", "secret.json"]
+  .concat("stale.css", "gone.css", "jis.txt", ".env");
+const HOSTED = {
+  ...Object.fromEntries(NAMES.map((name) => [name, textOf(name)])),
+  _headers: "/about\n  Content-Security-Policy: default-src 'none'\n/jis.txt\n  Cache-Control: no-store\n" +
+    "  Content-Type: text/plain; charset=shift_jis\n  Access-Control-Allow-Origin: *\n",
+  _redirects: "/old.js /new.js 200\n/app/* /new.js 200\n/moved /about 301\n",
+  ".assetsignore": "secret.json\n",
+};
+
+test("in front of a Worker's assets and of Hono's serveStatic, the host decides", async (context) => {
+  const [, { directory }] = buildReleases(context, HOSTED);
+  rmSync(join(directory, "gone.css"));
+  writeFileSync(join(directory, "stale.css"), textOf("fresh.css"));
+  // Only the content then tells.
+  utimesSync(join(directory, "stale.css"), 1e9, 1e9);
+  const worker = await startStaticWorker(context, directory);
+  const hono = await startExample(context, "deno", "static_deno", directory);
+  async function get(url, asked) {
+    const response = await request(url, { "accept-encoding": "br, gzip", ...asked });
+    const [{ statusCode: status, headers }, body] = [response, await buffer(response)];
+    const coding = headers["content-encoding"];
+    const text = String(coding ? decode(context, coding, body) : body);
+    // Miniflare compresses by itself what is left plain, so the bytes tell whether this is an output.
+    const isOutput = (name) => body.equals(readFileSync(join(directory, `${name}.br`)));
+    return { status, headers, text, isOutput };
+  }
+
+  const served = { "/sale%2050%25.txt": "sale 50%.txt", "/guide/": "guide/index.html", "/jis.txt": "jis.txt" };
+  for (const [origin, more] of [[worker, { "/about": "about.html" }], [hono, { "/guide": "guide/index.html" }]]) {
+    for (const [path, name] of Object.entries({ ...served, ...more })) {
+      const { text, isOutput } = await get(origin + path);
+      assert.deepEqual([text, isOutput(name)], [textOf(name), true], path);
+    }
+    assert.equal((await get(`${origin}/stale.css`)).text, textOf("fresh.css"));
+    for (const path of ["/gone.css", "/.env", "/.env.br"]) assert.equal((await get(origin + path)).status, 404, path);
+    // Miniflare's assets ignore a range, which a host may.
+    const part = await get(`${origin}/new.js`, { range: "bytes=1-3" });
+    assert.deepEqual([part.status, part.text], origin === hono ? [206, "ew."] : [200, textOf("new.js")]);
+  }
+
+  for (const path of ["/old.js", "/app/main.js"]) assert.equal((await get(worker + path)).text, textOf("new.js"));
+  for (const path of ["/secret.json", "/secret.json.br", "/_headers"]) {
+    assert.equal((await get(worker + path)).status, 404);
+  }
+  for (const [path, ...expected] of [["/guide", 307, "/guide/"], ["/moved", 301, "/about"]]) {
+    const { status, headers } = await get(worker + path);
+    assert.deepEqual([status, headers.location], expected);
+  }
+  assert.equal((await get(`${worker}/about`)).headers["content-security-policy"], "default-src 'none'");
+  const { headers } = await get(`${worker}/jis.txt`);
+  assert.deepEqual(
+    [headers["cache-control"], headers["content-type"], headers["access-control-allow-origin"]],
+    ["no-store", "text/plain; charset=shift_jis", "*"],
+  );
 });
 
 test("the bundle of ./http is at most 220 KB, minified and gzipped", () => {
