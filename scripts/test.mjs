@@ -16,12 +16,16 @@ const command = (program, args, env) => () => capture([program, ...args.split(" 
 /** @param {string} name */
 const inNode = (name) => command("node", `--test --test-reporter=spec tests/runtimes/${name}.mjs`);
 
+/** These need more tools or time than `npm test` may take, so they run only by name or with `--ci`. */
+const CI_ONLY = ["frameworks"];
+
 /** @returns {Record<string, Check>} */
 function allChecks() {
   const [deno, bun, zig] = [locate("deno"), locate("bun"), locate("zig")];
   const suite = "test --allow-all --no-check tests/";
   const libraries = Object.entries(jsrExports).filter(([name]) => name !== "./cli").map(([, path]) => path);
   return {
+    "frameworks": inNode("frameworks"),
     "cpus": inNode("cpus"),
     "zig": () => zigTests(zig),
     "node-native": nodeSuite,
@@ -32,7 +36,10 @@ function allChecks() {
     "install": inNode("install"),
     "servers": inNode("servers"),
     "examples": command(deno, "test --allow-all --doc mod.ts src/ README.md docs/"),
-    "types": command(deno, "check --quiet mod.ts src/ scripts/ bench/ examples/worker.ts examples/deno.ts"),
+    "types": command(
+      deno,
+      "check --quiet mod.ts src/ scripts/ bench/ examples/worker.ts examples/deno.ts examples/static_deno.ts examples/static_worker.ts",
+    ),
     "doc-lint": command(deno, `doc --lint ${libraries.join(" ")}`),
     "lint": command(deno, "lint"),
     "format": command(deno, "fmt --check"),
@@ -67,13 +74,17 @@ async function nodeSuite() {
 }
 
 /**
- * Runs the checks whose names contain one of `filters`, or all. Returns an exit status.
+ * Runs the checks whose names contain one of `filters`, or else the usual ones. Returns an exit status.
  * @param {string[]} filters
  */
 export async function test(filters) {
   const checks = allChecks();
   const names = Object.keys(checks);
-  const chosen = names.filter((name) => filters.length === 0 || filters.some((filter) => name.includes(filter)));
+  const chosen = names.filter((name) =>
+    filters.length === 0
+      ? !CI_ONLY.includes(name)
+      : filters.some((filter) => filter === "--ci" ? CI_ONLY.includes(name) : name.includes(filter))
+  );
   if (chosen.length === 0) throw new Error(`No such check. There are: ${names.join(", ")}`);
 
   const statuses = await sideBySide(chosen.map((name) => async () => {

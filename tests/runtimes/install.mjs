@@ -15,21 +15,18 @@ import { gunzipSync } from "node:zlib";
 import { platforms } from "../../scripts/build.mjs";
 import { built } from "../../scripts/derive.mjs";
 import { jsrExports, locate, root } from "../../scripts/tools.mjs";
+import { USER_ENV } from "./support.mjs";
 import { assertViteBuilds } from "./vite_project.mjs";
 
 const [deno, bun] = [locate("deno"), locate("bun")];
 const scratch = fs.mkdtempSync(join(tmpdir(), "sufflate-test-"));
 after(() => fs.rmSync(scratch, { recursive: true, force: true }));
 
-/** Without what `npm test` passes down about this checkout, such as its .npmrc. */
-const OWN = /^(npm_(config_(bin_links|loglevel|package_lock|local_prefix)|package_|lifecycle_)|SUFFLATE_|NODE_TEST_)/;
-const ENV = { ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !OWN.test(name))), NO_COLOR: "1" };
-
 /** The entry points that can be imported without running a program. */
 const LIBRARIES = Object.keys(jsrExports).filter((name) => name !== "./cli");
 
 function run(cwd, [command, ...args], env = {}) {
-  return promisify(execFile)(command, args, { cwd, env: { ...ENV, ...env }, maxBuffer: 1 << 26 });
+  return promisify(execFile)(command, args, { cwd, env: { ...USER_ENV, ...env }, maxBuffer: 1 << 26 });
 }
 
 /** A new directory, with a program that does the main job and prints its backend. */

@@ -9,6 +9,13 @@ import { join } from "node:path";
 import process from "node:process";
 import { locate, root } from "../../scripts/tools.mjs";
 
+/** Without what `npm test` passes down about this checkout, such as its .npmrc. */
+const OWN = /^(npm_(config_(bin_links|loglevel|package_lock|local_prefix)|package_|lifecycle_)|SUFFLATE_|NODE_TEST_)/;
+export const USER_ENV = {
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !OWN.test(name))),
+  NO_COLOR: "1",
+};
+
 /** By origin, all that each server has printed. */
 export const printedBy = new Map();
 

@@ -29,13 +29,20 @@ export async function assertViteBuilds(directory, run) {
 
   const assets = fs.readdirSync(path("dist/assets")).sort();
   const endings = assets.map((name) => name.slice(assets[0].length).replace(/[\da-f]{64}/, "SHA"));
-  assert.deepEqual(endings.sort(), ["", ".SHA.dcb", ".SHA.dcz", ".br", ".gz"]);
+  assert.deepEqual(endings.sort(), ["", ".SHA.dcb", ".br", ".gz"]);
   for (const name of [`assets/${assets[0]}`, "notes.txt"]) {
     const read = (extension) => fs.readFileSync(path("dist", name + extension));
     assert.deepEqual([brotliDecompressSync(read(".br")), gunzipSync(read(".gz"))], [read(""), read("")]);
   }
   await build("--ssr", "main.js", "--outDir", "server");
   assert.deepEqual(fs.readdirSync(path("server")).filter((name) => /\.(br|gz)$/.test(name)), []);
+  fs.writeFileSync(
+    path("library.js"),
+    `import sufflate from "sufflate/vite";
+    export default { plugins: [sufflate()], build: { lib: { entry: "main.js", formats: ["es"], fileName: "a" } } };`,
+  );
+  await build("--config", "library.js", "--outDir", "library");
+  assert.deepEqual(fs.readdirSync(path("library")).sort(), ["a.js", "notes.txt"]);
 
   fs.writeFileSync(
     path("plugin.ts"),
