@@ -1,5 +1,6 @@
 /** Works on several files at once, within a number of threads and a bound on memory. */
 
+import { setImmediate } from "node:timers/promises";
 import { threadCount } from "../engine.ts";
 import { engine } from "../engines/main.ts";
 import type { Source } from "./sources.ts";
@@ -17,7 +18,7 @@ const MEMORY = { fixed: 48 << 20, perByte: 17 };
 /** No format gives a thread less. */
 const BYTES_PER_THREAD = 1 << 20;
 /** Work on small files may never wait for anything, so the event loop is given a turn this often. */
-const TURN_MILLISECONDS = 50;
+const TURN_MILLISECONDS = 10;
 
 export class Turns {
   #next = performance.now() + TURN_MILLISECONDS;
@@ -25,7 +26,7 @@ export class Turns {
   /** Lets the event loop run, if it is due. */
   async take(): Promise<void> {
     if (performance.now() < this.#next) return;
-    await new Promise((resume) => setTimeout(resume));
+    await setImmediate();
     this.#next = performance.now() + TURN_MILLISECONDS;
   }
 }

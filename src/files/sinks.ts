@@ -7,7 +7,7 @@ import { promisify } from "node:util";
 import { attempt } from "../errors.ts";
 import { isSameFile, takeAttributes } from "./attributes.ts";
 import { type Source, statsOfStream } from "./sources.ts";
-import { removeTemporary, temporaryBeside } from "./temporaries.ts";
+import { removeTemporary, renameTemporary, temporaryBeside } from "./temporaries.ts";
 
 export interface Sink {
   write(bytes: Uint8Array): Promise<void>;
@@ -121,7 +121,7 @@ function fileSink(path: string, { source, overwrite, durable }: SinkOptions): Si
       if (durable) fs.fsyncSync(descriptor);
       isOpen = false;
       fs.closeSync(descriptor);
-      if (overwrite) fs.renameSync(temporary, path);
+      if (overwrite) renameTemporary(temporary, path);
       else renameIfAbsent(temporary, path);
     },
     close() {
@@ -151,7 +151,7 @@ function renameIfAbsent(from: string, to: string): void {
     fs.linkSync(from, to);
   } catch {
     if (targetAt(to).kind !== "absent") throw alreadyExists(to);
-    fs.renameSync(from, to);
+    renameTemporary(from, to);
   }
 }
 

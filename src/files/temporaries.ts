@@ -39,8 +39,12 @@ export function isAbandoned(path: string, { mtimeMs, ctimeMs }: fs.Stats): boole
 }
 
 export function removeTemporary(path: string): void {
-  // It may have been renamed, or never created.
-  attempt(() => fs.existsSync(path) && fs.unlinkSync(path));
+  // It may never have been created.
+  if (paths.delete(path)) attempt(() => fs.unlinkSync(path));
+}
+
+export function renameTemporary(path: string, to: string): void {
+  fs.renameSync(path, to);
   paths.delete(path);
 }
 

@@ -9,9 +9,10 @@ import { isAllowed } from "../backend/host.ts";
 import { attempt, messageOf } from "../errors.ts";
 import { digestOf } from "../files/digest.ts";
 
-/** A digest, in hexadecimal. It names an entry, and another one starts it. */
-const DIGEST = /^[\da-f]{64}$/;
-const DIGEST_LENGTH = 64;
+/** An entry is named by its recipe. */
+const ENTRY_NAME = /^[\da-f]{64}$/;
+/** An entry starts with its recipe and its output's digest, so one under another's name counts as damaged too. */
+const SEAL_LENGTH = 128;
 /** A file takes at least this much of the disk. */
 const BLOCK_BYTES = 4096;
 /** No entry may have more than this share of the bound, so that one file cannot push all others out. */
@@ -52,6 +53,12 @@ export function makeFolder(path: string): void {
   }
 }
 
+export interface Entry {
+  /** Empty if the recipe is known to give none. */
+  output: Uint8Array;
+  digest: string;
+}
+
 export class Cache {
   readonly #folder: string | undefined;
   readonly #maxBytes: number;
@@ -75,20 +82,21 @@ export class Cache {
     this.#used.add(recipe);
   }
 
-  /** The output, or no bytes if the recipe is known to give none. Undefined if it is absent or damaged. */
-  read(recipe: string): Uint8Array | undefined {
+  /** Undefined if it is absent or damaged. */
+  read(recipe: string): Entry | undefined {
     const folder = this.#folder;
     const entry = folder && attempt(() => fs.readFileSync(join(folder, recipe)));
     if (!entry) return undefined;
-    const output = entry.subarray(DIGEST_LENGTH);
-    return entry.toString("latin1", 0, DIGEST_LENGTH) === sealOf(recipe, output) ? output : undefined;
+    const output = entry.subarray(SEAL_LENGTH);
+    const digest = digestOf(output);
+    return entry.toString("latin1", 0, SEAL_LENGTH) === recipe + digest ? { output, digest } : undefined;
   }
 
   /** It need not be atomic, as half an entry is a damaged one. */
   write(recipe: string, output: Uint8Array): void {
     const folder = this.#folder;
     if (!folder || this.#isReadOnly || output.length > this.maxEntryBytes) return;
-    const entry = Buffer.concat([Buffer.from(sealOf(recipe, output)), output]);
+    const entry = Buffer.concat([Buffer.from(recipe + digestOf(output)), output]);
     attempt(() => fs.writeFileSync(join(folder, recipe), entry, { mode: 0o600 }));
   }
 
@@ -96,19 +104,16 @@ export class Cache {
   trim(): void {
     const folder = this.#folder;
     if (!folder || this.#isReadOnly) return;
-    const entries = (attempt(() => fs.readdirSync(folder)) ?? []).filter((name) => DIGEST.test(name)).map((name) => {
-      const { size = 0, mtimeMs = 0 } = attempt(() => fs.statSync(join(folder, name))) ?? {};
-      return { name, bytes: Math.max(size, BLOCK_BYTES), time: this.#used.has(name) ? Number.MAX_VALUE : mtimeMs };
-    });
+    const entries = (attempt(() => fs.readdirSync(folder)) ?? []).filter((name) => ENTRY_NAME.test(name)).map(
+      (name) => {
+        const { size = 0, mtimeMs = 0 } = attempt(() => fs.statSync(join(folder, name))) ?? {};
+        return { name, bytes: Math.max(size, BLOCK_BYTES), time: this.#used.has(name) ? Number.MAX_VALUE : mtimeMs };
+      },
+    );
     let total = 0;
     for (const { name, bytes } of entries.sort((a, b) => b.time - a.time)) {
       total += bytes;
       if (total > this.#maxBytes) attempt(() => fs.unlinkSync(join(folder, name)));
     }
   }
-}
-
-/** It covers the recipe too, so that an entry under another's name counts as damaged. */
-function sealOf(recipe: string, output: Uint8Array): string {
-  return digestOf(recipe + digestOf(output));
 }

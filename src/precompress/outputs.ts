@@ -10,7 +10,7 @@ import { deliver, type Outcome, type Product } from "../files/deliver.ts";
 import { digestOfFile } from "../files/digest.ts";
 import { type Chunks, preloaded, type Source } from "../files/sources.ts";
 import { parseDeltaPath } from "../http/naming.ts";
-import type { Cache } from "./cache.ts";
+import type { Cache, Entry } from "./cache.ts";
 import type { Receipt, Receipts } from "./receipts.ts";
 
 /** Most file systems take no longer name. */
@@ -85,7 +85,7 @@ export class Outputs {
     recipe: string,
     make: () => Promise<Uint8Array | undefined>,
   ): Promise<Uint8Array | undefined> {
-    let output = this.#force ? undefined : this.#cache.read(recipe);
+    let output = this.#force ? undefined : this.#cache.read(recipe)?.output;
     if (!output) await this.#remember(asset, recipe, output = await make() ?? NO_OUTPUT);
     return output.length > 0 ? output : undefined;
   }
@@ -102,25 +102,21 @@ export class Outputs {
     const other = this.#otherFileAt(path);
     const isRight = other?.stats !== undefined && await matches(other);
     if (isRight && !this.#force) return this.#kept(asset, path);
-    if (other && !this.#force && !isCutShort(other, cached)) {
+    if (other && !this.#force && !isCutShort(other, cached?.output)) {
       const problem = `${path} is in the way, and Sufflate cannot prove that it wrote it`;
       throw new Error(`${problem}; move it, or use force to replace it`);
     }
     const mayReplace = other !== undefined || this.ours.has(path);
-    const product = cached ? { path, make: () => cached.length > 0 ? [cached] : undefined } : productOf(source());
-    const outcome = await this.#write(
-      { ...asset, source: loaded ?? asset.source },
-      product,
-      recipe,
-      mayReplace,
-      !cached,
-    )
-      .catch(async (error) => {
-        // Another run may have written the same output meanwhile.
-        const rival = mayReplace ? undefined : this.#otherFileAt(path);
-        if (rival?.stats && await matches(rival)) return this.#kept(asset, path);
-        throw error;
-      });
+    const outcome =
+      await (cached
+        ? this.#restore(asset, path, recipe, cached)
+        : this.#make({ ...asset, source: source() }, productOf(source()), recipe, mayReplace))
+        .catch(async (error) => {
+          // Another run may have written the same output meanwhile.
+          const rival = mayReplace ? undefined : this.#otherFileAt(path);
+          if (rival?.stats && await matches(rival)) return this.#kept(asset, path);
+          throw error;
+        });
     if (outcome.status !== "omitted") this.removed.delete(path);
     else if (mayReplace && !isRight) this.remove(path);
     return outcome;
@@ -142,8 +138,17 @@ export class Outputs {
     return { path, stats, isFound: true };
   }
 
-  /** Writes the product, with its receipt. One that `isNew` goes into the cache. */
-  async #write(asset: Asset, product: Product, recipe: string, mayReplace: boolean, isNew: boolean): Promise<Outcome> {
+  /** Nothing else runs between the look at `path` and this write, so it may replace whatever is there. */
+  async #restore(asset: Asset, path: string, recipe: string, { output, digest }: Entry): Promise<Outcome> {
+    if (output.length === 0) return { path, status: "omitted", size: 0 };
+    if (this.#dryRun) return { path, status: "written", size: output.length };
+    const outcome = await deliver(asset.source, { path, make: () => [output] }, { existing: "replace" });
+    this.#receipts?.issue(path, { writer: "precompress", digest, source: asset.digest, recipe });
+    return outcome;
+  }
+
+  /** Writes the product, with its receipt, and gives it to the cache. */
+  async #make(asset: Asset, product: Product, recipe: string, mayReplace: boolean): Promise<Outcome> {
     const { path, maxBytes = Infinity } = product;
     const { maxEntryBytes } = this.#cache;
     const hash = createHash("sha256");
@@ -155,10 +160,10 @@ export class Outputs {
         size += chunk.length;
         if (size > maxBytes) throw NOT_SMALLER;
         hash.update(chunk);
-        if (isNew && size <= maxEntryBytes) parts.push(chunk);
+        if (size <= maxEntryBytes) parts.push(chunk);
         yield chunk;
       }
-      if (isNew) await finish();
+      await finish();
     }
     try {
       const chunks = await product.make();
@@ -178,7 +183,7 @@ export class Outputs {
       return { path, status: "written", size };
     } catch (error) {
       if (error !== NOT_SMALLER) throw error;
-      if (isNew) await this.#remember(asset, recipe, NO_OUTPUT);
+      await this.#remember(asset, recipe, NO_OUTPUT);
       return { path, status: "omitted", size: 0 };
     }
   }

@@ -44,12 +44,16 @@ export class Receipts {
   #all: Map<string, Receipt> | undefined;
   readonly #directories = new Map<string, { path: string; identity: string }>();
   #descriptor: number | undefined;
+  /** Of the ledger, if this run is its only writer. */
+  #length: number;
+  readonly #issued = new Set<Receipt>();
 
   /** Opens the ledger of `root`, and writes nothing until a receipt is issued. */
   constructor(cache: string, root: string) {
     this.#folder = resolve(cache, "receipts");
     this.#ledger = join(this.#folder, `${digestOf(relative(this.#folder, root))}.jsonl`);
     this.#own = latestIn(this.#ledger);
+    this.#length = attempt(() => fs.statSync(this.#ledger).size) ?? 0;
   }
 
   /**
@@ -67,21 +71,24 @@ export class Receipts {
   /** Records that the file which is now at `path` is ours. */
   issue(path: string, { writer, digest, source, recipe }: Origin): void {
     const receipt = { ...this.#locate(path), writer, digest, source, recipe };
-    const line = JSON.stringify(receipt);
-    if (line === JSON.stringify(this.#own.get(receipt.path))) return;
+    const last = this.#own.get(receipt.path);
+    if (last && placeOf(last) === placeOf(receipt) && last.digest === digest) return;
     if (this.#descriptor === undefined) makeFolder(this.#folder);
     this.#descriptor ??= fs.openSync(this.#ledger, "a", 0o600);
     // A line that was cut short then spoils no other.
-    fs.writeSync(this.#descriptor, `\n${line}`);
+    this.#length += fs.writeSync(this.#descriptor, `\n${JSON.stringify(receipt)}`);
+    this.#own.set(receipt.path, receipt);
+    this.#issued.add(receipt);
   }
 
   /** Drops the receipts that have been outdated, and the ledgers of directories that are gone. */
   close(): void {
     if (this.#descriptor === undefined) return;
     fs.closeSync(this.#descriptor);
-    const isThere = ({ path }: Receipt) => fs.existsSync(resolve(this.#folder, path));
-    const lines = [...latestIn(this.#ledger).values()].filter(isThere).map((receipt) => JSON.stringify(receipt));
+    const isThere = (each: Receipt) => this.#issued.has(each) || fs.existsSync(resolve(this.#folder, each.path));
+    const lines = [...this.#own.values()].filter(isThere).map((receipt) => JSON.stringify(receipt));
     attempt(() => {
+      if (fs.statSync(this.#ledger).size !== this.#length) return;
       fs.writeFileSync(`${this.#ledger}.new`, lines.join("\n"), { mode: 0o600 });
       fs.renameSync(`${this.#ledger}.new`, this.#ledger);
     });
