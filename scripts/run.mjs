@@ -38,6 +38,7 @@ const tasks = {
   cli: (args) => runInDeno("src/cli/main.ts", args),
   // Sufflate asks for huge pages by itself. This gives them to the peers too.
   bench: (args) => runInDeno("bench/main.ts", args, { GLIBC_TUNABLES: "glibc.malloc.hugetlb=1" }),
+  pins: (args) => runInDeno("tests/support/pins.ts", args),
   prepare: () => emitPackage().then(() => 0),
   fuzz,
   test,
