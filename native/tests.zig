@@ -30,5 +30,6 @@ test {
     _ = @import("support/parallel.zig");
     _ = @import("support/radix.zig");
     _ = @import("support/simd.zig");
+    _ = @import("support/watch.zig");
     _ = @import("words/tests.zig");
 }

@@ -17,7 +17,7 @@ const command = (program, args, env) => () => capture([program, ...args.split(" 
 const inNode = (name) => command("node", `--test --test-reporter=spec tests/runtimes/${name}.mjs`);
 
 /** These need more tools or time than `npm test` may take, so they run only by name or with `--ci`. */
-const CI_ONLY = ["frameworks"];
+const CI_ONLY = ["frameworks", "windows", "musl", "workflow"];
 
 /** @returns {Record<string, Check>} */
 function allChecks() {
@@ -26,6 +26,7 @@ function allChecks() {
   const libraries = Object.entries(jsrExports).filter(([name]) => name !== "./cli").map(([, path]) => path);
   return {
     "frameworks": inNode("frameworks"),
+    "windows": inNode("windows"),
     "cpus": inNode("cpus"),
     "zig": () => zigTests(zig),
     "node-native": nodeSuite,
@@ -41,9 +42,11 @@ function allChecks() {
       "check --quiet mod.ts src/ scripts/ bench/ examples/worker.ts examples/deno.ts examples/static_deno.ts examples/static_worker.ts",
     ),
     "doc-lint": command(deno, `doc --lint ${libraries.join(" ")}`),
+    "musl": inNode("musl"),
+    "workflow": command("actionlint", ".github/workflows/test.yml"),
     "lint": command(deno, "lint"),
     "format": command(deno, "fmt --check"),
-    "zig-format": command(zig, "fmt --check native bench"),
+    "zig-format": command(zig, "fmt --check native bench tests"),
     "zig-columns": command("node", "scripts/columns.mjs"),
   };
 }

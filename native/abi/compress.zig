@@ -5,6 +5,7 @@ const formats = @import("../codec/formats.zig");
 const Session = @import("../codec/session.zig");
 const Prepared = @import("../dictionary/prepared.zig");
 const memory = @import("memory.zig");
+const sessions = @import("sessions.zig");
 const allocator = memory.allocator;
 
 /// A `prepared` dictionary takes the place of `dictionary`.
@@ -19,7 +20,7 @@ pub fn compressor_open(
     prepared: ?*Prepared,
 ) !*Session {
     if (!formats.isSelected(format)) return error.BadArgument;
-    return memory.boxed(try Session.compressing(allocator, .{
+    return sessions.open(try Session.compressing(allocator, .{
         .format = format,
         .level = level,
         .window = window,
@@ -52,7 +53,7 @@ pub fn compress_short(
     }, if (prepared) |shared| .{ .prepared = shared } else .{ .bytes = &.{} });
     defer compressor.deinit(allocator);
     if (try compressor.write(allocator, input) < input.len) return error.TooLarge;
-    const bytes = try compressor.run(allocator, true, &.{});
+    const bytes = try compressor.run(allocator, true);
     if (bytes.len > output.len) return error.TooLarge;
     @memcpy(output[0..bytes.len], bytes);
     return bytes.len;
@@ -65,5 +66,5 @@ pub fn compress_bound(session: *Session, length: usize) usize {
 
 /// Works in the caller's memory, without the session's buffers. Returns the length of the output.
 pub fn compress_whole(session: *Session, input: []const u8, output: []u8) !usize {
-    return session.codec.compressor.encoder.encode(allocator, input, 0, true, output, &session.cancel);
+    return session.codec.compressor.encoder.encode(allocator, input, 0, true, output);
 }

@@ -5,6 +5,7 @@ const formats = @import("../codec/formats.zig");
 const Session = @import("../codec/session.zig");
 const Prepared = @import("../dictionary/prepared.zig");
 const memory = @import("memory.zig");
+const sessions = @import("sessions.zig");
 const allocator = memory.allocator;
 
 /// A null `format` is detected. A `prepared` dictionary takes the place of `dictionary`.
@@ -17,7 +18,7 @@ pub fn decompressor_open(
     prepared: ?*Prepared,
 ) !*Session {
     if (format) |named| if (!formats.isSelected(named)) return error.BadArgument;
-    return memory.boxed(try Session.decompressing(allocator, .{
+    return sessions.open(try Session.decompressing(allocator, .{
         .format = format,
         .max_output = max_output,
         .max_memory = max_memory,

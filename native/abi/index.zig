@@ -2,6 +2,7 @@
 
 const construct = @import("../index/construct.zig");
 const Index = @import("../index/index.zig");
+const Meter = @import("../support/meter.zig");
 const memory = @import("memory.zig");
 const allocator = memory.allocator;
 const lean_allocator = memory.lean_allocator;
@@ -12,8 +13,10 @@ pub fn index_build(text: []const u8, sample_rate: u32, threads: usize) !*Held {
     return Held.box(allocator, try construct.bySorting(allocator, text, sample_rate, threads));
 }
 
-pub fn index_build_lean(text: []const u8, sample_rate: u32) !*Held {
-    return Held.box(lean_allocator, try construct.inLittleMemory(lean_allocator, text, .forwards, sample_rate));
+pub fn index_build_lean(text: []const u8, sample_rate: u32, max_memory: u64) !*Held {
+    var meter: Meter = .{ .child = lean_allocator, .limit = max_memory };
+    const built = construct.inLittleMemory(meter.allocator(), text, .forwards, sample_rate);
+    return Held.box(lean_allocator, built catch |fault| return if (meter.has_refused) error.TooLarge else fault);
 }
 
 /// An open index is a copy of its file.

@@ -25,6 +25,11 @@ pub fn pinLibrary() void {
     }
 }
 
+/// `std.Thread.getCurrentId` uses a `threadlocal` on Linux; see support/local.zig.
+pub fn threadId() usize {
+    return if (is_windows) std.Thread.getCurrentId() else @intFromPtr(std.c.pthread_self());
+}
+
 /// POSIX's `Dl_info`.
 const AddressInfo = extern struct { file_name: [*:0]const u8, base: usize, symbol_name: usize, symbol: usize };
 extern "c" fn dladdr(address: *const anyopaque, info: *AddressInfo) c_int;

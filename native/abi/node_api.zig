@@ -4,6 +4,7 @@
 //! load the same file, and building it needs none of Node's headers.
 
 const std = @import("std");
+const cpu = @import("../support/cpu.zig");
 const loader = @import("loader.zig");
 const signature = @import("signature.zig");
 
@@ -13,8 +14,9 @@ const CallInfo = *opaque {};
 const Callback = *const fn (Env, CallInfo) callconv(.c) ?Value;
 const Outcome = enum(c_int) { ok, _ };
 
-/// Each field is the function of that name with `napi_` before it. All are in Node-API version 1.
+/// Each field is the function of that name with `napi_` before it. All are in Node-API version 3.
 const Api = struct {
+    add_env_cleanup_hook: *const fn (Env, *const fn (usize) callconv(.c) void, usize) callconv(.c) Outcome,
     create_double: *const fn (Env, f64, *Value) callconv(.c) Outcome,
     create_function: *const fn (Env, [*]const u8, usize, Callback, *const anyopaque, *Value) callconv(.c) Outcome,
     get_cb_info: *const fn (Env, CallInfo, *usize, [*]Value, ?*Value, **const anyopaque) callconv(.c) Outcome,
@@ -52,7 +54,18 @@ pub fn Addon(comptime functions: []const Export) type {
                 if (api.create_function(env, name.ptr, name.len, each.callback, each.function, &value) != .ok) break;
                 if (api.set_named_property(env, exports, name.ptr, value) != .ok) break;
             }
+            _ = api.add_env_cleanup_hook(env, closeSessions, loader.threadId());
             return exports;
+        }
+
+        /// Each variant of the kernels has sessions of its own, and the one that this CPU cannot run has none.
+        fn closeSessions(thread: usize) callconv(.c) void {
+            @setEvalBranchQuota(100_000);
+            inline for (functions) |each| if (comptime std.mem.endsWith(u8, each.name, "close_sessions_of")) {
+                const close: *const fn (f64) callconv(.c) f64 = @ptrCast(@alignCast(each.function));
+                const needs_avx2 = comptime std.mem.find(u8, each.name, "avx2") != null;
+                if (!needs_avx2 or cpu.hasAvx2Set()) _ = close(@floatFromInt(thread));
+            };
         }
     };
 }

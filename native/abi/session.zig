@@ -1,7 +1,7 @@
 //! What streams that compress and streams that decompress have in common.
 
 const Session = @import("../codec/session.zig");
-const memory = @import("memory.zig");
+const sessions = @import("sessions.zig");
 
 /// Returns how many bytes it took.
 pub fn session_write(session: *Session, input: []const u8) !usize {
@@ -13,8 +13,8 @@ pub fn session_run(session: *Session, mode: Session.Mode) !Session.Progress {
 }
 
 /// Starts a run in the background, whose result `session_poll` gives.
-pub fn session_start(session: *Session, mode: Session.Mode) void {
-    session.start(mode);
+pub fn session_start(session: *Session, mode: Session.Mode, threads: usize) void {
+    session.start(mode, threads);
 }
 
 pub fn session_poll(session: *Session) !Session.Progress {
@@ -22,7 +22,12 @@ pub fn session_poll(session: *Session) !Session.Progress {
 }
 
 pub fn session_cancel(session: *Session) void {
-    session.cancel.request();
+    session.watched.cancel();
+}
+
+/// How many bytes of its input the run in the background has done, as far as its format tells.
+pub fn session_done(session: *Session) usize {
+    return session.watched.done.load(.monotonic);
 }
 
 /// Copies out the bytes that the latest run made ready.
@@ -31,5 +36,5 @@ pub fn session_read(session: *Session, output: []u8) void {
 }
 
 pub fn session_close(session: *Session) void {
-    memory.close(session);
+    sessions.close(session);
 }

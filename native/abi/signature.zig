@@ -30,6 +30,7 @@ pub const Status = enum(i8) {
     TooLarge = -12,
     /// A number that is not one of its enum's, or a format that is not in this build.
     BadArgument = -13,
+    NoThreads = -14,
 };
 
 /// How null crosses.

@@ -6,13 +6,16 @@ const in_archive = @import("../words/in_archive.zig");
 const in_text = @import("../words/in_text.zig");
 const letters = @import("../words/letters.zig");
 const queries = @import("../words/query.zig");
+const Meter = @import("../support/meter.zig");
 const memory = @import("memory.zig");
 const allocator = memory.allocator;
 const Hits = queries.Hits;
 const Rename = queries.Rename;
 
-pub fn archive_build(text: []const u8) !*Archive {
-    return memory.boxed(try Archive.build(allocator, text));
+pub fn archive_build(text: []const u8, max_memory: u64) !*Archive {
+    var meter: Meter = .{ .child = allocator, .limit = max_memory };
+    const built = Archive.build(meter.allocator(), text);
+    return memory.boxed(built catch |fault| return if (meter.has_refused) error.TooLarge else fault);
 }
 
 pub fn archive_open(bytes: []const u8, max_memory: u64) !*Archive {

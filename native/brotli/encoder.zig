@@ -5,7 +5,6 @@ const std = @import("std");
 const Allocator = std.mem.Allocator;
 const codec = @import("../codec/settings.zig");
 const BitWriter = @import("../entropy/bit_writer.zig");
-const Cancel = @import("../support/cancel.zig");
 const fast = @import("fast/segment.zig");
 const format = @import("format.zig");
 const frame = @import("frame.zig");
@@ -121,7 +120,6 @@ pub fn encode(
     allocator: Allocator,
     segment: codec.Segment,
     out: []u8,
-    cancel: *const Cancel,
 ) codec.Error!usize {
     var writer: BitWriter = .{ .next = out.ptr };
     if (segment.offset == 0) frame.writeWindow(&writer, encoder.window_bits);
@@ -130,8 +128,8 @@ pub fn encode(
         std.debug.assert(segment.is_last);
         frame.writeEmptyLast(&writer);
     } else switch (encoder.level) {
-        .fast => |effort| try fast.encode(allocator, &writer, source, segment.preset, effort, cancel),
-        .optimal => |plan| try optimal.encode(allocator, &writer, source, plan, segment, cancel),
+        .fast => |effort| try fast.encode(allocator, &writer, source, segment.preset, effort),
+        .optimal => |plan| try optimal.encode(allocator, &writer, source, plan, segment),
     }
     frame.endSegment(&writer, segment.is_last);
     return writer.next - out.ptr;

@@ -7,6 +7,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const watch = @import("../support/watch.zig");
 const sort = @import("../suffix/sort.zig");
 const Meter = @import("../support/meter.zig");
 const Cascade = @import("cascade.zig");
@@ -125,7 +126,7 @@ fn endStage(builder: *Builder, kind: @FieldType(Stage, "kind"), level: usize) vo
     builder.stage_count += 1;
 }
 
-fn topNames(cascade: *Cascade) Allocator.Error![]u32 {
+fn topNames(cascade: *Cascade) watch.Error![]u32 {
     const names = try cascade.allocator.alloc(u32, cascade.length);
     var rest = names;
     while (cascade.ids.?.pop()) |run| : (rest = rest[run.count..]) {
@@ -137,7 +138,7 @@ fn topNames(cascade: *Cascade) Allocator.Error![]u32 {
 }
 
 /// The BWT of the top text of names, from its suffix array.
-fn bySorting(builder: *Builder, names: []u32, distinct: usize) Allocator.Error!runs.Stack {
+fn bySorting(builder: *Builder, names: []u32, distinct: usize) watch.Error!runs.Stack {
     const allocator = builder.meter.allocator();
     const space = try allocator.alloc(u32, names.len + names.len / 16);
     defer allocator.free(space);
@@ -169,7 +170,7 @@ fn bySorting(builder: *Builder, names: []u32, distinct: usize) Allocator.Error!r
     return bwt;
 }
 
-fn removeSentinel(builder: *Builder, bwt: *runs.Stack) Allocator.Error!void {
+fn removeSentinel(builder: *Builder, bwt: *runs.Stack) watch.Error!void {
     var row: usize = 0;
     while (bwt.pop()) |run| : (row += run.count) {
         if (run.value == 256) builder.sentinel = row else try builder.result.push(run);

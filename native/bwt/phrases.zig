@@ -7,6 +7,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const watch = @import("../support/watch.zig");
 const substrings = @import("../suffix/substrings.zig");
 const fingerprint = @import("../support/fingerprint.zig");
 const Overflow = @import("../support/overflow.zig");
@@ -29,7 +30,7 @@ overflow: Overflow = .{},
 /// By id: the phrase's rank among those after the head. Set by `assignNames`.
 names: []u32 = &.{},
 
-pub const Error = Allocator.Error || error{LimitExceeded};
+pub const Error = watch.Error || error{LimitExceeded};
 pub const max_batch = 256;
 
 pub fn init(alphabet: usize) Phrases {

@@ -2,11 +2,12 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const watch = @import("../support/watch.zig");
 const sort = @import("../suffix/sort.zig");
 const simd = @import("../support/simd.zig");
 
 /// Fills `bytes` with the transform less its sentinel, and returns where that belongs.
-pub fn withSentinel(allocator: Allocator, text: []const u8, bytes: []u8, threads: usize) Allocator.Error!usize {
+pub fn withSentinel(allocator: Allocator, text: []const u8, bytes: []u8, threads: usize) watch.Error!usize {
     if (text.len == 0) return 0;
     const row = try precedingBytes(allocator, text, 0, bytes, threads);
     // The sentinel's own suffix comes first, and the last byte precedes it.
@@ -19,7 +20,7 @@ pub fn withSentinel(allocator: Allocator, text: []const u8, bytes: []u8, threads
 /// the text itself.
 ///
 /// The least rotation is a power of a Lyndon word, whose rotations sort as its suffixes do.
-pub fn cyclic(allocator: Allocator, text: []const u8, bytes: []u8, threads: usize) Allocator.Error!usize {
+pub fn cyclic(allocator: Allocator, text: []const u8, bytes: []u8, threads: usize) watch.Error!usize {
     if (text.len == 0) return 0;
     const start, const period = leastRotation(text);
     const word = try allocator.alloc(u8, period);

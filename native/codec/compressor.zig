@@ -4,7 +4,6 @@ const std = @import("std");
 const Allocator = std.mem.Allocator;
 const Indexes = @import("../dictionary/indexes.zig");
 const Prepared = @import("../dictionary/prepared.zig");
-const Cancel = @import("../support/cancel.zig");
 const Encoder = @import("encoder.zig");
 const codec = @import("settings.zig");
 
@@ -70,7 +69,7 @@ pub fn write(self: *Compressor, allocator: Allocator, bytes: []const u8) Allocat
 }
 
 /// Returns the output, which is valid until the next call.
-pub fn run(self: *Compressor, allocator: Allocator, is_last: bool, cancel: *const Cancel) codec.Error![]const u8 {
+pub fn run(self: *Compressor, allocator: Allocator, is_last: bool) codec.Error![]const u8 {
     const text = self.text.items;
     const room = self.encoder.bound(text.len - self.start);
     if (self.output.len < room) {
@@ -79,7 +78,7 @@ pub fn run(self: *Compressor, allocator: Allocator, is_last: bool, cancel: *cons
         self.output = try allocator.alloc(u8, room);
     }
     self.encoder.indexes = if (self.prepared) |shared| &shared.indexes else &self.own_indexes;
-    const filled = try self.encoder.encode(allocator, text, self.start, is_last, self.output, cancel);
+    const filled = try self.encoder.encode(allocator, text, self.start, is_last, self.output);
     if (text.len > self.maxHistory()) {
         self.dictionary_bytes = 0;
         self.text.items.len = self.encoder.shape.history_bytes;

@@ -8,14 +8,13 @@
 //!     init(settings, dictionary) InitError!Self
 //!     bound(self, input_bytes) usize                       the most that a segment can become
 //!     writeHeader(self, content_size, out) usize
-//!     encode(self, allocator, segment, out, cancel) !usize on any thread, so `self` is constant
+//!     encode(self, allocator, segment, out) !usize         on any thread, so `self` is constant
 //!     digest(self, input)                                  sees all input in order, for a checksum
 //!     writeTrailer(self, out) usize
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const Indexes = @import("../dictionary/indexes.zig");
-const Cancel = @import("../support/cancel.zig");
 const parallel = @import("../support/parallel.zig");
 const formats = @import("formats.zig");
 const codec = @import("settings.zig");
@@ -24,6 +23,7 @@ const Encoder = @This();
 
 format: formats.AnyEncoder,
 shape: codec.Shape,
+/// It may be lowered for a call of `encode`.
 threads: usize,
 /// How many of the threads have the memory for a segment of their own.
 segments_at_once: usize,
@@ -89,7 +89,7 @@ pub fn batchBytes(encoder: *const Encoder) usize {
 /// The threads for each of a batch's segments. Those without a segment of their own help, as far as memory allows.
 fn threadsPerSegment(encoder: *const Encoder, segments: usize) usize {
     const shape = encoder.shape;
-    const at_once = @min(segments, encoder.segments_at_once);
+    const at_once = @min(segments, encoder.segments_at_once, encoder.threads);
     const spare_bytes = encoder.max_memory -| (shape.history_bytes + at_once * shape.thread_bytes);
     const helpers = spare_bytes / (shape.helper_bytes orelse shape.thread_bytes);
     return @as(usize, @min(encoder.threads, at_once + helpers)) / at_once;
@@ -116,7 +116,6 @@ pub fn encode(
     start: usize,
     is_last: bool,
     out: []u8,
-    cancel: *const Cancel,
 ) codec.Error!usize {
     const length = text.len - start;
     std.debug.assert(out.len >= encoder.bound(length));
@@ -141,9 +140,8 @@ pub fn encode(
         .is_last = is_last,
         .out = out[filled..],
         .results = results,
-        .cancel = cancel,
     };
-    parallel.forEach(encoder.segments_at_once, count, &batch, Batch.encodeSegment);
+    parallel.forEach(@min(encoder.segments_at_once, encoder.threads), count, &batch, Batch.encodeSegment);
     encoder.offset += length;
     for (results) |result| {
         const bytes = try result;
@@ -167,7 +165,6 @@ const Batch = struct {
     is_last: bool,
     out: []u8,
     results: []codec.Error![]u8,
-    cancel: *const Cancel,
 
     fn encodeSegment(batch: *const Batch, index: usize, _: usize) void {
         const encoder = batch.encoder;
@@ -187,7 +184,7 @@ const Batch = struct {
         defer scope.close();
         const out = batch.out[index * encoder.segmentBound(size) ..];
         const filled = switch (encoder.format) {
-            inline else => |*each| each.encode(batch.allocator, segment, out, batch.cancel),
+            inline else => |*each| each.encode(batch.allocator, segment, out),
         };
         batch.results[index] = if (filled) |length| out[0..length] else |fault| fault;
     }

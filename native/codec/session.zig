@@ -5,8 +5,8 @@ const std = @import("std");
 const builtin = @import("builtin");
 const Allocator = std.mem.Allocator;
 const Given = @import("../dictionary/prepared.zig").Given;
-const Cancel = @import("../support/cancel.zig");
 const parallel = @import("../support/parallel.zig");
+const watch = @import("../support/watch.zig");
 const Compressor = @import("compressor.zig");
 const Decompressor = @import("decompressor.zig");
 const formats = @import("formats.zig");
@@ -20,9 +20,13 @@ codec: union(enum) {
     decompressor: if (formats.selection.has_decoders) Decompressor else noreturn,
 },
 output: []const u8 = &.{},
-cancel: Cancel = .{},
+/// Of the run in the background.
+watched: watch.Watch = .{},
 worker: if (builtin.single_threaded) void else ?std.Thread = if (builtin.single_threaded) {} else null,
 is_running: std.atomic.Value(bool) = .init(false),
+/// Its place among the open sessions, and the thread that opened it. See abi/sessions.zig.
+link: std.DoublyLinkedList.Node = .{},
+owner: usize = 0,
 /// Of the latest run, once that has ended.
 result: Error!Progress = .{ .ready = 0, .has_more = false },
 
@@ -53,7 +57,7 @@ pub fn decompressing(allocator: Allocator, settings: Decompressor.Settings, dict
 
 /// Stops any background run, and waits for it.
 pub fn deinit(session: *Session, allocator: Allocator) void {
-    session.cancel.request();
+    session.watched.cancel();
     session.join();
     switch (session.codec) {
         inline else => |*codec| codec.deinit(allocator),
@@ -68,11 +72,10 @@ pub fn write(session: *Session, bytes: []const u8) Error!usize {
 
 pub fn run(session: *Session, mode: Mode) Error!Progress {
     session.output, const has_more = switch (session.codec) {
-        .compressor => |*codec| .{ try codec.run(session.allocator, mode == .finish, &session.cancel), false },
+        .compressor => |*codec| .{ try codec.run(session.allocator, mode == .finish), false },
         .decompressor => |*codec| run: {
             codec.transfer.is_last = mode == .finish;
             codec.transfer.is_patient = mode == .proceed;
-            codec.transfer.cancel = &session.cancel;
             break :run try codec.run(session.allocator);
         },
     };
@@ -85,11 +88,21 @@ pub fn decompressWhole(session: *Session, input: []const u8, output: []u8) Error
     return .{ .ready = @intCast(decompressor.transfer.written), .has_more = has_more };
 }
 
-/// Runs on a thread of its own, or at once if there is none. Until `poll` has given the result,
-/// only `cancel` and `deinit` may be used.
-pub fn start(session: *Session, mode: Mode) void {
+/// Runs on up to `threads` threads of its own. Without threads it runs at once, and pauses for the host now and then.
+/// Until `poll` has given the result, only `watched` and `deinit` may be used.
+pub fn start(session: *Session, mode: Mode, threads: usize) void {
+    switch (session.codec) {
+        .compressor => |*codec| codec.encoder.threads = @min(threads, parallel.max_threads),
+        .decompressor => |*codec| codec.transfer.threads = threads,
+    }
+    session.watched = .{};
     session.is_running.store(true, .monotonic);
-    if (builtin.single_threaded) return session.runAndStore(mode);
+    if (builtin.single_threaded) {
+        watch.pausable_runs += 1;
+        defer watch.pausable_runs -= 1;
+        session.watched.depth = watch.pausable_runs;
+        return session.runAndStore(mode);
+    }
     const spawned = std.Thread.spawn(parallel.spawn_config, runAndStore, .{ session, mode });
     session.worker = spawned catch return session.runAndStore(mode);
 }
@@ -101,7 +114,10 @@ pub fn poll(session: *Session) (Error || error{Running})!Progress {
 }
 
 fn runAndStore(session: *Session, mode: Mode) void {
+    var stage: watch.Stage = undefined;
+    stage.attach(&session.watched);
     session.result = session.run(mode);
+    stage.end();
     session.is_running.store(false, .release);
 }
 

@@ -2,11 +2,11 @@
 
 const std = @import("std");
 const Preset = @import("../dictionary/indexes.zig").Preset;
-const Cancel = @import("../support/cancel.zig");
+const watch = @import("../support/watch.zig");
 
 /// Why an encoder cannot start: too little memory is allowed, or the format cannot use the dictionary.
 pub const InitError = error{ LimitExceeded, DictionaryMismatch };
-pub const Error = std.mem.Allocator.Error || Cancel.Error;
+pub const Error = watch.Error;
 
 pub const Format = @import("formats.zig").Format;
 

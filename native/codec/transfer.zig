@@ -1,7 +1,6 @@
 //! What a decoder is given to work on, and how it says what went wrong.
 
 const std = @import("std");
-const Cancel = @import("../support/cancel.zig");
 const Format = @import("formats.zig").Format;
 
 /// `LimitExceeded` is about the output, and `TooLarge` about the memory to decode in.
@@ -56,7 +55,8 @@ pub const Transfer = struct {
     is_last: bool,
     /// The decoder may wait for more input than it needs, to keep its threads busy.
     is_patient: bool = false,
-    cancel: *const Cancel = &.{},
+    /// The most threads for this run, if that is fewer than it was opened with.
+    threads: usize = std.math.maxInt(usize),
     /// What was decoded before, as far back as matches reach, must end at `written`.
     output: []u8,
     written: usize = 0,

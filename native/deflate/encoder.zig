@@ -2,7 +2,6 @@
 
 const std = @import("std");
 const codec = @import("../codec/settings.zig");
-const Cancel = @import("../support/cancel.zig");
 const format = @import("format.zig");
 const segment = @import("segment.zig");
 const wrapper = @import("wrapper.zig");
@@ -61,9 +60,8 @@ pub fn encode(
     allocator: std.mem.Allocator,
     each: codec.Segment,
     out: []u8,
-    cancel: *const Cancel,
 ) codec.Error!usize {
-    return segment.encode(allocator, each, encoder.window, .of(encoder.level), out, cancel);
+    return segment.encode(allocator, each, encoder.window, .of(encoder.level), out);
 }
 
 pub fn digest(encoder: *Encoder, bytes: []const u8) void {

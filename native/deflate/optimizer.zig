@@ -8,7 +8,7 @@ const SearchTree = @import("../dictionary/search_tree.zig");
 const cuts = @import("../parse/cuts.zig");
 const match_table = @import("../parse/match_table.zig");
 const optimal = @import("../parse/optimal.zig");
-const Cancel = @import("../support/cancel.zig");
+const watch = @import("../support/watch.zig");
 const parallel = @import("../support/parallel.zig");
 const block = @import("block.zig");
 const format = @import("format.zig");
@@ -51,7 +51,7 @@ pub const Task = struct {
 };
 
 /// Returns the tokens, which end where `task.tokens` does, and their blocks.
-pub fn parse(allocator: Allocator, task: Task, effort: Effort, cancel: *const Cancel) !struct { []Token, []Block } {
+pub fn parse(allocator: Allocator, task: Task, effort: Effort) !struct { []Token, []Block } {
     const bytes = task.text[task.start..];
     const table: Table = try .init(allocator, bytes.len);
     defer table.deinit(allocator);
@@ -69,7 +69,6 @@ pub fn parse(allocator: Allocator, task: Task, effort: Effort, cancel: *const Ca
         .kept = task.tokens,
         .trial = trial,
         .threads = parallel.worthwhile(task.threads, bytes.len, min_thread_bytes),
-        .cancel = cancel,
     };
     var tokens = search.first(tiles);
     if (effort.explores) {
@@ -96,7 +95,6 @@ const Search = struct {
     kept: []Token,
     trial: []Token,
     threads: usize,
-    cancel: *const Cancel,
     ranges: [cuts.max_pieces]Range = undefined,
     /// Of the round under way.
     blocks: []Block = &.{},
@@ -161,7 +159,7 @@ const Search = struct {
     }
 
     /// Improves the parse of each block. `tokens` is the end of `kept`, and so is what it returns.
-    fn improveAll(search: *Search, tokens: []const Token, blocks: []Block, effort: Effort) Cancel.Error![]Token {
+    fn improveAll(search: *Search, tokens: []const Token, blocks: []Block, effort: Effort) watch.Error![]Token {
         const ranges = search.ranges[0..blocks.len];
         var rest = tokens;
         var start: usize = 0;
@@ -176,7 +174,7 @@ const Search = struct {
         // With the longest first, the threads finish at nearly the same time.
         std.sort.insertion(Range, ranges, {}, isLonger);
         parallel.forEach(search.threads, blocks.len, search, improveBlock);
-        try search.cancel.check();
+        try watch.check();
         std.sort.insertion(Range, ranges, {}, isEarlier);
         return search.gather(blocks.len);
     }
@@ -222,7 +220,7 @@ const Best = struct {
     const bytes_per_perturbation = 256;
     const max_perturbations = 16;
 
-    fn improve(best: *Best, effort: Effort) Cancel.Error!void {
+    fn improve(best: *Best, effort: Effort) watch.Error!void {
         const plan: block.Plan = .init(&best.block.counts, .quick);
         best.bits = plan.bits;
         try best.descend(prices.after(&best.block.counts, &plan), effort.passes);
@@ -240,7 +238,7 @@ const Best = struct {
     }
 
     /// Parses again and again, each time by the last one's counts, until they settle.
-    fn descend(best: *Best, first_prices: prices.Prices, passes: usize) Cancel.Error!void {
+    fn descend(best: *Best, first_prices: prices.Prices, passes: usize) watch.Error!void {
         var current = first_prices;
         var bits_before: usize = std.math.maxInt(usize);
         for (0..passes) |_| {
@@ -253,7 +251,7 @@ const Best = struct {
 
     /// Passes reinforce their own choices, so the balance of literals and short matches depends on the first
     /// prices. This starts from some that favour each side, and from the fixed codes.
-    fn restart(best: *Best, passes: usize) Cancel.Error!void {
+    fn restart(best: *Best, passes: usize) watch.Error!void {
         const guess = prices.guess(best.search.parser.bytes[best.range.start..best.range.end]);
         try best.descend(guess, passes);
         var dearer_literals = prices.ofCounts(&best.block.counts);
@@ -265,7 +263,7 @@ const Best = struct {
 
     /// Tries prices from counts that are off at random. That pays only in a short segment, where the
     /// header is much of the size and trials are quick.
-    fn perturb(best: *Best) Cancel.Error!void {
+    fn perturb(best: *Best) watch.Error!void {
         var random: std.Random.SplitMix64 = .init(0);
         const bytes = best.search.parser.bytes.len;
         for (0..@min(perturbed_bytes / bytes, bytes / bytes_per_perturbation, max_perturbations)) |trial| {
@@ -282,8 +280,8 @@ const Best = struct {
     }
 
     /// Parses by `current` and keeps the result if it is smaller. Returns its counts and codes.
-    fn attempt(best: *Best, current: *const prices.Prices) Cancel.Error!struct { format.Counts, block.Plan } {
-        try best.search.cancel.check();
+    fn attempt(best: *Best, current: *const prices.Prices) watch.Error!struct { format.Counts, block.Plan } {
+        try watch.check();
         const range = best.range;
         const room = best.search.trial[range.start..range.end];
         const tokens = best.search.parserFor(range).parse(range.start, range.end, current, room);

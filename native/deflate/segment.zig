@@ -5,7 +5,7 @@ const std = @import("std");
 const Allocator = std.mem.Allocator;
 const Segment = @import("../codec/settings.zig").Segment;
 const BitWriter = @import("../entropy/bit_writer.zig");
-const Cancel = @import("../support/cancel.zig");
+const watch = @import("../support/watch.zig");
 const parallel = @import("../support/parallel.zig");
 const block = @import("block.zig");
 const format = @import("format.zig");
@@ -14,7 +14,7 @@ const optimizer = @import("optimizer.zig");
 const splitter = @import("splitter.zig");
 const Token = format.Token;
 
-pub const Error = Allocator.Error || Cancel.Error;
+pub const Error = watch.Error;
 
 pub const Level = struct {
     parser: union(enum) { fast: hash_chains.Effort, optimal: optimizer.Effort },
@@ -72,9 +72,8 @@ pub fn encode(
     window: u32,
     level: Level,
     out: []u8,
-    cancel: *const Cancel,
 ) Error!usize {
-    try cancel.check();
+    try watch.check();
     const bytes = segment.text[segment.start..];
     const token_space = try allocator.alloc(Token, bytes.len);
     defer allocator.free(token_space);
@@ -104,7 +103,7 @@ pub fn encode(
             .tokens = token_space,
             .blocks = block_space,
             .min_piece = level.min_piece,
-        }, effort, cancel),
+        }, effort),
     };
     const plans = try allocator.alloc(block.Plan, blocks.len);
     defer allocator.free(plans);

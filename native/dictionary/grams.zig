@@ -6,6 +6,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const watch = @import("../support/watch.zig");
 const neighbours = @import("../suffix/neighbours.zig");
 const sort = @import("../suffix/sort.zig");
 const pages = @import("../support/pages.zig");
@@ -46,7 +47,7 @@ const Row = packed struct(u32) {
 };
 
 /// The samples lie end to end in `text`. `starts` has where each starts, and then where the last ends.
-pub fn init(allocator: Allocator, text: []const u8, starts: []const u32, threads: usize) Allocator.Error!Grams {
+pub fn init(allocator: Allocator, text: []const u8, starts: []const u32, threads: usize) watch.Error!Grams {
     std.debug.assert(text.len > 0 and starts[starts.len - 1] == text.len and starts.len - 1 <= max_samples);
     var grams: Grams = .{ .rows = &.{}, .ranks = &.{}, .entries = @splat(&.{}) };
     errdefer grams.deinit(allocator);
@@ -70,7 +71,7 @@ pub fn init(allocator: Allocator, text: []const u8, starts: []const u32, threads
 }
 
 /// All these arrays are read at random.
-fn allocateLarge(allocator: Allocator, comptime Item: type, length: usize) Allocator.Error![]Item {
+fn allocateLarge(allocator: Allocator, comptime Item: type, length: usize) watch.Error![]Item {
     const items = try allocator.alloc(Item, length);
     pages.preferHuge(items);
     return items;
@@ -168,7 +169,7 @@ fn count(
     rows: []const Row,
     samples: usize,
     counts: *[kinds]std.ArrayList(u16),
-) Allocator.Error!void {
+) watch.Error!void {
     // One more than the last row, so that 0 is none.
     const after_last = try allocator.alloc(u32, samples);
     defer allocator.free(after_last);

@@ -6,6 +6,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const watch = @import("../support/watch.zig");
 
 const Indexes = @This();
 
@@ -47,7 +48,7 @@ pub const Preset = struct {
     indexes: *Indexes,
 
     /// An `Index` has `init(allocator, bytes)` and `deinit(allocator)`. It must not keep `bytes`, which are a stream's.
-    pub fn indexed(preset: Preset, comptime Index: type, allocator: Allocator) Allocator.Error!*const Index {
+    pub fn indexed(preset: Preset, comptime Index: type, allocator: Allocator) watch.Error!*const Index {
         const Node = struct {
             link: Link,
             index: Index,

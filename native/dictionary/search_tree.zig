@@ -8,6 +8,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const watch = @import("../support/watch.zig");
 const sort = @import("../suffix/sort.zig");
 const simd = @import("../support/simd.zig");
 
@@ -28,7 +29,7 @@ const max_depth = 64;
 /// A position keeps its nearest few matches and its longest.
 const max_matches = 8;
 
-pub fn init(allocator: Allocator, dictionary: []const u8) Allocator.Error!SearchTree {
+pub fn init(allocator: Allocator, dictionary: []const u8) watch.Error!SearchTree {
     const sa = try allocator.alloc(u32, dictionary.len);
     defer allocator.free(sa);
     try sort.sortBytes(allocator, dictionary, sa, 1);

@@ -13,6 +13,7 @@ const std = @import("std");
 const Allocator = std.mem.Allocator;
 const assert = std.debug.assert;
 const zstd_magic = @import("../zstd/dictionary.zig").magic;
+const watch = @import("../support/watch.zig");
 const Grams = @import("grams.zig");
 
 /// What a gram of each length is worth for each sample that holds it. A text needs about one match for each `n` bytes
@@ -35,7 +36,7 @@ pub fn train(
     starts: []const u32,
     out: []u8,
     threads: usize,
-) (Allocator.Error || error{LimitExceeded})!usize {
+) (watch.Error || error{LimitExceeded})!usize {
     if (starts.len - 1 > Grams.max_samples) return error.LimitExceeded;
     if (text.len == 0) return 0;
     const grams: Grams = try .init(allocator, text, starts, threads);

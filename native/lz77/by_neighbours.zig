@@ -3,6 +3,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const watch = @import("../support/watch.zig");
 const neighbours = @import("../suffix/neighbours.zig");
 const sort = @import("../suffix/sort.zig");
 const simd = @import("../support/simd.zig");
@@ -10,7 +11,7 @@ const EarlierNeighbours = @import("earlier_neighbours.zig");
 const Factors = @import("factors.zig");
 const batch_positions = EarlierNeighbours.batch_positions;
 
-pub fn factorize(allocator: Allocator, text: []const u8, threads: usize) Allocator.Error!Factors {
+pub fn factorize(allocator: Allocator, text: []const u8, threads: usize) watch.Error!Factors {
     var factors: Factors = try .init(allocator, try allocator.alloc(u32, text.len), text.len);
     errdefer factors.deinit(allocator);
     try sort.sortBytes(allocator, text, factors.sources, threads);

@@ -10,6 +10,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const watch = @import("../support/watch.zig");
 const neighbours = @import("../suffix/neighbours.zig");
 const sort = @import("../suffix/sort.zig");
 const simd = @import("../support/simd.zig");
@@ -24,7 +25,7 @@ pub fn find(
     sources: []u32,
     lengths: []u32,
     threads: usize,
-) Allocator.Error!void {
+) watch.Error!void {
     try sort.sortBytes(allocator, text, sources, threads);
     fromSuffixArray(text, sources, lengths, .{ .source_bits = @intCast(32 - @clz(@as(u32, @intCast(text.len)))) });
 }

@@ -8,6 +8,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const watch = @import("../support/watch.zig");
 const Chains = @import("chains.zig");
 const node = @import("node.zig");
 const Tree = @import("tree.zig").Tree;
@@ -37,9 +38,9 @@ pub const max_match_length = std.math.maxInt(u16);
 /// Between batches, `held` keeps room for this many (24 MiB), so that one huge batch does not pin its memory.
 const max_kept_matches = 1 << 22;
 pub const Matches = Walk.Matches;
-pub const HoldError = Allocator.Error || error{LimitExceeded};
+pub const HoldError = watch.Error || error{LimitExceeded};
 
-pub fn init(allocator: Allocator, options: Options) Allocator.Error!Finder {
+pub fn init(allocator: Allocator, options: Options) watch.Error!Finder {
     std.debug.assert(1 <= options.min_length and options.min_length <= options.max_length);
     std.debug.assert(options.max_length <= max_match_length);
     var usable = options;
@@ -58,7 +59,7 @@ pub fn deinit(finder: *Finder, allocator: Allocator) void {
 }
 
 /// Starts over on `block`, which is not read again afterwards. On failure the block is empty.
-pub fn reset(finder: *Finder, allocator: Allocator, block: []const u8, threads: usize) Allocator.Error!void {
+pub fn reset(finder: *Finder, allocator: Allocator, block: []const u8, threads: usize) watch.Error!void {
     std.debug.assert(block.len <= finder.tree.layout.maxBlockLength());
     finder.position = 0;
     finder.chains = null;

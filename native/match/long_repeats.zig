@@ -4,6 +4,7 @@
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const simd = @import("../support/simd.zig");
+const watch = @import("../support/watch.zig");
 const Landmarks = @import("landmarks.zig").Landmarks;
 
 pub const Repeat = struct {
@@ -30,18 +31,18 @@ pub fn workingBytes(text_bytes: usize) usize {
 }
 
 /// The repeats within `text[start..]`, in order and apart. The caller owns the list.
-pub fn find(allocator: Allocator, text: []const u8, start: usize, window: usize) Allocator.Error!List {
+pub fn find(allocator: Allocator, text: []const u8, start: usize, window: usize) watch.Error!List {
     return search(allocator, text, start, window, 1);
 }
 
 /// The same, several times as fast, but it may miss those under 256 bytes. That will do where the exact finder covers
 /// the whole window.
-pub fn findLongest(allocator: Allocator, text: []const u8, start: usize, window: usize) Allocator.Error!List {
+pub fn findLongest(allocator: Allocator, text: []const u8, start: usize, window: usize) watch.Error!List {
     return search(allocator, text, start, window, sparse_step);
 }
 
 /// Looks up every `step`-th position.
-fn search(allocator: Allocator, text: []const u8, start: usize, window: usize, step: usize) Allocator.Error!List {
+fn search(allocator: Allocator, text: []const u8, start: usize, window: usize, step: usize) watch.Error!List {
     var scales: Scales = undefined;
     inline for (&scales) |*scale| scale.cells = &.{};
     defer inline for (&scales) |*scale| scale.deinit(allocator);
@@ -50,6 +51,7 @@ fn search(allocator: Allocator, text: []const u8, start: usize, window: usize, s
     errdefer repeats.deinit(allocator);
     var covered = start;
     while (first(&scales[0], covered, window, step)) |found| {
+        try watch.check();
         var best = found;
         inline for (&scales) |*scale| improve(scale, &best, window);
         const earliest = @max(covered, best.distance);

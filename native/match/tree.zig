@@ -18,6 +18,7 @@ const neighbours = @import("../suffix/neighbours.zig");
 const sort = @import("../suffix/sort.zig");
 const parallel = @import("../support/parallel.zig");
 const simd = @import("../support/simd.zig");
+const watch = @import("../support/watch.zig");
 const node = @import("node.zig");
 const OpenNodes = @import("open_nodes.zig");
 const Node = node.Node;
@@ -61,7 +62,7 @@ pub const Tree = struct {
         text: []const u8,
         memory: []Node,
         threads: usize,
-    ) Allocator.Error!void {
+    ) watch.Error!void {
         const words: []u32 = @ptrCast(memory);
         tree.clear();
         if (text.len == 0) return;
@@ -73,6 +74,7 @@ pub const Tree = struct {
         tree.split(text, words[text.len..][0..text.len], wanted_parts);
         const job: Job = .{ .tree = tree, .text = text };
         parallel.forEach(tree.parts, tree.parts, job, Job.buildPart);
+        try watch.check();
         tree.nodes[node.root] = node.root_word;
     }
 
@@ -123,7 +125,7 @@ const Job = struct {
         const first_node = tree.used[part].start;
         var open: OpenNodes = .init(tree, first_node);
         var start: usize = 0;
-        while (start < rows.len) {
+        while (start < rows.len and !watch.stopsAfter(0)) {
             // New nodes stay clear of the unread rows only while there are two or more of those.
             const left = rows.len - start;
             const count = if (left == batch_rows + 1) batch_rows - 1 else @min(batch_rows, left);

@@ -11,6 +11,7 @@ const Finder = @import("../match/finder.zig");
 const Repeat = @import("../match/long_repeats.zig").Repeat;
 const parallel = @import("../support/parallel.zig");
 const simd = @import("../support/simd.zig");
+const watch = @import("../support/watch.zig");
 const MatchTable = @import("match_table.zig").MatchTable;
 
 /// A long match goes on for so many bytes after its gap, so that a parse may still cut it short.
@@ -73,7 +74,7 @@ pub fn ChunkMatches(comptime Format: type) type {
             table: MatchTable(Format),
             gaps: std.ArrayList(Gap),
 
-            pub fn init(arena: Allocator, chunk_bytes: usize) Allocator.Error!Room {
+            pub fn init(arena: Allocator, chunk_bytes: usize) watch.Error!Room {
                 const table: MatchTable(Format) = try .init(arena, chunk_bytes);
                 return .{ .table = table, .gaps = .initBuffer(try arena.alloc(Gap, maxGaps(chunk_bytes))) };
             }
@@ -86,7 +87,7 @@ pub fn ChunkMatches(comptime Format: type) type {
         }
 
         /// All but the finder comes from `arena`.
-        pub fn init(allocator: Allocator, arena: Allocator, task: Task) Allocator.Error!Self {
+        pub fn init(allocator: Allocator, arena: Allocator, task: Task) watch.Error!Self {
             const room: Room = try .init(arena, task.chunk_bytes);
             const dictionary = if (task.preset) |preset| try preset.indexed(SearchTree, allocator) else null;
             const first = @max(task.first, SearchTree.lengthOf(dictionary));
@@ -143,6 +144,8 @@ pub fn ChunkMatches(comptime Format: type) type {
             table.starts[0] = 0;
             var done: usize = 0;
             while (done < total) : (self.progress.positions.store(done, .release)) {
+                // A chunk is too short to stop within, but too long to hold an event loop for.
+                _ = watch.stopsAfter(0);
                 self.finder.seek(self.start + done - self.finder_start);
                 const wanted = @min(total, done + batch_positions);
                 while (done < wanted) done += table.append(&self.finder, source, done, wanted - done, total);

@@ -13,6 +13,7 @@ const SearchTree = @import("../dictionary/search_tree.zig");
 const Finder = @import("../match/finder.zig");
 const Tree = @import("../match/tree.zig").Tree;
 const parallel = @import("../support/parallel.zig");
+const watch = @import("../support/watch.zig");
 
 /// The finder's output passes through buffers on the stack, which at this size stay in the L2 cache.
 const batch_positions = 512;
@@ -53,7 +54,7 @@ pub fn MatchTable(comptime Format: type) type {
             return ownBytes(positions) + sorted_bytes * Tree.bytes_per_position;
         }
 
-        pub fn init(allocator: Allocator, positions: usize) Allocator.Error!Self {
+        pub fn init(allocator: Allocator, positions: usize) watch.Error!Self {
             const tiles = tileCount(positions, 0);
             const starts = try allocator.alloc(u32, positions + tiles);
             errdefer allocator.free(starts);
@@ -80,12 +81,13 @@ pub fn MatchTable(comptime Format: type) type {
         };
 
         /// Finds the matches of `text[start..]`, whose first position becomes position 0.
-        pub fn fill(self: Self, allocator: Allocator, source: Source, threads: usize) Allocator.Error!void {
+        pub fn fill(self: Self, allocator: Allocator, source: Source, threads: usize) watch.Error!void {
             const total = source.text.len - source.start;
             const tiles = tileCount(total, source.window);
             assert(total + tiles <= self.starts.len);
             var job: Filling = .{ .table = self, .allocator = allocator, .source = source, .tiles = tiles };
             parallel.forEach(threads, tiles, &job, Filling.fillTile);
+            try watch.check();
             if (job.has_failed.raw) return error.OutOfMemory;
 
             // Close the spaces between the tiles.
@@ -122,7 +124,7 @@ pub fn MatchTable(comptime Format: type) type {
             }
         };
 
-        fn fillAlone(self: Self, allocator: Allocator, source: Source) Allocator.Error!void {
+        fn fillAlone(self: Self, allocator: Allocator, source: Source) watch.Error!void {
             const total = self.starts.len - 1;
             var finder: Finder = try .init(allocator, .{
                 .min_length = Format.min_length,
@@ -137,7 +139,10 @@ pub fn MatchTable(comptime Format: type) type {
             finder.seek(source.start - first);
             self.starts[0] = 0;
             var done: usize = 0;
-            while (done < total) done += self.append(&finder, source, done, total - done, total);
+            while (done < total) {
+                try watch.check();
+                done += self.append(&finder, source, done, total - done, total);
+            }
         }
 
         /// `appendBatch`, and the longer matches that the dictionary has. Position 0 is at `source.start`.

@@ -3,7 +3,6 @@
 const std = @import("std");
 const crc32 = @import("../checksum/crc32.zig");
 const codec = @import("../codec/transfer.zig");
-const Cancel = @import("../support/cancel.zig");
 const parallel = @import("../support/parallel.zig");
 const container = @import("container.zig");
 const payload = @import("payload.zig");
@@ -154,8 +153,8 @@ fn decodeAll(decoder: *Decoder, blocks: []Block, transfer: *Transfer) codec.Erro
         block.text = room[0..block.header.length];
         room = room[block.text.len..];
     }
-    const batch: Batch = .{ .allocator = decoder.allocator, .blocks = blocks, .cancel = transfer.cancel };
-    parallel.forEach(blocks.len, blocks.len, batch, Batch.work);
+    const batch: Batch = .{ .allocator = decoder.allocator, .blocks = blocks };
+    parallel.forEach(@min(transfer.threads, blocks.len), blocks.len, batch, Batch.work);
     for (blocks) |block| {
         block.result catch |fault| {
             return if (fault == error.CorruptData) decoder.fault.corrupt("a block is damaged") else fault;
@@ -169,7 +168,6 @@ fn decodeAll(decoder: *Decoder, blocks: []Block, transfer: *Transfer) codec.Erro
 const Batch = struct {
     allocator: std.mem.Allocator,
     blocks: []Block,
-    cancel: *const Cancel,
 
     fn work(batch: Batch, index: usize, _: usize) void {
         batch.blocks[index].result = batch.decode(batch.blocks[index]);
@@ -179,9 +177,9 @@ const Batch = struct {
         if (crc32.update(0, block.payload) != block.header.payload_checksum) return error.CorruptData;
         switch (block.header.method) {
             .stored => container.shift(.restore, block.payload, block.text),
-            .fast => try payload.decode(batch.allocator, .fast, block.payload, block.text, batch.cancel),
-            .normal => try payload.decode(batch.allocator, .normal, block.payload, block.text, batch.cancel),
-            .strong => try payload.decode(batch.allocator, .strong, block.payload, block.text, batch.cancel),
+            .fast => try payload.decode(batch.allocator, .fast, block.payload, block.text),
+            .normal => try payload.decode(batch.allocator, .normal, block.payload, block.text),
+            .strong => try payload.decode(batch.allocator, .strong, block.payload, block.text),
             .end, _ => unreachable,
         }
         if (crc32.update(0, block.text) != block.header.content_checksum) return error.CorruptData;

@@ -3,7 +3,6 @@
 const std = @import("std");
 const crc32 = @import("../checksum/crc32.zig");
 const codec = @import("../codec/settings.zig");
-const Cancel = @import("../support/cancel.zig");
 const container = @import("container.zig");
 const payload = @import("payload.zig");
 
@@ -62,12 +61,11 @@ pub fn encode(
     allocator: std.mem.Allocator,
     segment: codec.Segment,
     out: []u8,
-    cancel: *const Cancel,
 ) codec.Error!usize {
     const text = segment.text;
     if (text.len == 0) return 0;
     const room = out[@sizeOf(container.Header)..][0..text.len];
-    const coded = try payload.encode(allocator, text, encoder.effort, room[0 .. text.len - 1], cancel);
+    const coded = try payload.encode(allocator, text, encoder.effort, room[0 .. text.len - 1]);
     if (coded == null) container.shift(.store, text, room);
     const stored = room[0 .. coded orelse text.len];
     return stored.len + container.write(container.Header{

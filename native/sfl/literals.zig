@@ -5,19 +5,19 @@ const Allocator = std.mem.Allocator;
 const inverse = @import("../bwt/inverse.zig");
 const transform = @import("../bwt/transform.zig");
 const huffman = @import("../entropy/huffman.zig");
-const Cancel = @import("../support/cancel.zig");
+const watch = @import("../support/watch.zig");
 const model = @import("model.zig");
 const range_coder = @import("range_coder.zig");
 const Tree = @import("tree.zig");
 
 pub const Strength = model.Strength;
-pub const Error = Allocator.Error || Cancel.Error;
+pub const Error = watch.Error;
 
 pub const Sorted = struct {
     bytes: []u8,
     sentinel: u32,
 
-    pub fn init(allocator: Allocator, literals: []const u8) Allocator.Error!Sorted {
+    pub fn init(allocator: Allocator, literals: []const u8) watch.Error!Sorted {
         const bytes = try allocator.alloc(u8, literals.len);
         errdefer allocator.free(bytes);
         return .{ .bytes = bytes, .sentinel = @intCast(try transform.withSentinel(allocator, literals, bytes, 1)) };
@@ -33,7 +33,6 @@ pub const Sorted = struct {
         allocator: Allocator,
         strength: Strength,
         out: []u8,
-        cancel: *const Cancel,
     ) Error!?usize {
         // Only a byte that differs from the one before goes down the tree.
         var counts: [256]u32 = @splat(0);
@@ -46,7 +45,7 @@ pub const Sorted = struct {
         huffman.codeLengths(&counts, Tree.max_depth, &lengths);
         var coder: range_coder.Encoder = .{ .out = out };
         _ = codeHead(&coder, sorted.sentinel, &lengths);
-        try model.code(allocator, strength, &coder, &Tree.init(&lengths).?, sorted.bytes, cancel);
+        try model.code(allocator, strength, &coder, &Tree.init(&lengths).?, sorted.bytes);
         return coder.finish();
     }
 };
@@ -69,14 +68,17 @@ pub fn decode(
     strength: Strength,
     coded: []const u8,
     literals: []u8,
-    cancel: *const Cancel,
 ) (Error || error{CorruptData})!void {
     var coder: range_coder.Decoder = .init(coded);
     var lengths: [256]u8 = @splat(0);
     const sentinel = codeHead(&coder, 0, &lengths);
     if (sentinel > literals.len) return error.CorruptData;
     const tree = Tree.init(&lengths) orelse return error.CorruptData;
-    try model.code(allocator, strength, &coder, &tree, literals, cancel);
+    var stage: watch.Stage = undefined;
+    // The rest of the time goes to the inverse, which does not report.
+    stage.begin(coded.len / 8 * 7, literals.len);
+    defer stage.end();
+    try model.code(allocator, strength, &coder, &tree, literals);
     if (coder.isOverrun()) return error.CorruptData;
     inverse.withSentinel(allocator, literals, sentinel, literals, 1) catch |fault| switch (fault) {
         error.NotABwt => return error.CorruptData,

@@ -5,7 +5,7 @@
 //! questions a byte.
 
 const std = @import("std");
-const Cancel = @import("../support/cancel.zig");
+const watch = @import("../support/watch.zig");
 const simd = @import("../support/simd.zig");
 const Context = @import("context.zig");
 const predictors = @import("predictors.zig");
@@ -24,8 +24,7 @@ pub fn code(
     coder: anytype,
     tree: *const Tree,
     bytes: []u8,
-    cancel: *const Cancel,
-) (std.mem.Allocator.Error || Cancel.Error)!void {
+) watch.Error!void {
     switch (strength) {
         inline else => |known| {
             const model = try allocator.create(Model(known));
@@ -34,8 +33,9 @@ pub fn code(
             model.run_lengths = .{};
             var done: usize = 0;
             while (done < bytes.len and !coder.isOverrun()) {
-                try cancel.check();
-                done = model.codePiece(coder, tree, bytes, done);
+                const start = done;
+                done = model.codePiece(coder, tree, bytes, start);
+                try watch.advance(done - start);
             }
         },
     }

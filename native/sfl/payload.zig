@@ -4,7 +4,8 @@ const std = @import("std");
 const Allocator = std.mem.Allocator;
 const histogram = @import("../entropy/histogram.zig");
 const information = @import("../entropy/information.zig");
-const Cancel = @import("../support/cancel.zig");
+const sort = @import("../suffix/sort.zig");
+const watch = @import("../support/watch.zig");
 const varint = @import("../support/varint.zig");
 const container = @import("container.zig");
 const literals = @import("literals.zig");
@@ -24,17 +25,21 @@ const head_room = 3 * varint.max_bytes;
 const min_copies_to_retry = 16;
 
 /// Returns how much of `out` it filled, or null if that is too small.
-pub fn encode(allocator: Allocator, text: []const u8, effort: Effort, out: []u8, cancel: *const Cancel) Error!?usize {
+pub fn encode(allocator: Allocator, text: []const u8, effort: Effort, out: []u8) Error!?usize {
     if (out.len <= head_room) return null;
     const space = try allocator.alloc(u8, text.len);
     defer allocator.free(space);
-    var job: Job = .{ .allocator = allocator, .text = text, .out = out, .cancel = cancel, .literal_space = space };
+    var job: Job = .{ .allocator = allocator, .text = text, .out = out, .literal_space = space };
     var worth = guessWorth(text);
+    // A trial takes about half as long as the last encoding.
+    job.share = if (effort.trials > 0) text.len / (effort.trials + 3) else 0;
     if (effort.trials > 0) worth = try job.searchWorth(worth, effort.trials);
+    job.share = text.len - job.reported;
     const size = try job.encode(worth, effort.strength);
     // Many copies with hardly any literals between them suggest a self-similar text, such as a Fibonacci word.
     // Its BWT is a few runs, so it may be smaller with no copies at all.
     if (job.last.copies < min_copies_to_retry or job.last.literals.len > 2 * job.last.coded.len) return size;
+    job.share = 0;
     const without = try job.encode(0, effort.strength) orelse out.len;
     return if (without < size orelse out.len) without else job.encode(worth, effort.strength);
 }
@@ -43,15 +48,21 @@ const Job = struct {
     allocator: Allocator,
     text: []const u8,
     out: []u8,
-    cancel: *const Cancel,
     literal_space: []u8,
     last: repeats.Parse = .{ .literals = &.{}, .copies = 0, .coded = &.{} },
+    /// The bytes of progress that the next encoding stands for, and those of the ones before it.
+    share: usize = 0,
+    reported: usize = 0,
 
     fn encode(job: *Job, worth: repeats.Worth, strength: Strength) Error!?usize {
-        try job.cancel.check();
         const out = job.out;
-        const parsed = try repeats.takeOut(job.allocator, job.text, worth, job.literal_space, out[head_room..]);
-        const parse = parsed orelse return null;
+        job.reported += job.share;
+        const parse = parsed: {
+            var stage: watch.Stage = undefined;
+            stage.begin(job.share / 10, job.text.len);
+            defer stage.end();
+            break :parsed try repeats.takeOut(job.allocator, job.text, worth, job.literal_space, out[head_room..]);
+        } orelse return null;
         job.last = parse;
         var filled: usize = 0;
         for ([_]usize{ parse.literals.len, parse.copies, parse.coded.len }) |number| {
@@ -64,17 +75,25 @@ const Job = struct {
         if (!try job.looksRandom(parse.literals, room)) {
             // Coded literals must be shorter than stored ones, which is how the decoder tells them apart.
             const shorter = room[0..@min(room.len, parse.literals.len - 1)];
-            if (try job.encodeLiterals(parse.literals, strength, shorter)) |size| return filled + size;
+            if (try job.encodeLiterals(parse.literals, strength, shorter, job.share / 10 * 9)) |size| return filled + size;
         }
         if (parse.literals.len > room.len) return null;
         container.shift(.store, parse.literals, room[0..parse.literals.len]);
         return filled + parse.literals.len;
     }
 
-    fn encodeLiterals(job: *const Job, bytes: []const u8, strength: Strength, room: []u8) Error!?usize {
-        const sorted: literals.Sorted = try .init(job.allocator, bytes);
+    /// Sorting and coding each stand for half of `share`.
+    fn encodeLiterals(job: *const Job, bytes: []const u8, strength: Strength, room: []u8, share: usize) Error!?usize {
+        var stage: watch.Stage = undefined;
+        const sorted: literals.Sorted = sorted: {
+            stage.begin(share / 2, sort.steps_per_byte * bytes.len);
+            defer stage.end();
+            break :sorted try .init(job.allocator, bytes);
+        };
         defer sorted.deinit(job.allocator);
-        return sorted.encode(job.allocator, strength, room, job.cancel);
+        stage.begin(share / 2, bytes.len);
+        defer stage.end();
+        return sorted.encode(job.allocator, strength, room);
     }
 
     /// Whether every piece has all byte values about equally often, and four of them do not compress at all. Such
@@ -91,7 +110,7 @@ const Job = struct {
         }
         for (0..4) |i| {
             const piece = bytes[bytes.len / 4 * i ..][0..piece_bytes];
-            if (try job.encodeLiterals(piece, .fast, room[0..piece_bytes]) != null) return false;
+            if (try job.encodeLiterals(piece, .fast, room[0..piece_bytes], 0) != null) return false;
         }
         return true;
     }
@@ -158,7 +177,6 @@ pub fn decode(
     strength: Strength,
     payload: []const u8,
     text: []u8,
-    cancel: *const Cancel,
 ) (Error || error{CorruptData})!void {
     var rest = payload;
     const count = try varint.take(&rest);
@@ -170,6 +188,6 @@ pub fn decode(
     const coded = rest[coded_bytes..];
     if (coded.len == count) {
         container.shift(.restore, coded, tail);
-    } else try literals.decode(allocator, strength, coded, tail, cancel);
+    } else try literals.decode(allocator, strength, coded, tail);
     try repeats.putBack(text, count, copies, rest[0..coded_bytes]);
 }

@@ -7,6 +7,7 @@ const Landmarks = @import("../match/landmarks.zig").Landmarks;
 const long_repeats = @import("../match/long_repeats.zig");
 const copy = @import("../support/copy.zig");
 const simd = @import("../support/simd.zig");
+const watch = @import("../support/watch.zig");
 const Copies = @import("copies.zig");
 const range_coder = @import("range_coder.zig");
 const Repeat = long_repeats.Repeat;
@@ -67,6 +68,7 @@ fn Parser(comptime Fine: type) type {
             var count: usize = 0;
             var copies: u32 = 0;
             while (self.next()) |repeat| : (copies += 1) {
+                try watch.advance(repeat.end - self.anchor);
                 const skipped = text[self.anchor..repeat.start];
                 @memcpy(literals[count..][0..skipped.len], skipped);
                 count += skipped.len;

@@ -14,10 +14,11 @@ const Allocator = std.mem.Allocator;
 const histogram = @import("../entropy/histogram.zig");
 const RankBits = @import("../index/rank_bits.zig");
 const simd = @import("../support/simd.zig");
+const watch = @import("../support/watch.zig");
 const Collection = @import("collection.zig");
 const sort = @import("sort.zig");
 
-pub const Error = Allocator.Error || error{LimitExceeded};
+pub const Error = watch.Error || error{LimitExceeded};
 
 /// Text `i` is `bytes[starts[i]..starts[i + 1]]`. The `k`-th suffix starts at `offsets[k]` of text `texts[k]`.
 pub fn sortSuffixes(

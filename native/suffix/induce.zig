@@ -8,6 +8,7 @@
 
 const std = @import("std");
 const simd = @import("../support/simd.zig");
+const watch = @import("../support/watch.zig");
 
 /// The suffix before this entry's is of type S. An entry of 0 is vacant or has no suffix before it.
 pub const follows_s: u32 = 1 << 31;
@@ -96,12 +97,14 @@ pub inline fn positionsBefore(entries: simd.Quad) simd.Quad {
 
 /// Enough to keep memory busy, and few enough that the pass seldom writes into the block it is in.
 const block_entries = 256;
+/// About a millisecond of work.
+const watched_entries = 256 * block_entries;
 /// A shorter array (1 MiB) stays near enough in cache that prefetching the targets costs more than it saves.
 const min_prefetched_entries = 1 << 18;
 
 /// Runs a whole pass. A step can miss the cache three times (in the text, in the cursors and at the
 /// entry it writes) and mispredict whether the entry serves. So it goes a block at a time, with a
-/// tight loop for each of those.
+/// tight loop for each of those. A pass that keeps all may be stopped by the watch.
 pub fn run(
     comptime pass: Pass,
     comptime keep: Keep,
@@ -115,6 +118,7 @@ pub fn run(
     const first = if (pass == .l) 0 else sa.len - 1;
     var done: usize = 0;
     while (done < sa.len) {
+        if (done % watched_entries == 0 and watch.stopsAfter(watched_entries) and keep == .all) return;
         const end = @min(done + block_entries, sa.len);
         if (end - done == block_entries) done += runBlock(pass, keep, text, sa, cursors, pass.ahead(first, done));
         for (done..end) |steps| step(pass, keep, text, sa, cursors, pass.ahead(first, steps));

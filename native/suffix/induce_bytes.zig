@@ -9,6 +9,7 @@ const std = @import("std");
 const parallel = @import("../support/parallel.zig");
 const byteBefore = @import("verify.zig").byteBefore;
 const simd = @import("../support/simd.zig");
+const watch = @import("../support/watch.zig");
 const induce = @import("induce.zig");
 const Pass = induce.Pass;
 
@@ -91,7 +92,16 @@ fn Job(comptime pass: Pass) type {
 
         out: Output,
         front: Front(pass) = .{},
+        reported: usize = 0,
+        is_stopped: bool = false,
         counts: [max_threads][256]u32 align(std.atomic.cache_line) = undefined,
+
+        /// Reports to the watch now and then. Only one thread may call it.
+        inline fn stopsAt(self: *Self, done: usize) bool {
+            if (done - self.reported < round_entries) return false;
+            defer self.reported = done;
+            return watch.stopsAfter(done - self.reported);
+        }
 
         /// Works until the pass ends or `enough` settled entries lie ahead.
         fn runAlone(self: *Self, enough: usize) void {
@@ -100,6 +110,7 @@ fn Job(comptime pass: Pass) type {
             var front = self.front;
             defer self.front = front;
             while (front.done < sa.len) {
+                if (self.stopsAt(front.done)) front.done = sa.len;
                 const settled = front.settled(sa.len);
                 if (settled >= enough) return;
                 if (settled < min_settled) {
@@ -159,7 +170,9 @@ fn Job(comptime pass: Pass) type {
                         }
                     }
                     self.counts[member.index] = counts;
+                    if (member.index == 0 and self.stopsAt(front.done)) self.is_stopped = true;
                     member.sync();
+                    if (self.is_stopped) return;
 
                     var cursors = self.reserve(&front.cursors, member);
                     for (entries[0..gathered], symbols[0..gathered], befores[0..gathered]) |entry, symbol, before| {

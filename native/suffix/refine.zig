@@ -10,6 +10,7 @@
 const std = @import("std");
 const radix = @import("../support/radix.zig");
 const simd = @import("../support/simd.zig");
+const watch = @import("../support/watch.zig");
 const mark = @import("groups.zig").mark;
 
 /// The largest group that can be sorted without spare room in the array: 64 KiB of stack.
@@ -18,6 +19,9 @@ const scratch_members = 1 << 13;
 const budget_per_suffix = 4;
 /// Positions between the prefetch of a group, the prefetch of its members' ranks, and its sort.
 const lookahead = 48;
+
+/// A few milliseconds of work.
+const watched_positions = 1 << 16;
 
 const Member = extern struct { key: u32, position: u32 };
 
@@ -40,6 +44,7 @@ pub noinline fn sort(ranks: []u32, space: []u32) bool {
     var position = ranks.len;
     while (position > 0) {
         position -= 1;
+        if (position % watched_positions == 0 and watch.stopsAfter(2 * watched_positions)) return false;
         if (position >= 2 * lookahead) prefetchGroups(ranks, sa, position);
         if (ranks[position] & mark != 0) continue;
         const size = split(ranks, sa, ranks[position], buffer) orelse return false;

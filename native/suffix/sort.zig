@@ -13,6 +13,7 @@ const std = @import("std");
 const Allocator = std.mem.Allocator;
 const parallel = @import("../support/parallel.zig");
 const simd = @import("../support/simd.zig");
+const watch = @import("../support/watch.zig");
 const Buckets = @import("buckets.zig").Buckets;
 const groups = @import("groups.zig");
 const induce = @import("induce.zig");
@@ -25,6 +26,9 @@ const refine = @import("refine.zig");
 
 /// The top bit of an entry is a flag while sorting.
 pub const max_length = std.math.maxInt(i32);
+
+/// About how many steps a sort of bytes reports to its watch for each of them.
+pub const steps_per_byte = 4;
 
 /// The most that naming may allocate rather than fall back on induction. Short texts need it: they
 /// have more distinct substrings for their size.
@@ -39,7 +43,7 @@ pub const Resources = struct {
 };
 
 /// Writes the suffix array of `text` to the front of `space`. The rest of `space`, if any, is scratch.
-pub fn sortBytes(allocator: Allocator, text: []const u8, space: []u32, threads: usize) Allocator.Error!void {
+pub fn sortBytes(allocator: Allocator, text: []const u8, space: []u32, threads: usize) watch.Error!void {
     return sortText(u8, allocator, text, 256, space, threads);
 }
 
@@ -50,7 +54,7 @@ pub fn sortBytesNoting(
     space: []u32,
     preceding: []u8,
     threads: usize,
-) Allocator.Error!void {
+) watch.Error!void {
     return sortWith(u8, .{ .allocator = allocator, .threads = threads }, text, 256, space, preceding.ptr);
 }
 
@@ -62,13 +66,13 @@ pub fn sortText(
     alphabet: usize,
     space: []u32,
     threads: usize,
-) Allocator.Error!void {
+) watch.Error!void {
     return sortWith(Symbol, .{ .allocator = allocator, .threads = threads }, text, alphabet, space, null);
 }
 
 /// The same for a text that it may overwrite, in which each symbol below `distinct` occurs, and the
 /// last one only once.
-pub fn sortNames(allocator: Allocator, names: []u32, distinct: usize, space: []u32) Allocator.Error!void {
+pub fn sortNames(allocator: Allocator, names: []u32, distinct: usize, space: []u32) watch.Error!void {
     const reduced: Reduced = .{ .names = names, .space = space, .distinct = distinct };
     if (names.len > 0) try reduced.sort(.{ .allocator = allocator, .threads = 1 });
 }
@@ -81,7 +85,7 @@ pub fn sortWith(
     alphabet: usize,
     space: []u32,
     preceding: ?[*]u8,
-) Allocator.Error!void {
+) watch.Error!void {
     std.debug.assert(text.len <= max_length and text.len <= space.len);
     if (text.len == 0) return;
     const level: Level(Symbol) = .{
@@ -93,7 +97,9 @@ pub fn sortWith(
     };
     if (level.census.total() > 0) {
         const reduced = try level.name();
+        try watch.advance(text.len);
         try reduced.sort(resources);
+        try watch.check();
     }
     try level.induceFromOrder(preceding);
 }
@@ -107,13 +113,14 @@ const Reduced = struct {
     /// The names are not written yet. Instead, `space` starts with their groups.
     grouped: bool = false,
 
-    fn sort(reduced: Reduced, resources: Resources) Allocator.Error!void {
+    fn sort(reduced: Reduced, resources: Resources) watch.Error!void {
         const names = reduced.names;
         const sa = reduced.space[0..names.len];
         var alphabet = reduced.distinct;
         if (refine.suits(names.len, alphabet)) {
             if (reduced.grouped) groups.toRanks(sa, names) else groups.fromNames(names, alphabet, sa);
             if (refine.sort(names, reduced.space)) return;
+            try watch.check();
             alphabet = groups.toNames(sa, names);
         } else if (reduced.grouped) alphabet = groups.toNames(sa, names);
         if (alphabet > 256) return sortWith(u32, resources, names, alphabet, reduced.space, null);
@@ -135,7 +142,7 @@ fn Level(comptime Symbol: type) type {
         space: []u32,
         census: lms.Census,
 
-        noinline fn name(self: *const Self) Allocator.Error!Reduced {
+        noinline fn name(self: *const Self) watch.Error!Reduced {
             const split = self.space.len - self.census.total();
             var reduced: Reduced = .{ .space = self.space[0..split], .names = self.space[split..] };
             if (try self.nameDirectly(&reduced)) return reduced;
@@ -148,7 +155,7 @@ fn Level(comptime Symbol: type) type {
         }
 
         /// Returns false if there is too little room.
-        fn nameDirectly(self: *const Self, reduced: *Reduced) Allocator.Error!bool {
+        fn nameDirectly(self: *const Self, reduced: *Reduced) watch.Error!bool {
             const census = &self.census;
             const allocator, const threads = .{ self.resources.allocator, self.resources.threads };
             const allowed = self.resources.naming_words;
@@ -173,7 +180,7 @@ fn Level(comptime Symbol: type) type {
         }
 
         /// Finishes the array, whose front holds the suffix array of the names.
-        noinline fn induceFromOrder(self: *const Self, preceding: ?[*]u8) Allocator.Error!void {
+        noinline fn induceFromOrder(self: *const Self, preceding: ?[*]u8) watch.Error!void {
             const text = self.text;
             const sa = self.space[0..text.len];
             const order = sa[0..self.census.total()];
@@ -184,15 +191,17 @@ fn Level(comptime Symbol: type) type {
             self.census.list(Symbol, text, positions);
             const lookup: Lookup = .{ .indexes = order, .table = positions };
             parallel.forRanges(self.resources.threads, order.len, lookup, Lookup.apply);
+            try watch.advance(order.len);
             buckets.spread(Symbol, text, sa, positions);
             inline for (.{ .l, .s }) |pass| {
                 if (Symbol == u8) {
                     induce_bytes.run(pass, text, sa, preceding, buckets.starts, self.resources.threads);
                 } else induce.run(pass, .all, Symbol, text, sa, buckets.starts, buckets.cursors);
+                try watch.check();
             }
         }
 
-        fn countBuckets(self: *const Self) Allocator.Error!struct { Scratch, Buckets } {
+        fn countBuckets(self: *const Self) watch.Error!struct { Scratch, Buckets } {
             const free = self.space[self.text.len..];
             const scratch: Scratch = try .take(self.resources.allocator, free, Buckets.wantedWords(self.alphabet));
             return .{ scratch, .count(Symbol, self.text, self.alphabet, scratch.words) };
@@ -222,7 +231,7 @@ const Scratch = struct {
     words: []u32,
     owned: bool,
 
-    fn take(allocator: Allocator, free: []u32, min_words: usize) Allocator.Error!Scratch {
+    fn take(allocator: Allocator, free: []u32, min_words: usize) watch.Error!Scratch {
         if (free.len >= min_words) return .{ .words = free, .owned = false };
         return .{ .words = try allocator.alloc(u32, min_words), .owned = true };
     }

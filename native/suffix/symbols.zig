@@ -2,6 +2,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const watch = @import("../support/watch.zig");
 const radix = @import("../support/radix.zig");
 const sort = @import("sort.zig");
 
@@ -12,7 +13,7 @@ pub fn sortSymbols(
     text: []const Symbol,
     sa: []u32,
     threads: usize,
-) Allocator.Error!void {
+) watch.Error!void {
     if (text.len == 0) return;
     const largest = std.mem.max(Symbol, text);
     if (largest < 256) {
@@ -32,7 +33,7 @@ pub fn sortSymbols(
 }
 
 /// Replaces each symbol by its rank among the distinct ones, and returns how many those are.
-fn rankInPlace(allocator: Allocator, text: []u32) Allocator.Error!usize {
+fn rankInPlace(allocator: Allocator, text: []u32) watch.Error!usize {
     const Occurrence = struct { key: u32, position: u32 };
     const occurrences = try allocator.alloc(Occurrence, text.len);
     defer allocator.free(occurrences);

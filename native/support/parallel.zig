@@ -4,6 +4,8 @@
 const std = @import("std");
 const builtin = @import("builtin");
 const Helpers = @import("helpers.zig");
+const Local = @import("local.zig").Local;
+const watch = @import("watch.zig");
 
 pub const max_threads = Helpers.max_helpers + 1;
 pub const spawn_config = Helpers.spawn_config;
@@ -77,7 +79,7 @@ pub fn waitUntil(count: *const std.atomic.Value(usize), least: usize) void {
 }
 
 /// The helpers of this thread's innermost `Scope`, unless they are at work.
-threadlocal var at_hand: ?*Helpers = null;
+const at_hand = Local(Helpers);
 
 /// Between `open` and `close`, the calls of `run` on this thread share their helpers, where each would start its own.
 pub const Scope = struct {
@@ -86,13 +88,15 @@ pub const Scope = struct {
 
     pub fn open(scope: *Scope) void {
         scope.helpers.count = 0;
-        scope.outer = at_hand;
-        at_hand = &scope.helpers;
+        if (max_threads == 1) return;
+        scope.outer = at_hand.get();
+        at_hand.set(&scope.helpers);
     }
 
     pub fn close(scope: *Scope) void {
-        if (max_threads > 1) scope.helpers.dismiss();
-        at_hand = scope.outer;
+        if (max_threads == 1) return;
+        scope.helpers.dismiss();
+        at_hand.set(scope.outer);
     }
 };
 
@@ -101,10 +105,14 @@ pub fn run(threads: usize, context: anytype, comptime work: fn (@TypeOf(context)
     const Shared = struct {
         crew: Crew = .{},
         context: @TypeOf(context),
+        watched: ?*watch.Watch = null,
 
         fn help(erased: *anyopaque, helper: usize) void {
             const shared: *@This() = @ptrCast(@alignCast(erased));
             const crew = &shared.crew;
+            var stage: watch.Stage = undefined;
+            stage.attach(shared.watched);
+            defer stage.end();
             waitUntil(&crew.size, 1);
             work(shared.context, .{ .crew = crew, .index = helper + 1, .count = crew.size.load(.acquire) });
         }
@@ -115,9 +123,10 @@ pub fn run(threads: usize, context: anytype, comptime work: fn (@TypeOf(context)
     var own: Helpers = undefined;
     own.count = 0;
     defer own.dismiss();
-    const scoped = at_hand;
-    at_hand = null;
-    defer at_hand = scoped;
+    const scoped = at_hand.get();
+    at_hand.set(null);
+    defer at_hand.set(scoped);
+    shared.watched = watch.current();
     const helpers = scoped orelse &own;
     const started = helpers.start(@min(threads, max_threads) - 1, .{ .run = Shared.help, .context = &shared });
     shared.crew.size.store(started + 1, .release);

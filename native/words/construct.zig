@@ -76,7 +76,7 @@ fn deflateVocabulary(allocator: Allocator, census: *const Census, ranking: []con
     const deflated = try allocator.alloc(u8, encoder.bound(listing.items.len));
     errdefer allocator.free(deflated);
     header.vocabulary_bytes = listing.items.len;
-    const written = encoder.encode(allocator, listing.items, 0, true, deflated, &.{}) catch return error.OutOfMemory;
+    const written = encoder.encode(allocator, listing.items, 0, true, deflated) catch return error.OutOfMemory;
     header.deflated_bytes = @intCast(written);
     return deflated;
 }

@@ -7,7 +7,7 @@ const PrefixTables = @import("../dictionary/prefix_tables.zig");
 const long_repeats = @import("../match/long_repeats.zig");
 const chunk_matches = @import("../parse/chunk_matches.zig");
 const Lazy = @import("../parse/lazy.zig");
-const Cancel = @import("../support/cancel.zig");
+const watch = @import("../support/watch.zig");
 const Scratch = @import("../support/scratch.zig");
 const Blocks = @import("blocks.zig");
 const Dictionary = @import("dictionary.zig");
@@ -174,7 +174,6 @@ pub fn encode(
     allocator: Allocator,
     segment: codec.Segment,
     out: []u8,
-    cancel: *const Cancel,
 ) codec.Error!usize {
     const length = segment.text.len - segment.start;
     const is_first = segment.offset == 0;
@@ -239,12 +238,12 @@ pub fn encode(
 
     var start = history;
     while (start < text.len) {
-        try cancel.check();
+        try watch.check();
         const end = start + nextChunkBytes(text.len - start, chunk_bytes);
         const next_end = end + nextChunkBytes(text.len - end, chunk_bytes);
         const layout = switch (parser) {
             .lazy => |*lazy| blocks.layOut(text[start..end], lazy.parse(start, end, blocks.offsets.latest[0..2].*)),
-            .optimal => |*optimizer| try optimizer.parse(end, next_end, &blocks, cancel),
+            .optimal => |*optimizer| try optimizer.parse(end, next_end, &blocks),
         };
         blocks.write(text[start..end], layout, segment.is_last and end == text.len);
         start = end;

@@ -9,7 +9,7 @@ const chunk_matches = @import("../parse/chunk_matches.zig");
 const Lazy = @import("../parse/lazy.zig");
 const with_repeats = @import("../parse/with_repeats.zig");
 const Workspace = @import("../parse/workspace.zig");
-const Cancel = @import("../support/cancel.zig");
+const watch = @import("../support/watch.zig");
 const parallel = @import("../support/parallel.zig");
 const Blocks = @import("blocks.zig");
 const drafts = @import("draft.zig");
@@ -107,8 +107,7 @@ pub fn parse(
     end: usize,
     next_end: usize,
     blocks: *const Blocks,
-    cancel: *const Cancel,
-) Cancel.Error!Blocks.Layout {
+) watch.Error!Blocks.Layout {
     const matches = &optimizer.matches;
     if (matches.end < end) matches.advance(end);
     optimizer.next_end = next_end;
@@ -140,7 +139,7 @@ pub fn parse(
     if (is_review and passes.hasCheapLiterals()) passes.reviewPenalty();
     if (isMostlyGaps(&optimizer.problem)) passes.tryLazy();
     for (0..effort.wide_passes) |_| {
-        try cancel.check();
+        try watch.check();
         passes.parse(effort.width);
     }
     passes.returnToBest();

@@ -1,21 +1,21 @@
 /** The ARMv8 library, as it is shipped, in Deno for ARM under qemu-user. It must give this machine's bytes. */
 
 import assert from "node:assert/strict";
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { build } from "../../scripts/build.mjs";
 import { locate, pinned, root } from "../../scripts/tools.mjs";
+import { needing, needingTool } from "../support/tools.mjs";
 
 const QEMU = "qemu-aarch64-static";
 /** Where Debian's libc6-arm64-cross and libgcc-s1-arm64-cross put their files. */
 const SYSTEM = "/usr/aarch64-linux-gnu";
 
-const skip = spawnSync(QEMU, ["--version"]).status !== 0
-  ? `${QEMU} is not installed`
-  : !existsSync(join(SYSTEM, "lib/libgcc_s.so.1")) && "libgcc-s1-arm64-cross is not installed";
+const skip = needingTool(QEMU).skip ||
+  needing("libgcc-s1-arm64-cross", existsSync(join(SYSTEM, "lib/libgcc_s.so.1"))).skip;
 
 /** npm refuses to install another CPU's package, but it does pack one. */
 function armDeno() {

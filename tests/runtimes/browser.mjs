@@ -1,10 +1,11 @@
 /** Chromium decodes what the examples send. */
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { inChromium } from "./chromium.mjs";
 import { buildReleases, startStaticWorker } from "./releases.mjs";
-import { startExample } from "./support.mjs";
+import { bundle, listen, startExample } from "./support.mjs";
 
 const PATIENT = { timeout: 90_000 };
 
@@ -46,4 +47,34 @@ test("Chromium runs a new release's script from a delta that workerd serves", PA
     return [first.version, coding, globalThis.app.version, globalThis.app.squares.at(-1)];
   });
   assert.deepEqual(seen, [1, "dcb", 2, 1999 ** 2]);
+});
+
+test("in Chromium, the manual's Web Worker compresses, and so does a page that pauses", PATIENT, async (context) => {
+  const [, recipe] = /```js ignore\n(const worker = new Worker[^`]*)/.exec(readFileSync("docs/api.md", "utf8"));
+  const modules = {
+    "/recipe.js": recipe,
+    "/web_worker.js": bundle("examples/web_worker.ts"),
+    "/edge.js": bundle("src/edge.ts"),
+  };
+  const port = await listen(
+    context,
+    ({ url }, out) => out.writeHead(200, { "content-type": "text/javascript" }).end(modules[url]),
+  );
+  const seen = await inChromium(context, () => `http://127.0.0.1:${port}`, async () => {
+    const [{ compressInWorker }, { compressAsync }] = [await import("/recipe.js"), await import("/edge.js")];
+    const text = Array.from({ length: 60_000 }, (_, i) => i * i).join();
+    let turns = 0;
+    setInterval(() => turns++);
+    const here = await compressAsync(text, "gzip");
+    const hasPaused = turns > 3;
+    const there = await compressInWorker(text, "gzip");
+    const back = await new Response(new Blob([there]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+    return [
+      hasPaused,
+      back === text,
+      String(here) === String(there),
+      await compressInWorker(text, "rar").catch((error) => error.name),
+    ];
+  });
+  assert.deepEqual(seen, [true, true, true, "TypeError"]);
 });

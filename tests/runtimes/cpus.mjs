@@ -1,12 +1,12 @@
 /** The Zig tests as built for other CPUs, under qemu-user if need be. One of them holds every CPU to the same bytes. */
 
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import process from "node:process";
 import { test } from "node:test";
 import { zigBuild } from "../../scripts/build.mjs";
 import { capture } from "../../scripts/jobs.mjs";
 import { locate } from "../../scripts/tools.mjs";
+import { needingTool } from "../support/tools.mjs";
 
 /** With musl the programs are static, so that qemu needs no libraries. */
 const CPUS = {
@@ -24,8 +24,8 @@ const CPUS = {
 
 for (const [name, { arch, flags, qemu }] of Object.entries(CPUS)) {
   const emulator = process.platform === "linux" && process.arch === arch ? [] : qemu;
-  const skip = emulator.length > 0 && spawnSync(qemu[0], ["--version"]).status !== 0 && `${qemu[0]} is not installed`;
-  test(`the Zig tests pass on ${name}`, { skip }, async () => {
+  const needs = emulator.length > 0 ? needingTool(qemu[0]) : {};
+  test(`the Zig tests pass on ${name}`, needs, async () => {
     const prefix = `.cache/out/tests-${arch}`;
     const built = await capture([locate("zig"), ...zigBuild, "test-program", "-Dstrip", ...flags, "--prefix", prefix]);
     assert.equal(built.status, 0, built.output);

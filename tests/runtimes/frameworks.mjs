@@ -19,9 +19,9 @@ import { request, startWorker, temporaryDirectory, USER_ENV } from "./support.mj
 const HOME = join(root, ".cache/frameworks");
 const DECODERS = { br: brotliDecompressSync, gz: gunzipSync, gzip: gunzipSync };
 
-/** The frameworks need Node 22.23 or later, which .ci/run puts in .cache/node. */
+/** The frameworks need Node 22.23 or later, which .ci/run puts in .cache/node24. */
 function run(cwd, command) {
-  const PATH = [join(cwd, "../node_modules/.bin"), join(root, ".cache/node/bin"), process.env.PATH].join(delimiter);
+  const PATH = [join(cwd, "../node_modules/.bin"), join(root, ".cache/node24/bin"), process.env.PATH].join(delimiter);
   return promisify(exec)(command, { cwd, env: { ...USER_ENV, PATH, ASTRO_TELEMETRY_DISABLED: "1" } });
 }
 

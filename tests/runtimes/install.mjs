@@ -7,7 +7,6 @@ import fs from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { basename, join, relative } from "node:path";
-import process from "node:process";
 import { after, test } from "node:test";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { promisify } from "node:util";
@@ -135,13 +134,19 @@ test("the npm tarball runs in Bun, Deno and Node, and so do bundles of it", asyn
     await run(directory, [bun, "build", `--target=${target}`, "--outfile=bundle.mjs", "job.mjs"]);
     await assertBackend(expected, directory, [runtime, "bundle.mjs"]);
   }
-});
 
-const canRequire = process.features.require_module === true;
+  // A library two folders above a bundle is not the package's own.
+  const dist = join(directory, "node_modules/sufflate/dist");
+  for (const name of fs.readdirSync(dist).filter((name) => name.endsWith(".node"))) {
+    fs.copyFileSync(join(dist, name), join(directory, name));
+  }
+  fs.writeFileSync(join(directory, "why.mjs"), 'import { backend } from "sufflate"; console.log(backend());');
+  await run(directory, [bun, "build", "--target=node", "--outfile=a/b/bundle.mjs", "why.mjs"]);
+  assert.match((await run(directory, ["node", "a/b/bundle.mjs"])).stdout, /'wasm'[^]*bundle.*external/);
+});
 
 test(
   "Node can require it, in worker threads too",
-  { skip: !canRequire && "this Node cannot require modules" },
   async () => {
     const directory = await withTarball();
     fs.copyFileSync(join(root, "tests/runtimes/package_user.cjs"), join(directory, "user.cjs"));
@@ -157,7 +162,7 @@ async function assertEntriesLoad(directory) {
   for (const runtime of [["node"], [bun], [deno, "run", "--allow-all"]]) {
     await run(directory, [...runtime, "entries.mjs"]);
   }
-  if (canRequire) await run(directory, ["node", "-e", SPECIFIERS.map((name) => `require("${name}");`).join("")]);
+  await run(directory, ["node", "-e", SPECIFIERS.map((name) => `require("${name}");`).join("")]);
 }
 
 test("every entry point is in both packages, loads from the tarball, and has its types", async () => {
@@ -178,11 +183,14 @@ test("every entry point is in both packages, loads from the tarball, and has its
     compress("", "rar");
     export const size: number = compress("", "sfl").length;`;
   fs.writeFileSync(join(directory, "typed.ts"), typed);
-  await run(directory, [
-    "node",
-    locate("tsc"),
-    ..."--noEmit --strict --module nodenext --target esnext typed.ts".split(" "),
-  ]);
+  // The project has no @types/node.
+  for (const target of ["es2022", "esnext"]) {
+    await run(directory, [
+      "node",
+      locate("tsc"),
+      ...`--noEmit --strict --module nodenext --target ${target} typed.ts`.split(" "),
+    ]);
+  }
 });
 
 test("vite build precompresses a site with the plugin", async () => await assertViteBuilds(await withTarball(), run));

@@ -7,7 +7,7 @@ const Preset = @import("../../dictionary/indexes.zig").Preset;
 const PrefixTables = @import("../../dictionary/prefix_tables.zig");
 const BitWriter = @import("../../entropy/bit_writer.zig");
 const long_repeats = @import("../../match/long_repeats.zig");
-const Cancel = @import("../../support/cancel.zig");
+const watch = @import("../../support/watch.zig");
 const Scratch = @import("../../support/scratch.zig");
 const Quick = @import("../../parse/lazy.zig");
 const frame = @import("../frame.zig");
@@ -62,7 +62,6 @@ pub fn encode(
     whole: Source,
     preset: ?Preset,
     effort: Effort,
-    cancel: *const Cancel,
 ) codec.Error!void {
     const length = whole.text.len - whole.start;
     var source = whole;
@@ -110,7 +109,7 @@ pub fn encode(
     var ring = commands.ring;
     var start = source.start;
     while (start < text.len) {
-        try cancel.check();
+        try watch.check();
         var end = @min(start + chunk_bytes, text.len);
         const sequences = switch (parser) {
             .quick => |*quick| quick.parse(start, end, commands.ring[0..2].*),

@@ -6,6 +6,7 @@ const chunk_matches = @import("../../parse/chunk_matches.zig");
 const parallel = @import("../../support/parallel.zig");
 const format = @import("../format.zig");
 const Source = @import("../source.zig");
+const watch = @import("../../support/watch.zig");
 const Bytes = @import("sequence.zig").Bytes;
 const word_index = @import("word_index.zig");
 
@@ -130,7 +131,7 @@ fn findWordsOfPart(self: *const Candidates, part: usize) void {
     var position = part * part_positions;
     const end: usize = @min(bytes.len, position + part_positions);
     @memset(std.mem.sliceAsBytes(self.word_lists[position..end]), 0);
-    if (!self.source.reachesWords()) return;
+    if (!self.source.reachesWords() or watch.stopsAfter(0)) return;
     word_index.prepare();
     var count = position * words_per_position;
     var gaps = self.matches.awaitPositions(end);

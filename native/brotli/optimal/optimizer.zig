@@ -4,7 +4,7 @@
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const Workspace = @import("../../parse/workspace.zig");
-const Cancel = @import("../../support/cancel.zig");
+const watch = @import("../../support/watch.zig");
 const parallel = @import("../../support/parallel.zig");
 const format = @import("../format.zig");
 const Candidates = @import("candidates.zig");
@@ -101,7 +101,7 @@ pub fn create(arena: Allocator, passes: []const Pass, meta_block_bytes: usize, t
 }
 
 /// `ring` is the one before the meta-block. The result is valid until the next call.
-pub fn optimize(self: *Optimizer, candidates: *Candidates, ring: Ring, cancel: *const Cancel) !*Result {
+pub fn optimize(self: *Optimizer, candidates: *Candidates, ring: Ring) !*Result {
     const latest = &self.latest;
     latest.parse.first_ring = ring;
     latest.bits = std.math.maxInt(usize);
@@ -113,13 +113,14 @@ pub fn optimize(self: *Optimizer, candidates: *Candidates, ring: Ring, cancel: *
     for (self.passes) |pass| {
         if (gain < pass.min_gain or length > pass.max_bytes) continue;
         if (pass.is_for_regular and !isRegular(latest.parse.commands())) continue;
-        try cancel.check();
+        try watch.check();
         if (pass.parser) |effort| {
             candidates.findWords();
             self.prices.init(&latest.models, pass.basis, if (pass.has_momentum) momentum else 0);
             pieces.parseAgain(&latest.parse, candidates, &self.prices, effort, self.workspaces);
         } else draft.parseInto(&latest.parse, candidates, self.workspaces[0]);
 
+        try watch.check();
         const bits_before = latest.bits;
         self.fitModels(candidates, pass);
         if (pass.parser != null) gain = @intCast(@as(u64, bits_before -| latest.bits) * 10_000 / bits_before);

@@ -6,6 +6,7 @@
 const Workspace = @import("../../parse/workspace.zig");
 const parallel = @import("../../support/parallel.zig");
 const format = @import("../format.zig");
+const watch = @import("../../support/watch.zig");
 const Candidates = @import("candidates.zig");
 const commands = @import("command.zig");
 const Parser = @import("parser.zig");
@@ -75,6 +76,8 @@ const Job = struct {
 
     fn parsePiece(job: *Job, index: usize, worker: usize) void {
         const piece = job.pieces[index];
+        job.results[index] = &.{};
+        if (watch.stopsAfter(0)) return;
         const out = job.space[piece.start / format.min_copy_length .. piece.end / format.min_copy_length];
         job.results[index] = Parser.parse(job.candidates, job.prices, piece, job.effort, job.workspaces[worker], out);
     }

@@ -6,7 +6,6 @@ const codec = @import("../../codec/settings.zig");
 const BitWriter = @import("../../entropy/bit_writer.zig");
 const long_repeats = @import("../../match/long_repeats.zig");
 const Tree = @import("../../match/tree.zig").Tree;
-const Cancel = @import("../../support/cancel.zig");
 const Scratch = @import("../../support/scratch.zig");
 const frame = @import("../frame.zig");
 const Source = @import("../source.zig");
@@ -71,7 +70,6 @@ pub fn encode(
     whole: Source,
     plan: Plan,
     segment: codec.Segment,
-    cancel: *const Cancel,
 ) codec.Error!void {
     const length = whole.text.len - whole.start;
     // After a flush there may be little to compress, which is not worth going over the whole window.
@@ -108,7 +106,7 @@ pub fn encode(
     for (1..count + 1) |done| {
         const is_last = source.is_last and done == count;
         candidates.advance(source.start + @min(length, done * meta_block_bytes), segment.threads);
-        const result = try optimizer.optimize(&candidates, ring, cancel);
+        const result = try optimizer.optimize(&candidates, ring);
         if (result.bits >= 8 * candidates.text.bytes.len) {
             frame.writeStored(writer, candidates.text.bytes, is_last);
             continue;

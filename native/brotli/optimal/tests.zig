@@ -140,7 +140,7 @@ test "the parser's path is as cheap as that of a naive search" {
             }, source);
             candidates.advance(text.len, 1);
             const optimizer: *Optimizer = try .create(arena, levels.passesOf(5), text.len, 1);
-            const result = try optimizer.optimize(&candidates, .initial, &.{});
+            const result = try optimizer.optimize(&candidates, .initial);
             const prices = &optimizer.prices;
             prices.init(&result.models, .counts, 0);
             var pricer: Pricer = .{ .text = text, .local = undefined };
