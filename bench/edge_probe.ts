@@ -5,8 +5,8 @@ import { corpus } from "./corpus.ts";
 
 let memory: WebAssembly.Memory | undefined;
 WebAssembly.Instance = class extends WebAssembly.Instance {
-  constructor(module: WebAssembly.Module) {
-    super(module);
+  constructor(module: WebAssembly.Module, imports: WebAssembly.Imports) {
+    super(module, imports);
     memory = this.exports.memory as WebAssembly.Memory;
   }
 };

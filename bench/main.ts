@@ -24,6 +24,7 @@ import { memory } from "./memory.ts";
 import { nodeAgainstDeno } from "./node.ts";
 import { absent } from "./peers.ts";
 import { plot, pointsOf } from "./plot.ts";
+import { asyncWork } from "./async.ts";
 import { precompressSite, startUp } from "./precompress.ts";
 import { limits, scaling } from "./scaling.ts";
 import { sfl, sflMemory } from "./sfl.ts";
@@ -73,6 +74,7 @@ const sections: Record<string, () => string | Promise<string>> = {
   "kanzi": kanzi,
   "sfl-memory": sflMemory,
   "precompress": precompressSite,
+  "async": asyncWork,
   "start-up": startUp,
   "node": nodeAgainstDeno,
   "http": httpCosts,

@@ -2,8 +2,7 @@
 /** Writes dist/, which is what the npm package holds: JavaScript, declarations, and the bare libraries and wasm. */
 
 import { Buffer } from "node:buffer";
-import { spawnSync } from "node:child_process";
-import { copyFileSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { built } from "./derive.mjs";
@@ -24,38 +23,21 @@ export async function emitPackage(directory = root) {
   // `imports` in package.json then gives Node select_node.js, and other runtimes select.js.
   const engine = join(dist, "src/engines/main.js");
   writeFileSync(engine, readFileSync(engine, "utf8").replace('"../backend/select.js"', '"#select"'));
-  bundleCommand(join(dist, "src/cli"));
+  chmodSync(join(dist, "src/cli/main.js"), 0o755);
+  // A project for ES2022 has no type for `Symbol.dispose`, unless a declaration asks for it.
+  const declarations = readdirSync(dist, { recursive: true, encoding: "utf8" }).filter((name) =>
+    name.endsWith(".d.ts")
+  );
+  for (const path of declarations.map((name) => join(dist, name))) {
+    const text = readFileSync(path, "utf8");
+    if (text.includes("Symbol.dispose")) writeFileSync(path, `/// <reference lib="esnext.disposable" />\n${text}`);
+  }
 
   writeFileSync(join(dist, "sufflate.wasm"), await embeddedIn(dist, "wasm"));
   writeFileSync(join(dist, "sufflate-http.wasm"), await embeddedIn(dist, "http_wasm"));
   for (const [, platform, sha256] of readFileSync(join(built, "hashes.ts"), "utf8").matchAll(/"(.+)": "(\w+)"/g)) {
     writeFileSync(join(dist, `sufflate-${sha256.slice(0, 32)}.node`), await embeddedIn(dist, platform));
   }
-}
-
-/**
- * Node takes half a millisecond to load a module, and the command line has fifty. So `imports` in package.json gives
- * Node a bundle of them, which lies as deep in dist/ as select_node.js does, and so finds the library too.
- * @param {string} directory
- */
-function bundleCommand(directory) {
-  const [main, modules] = [join(directory, "main.js"), join(directory, "modules.js")];
-  renameSync(main, modules);
-  const options = "--target=node --splitting --entry-naming=bundle.js --chunk-naming=bundle-[hash].js";
-  const { status, stderr } = spawnSync(locate("bun"), [
-    "build",
-    ...options.split(" "),
-    "--external=*/built/wasm.js",
-    `--outdir=${directory}`,
-    modules,
-  ], { encoding: "utf8" });
-  if (status !== 0) throw new Error(`${stderr}Cannot bundle the command line`);
-  // The WebAssembly is left out, so that the package does not hold it once more.
-  for (const name of readdirSync(directory).filter((name) => name.startsWith("bundle"))) {
-    const code = readFileSync(join(directory, name), "utf8");
-    writeFileSync(join(directory, name), code.replace('"./built/wasm.js"', '"../backend/built/wasm.js"'));
-  }
-  writeFileSync(main, '#!/usr/bin/env node\nimport "#cli";\n', { mode: 0o755 });
 }
 
 /**

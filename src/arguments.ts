@@ -66,9 +66,18 @@ export function integerIn(value: unknown, name: string, least: number, most: num
   throw new RangeError(`${name} must be a whole number ${range}, not ${value}`);
 }
 
-/** Catches a value that was passed where the options belong. */
-export function optionsOf<Options extends object>(options: Options | undefined): Partial<Options> {
+/** Catches a value that was passed where the options belong, and an option that is not one of `known`. */
+export function optionsOf<Options extends object>(
+  options: Options | undefined,
+  known: readonly string[],
+): Partial<Options> {
   if (options === undefined) return {};
-  if (typeof options === "object" && options !== null) return options;
-  throw new TypeError(`options must be an object, not ${describe(options)}`);
+  if (typeof options !== "object" || options === null) {
+    throw new TypeError(`options must be an object, not ${describe(options)}`);
+  }
+  for (const name in options) {
+    if (known.includes(name) || options[name] === undefined) continue;
+    throw new TypeError(`There is no option ${describe(name)}; the options are ${known.join(", ")}`);
+  }
+  return options;
 }

@@ -15,9 +15,16 @@ export interface Engine {
 /** The longest text that a kernel takes. */
 export const MAX_TEXT_LENGTH = 2 ** 31 - 1;
 
-export function threadCount(engine: Engine, options: ThreadOptions | undefined): number {
-  const { threads } = optionsOf(options);
-  if (threads === undefined) return engine.backend.kernels.core_count();
+const THREAD_OPTIONS = ["threads"];
+
+/** `known` are all the options of the call, if it has more. */
+export function threadCount(
+  engine: Engine,
+  options: ThreadOptions | undefined,
+  known: readonly string[] = THREAD_OPTIONS,
+): number {
+  const { threads } = optionsOf(options, known);
+  if (threads === undefined) return engine.backend.cores;
   return Math.min(integerIn(threads, "threads", 1), 1024);
 }
 

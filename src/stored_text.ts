@@ -34,14 +34,35 @@ export interface OpenOptions {
   maxMemory?: number;
 }
 
+/**
+ * The option of building an index or an archive.
+ *
+ * ```ts
+ * import { type BuildOptions, TextIndex } from "@sufflate/sufflate";
+ * import assert from "node:assert/strict";
+ *
+ * const options: BuildOptions = { maxMemory: 1000 };
+ * assert.throws(() => TextIndex.build("banana".repeat(1000), options), { code: "LIMIT_EXCEEDED" });
+ * ```
+ */
+export interface BuildOptions {
+  /** Bounds the memory beside the text; more is `LIMIT_EXCEEDED`. An index turns to `lowMemory` first. No default. */
+  maxMemory?: number;
+}
+
+/** Passes on the address that a kernel gives, unless it was stopped by `maxMemory`. */
+export function withinMemory(action: string, result: number, maxMemory: number): number {
+  if (result !== Status.tooLarge) return result;
+  throw new SufflateError("LIMIT_EXCEEDED", `Cannot ${action}: it needs over ${maxMemory} bytes; raise maxMemory`);
+}
+
 /** Returns the address of a new index or archive. */
 export function openStored(engine: Engine, kind: StoredKind, bytes: Input, options?: OpenOptions): number {
   const action = `open the ${kind}`;
-  const { maxMemory = Infinity } = optionsOf(options);
+  const { maxMemory = Infinity } = optionsOf(options, ["maxMemory"]);
   integerIn(maxMemory, "maxMemory", 1);
   const result = engine.backend.kernels[`${kind}_open`](toBytes(bytes, "bytes"), maxMemory);
-  if (result !== Status.tooLarge) return checkStored(kind, action, result);
-  throw new SufflateError("LIMIT_EXCEEDED", `Cannot ${action}: it needs over ${maxMemory} bytes; raise maxMemory`);
+  return checkStored(kind, action, withinMemory(action, result, maxMemory));
 }
 
 /** Passes on a kernel's result, or throws what its status says about the file. */

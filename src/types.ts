@@ -19,7 +19,7 @@ export type { LocateOptions } from "./index/text_index.ts";
 export type { Factors, UnfactorizeOptions } from "./lz77/factors.ts";
 export type { Match, MatchBatch, MatchFinderOptions } from "./match/finder.ts";
 export type { RepeatOptions, Repeats } from "./repeats/find.ts";
-export type { OpenOptions } from "./stored_text.ts";
+export type { BuildOptions, OpenOptions } from "./stored_text.ts";
 export type { GeneralizedSuffixArray } from "./suffix/generalized.ts";
 export type { FixedOptions, Hit, Patterns, RenameOptions } from "./words/query.ts";
 

@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { compress, compressAsync, decompressAsync } from "../mod.ts";
-import { assertSameBytes } from "./support/helpers.ts";
+import { backend, compress, compressAsync, decompressAsync, Dictionary } from "../mod.ts";
+import * as edge from "../src/edge.ts";
+import { Pool } from "../src/codec/pool.ts";
+import { assertSameBytes, pause } from "./support/helpers.ts";
 import { prose } from "./support/samples.ts";
 
 const text = prose(2_500_000);
@@ -68,3 +70,84 @@ test("an input that is transferred meanwhile is an error, not a short result", a
   const onProgress = () => structuredClone(data.buffer, { transfer: [data.buffer] });
   await assert.rejects(compressAsync(data, "gzip", { level: 1, threads: 1, onProgress }), /transferred/);
 });
+
+test("the pool serves in order within its threads, keeps one for short work, and outlives a failure", async () => {
+  const [pool, started] = [new Pool(2), []];
+  const held = { all: 0, long: 0 };
+  const most = { ...held };
+  const results = await Promise.allSettled(
+    [true, true, true, false, false, true].map((isLong, index) =>
+      pool.run({ threads: 8, isLong }, async (threads) => {
+        const change = (by) => (held.all += by, held.long += isLong ? by : 0);
+        started.push(index);
+        change(threads);
+        for (const kind in most) most[kind] = Math.max(most[kind], held[kind]);
+        await pause(isLong ? 40 : 1);
+        change(-threads);
+        if (index === 1) throw new Error();
+      })
+    ),
+  );
+  assert.deepEqual([most, started.slice(0, 3), started.filter((index) => index < 3 || index === 5)], [
+    { all: 3, long: 2 },
+    [0, 1, 3],
+    [0, 1, 2, 5],
+  ]);
+  assert.deepEqual([results.filter(({ status }) => status === "rejected").length, pool.isIdle], [1, true]);
+  assert.equal(await pool.run({ threads: 8, isLong: true }, (threads) => Promise.resolve(threads)), 2);
+});
+
+test("many calls at once give their bytes, leave turns, and outlive their dictionary's close", async () => {
+  const dictionary = new Dictionary(text.subarray(0, 20_000));
+  const cases = Array.from({ length: 90 }, (_, index) => {
+    const [level, length] = [[1, 200_000], [6, 3000], [3, 500_000]][index % 3];
+    return [text.subarray(index, index + length), "zstd", { level, dictionary }];
+  });
+  const expected = cases.map((args) => compress(...args));
+  const calls = cases.map((args) => compressAsync(...args));
+  dictionary.close();
+  assert.ok(await turnsDuring(() => Promise.all(calls)) >= 5);
+  for (const [index, call] of calls.entries()) assertSameBytes(await call, expected[index]);
+});
+
+test("an abort rejects calls that wait and calls that run before any timer, and later calls work", async () => {
+  const stop = new AbortController();
+  const calls = ["sfl", "brotli", "zstd", "gzip"].map((format) => compressAsync(text, format, { signal: stop.signal }));
+  const outcomes = Promise.allSettled(calls);
+  await pause(1);
+  stop.abort();
+  assert.equal(await turnsDuring(() => outcomes), 0);
+  assert.equal((await outcomes).at(-1).reason.name, "AbortError");
+  assertSameBytes(await decompressAsync(await compressAsync(text.subarray(0, 9e4), "sfl")), text.subarray(0, 9e4));
+});
+
+test("a failure of onProgress rejects the call", async () => {
+  await assert.rejects(compressAsync(text, "sfl", { onProgress: () => assert.fail() }), { name: "AssertionError" });
+});
+
+const canPause = "Suspending" in WebAssembly;
+const inBackground = { skip: backend().name === "wasm" && !canPause && "this runtime cannot pause WebAssembly" };
+
+test("one long sfl block reports its progress all along, both ways", inBackground, async () => {
+  const shares = [[], []];
+  const options = (way) => ({ level: 7, onProgress: (done, total) => shares[way].push(done / total) });
+  await decompressAsync(await compressAsync(text, "sfl", options(0)), { onProgress: options(1).onProgress });
+  for (const list of shares) assert.ok(list.some((share) => share > 0.2 && share < 0.85), String(list));
+});
+
+test(
+  "WebAssembly runs that pause for each other, and for other calls, give the same bytes",
+  { skip: !canPause },
+  async () => {
+    const cases = [[400_000, "brotli"], [90_000, "zstd"], [50_000, "sfl"], [150_000, "gzip"], [70_000, "brotli"]];
+    const timer = setInterval(() => edge.compress(text.subarray(0, 2000), "brotli"), 3);
+    const calls = cases.map(([length, format]) => edge.compressAsync(text.subarray(0, length), format));
+    const results = await Promise.all(calls).finally(() => clearInterval(timer));
+    for (const [index, [length, format]] of cases.entries()) {
+      assertSameBytes(
+        results[index],
+        compress(text.subarray(0, length), format),
+      );
+    }
+  },
+);

@@ -2,7 +2,6 @@
 
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import process from "node:process";
 import { test } from "node:test";
@@ -12,8 +11,10 @@ import { parseCommandLine } from "../src/cli/arguments.ts";
 import { cliTest } from "./support/cli.ts";
 import { assertSameBytes } from "./support/helpers.ts";
 import { concat, noise, prose } from "./support/samples.ts";
+import { needingTool } from "./support/tools.mjs";
 
 const text = prose(20_000);
+const onLinux = (...tool) => process.platform === "linux" ? needingTool(...tool) : { skip: true };
 const unix = { skip: process.platform === "win32" };
 const parse = (line) => parseCommandLine(line.split(" "));
 const records = ({ text }) => text.trim().split("\n").map((line) => JSON.parse(line));
@@ -60,7 +61,7 @@ cliTest("tar can both create and extract with it", { "in/a": text }, ({ shell, r
   shell(`tar -I "$S compress -1 --format zstd" -cf t in; rm -r in; tar -I "$S compress -1 --format zstd" -xf t`);
   assert.ok(zlib.zstdDecompressSync(read("t")).includes(Buffer.from(text)));
   assertSameBytes(read("in/a"), text);
-}, { skip: !/GNU/.test(spawnSync("tar", ["--version"]).stdout) });
+}, onLinux("tar", /GNU/));
 
 cliTest("-c joins every file that is named, twice or not", { a: text, s: "--" }, ({ run }) => {
   assertSameBytes(zlib.gunzipSync(run("compress -c1 a s a s").stdout), concat(text, [45, 45], text, [45, 45]));
@@ -210,4 +211,4 @@ cliTest("long work shows a bar on a terminal, and clears it", { a: noise(4_200_0
   const shares = lines.slice(0, -2).map((line) => Number(/\[[#.]{30}\] (\d+)% of 4.2 MB/.exec(line)[1]));
   assert.deepEqual([shares[0], shares], [0, shares.toSorted((a, b) => a - b)]);
   assert.deepEqual([lines.at(-2), read("a.bwt").length], ["\r", 4_200_024]);
-}, { skip: !/util-linux/.test(spawnSync("script", ["--version"]).stdout) });
+}, onLinux("script", /util-linux/));

@@ -68,3 +68,16 @@ cliTest("lz describes a file, or lists its factors", { a: "acaaacatat", empty: "
     source: 6,
   });
 });
+
+cliTest(
+  "--max-memory bounds index and repeats on a plain file",
+  { a: "some words\n".repeat(90_000) },
+  ({ run, list }) => {
+    for (const command of ["index", "index --words", "repeats"]) {
+      assert.match(run(`${command} --max-memory 2M a`, { status: 1 }).stderr, /needs .* --max-memory/);
+    }
+    assert.deepEqual(list(), ["a"]);
+    run("index --max-memory 6M a");
+    assert.equal(run("search -c words a.sfi").text, "a.sfi:90000\n");
+  },
+);

@@ -6,6 +6,7 @@ import { backend, compress, decompress } from "../mod.ts";
 import * as edge from "../src/edge.ts";
 import { assertSameBytes } from "./support/helpers.ts";
 import { concat, noise, prose, seeded, shapes } from "./support/samples.ts";
+import { needingTool } from "./support/tools.mjs";
 
 const LEVELS = [1, 2, 3, 4, 5, 6, 7, 8, 9];
 const MIB = 1 << 20;
@@ -24,7 +25,7 @@ test("DecompressionStream and we decode every format at every level", async () =
   }
 });
 
-test("gzip -t accepts every level", { skip: spawnSync("gzip", ["--version"]).status !== 0 }, () => {
+test("gzip -t accepts every level", needingTool("gzip"), () => {
   for (const level of LEVELS) {
     const { status, stderr } = spawnSync("gzip", ["-t"], { input: compress(mixed, "gzip", { level }) });
     assert.equal(status, 0, `level ${level}: ${stderr}`);

@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { compress, compressResponse, CompressStream, DecompressStream } from "../mod.ts";
 import { compressResponse as compressOnWasm } from "../src/http.ts";
-import { Queue } from "../src/http/turns.ts";
 import { assertSameBytes, pause } from "./support/helpers.ts";
 import { answer, ask, bytesIn, codingOf, decoded, OLD, source, TEXT } from "./support/http.ts";
 import { prose } from "./support/samples.ts";
@@ -160,20 +159,4 @@ test("on wasm, a long body leaves turns for the event loop and for short bodies"
   assertSameBytes(await decoded(await compressOnWasm(ask(), answer(SHARED), options)), TEXT);
   assert.ok(!isDone);
   assertSameBytes(await decoded(await long), text);
-});
-
-test("a queue runs no more than its width at once, in order, and outlives a failure", async () => {
-  const [queue, started] = [new Queue(), []];
-  let [running, most] = [0, 0];
-  const results = await Promise.allSettled([0, 1, 2, 3, 4].map((index) =>
-    queue.run(2, async () => {
-      started.push(index);
-      most = Math.max(most, ++running);
-      await pause(3);
-      running--;
-      if (index === 1) throw new Error();
-    })
-  ));
-  assert.deepEqual([most, started.slice(0, 2), started.length], [2, [0, 1], 5]);
-  assert.equal(results.filter(({ status }) => status === "rejected").length, 1);
 });

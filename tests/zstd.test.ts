@@ -8,10 +8,11 @@ import { compress, compressAsync, CompressStream, decompress, DecompressStream }
 import * as edge from "../src/edge.ts";
 import { assertSameBytes, inTemporaryDirectory, through } from "./support/helpers.ts";
 import { concat, edited, noise, prose, seeded, shapes } from "./support/samples.ts";
+import { needingTool } from "./support/tools.mjs";
 
 const BLOCK = 128 << 10;
 const LEVELS = [1, 2, 3, 4, 5, 6, 7, 8, 9];
-const withTool = { skip: spawnSync("zstd", ["-V"]).status !== 0 && "the zstd tool is not installed" };
+const withTool = needingTool("zstd");
 
 function tool(args, input = new Uint8Array(), cwd = undefined) {
   const { status, stdout, stderr } = spawnSync("zstd", ["-q", ...args], { input, cwd, maxBuffer: 1 << 28 });

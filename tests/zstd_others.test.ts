@@ -11,10 +11,11 @@ import { compress, CompressStream, decompress } from "../mod.ts";
 import { assertSameBytes, inTemporaryDirectory } from "./support/helpers.ts";
 import { concat, noise, prose, seeded } from "./support/samples.ts";
 import { errataOf } from "./support/zstd_errata.ts";
+import { needing } from "./support/tools.mjs";
 
 const BLOCK = 128 << 10;
 const toolVersion = spawnSync("zstd", ["-qV"], { encoding: "utf8" }).stdout?.trim();
-const withTool = { skip: !toolVersion && "the zstd tool is not installed" };
+const withTool = needing("zstd", toolVersion);
 /** Older encoders refuse a dictionary whose code lacks some bytes. Their decoders take it. */
 const encodesWithAnyCode = toolVersion?.localeCompare("1.5.7", "en", { numeric: true }) >= 0;
 

@@ -3,7 +3,7 @@
 import { engine } from "../engines/main.ts";
 import { buildIndex, TextIndexBase } from "../index/text_index.ts";
 import { openStored } from "../stored_text.ts";
-import type { IndexOptions, Input, OpenOptions } from "../types.ts";
+import type { BuildOptions, IndexOptions, Input, OpenOptions } from "../types.ts";
 
 /**
  * A compressed full-text index, which replaces the text. Counting a pattern takes time in
@@ -21,7 +21,7 @@ import type { IndexOptions, Input, OpenOptions } from "../types.ts";
  */
 export class TextIndex extends TextIndexBase {
   /** Indexes `text`, which is not needed afterwards. */
-  static build(text: Input, options?: IndexOptions): TextIndex {
+  static build(text: Input, options?: IndexOptions & BuildOptions): TextIndex {
     return new TextIndex(engine, buildIndex(engine, text, options));
   }
 

@@ -2,7 +2,7 @@
 
 import { engine } from "../engines/main.ts";
 import { openStored } from "../stored_text.ts";
-import type { FixedOptions, Hit, Input, OpenOptions, Patterns, RenameOptions } from "../types.ts";
+import type { BuildOptions, FixedOptions, Hit, Input, OpenOptions, Patterns, RenameOptions } from "../types.ts";
 import { buildArchive, WordArchiveBase } from "../words/archive.ts";
 import * as plain from "../words/plain.ts";
 
@@ -22,8 +22,8 @@ import * as plain from "../words/plain.ts";
  */
 export class WordArchive extends WordArchiveBase {
   /** Archives `text`, which is not needed afterwards. */
-  static build(text: Input): WordArchive {
-    return new WordArchive(engine, buildArchive(engine, text));
+  static build(text: Input, options?: BuildOptions): WordArchive {
+    return new WordArchive(engine, buildArchive(engine, text, options));
   }
 
   /** Opens what `serialize` gave. Throws a `SufflateError` if it is damaged. */

@@ -25,6 +25,10 @@ export interface Backend {
   readonly kernels: Kernels;
   /** The most that the kernels can address, their copies of the arguments included. */
   readonly memoryBytes: number;
+  /** The threads that can run at once. */
+  readonly cores: number;
+  /** Whether `session_start` leaves the event loop free. */
+  readonly hasBackground: boolean;
 }
 
 /** Native kernels work on the caller's arrays in place, and can start threads. */

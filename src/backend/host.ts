@@ -16,6 +16,11 @@ export const platform: string = isDeno
 export const isWindows: boolean = platform.startsWith("win32");
 export const isMac: boolean = platform.startsWith("darwin");
 
+/** For Deno and Bun: a worker of the web or of `node:worker_threads`. */
+export function isWorker(): boolean {
+  return isDeno ? !("Window" in globalThis) : !(globalThis as { Bun?: { isMainThread: boolean } }).Bun?.isMainThread;
+}
+
 export function isAllowed(permission: Deno.PermissionDescriptor): boolean {
   if (!isDeno) return true;
   const status = Deno.permissions.querySync(permission);

@@ -1,6 +1,6 @@
 /** The kernels as a shared library. */
 
-import { functionsOf, type Kernel, type Kernels, type Signature } from "./abi.ts";
+import { functionsOf, type Kernel, type Kernels, type Signature, Status } from "./abi.ts";
 import type { Backend } from "./backend.ts";
 import { platform, variable } from "./host.ts";
 
@@ -21,10 +21,19 @@ export function nativeBackend(open: Open, path: string, isLazy = false): Backend
   const functions = functionsOf();
   const symbols = functions.map(([name, parameters]): Signature => [prefix + name, parameters]);
   const bound = isLazy ? symbols.map((symbol) => lazily(() => open(path, [symbol])[0])) : open(path, symbols);
+  const kernels = Object.fromEntries(functions.map(([name], index) => [name, bound[index]])) as unknown as Kernels;
+  const status = kernels.self_test();
+  if (status < 0) {
+    throw new Error(`the library cannot ${status === Status.noThreads ? "start a thread" : "map memory"} here`);
+  }
   return {
     info: { name: "native", target: `${platform} (${instructions})` },
-    kernels: Object.fromEntries(functions.map(([name], index) => [name, bound[index]])) as unknown as Kernels,
+    kernels,
     memoryBytes: Infinity,
+    // The runtime knows a container's quota. Node has a `navigator` only from version 21 on.
+    cores: globalThis.navigator?.hardwareConcurrency ??
+      globalThis.process.getBuiltinModule("node:os").availableParallelism(),
+    hasBackground: true,
   };
 }
 

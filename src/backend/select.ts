@@ -1,10 +1,11 @@
 /** Loads the backend from modules alone, which is all that JSR serves and that a bundler takes along. */
 
+import { attempt } from "../errors.ts";
 import type { Backend } from "./backend.ts";
 import { findCached } from "./cache.ts";
 import { checkForcedBackend, chosenLibrary, reasonForWasm, startUp } from "./choice.ts";
 import { foreignInterface } from "./ffi.ts";
-import { isBun, isDeno } from "./host.ts";
+import { isBun, isDeno, isWorker } from "./host.ts";
 import { nativeBackend } from "./native.ts";
 import { openAddon } from "./node_api.ts";
 
@@ -15,13 +16,19 @@ export const backend: Backend = await native().catch((cause) => wasm(reasonForWa
 async function native(): Promise<Backend> {
   const cached = await findCached(chosenLibrary());
   const open = isDeno || isBun ? await foreignInterface() : openAddon;
+  function load(path: string, isLazy = false): Backend {
+    const loaded = nativeBackend(open, path, isLazy);
+    // Only an addon is told when its worker is terminated, so that it can stop the worker's threads.
+    if (open !== openAddon && isWorker()) attempt(() => openAddon(path, []));
+    return loaded;
+  }
   try {
-    if (cached) return nativeBackend(open, cached, startUp.bindsLazily);
+    if (cached) return load(cached, startUp.bindsLazily);
   } catch {
     // The cache may be on a file system that forbids loading. Unpacking has a second place to try.
   }
   const { withUnpacked } = await import("./unpack.ts");
-  return await withUnpacked((path) => nativeBackend(open, path));
+  return await withUnpacked(load);
 }
 
 async function wasm(reason: string): Promise<Backend> {

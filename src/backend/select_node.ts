@@ -17,8 +17,13 @@ export const backend: Backend = select();
 
 function select(): Backend {
   try {
-    // scripts/dist.mjs puts it there. A bundle leaves it behind, and gets wasm.
     const file = `../../sufflate-${chosenLibrary().slice(0, 32)}.node`;
+    // Two folders above a bundle may be a place where anyone can write.
+    if (!import.meta.url?.endsWith("/dist/src/backend/select_node.js")) {
+      throw new Error(
+        'Sufflate is in a bundle; for native code, mark "sufflate" as external and install it beside that',
+      );
+    }
     return nativeBackend(openAddon, fileURLToPath(new URL(file, import.meta.url)));
   } catch (cause) {
     const reason = reasonForWasm(cause);

@@ -2,6 +2,7 @@
 
 import { ABSENT, type Argument, type Capability, functionsOf, type Kernels, type Parameter, Status } from "./abi.ts";
 import type { Backend } from "./backend.ts";
+import { canPause, hostFunctions, pausing } from "./pauses.ts";
 
 interface Exports {
   memory: WebAssembly.Memory;
@@ -35,16 +36,19 @@ export function compilePacked(packed: string): WebAssembly.Module {
 }
 
 export function wasmBackend(module: WebAssembly.Module, reason: string, capabilities?: readonly Capability[]): Backend {
-  const exports = new WebAssembly.Instance(module).exports as Exports;
+  const exports = new WebAssembly.Instance(module, { host: hostFunctions() }).exports as Exports;
   const kernels = functionsOf(capabilities).map(([name, parameters]) => {
     const kernel = exports[`sufflate_${name}`] as (...args: number[]) => number;
     if (!kernel) throw new TypeError(`The wasm module is not this version's: it lacks sufflate_${name}`);
+    if (name === "session_start" && canPause) return [name, pausing(kernel)];
     return [name, (...args: Argument[]) => call(exports, kernel, parameters, args)];
   });
   return {
     info: { name: "wasm", target: "wasm32 (simd128)", reason },
     kernels: Object.fromEntries(kernels) as Kernels,
     memoryBytes: 2 ** 32 - 2 ** 26,
+    cores: 1,
+    hasBackground: canPause,
   };
 }
 

@@ -130,10 +130,10 @@ export function requireBwtFit(engine: Engine, length: number, lowMemory: boolean
 }
 
 export function bwt(engine: Engine, text: Input, options?: BwtOptions): Bwt {
-  const threads = threadCount(engine, options);
+  const threads = threadCount(engine, options, ["lowMemory", "onStage", "threads"]);
   const input = toBytes(text, "text");
   if (options?.lowMemory) {
-    return withRuns(engine, input, options, (builder) => {
+    return withRuns(engine, input, { onStage: options.onStage }, (builder) => {
       const bytes = allocate(ACTION, Uint8Array, input.length);
       return { bytes, sentinel: succeed(ACTION, engine.backend.kernels.runs_take_bytes(builder, bytes)) };
     });
@@ -158,7 +158,7 @@ function withRuns<Result>(
   options: RunLengthBwtOptions | undefined,
   take: (builder: number) => Result,
 ): Result {
-  const { onStage = () => {} } = optionsOf(options);
+  const { onStage = () => {} } = optionsOf(options, ["onStage"]);
   if (typeof onStage !== "function") throw new TypeError(`onStage must be a function, not ${describe(onStage)}`);
   requireBwtFit(engine, text.length, true);
   const { kernels } = engine.backend;

@@ -132,6 +132,11 @@ export function formatOfCoding(coding: string): { format: Format; dictionary?: D
   }
 }
 
+/** Whether a level takes tens of nanoseconds a byte at most. The others take ten to a hundred times as long. */
+export function isFast(format: Format, level: number): boolean {
+  return format !== "sfl" && level <= (format === "zstd" ? 4 : 3);
+}
+
 export function startsWith(bytes: Uint8Array, start: readonly number[]): boolean {
   return start.every((byte, i) => bytes[i] === byte);
 }

@@ -1,9 +1,9 @@
 /** Compression and decompression of whole buffers. src/api/codec.ts documents them. */
 
-import { describe, type Input, optionsOf, toBytes, viewBytes } from "../arguments.ts";
+import { describe, type Input, toBytes, viewBytes } from "../arguments.ts";
 import { Format as FormatNumber } from "../backend/abi.ts";
 import { isNative } from "../backend/backend.ts";
-import { addressOf } from "../dictionary/dictionary.ts";
+import { addressOf, isOpen } from "../dictionary/dictionary.ts";
 import type { Engine } from "../engine.ts";
 import { formatOfMagic } from "./formats.ts";
 import {
@@ -15,9 +15,11 @@ import {
   type DecompressSettings,
   decompressSettings,
   type Format,
+  OPTIONS,
 } from "./options.ts";
 import { Output } from "./output.ts";
-import { Mode, Session } from "./session.ts";
+import { untilAborted } from "./pool.ts";
+import { inTurn, Mode, Session } from "./session.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
@@ -100,7 +102,7 @@ export async function compressAsync(
   format: Format,
   options?: CompressOptions & AsyncOptions,
 ): Promise<Bytes> {
-  return await runInTurns(engine, compressSettings(engine, format, options), data, options);
+  return await runInTurns(engine, compressSettings(engine, format, options, OPTIONS.compressAsync), data, options);
 }
 
 export async function decompressAsync(
@@ -108,7 +110,7 @@ export async function decompressAsync(
   data: Input,
   options?: DecompressOptions & AsyncOptions,
 ): Promise<Bytes> {
-  return await runInTurns(engine, decompressSettings(engine, options), data, options);
+  return await runInTurns(engine, decompressSettings(engine, options, OPTIONS.decompressAsync), data, options);
 }
 
 /** On wasm, streaming keeps its memory small. A dictionary needs the stream's buffer to lie in. */
@@ -135,22 +137,36 @@ async function runInTurns(
   data: Input,
   options?: AsyncOptions,
 ): Promise<Bytes> {
-  const { signal, onProgress = () => {} } = optionsOf(options);
+  const { signal, onProgress = () => {} } = options ?? {};
   if (typeof onProgress !== "function") {
     throw new TypeError(`onProgress must be a function, not ${describe(onProgress)}`);
   }
-  const input = viewBytes(data, "data");
-  const total = input.length;
-  const session = new Session(engine, { ...settings, contentSize: total });
-  try {
-    const output = new Output(session.action, input, settings);
-    let reported = 0;
-    for await (const { done } of session.piecesAsync(input, Mode.finish, output.append, signal)) {
-      if (done > reported && done < total) onProgress(reported = done, total);
-    }
-    onProgress(total, total);
-    return output.finish();
-  } finally {
-    session.close();
+  if (signal !== undefined && typeof signal?.throwIfAborted !== "function") {
+    throw new TypeError(`signal must be an AbortSignal, not ${describe(signal)}`);
   }
+  // A string is encoded only when its turn has come.
+  const given = typeof data === "string" ? data : viewBytes(data, "data");
+  const { length } = given;
+  async function work(threads: number): Promise<Bytes> {
+    if (given.length !== length) throw new TypeError("Cannot use the input: it was transferred or resized");
+    const input = viewBytes(given, "data");
+    const total = input.length;
+    // A dictionary that has been closed since the call still has its bytes.
+    const prepared = settings.prepared && isOpen(settings.prepared) ? settings.prepared : undefined;
+    const own = { ...settings, prepared, contentSize: total, threads: threads || settings.threads };
+    const session = new Session(engine, own, threads);
+    try {
+      const output = new Output(session.action, input, settings);
+      let reported = 0;
+      const report = (done: number) => done > reported && done < total && onProgress(reported = done, total);
+      const watching = { signal, onProgress: options?.onProgress && report };
+      for await (const _ of session.piecesAsync(input, Mode.finish, output.append, watching));
+      signal?.throwIfAborted();
+      onProgress(total, total);
+      return output.finish();
+    } finally {
+      session.close();
+    }
+  }
+  return await untilAborted(inTurn(engine, settings, length, work, signal), signal);
 }

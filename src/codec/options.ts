@@ -1,7 +1,7 @@
 /** The options of compression and decompression, and their checked forms. */
 
 import { describe, type Input, integerIn, optionsOf, type ThreadOptions } from "../arguments.ts";
-import { Dictionary, dictionaryBytes } from "../dictionary/dictionary.ts";
+import { Dictionary, dictionaryBytes, requireOpen } from "../dictionary/dictionary.ts";
 import { type Engine, threadCount } from "../engine.ts";
 import { type Format, FORMAT_TABLE, FORMATS } from "./formats.ts";
 
@@ -109,8 +109,24 @@ export type DecompressSettings = Required<Omit<DecompressOptions, "format" | "di
   format?: Format;
 };
 
-export function compressSettings(engine: Engine, format: Format, options?: CompressStreamOptions): CompressSettings {
-  const { level = 6, dictionary, windowSize, maxMemory = engine.maxMemory, contentSize } = optionsOf(options);
+export const ASYNC_OPTIONS = ["signal", "onProgress"] as const;
+const COMPRESS = ["level", "dictionary", "windowSize", "maxMemory", "threads"] as const;
+const DECOMPRESS = ["format", "dictionary", "maxOutputSize", "maxMemory", "threads"] as const;
+
+/** The names that each call takes, besides the plain two. */
+export const OPTIONS = {
+  compressStream: [...COMPRESS, "contentSize"],
+  compressAsync: [...COMPRESS, ...ASYNC_OPTIONS],
+  decompressAsync: [...DECOMPRESS, ...ASYNC_OPTIONS],
+} as const;
+
+export function compressSettings(
+  engine: Engine,
+  format: Format,
+  options?: CompressStreamOptions,
+  known: readonly string[] = COMPRESS,
+): CompressSettings {
+  const { level = 6, dictionary, windowSize, maxMemory = engine.maxMemory, contentSize } = optionsOf(options, known);
   const { maxWindow, takesDictionary } = FORMAT_TABLE[checkFormat(format)];
   const settings = {
     format,
@@ -118,7 +134,7 @@ export function compressSettings(engine: Engine, format: Format, options?: Compr
     windowSize: windowSize === undefined ? undefined : integerIn(windowSize, "windowSize", 256, maxWindow),
     maxMemory: integerIn(maxMemory, "maxMemory", 1),
     contentSize: contentSize === undefined ? undefined : integerIn(contentSize, "contentSize", 0, 2 ** 53),
-    threads: threadCount(engine, options),
+    threads: threadCount(engine, options, known),
     dictionary: bytesOf(dictionary),
     prepared: dictionary instanceof Dictionary ? dictionary : undefined,
   };
@@ -129,15 +145,20 @@ export function compressSettings(engine: Engine, format: Format, options?: Compr
   return settings;
 }
 
-export function decompressSettings(engine: Engine, options?: DecompressOptions): DecompressSettings {
+export function decompressSettings(
+  engine: Engine,
+  options?: DecompressOptions,
+  known: readonly string[] = DECOMPRESS,
+): DecompressSettings {
   const { format, dictionary, maxOutputSize = engine.maxOutputSize, maxMemory = engine.maxMemory } = optionsOf(
     options,
+    known,
   );
   return {
     format: format === undefined ? undefined : checkFormat(format),
     maxOutputSize: integerIn(maxOutputSize, "maxOutputSize", 0),
     maxMemory: integerIn(maxMemory, "maxMemory", 1),
-    threads: threadCount(engine, options),
+    threads: threadCount(engine, options, known),
     dictionary: bytesOf(dictionary),
     prepared: dictionary instanceof Dictionary ? dictionary : undefined,
   };
@@ -146,6 +167,7 @@ export function decompressSettings(engine: Engine, options?: DecompressOptions):
 export const NO_BYTES: Uint8Array = new Uint8Array();
 
 function bytesOf(dictionary?: Input | Dictionary): Uint8Array {
+  if (dictionary instanceof Dictionary) requireOpen(dictionary);
   return dictionary === undefined ? NO_BYTES : dictionaryBytes(dictionary, "dictionary");
 }
 

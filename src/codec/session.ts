@@ -1,13 +1,14 @@
 /** A compressor or decompressor in kernel memory, and the ways to run it: at once, or in turns. */
 
 import { Format as FormatNumber, Mode, type Progress, Status, unpackProgress } from "../backend/abi.ts";
-import { isNative } from "../backend/backend.ts";
 import { addressOf } from "../dictionary/dictionary.ts";
 import { type Engine, succeed } from "../engine.ts";
 import { SufflateError, type SufflateErrorCode } from "../errors.ts";
 import { Handle } from "../handle.ts";
-import { FORMAT_TABLE } from "./formats.ts";
+import { sleep } from "../leases.ts";
+import { FORMAT_TABLE, isFast } from "./formats.ts";
 import { type CompressSettings, type DecompressSettings, NO_BYTES } from "./options.ts";
+import { breathe, poolOf, spend, TURN_NANOSECONDS } from "./pool.ts";
 
 /** What follows the input at hand: more, more after a flush, or nothing. */
 export { Mode };
@@ -15,19 +16,18 @@ export { Mode };
 /** Gives the array, of the length asked for, that a run's output goes into. */
 export type Room = (length: number) => Uint8Array<ArrayBuffer>;
 
-/** A run's output, and how much of the input it had been given. */
-export interface Piece {
-  bytes: Uint8Array<ArrayBuffer>;
-  done: number;
+export interface Watching {
+  signal?: AbortSignal;
+  /** Called with the bytes of all the input so far that are done. */
+  onProgress?: (done: number) => void;
 }
 
 /** The most that is handed over in a call; wasm copies all of it, whether the kernel takes it or not. */
 const WRITE_BYTES = 1 << 16;
-/** How long the event loop may be held. Work is estimated, since clocks stand still in some edge runtimes. */
-const TURN_NANOSECONDS = 8e6;
 /** Roughly what a byte takes: of input, and for `planned` and `output`, of output. */
-const NANOSECONDS = { decoding: 2, fast: 20, optimal: 4000, planned: 50, output: 1 };
-const LAST_FAST_LEVEL = 3;
+const NANOSECONDS = { decoding: 8, fast: 20, optimal: 4000, planned: 50, output: 1, copying: 1 };
+/** By that estimate. */
+const LONG_NANOSECONDS = 1e9;
 /** A short run should be noticed soon, and a long one cost few polls. So the wait grows by a millisecond at a time. */
 const POLLS_PER_MILLISECOND = 32;
 const MAX_POLL_MILLISECONDS = 4;
@@ -41,17 +41,51 @@ const DATA_FAULTS: Record<number, SufflateErrorCode | undefined> = {
   [Status.dictionaryMismatch]: "DICTIONARY_MISMATCH",
 };
 
+type Settings = CompressSettings | DecompressSettings;
+
+function nanosecondsFor(settings: CompressSettings, length: number): number {
+  if (isFast(settings.format, settings.level)) return length * NANOSECONDS.fast;
+  return (length + settings.dictionary.length) * NANOSECONDS.optimal;
+}
+
+/**
+ * Calls `work` when the turn of a whole input has come, so that a call which waits holds no session. It is given the
+ * threads that are its own until it ends, which is none for light work.
+ */
+export async function inTurn<Result>(
+  { backend }: Engine,
+  settings: Settings,
+  length: number,
+  work: (threads: number) => Promise<Result>,
+  signal?: AbortSignal,
+): Promise<Result> {
+  const nanoseconds = "level" in settings ? nanosecondsFor(settings, length) : length * NANOSECONDS.decoding;
+  if ("level" in settings && nanoseconds >= TURN_NANOSECONDS) {
+    const threads = Math.min(settings.threads, Math.ceil(length / WRITE_BYTES));
+    return await poolOf(backend).run({ threads, isLong: nanoseconds >= LONG_NANOSECONDS }, work, signal);
+  }
+  await breathe(nanoseconds);
+  return await work(0);
+}
+
 export class Session {
   readonly #engine: Engine;
   readonly #handle: Handle;
-  readonly #settings: CompressSettings | DecompressSettings;
+  readonly #settings: Settings;
   readonly action: string;
   /** Input written since the last run. */
   #waiting = 0;
+  /** All the input that it has been given, and that the kernel has taken. */
   #written = 0;
-  #workThisTurn = 0;
+  #taken = 0;
+  /** From `inTurn`. Without any, each heavy run waits for threads by itself. */
+  readonly #threads: number;
+  /** `inTurn` has given the event loop its turn for the first run. */
+  #hasBreathed: boolean;
 
-  constructor(engine: Engine, settings: CompressSettings | DecompressSettings) {
+  constructor(engine: Engine, settings: Settings, threads?: number) {
+    this.#threads = threads ?? 0;
+    this.#hasBreathed = threads === 0;
     const { kernels } = engine.backend;
     this.#engine = engine;
     this.#settings = settings;
@@ -95,7 +129,8 @@ export class Session {
 
   /** Feeds it all of its input. */
   runAll(input: Uint8Array, room: Room): void {
-    for (const { mode } of this.#feed(input, Mode.finish)) {
+    for (const mode of this.#feed(input, Mode.finish)) {
+      if (mode === undefined) continue;
       let progress;
       do {
         progress = this.progressOf(this.#engine.backend.kernels.session_run(this.address, mode));
@@ -105,19 +140,36 @@ export class Session {
   }
 
   /** Feeds it `input` and yields what comes out, leaving the event loop free. */
-  async *piecesAsync(input: Uint8Array, last: Mode, room: Room, signal?: AbortSignal): AsyncGenerator<Piece> {
-    for (const { mode, done } of this.#feed(input, last)) {
+  async *piecesAsync(
+    input: Uint8Array,
+    last: Mode,
+    room: Room,
+    watching: Watching,
+  ): AsyncGenerator<Uint8Array<ArrayBuffer>> {
+    for (const mode of this.#feed(input, last)) {
+      if (mode === undefined) {
+        // A batch can be many megabytes.
+        if (this.#waiting > 16 * WRITE_BYTES) await breathe(WRITE_BYTES * NANOSECONDS.copying);
+        continue;
+      }
       let progress;
       do {
-        signal?.throwIfAborted();
-        progress = this.progressOf(await this.#runAsync(mode, signal));
-        yield { bytes: this.#read(progress, room), done };
+        watching.signal?.throwIfAborted();
+        progress = this.progressOf(await this.#runAsync(mode, watching));
+        watching.onProgress?.(this.#position);
+        yield this.#read(progress, room);
       } while (progress.has_more);
     }
   }
 
-  /** Writes `input`, and pauses wherever the kernel must run. */
-  *#feed(input: Uint8Array, last: Mode): Generator<{ mode: Mode; done: number }> {
+  /** How much of the input the runs so far have done. */
+  get #position(): number {
+    const { kernels } = this.#engine.backend;
+    return this.action === "compress" ? this.#taken - this.#waiting : kernels.session_fault_offset(this.address);
+  }
+
+  /** Writes `input`, and pauses after each piece, with the mode if the kernel must run. */
+  *#feed(input: Uint8Array, last: Mode): Generator<Mode | undefined> {
     const total = input.length;
     this.#written += total;
     const { contentSize } = "level" in this.#settings ? this.#settings : { contentSize: undefined };
@@ -134,48 +186,62 @@ export class Session {
       const isFull = taken < offered.length;
       done += taken;
       this.#waiting += taken;
-      if (isFull || this.action === "decompress") yield { mode: Mode.proceed, done };
+      this.#taken += taken;
+      yield isFull || this.action === "decompress" ? Mode.proceed : undefined;
     }
-    if (last !== Mode.proceed) yield { mode: last, done };
+    if (last !== Mode.proceed) yield last;
   }
 
-  /** Long runs go to a native thread. Others run here, and the event loop gets a turn every so often. */
-  async #runAsync(mode: Mode, signal?: AbortSignal): Promise<number> {
+  /** A heavy run goes to the background, if there is one. Any other runs here. */
+  async #runAsync(mode: Mode, watching: Watching): Promise<number> {
     const { backend } = this.#engine;
-    const work = this.#estimateWork();
+    const nanoseconds = this.#estimateRun();
+    const position = watching.onProgress ? this.#position : 0;
     this.#waiting = 0;
-    if (work >= TURN_NANOSECONDS && isNative(backend)) return await this.#runInBackground(mode, signal);
+    const run = (threads: number) =>
+      threads > 0 && backend.hasBackground
+        ? this.#runInBackground(mode, threads, position, watching)
+        : this.#runHere(mode, nanoseconds, watching);
+    if (nanoseconds < TURN_NANOSECONDS) return await run(0);
+    if (this.#threads > 0) return await run(this.#threads);
+    const need = { threads: this.#settings.threads, isLong: nanoseconds >= LONG_NANOSECONDS };
+    return await poolOf(backend).run(need, run, watching.signal);
+  }
 
-    this.#workThisTurn += work;
-    if (this.#workThisTurn >= TURN_NANOSECONDS) {
-      this.#workThisTurn = 0;
-      await sleep(0);
-      signal?.throwIfAborted();
-    }
-    const result = backend.kernels.session_run(this.address, mode);
-    if (result >= 0) this.#workThisTurn += unpackProgress(result).ready * NANOSECONDS.output;
+  #estimateRun(): number {
+    const settings = this.#settings;
+    if (!("level" in settings)) return this.#waiting * NANOSECONDS.decoding + this.planned * NANOSECONDS.planned;
+    // The optimal levels index the history again in each run.
+    return nanosecondsFor(settings, isFast(settings.format, settings.level) ? this.#waiting : this.#written);
+  }
+
+  async #runHere(mode: Mode, nanoseconds: number, { signal }: Watching): Promise<number> {
+    if (!this.#hasBreathed) await breathe(nanoseconds);
+    this.#hasBreathed = false;
+    signal?.throwIfAborted();
+    const result = this.#engine.backend.kernels.session_run(this.address, mode);
+    if (result >= 0) spend(unpackProgress(result).ready * NANOSECONDS.output);
     return result;
   }
 
-  /** For the next run, in nanoseconds. */
-  #estimateWork(): number {
-    const settings = this.#settings;
-    if (!("level" in settings)) return this.#waiting * NANOSECONDS.decoding + this.planned * NANOSECONDS.planned;
-    if (settings.level <= LAST_FAST_LEVEL) return this.#waiting * NANOSECONDS.fast;
-    // These levels index the history and the dictionary again in each run.
-    return (this.#written + settings.dictionary.length) * NANOSECONDS.optimal;
-  }
-
   /** Polling works alike in every runtime. Bun's FFI has no calls that do not block. */
-  async #runInBackground(mode: Mode, signal?: AbortSignal): Promise<number> {
+  async #runInBackground(mode: Mode, threads: number, position: number, watching: Watching): Promise<number> {
     const { kernels } = this.#engine.backend;
-    kernels.session_start(this.address, mode);
+    // The session must not be closed while it runs, so even a failure of `onProgress` waits for the end.
+    const failures: unknown[] = [];
+    kernels.session_start(this.address, mode, threads);
     for (let polls = 0;; polls++) {
       await sleep(Math.min(Math.floor(polls / POLLS_PER_MILLISECOND), MAX_POLL_MILLISECONDS));
-      if (signal?.aborted) kernels.session_cancel(this.address);
+      try {
+        watching.signal?.throwIfAborted();
+        if (failures.length === 0) watching.onProgress?.(position + kernels.session_done(this.address));
+      } catch (error) {
+        failures[0] ??= error;
+        kernels.session_cancel(this.address);
+      }
       const progress = kernels.session_poll(this.address);
       if (progress === Status.running) continue;
-      signal?.throwIfAborted();
+      if (failures.length > 0) throw failures[0];
       return progress;
     }
   }
@@ -217,8 +283,4 @@ export class Session {
       : "";
     throw new SufflateError(code, `Cannot decompress at byte ${offset}: ${reason}${need}`);
   }
-}
-
-function sleep(milliseconds: number): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, milliseconds));
 }

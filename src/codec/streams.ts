@@ -12,6 +12,7 @@ import {
   type DecompressOptions,
   decompressSettings,
   type Format,
+  OPTIONS,
 } from "./options.ts";
 import { Outlet } from "./outlet.ts";
 import { Mode, Session } from "./session.ts";
@@ -84,7 +85,7 @@ class Pump {
     signal.throwIfAborted();
     if (this.#hasEnded) return;
     const room = (length: number) => allocate(this.#session.action, Uint8Array, length);
-    for await (const { bytes } of this.#session.piecesAsync(viewBytes(chunk, "A chunk"), mode, room, signal)) {
+    for await (const bytes of this.#session.piecesAsync(viewBytes(chunk, "A chunk"), mode, room, { signal })) {
       if (bytes.length === 0) continue;
       if (this.#output.isFull) await this.#output.drained();
       signal.throwIfAborted();
@@ -136,7 +137,7 @@ export class CompressStreamBase {
 
   /** Opens the stream on `engine`. */
   constructor(engine: Engine, format: Format, options?: CompressStreamOptions) {
-    this.#pump = new Pump(new Session(engine, compressSettings(engine, format, options)));
+    this.#pump = new Pump(new Session(engine, compressSettings(engine, format, options, OPTIONS.compressStream)));
     this.readable = this.#pump.readable;
     this.writable = this.#pump.writable;
   }

@@ -49,10 +49,14 @@ export function isOpen(dictionary: Dictionary): boolean {
   return handles.has(dictionary);
 }
 
+export function requireOpen(dictionary: Dictionary): void {
+  if (!isOpen(dictionary)) throw new TypeError("Cannot use the dictionary: it is closed");
+}
+
 /** Where `backend`'s kernels have it. */
 export function addressOf(dictionary: Dictionary, backend: Backend): number {
-  const known = handles.get(dictionary);
-  if (!known) throw new TypeError("Cannot use the dictionary: it is closed");
+  requireOpen(dictionary);
+  const known = handles.get(dictionary)!;
   if (!known.has(backend)) {
     const address = succeed(ACTION, backend.kernels.dictionary_open(dictionary.bytes));
     known.set(backend, new Handle("the dictionary", address, backend.kernels.dictionary_close));

@@ -2,6 +2,8 @@ import { type Input, integerIn, optionsOf, type ThreadOptions } from "../argumen
 import { allocate, type Engine, MAX_TEXT_LENGTH, requireFit, succeed, threadCount } from "../engine.ts";
 import { collectionOf } from "../suffix/collection.ts";
 
+const OPTIONS = ["size", "threads"];
+
 /**
  * Options of `trainDictionary`.
  *
@@ -32,9 +34,9 @@ export function trainDictionary(
   samples: Iterable<Input>,
   options?: TrainOptions,
 ): Uint8Array<ArrayBuffer> {
-  const { size = 112_640 } = optionsOf(options);
+  const { size = 112_640 } = optionsOf(options, OPTIONS);
   integerIn(size, "size", 256, MAX_TEXT_LENGTH);
-  const threads = threadCount(engine, options);
+  const threads = threadCount(engine, options, OPTIONS);
   const [bytes, starts] = collectionOf(engine, ACTION, samples, BYTES_EACH, "samples");
   const count = starts.length - 1;
   if (count < 2) throw new RangeError(`Cannot ${ACTION}: it takes at least 2 samples, not ${count}`);

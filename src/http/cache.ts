@@ -2,12 +2,12 @@
 
 import { messageOf } from "../errors.ts";
 import type { Engine } from "../engine.ts";
+import { Lease, sleep } from "../leases.ts";
 import type { Bytes } from "./body.ts";
 import { encodeWhole, type Encoding } from "./encode.ts";
 import { IMMUTABLE } from "./headers.ts";
 import type { ResponseCache, WaitUntil } from "./options.ts";
 import { attempt } from "./platform.ts";
-import { Lease, sleep } from "./turns.ts";
 
 export const MAX_CACHED_BYTES = 8 << 20;
 /** The most that bodies may take up while they wait to be compressed after their answers. Others are passed over. */

@@ -1,6 +1,6 @@
 /** Compression Dictionary Transport (RFC 9842). */
 
-import { describe, type Input } from "../arguments.ts";
+import { classOf, describe, type Input, optionsOf } from "../arguments.ts";
 import { Dictionary, dictionaryBytes } from "../dictionary/dictionary.ts";
 import { IMMUTABLE, isRetrieval } from "./headers.ts";
 import { checkPattern, matches } from "./patterns.ts";
@@ -47,6 +47,7 @@ export interface Agreed {
   prepared?: Dictionary;
 }
 
+const FIELDS = ["match", "url", "destinations", "bytes", "load"];
 const EVERY_PATH = "/*";
 
 const hexOf = (bytes: Iterable<number>) => Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
@@ -56,7 +57,10 @@ export async function sha256Of(bytes: Uint8Array): Promise<string> {
 }
 
 export function checkDictionary(dictionary: ResponseDictionary): ResponseDictionary {
-  const { match, url, destinations = [], bytes, load } = Object(dictionary) as ResponseDictionary;
+  const { match, url, destinations = [], bytes, load } = optionsOf<ResponseDictionary>(
+    classOf(dictionary) === "Object" ? dictionary : {},
+    FIELDS,
+  );
   if (url !== undefined && !(typeof url === "string" && /^\/(?!\/)[\w\-.~%!$&+,;=@:/?]*$/.test(url))) {
     throw new TypeError(`url must be a percent-encoded path, such as "/site.1.dict", not ${describe(url)}`);
   }

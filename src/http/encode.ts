@@ -1,17 +1,16 @@
 /** Compresses a body, whole or as a stream, without holding the event loop for long. */
 
 import { isNative } from "../backend/backend.ts";
-import { formatOfCoding } from "../codec/formats.ts";
+import { formatOfCoding, isFast } from "../codec/formats.ts";
 import { compress } from "../codec/one_shot.ts";
 import { type CompressOptions, compressSettings, type Format } from "../codec/options.ts";
-import { Mode, Session } from "../codec/session.ts";
+import { inTurn, Mode, Session } from "../codec/session.ts";
 import type { Engine } from "../engine.ts";
 import { codeOf } from "../errors.ts";
 import { type Body, type Bytes, joined } from "./body.ts";
 import type { Coding, DeltaFraming } from "./codings.ts";
 import type { Agreed } from "./dictionaries.ts";
 import { preparedFor } from "./prepared.ts";
-import { Queue } from "./turns.ts";
 
 export interface Encoding {
   coding: Coding;
@@ -20,8 +19,6 @@ export interface Encoding {
 }
 
 const KIB = 1 << 10;
-/** The levels above this one parse optimally, and take ten to a hundred times as long. */
-const LAST_FAST_LEVEL = 3;
 /**
  * WebAssembly cannot be interrupted, so a long body is compressed in pieces with a flush after each. By level, this
  * is about a tenth of a second's work. Each flush costs some bytes, since the next piece starts with new statistics.
@@ -32,15 +29,6 @@ const PIECE_BYTES = [1024, 1024, 1024, 256, 192, 128, 128, 128, 128].map((size) 
 const PIECEWISE_WINDOW_BYTES = 512 * KIB;
 /** A stream's window and its longest piece. They are small, since many streams may be open at once. */
 const STREAM_BYTES = 256 * KIB;
-
-/** Slow pieces take turns, one for each core. That bounds working memory, and the time between two polls for I/O. */
-const slowPieces = new Queue();
-/** So do long bodies at slow levels, whose buffers stay between pieces. They leave a core for short ones. */
-const longBodies = new Queue();
-
-function coreCount(engine: Engine): number {
-  return engine.backend.kernels.core_count();
-}
 
 /** `window` does not count a dictionary. It is undefined for the format's default. */
 function settingsOf({ coding, level, delta }: Encoding, length: number, window?: number): [Format, CompressOptions] {
@@ -56,43 +44,40 @@ function settingsOf({ coding, level, delta }: Encoding, length: number, window?:
 }
 
 /** A slow level may not fit the memory beside a long dictionary. The highest one that does then serves. */
-function openSession(engine: Engine, encoding: Encoding, contentSize?: number, window?: number): Session {
+function openSession(engine: Engine, encoding: Encoding, { contentSize, window, threads }: Opening): Session {
   const [format, options] = settingsOf(encoding, contentSize ?? Infinity, window);
   for (let { level } = encoding;; level--) {
     try {
-      return new Session(engine, compressSettings(engine, format, { ...options, level, contentSize }));
+      return new Session(engine, { ...compressSettings(engine, format, { ...options, level }), contentSize }, threads);
     } catch (error) {
-      if (codeOf(error) !== "LIMIT_EXCEEDED" || level <= LAST_FAST_LEVEL) throw error;
+      if (codeOf(error) !== "LIMIT_EXCEEDED" || level === 1) throw error;
     }
   }
 }
 
+interface Opening {
+  contentSize?: number;
+  window?: number;
+  /** From `inTurn`. */
+  threads?: number;
+}
+
 /** A compressor that is flushed after each piece. */
 class PieceEncoder {
-  readonly #engine: Engine;
   readonly #session: Session;
-  readonly #isSlow: boolean;
   /** What goes before the first piece. */
   #header: Bytes[];
 
-  constructor(engine: Engine, encoding: Encoding, contentSize: number | undefined, window: number | undefined) {
-    this.#engine = engine;
-    this.#session = openSession(engine, encoding, contentSize, window);
-    this.#isSlow = encoding.level > LAST_FAST_LEVEL;
+  constructor(engine: Engine, encoding: Encoding, opening: Opening) {
+    this.#session = openSession(engine, encoding, opening);
     this.#header = encoding.delta ? [encoding.delta.header] : [];
   }
 
-  encode(piece: Bytes, isLast: boolean, signal?: AbortSignal): Promise<Bytes> {
-    const work = () => this.encodeNow(piece, isLast, signal);
-    return this.#isSlow ? slowPieces.run(coreCount(this.#engine), work) : work();
-  }
-
-  /** For a caller whose turn has come already. */
-  async encodeNow(piece: Bytes, isLast: boolean, signal?: AbortSignal): Promise<Bytes> {
+  async encode(piece: Bytes, isLast: boolean, signal?: AbortSignal): Promise<Bytes> {
     const chunks = this.#header.splice(0);
     const room = (length: number) => new Uint8Array(length);
-    const outputs = this.#session.piecesAsync(piece, isLast ? Mode.finish : Mode.flush, room, signal);
-    for await (const { bytes } of outputs) chunks.push(bytes);
+    const outputs = this.#session.piecesAsync(piece, isLast ? Mode.finish : Mode.flush, room, { signal });
+    for await (const bytes of outputs) chunks.push(bytes);
     return chunks.length === 1 ? chunks[0] : joined(chunks);
   }
 
@@ -107,25 +92,35 @@ export function encodeAtOnce(engine: Engine, bytes: Bytes, encoding: Encoding): 
 }
 
 export async function encodeWhole(engine: Engine, bytes: Bytes, encoding: Encoding): Promise<Bytes> {
+  const { format } = formatOfCoding(encoding.coding)!;
   const isLong = bytes.length > PIECE_BYTES[encoding.level - 1];
-  if (encoding.level <= LAST_FAST_LEVEL) {
-    return isLong ? await encodeInPieces(engine, bytes, encoding) : encodeAtOnce(engine, bytes, encoding);
-  }
-  // The compressor is opened only when its turn has come, so that those who wait hold no memory.
-  const cores = coreCount(engine);
-  if (isLong) return await longBodies.run(Math.max(1, cores - 1), () => encodeInPieces(engine, bytes, encoding));
-  return await slowPieces.run(cores, async () => {
-    const encoder = new PieceEncoder(engine, encoding, bytes.length, undefined);
-    return await encoder.encodeNow(bytes, true).finally(() => encoder.close());
+  if (!isLong && isFast(format, encoding.level)) return encodeAtOnce(engine, bytes, encoding);
+  const settings = compressSettings(engine, format, {
+    level: encoding.level,
+    threads: 1,
+    dictionary: encoding.delta?.bytes,
   });
+  return await inTurn(
+    engine,
+    settings,
+    bytes.length,
+    (threads) => encodeInPieces(engine, bytes, encoding, isLong, threads),
+  );
 }
 
-async function encodeInPieces(engine: Engine, bytes: Bytes, encoding: Encoding): Promise<Bytes> {
+async function encodeInPieces(
+  engine: Engine,
+  bytes: Bytes,
+  encoding: Encoding,
+  isLong: boolean,
+  threads: number,
+): Promise<Bytes> {
   // A native kernel runs on a thread of its own, and so can take all in one piece.
-  const [pieceBytes, window] = isNative(engine.backend)
-    ? [bytes.length, undefined]
-    : [PIECE_BYTES[encoding.level - 1], PIECEWISE_WINDOW_BYTES];
-  const encoder = new PieceEncoder(engine, encoding, bytes.length, window);
+  const [pieceBytes, window] = isLong && !isNative(engine.backend)
+    ? [PIECE_BYTES[encoding.level - 1], PIECEWISE_WINDOW_BYTES]
+    : [bytes.length, undefined];
+  if (bytes.length === 0) return encodeAtOnce(engine, bytes, encoding);
+  const encoder = new PieceEncoder(engine, encoding, { contentSize: bytes.length, window, threads });
   try {
     // Equal pieces, since a short last one would pay dearly for its tables.
     const step = Math.ceil(bytes.length / Math.ceil(bytes.length / pieceBytes));
@@ -153,7 +148,7 @@ export function encodeStream(
   encoding: Encoding,
   { milliseconds, signal }: StreamOptions,
 ): ReadableStream<Bytes> {
-  const encoder = new PieceEncoder(engine, encoding, undefined, STREAM_BYTES);
+  const encoder = new PieceEncoder(engine, encoding, { window: STREAM_BYTES });
   const pieceBytes = Math.min(STREAM_BYTES, PIECE_BYTES[encoding.level - 1]);
   const stop = new AbortController();
   let output: ReadableStreamDefaultController<Bytes>;

@@ -4,6 +4,8 @@ import { describe, integerIn, optionsOf } from "../arguments.ts";
 import { type Coding, CODINGS, isDelta } from "./codings.ts";
 import { checkDictionary, type ResponseDictionary } from "./dictionaries.ts";
 
+const OPTIONS = ["level", "minSize", "encodings", "dictionaries", "cache", "cacheLevel", "waitUntil"];
+
 /**
  * The part of a web `Cache` that is used.
  *
@@ -71,7 +73,10 @@ export interface ResponseSettings extends ResponseOptions {
 const DEFAULT_CACHE_LEVEL = 7;
 
 export function responseSettings(options: ResponseOptions | undefined): ResponseSettings {
-  const { level = 3, minSize = 256, encodings, dictionaries = [], cache, cacheLevel, waitUntil } = optionsOf(options);
+  const { level = 3, minSize = 256, encodings, dictionaries = [], cache, cacheLevel, waitUntil } = optionsOf(
+    options,
+    OPTIONS,
+  );
   if (cache !== undefined && (typeof cache?.match !== "function" || typeof cache.put !== "function")) {
     throw new TypeError(`cache must be a Cache, not ${describe(cache)}`);
   }

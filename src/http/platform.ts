@@ -1,6 +1,8 @@
 /** Where the runtimes' `Request` and `Response` depart from the standard, or from each other. */
 
-export const isWorkerd = "WebSocketPair" in globalThis;
+import { isWorkerd } from "../leases.ts";
+
+export { isWorkerd };
 
 /**
  * A response whose body is sent as it is, whatever its `Content-Encoding`. By default, workerd would apply that

@@ -88,7 +88,7 @@ export async function servePrecompressed(
   options?: PrecompressedOptions,
 ): Promise<Response | undefined> {
   checkRequest(request);
-  const { encodings, cacheControl = () => undefined } = optionsOf(options);
+  const { encodings, cacheControl = () => undefined } = optionsOf(options, ["encodings", "cacheControl"]);
   for (const [name, given] of Object.entries({ read, cacheControl })) {
     if (typeof given !== "function") throw new TypeError(`${name} must be a function, not ${describe(given)}`);
   }

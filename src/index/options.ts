@@ -1,6 +1,8 @@
 import { integerIn, optionsOf, type ThreadOptions } from "../arguments.ts";
 import { type Engine, threadCount } from "../engine.ts";
 
+export const INDEX_OPTIONS = ["lowMemory", "sampleRate", "threads"];
+
 /**
  * Options of `TextIndex.build`, and of `factorize`, which builds an index when it has `lowMemory`.
  *
@@ -20,7 +22,15 @@ export interface IndexOptions extends ThreadOptions {
   sampleRate?: number;
 }
 
-export function indexSettings(engine: Engine, options?: IndexOptions): Required<IndexOptions> {
-  const { lowMemory = false, sampleRate = 32 } = optionsOf(options);
-  return { lowMemory, sampleRate: integerIn(sampleRate, "sampleRate", 1, 4096), threads: threadCount(engine, options) };
+export function indexSettings(
+  engine: Engine,
+  options?: IndexOptions,
+  known: readonly string[] = INDEX_OPTIONS,
+): Required<IndexOptions> {
+  const { lowMemory = false, sampleRate = 32 } = optionsOf(options, known);
+  return {
+    lowMemory,
+    sampleRate: integerIn(sampleRate, "sampleRate", 1, 4096),
+    threads: threadCount(engine, options, known),
+  };
 }

@@ -1,7 +1,7 @@
 import { type Input, integerIn, optionsOf, toBytes } from "../arguments.ts";
 import { allocate, type Engine, requireFit, succeed } from "../engine.ts";
-import { checkStored, StoredText } from "../stored_text.ts";
-import { type IndexOptions, indexSettings } from "./options.ts";
+import { type BuildOptions, checkStored, StoredText, withinMemory } from "../stored_text.ts";
+import { INDEX_OPTIONS, type IndexOptions, indexSettings } from "./options.ts";
 
 /**
  * Options of `locate`.
@@ -20,22 +20,30 @@ export interface LocateOptions {
   limit?: number;
 }
 
+/** Sorting holds the suffix array, the transform and the samples, and a freed array may stay mapped beside the index. */
+const SORTING_BYTES_EACH = 6.5;
+/** The sorter's tables, and the rounding of its arrays to huge pages. */
+const SORTING_BYTES = 8 << 20;
+
 /** Throws if a text of this length is too long, so that it need not be read first. */
 export function requireIndexFit(engine: Engine, length: number, lowMemory: boolean): void {
   requireFit(engine, "index the text", length, lowMemory ? 2.5 : 6.5);
 }
 
 /** Returns the address of a new index. */
-export function buildIndex(engine: Engine, text: Input, options?: IndexOptions): number {
+export function buildIndex(engine: Engine, text: Input, options?: IndexOptions & BuildOptions): number {
   const action = "index the text";
-  const { lowMemory, sampleRate, threads } = indexSettings(engine, options);
+  const { sampleRate, threads, ...settings } = indexSettings(engine, options, [...INDEX_OPTIONS, "maxMemory"]);
+  const maxMemory = integerIn(options?.maxMemory ?? Infinity, "maxMemory", 1);
   const bytes = toBytes(text, "text");
+  const lowMemory = settings.lowMemory ||
+    (SORTING_BYTES_EACH + 4 / sampleRate) * bytes.length + SORTING_BYTES > maxMemory;
   requireIndexFit(engine, bytes.length, lowMemory);
   const { kernels } = engine.backend;
-  return succeed(
-    action,
-    lowMemory ? kernels.index_build_lean(bytes, sampleRate) : kernels.index_build(bytes, sampleRate, threads),
-  );
+  const result = lowMemory
+    ? kernels.index_build_lean(bytes, sampleRate, maxMemory)
+    : kernels.index_build(bytes, sampleRate, threads);
+  return succeed(action, withinMemory(action, result, maxMemory));
 }
 
 /**
@@ -64,7 +72,7 @@ export class TextIndexBase extends StoredText {
   /** Where `pattern` occurs, ascending. */
   locate(pattern: Input, options?: LocateOptions): Uint32Array<ArrayBuffer> {
     const action = "locate the pattern";
-    const { limit = Infinity } = optionsOf(options);
+    const { limit = Infinity } = optionsOf(options, ["limit"]);
     const bytes = toBytes(pattern, "pattern");
     const positions = allocate(action, Uint32Array, Math.min(integerIn(limit, "limit", 0), this.count(bytes)));
     checkStored("index", action, this.engine.backend.kernels.index_locate(this.address, bytes, positions));

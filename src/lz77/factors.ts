@@ -92,7 +92,7 @@ export function unfactorize(
   options?: UnfactorizeOptions,
 ): Uint8Array<ArrayBuffer> {
   const action = "restore the text";
-  const { maxOutputSize = engine.maxOutputSize } = optionsOf(options);
+  const { maxOutputSize = engine.maxOutputSize } = optionsOf(options, ["maxOutputSize"]);
   integerIn(maxOutputSize, "maxOutputSize", 0);
   const [sources, lengths] = (["sources", "lengths"] as const).map((name) => {
     if (classOf(factors?.[name]) === "Uint32Array") return unshared(factors[name]);

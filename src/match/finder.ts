@@ -3,6 +3,8 @@ import { type Engine, requireFit, succeed, threadCount } from "../engine.ts";
 import { Handle } from "../handle.ts";
 import { arrayFor, requireReusable } from "./batch_memory.ts";
 
+const OPTIONS = ["minLength", "maxLength", "windowSize", "threads"];
+
 /**
  * Options of a `MatchFinder`.
  *
@@ -98,12 +100,12 @@ export class MatchFinderBase {
 
   /** Builds the finder for `block` on `engine`. */
   constructor(engine: Engine, block: Input, options?: MatchFinderOptions) {
-    const { minLength = 2, maxLength = Math.max(64, minLength), windowSize = Infinity } = optionsOf(options);
+    const { minLength = 2, maxLength = Math.max(64, minLength), windowSize = Infinity } = optionsOf(options, OPTIONS);
     integerIn(minLength, "minLength", 1, 65535);
     integerIn(maxLength, "maxLength", minLength, 65535);
     const window = Math.min(integerIn(windowSize, "windowSize", 1), 2 ** 31);
     this.#engine = engine;
-    this.#threads = threadCount(engine, options);
+    this.#threads = threadCount(engine, options, OPTIONS);
     const { kernels } = engine.backend;
     const address = succeed("make a match finder", kernels.finder_open(minLength, maxLength, window));
     this.#handle = new Handle("the match finder", address, kernels.finder_close);

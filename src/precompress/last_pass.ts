@@ -11,7 +11,7 @@ import { isDeno, variable } from "../backend/host.ts";
 import { messageOf } from "../errors.ts";
 import { listFiles } from "../files/sources.ts";
 import { precompress, type PrecompressOptions, type PrecompressResult } from "./precompress.ts";
-import { lineOf } from "./result.ts";
+import { lineOf } from "./summary.ts";
 
 /** Tells the other process its job, as JSON. */
 const JOB = "SUFFLATE_LAST_PASS";

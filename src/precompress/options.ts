@@ -7,6 +7,22 @@ import { type Format, FORMATS } from "../codec/formats.ts";
 import type { AsyncOptions } from "../codec/options.ts";
 import { defaultCacheDirectory } from "./cache.ts";
 
+const OPTIONS = [
+  "formats",
+  "level",
+  "previous",
+  "include",
+  "exclude",
+  "minSize",
+  "cache",
+  "maxCacheSize",
+  "force",
+  "dryRun",
+  "threads",
+  "signal",
+  "onProgress",
+];
+
 /**
  * Options of `precompress`. `onProgress` counts the bytes of the sources that are done.
  *
@@ -50,7 +66,7 @@ const DEFAULT_FORMATS: readonly Format[] = ["brotli", "gzip"];
 const DEFAULT_CACHE_BYTES = 256 << 20;
 
 export function settingsOf(root: string, options: PrecompressOptions | undefined) {
-  const given = optionsOf(options);
+  const given = optionsOf(options, OPTIONS);
   const { formats = DEFAULT_FORMATS, level = 6, previous = [], minSize = 0, include, exclude = [], cache } = given;
   const { maxCacheSize = DEFAULT_CACHE_BYTES, force = false, dryRun = false } = given;
   const { threads, signal, onProgress = () => {} } = given;

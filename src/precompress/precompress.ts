@@ -11,8 +11,9 @@ import type { Format } from "../codec/formats.ts";
 import type { AsyncOptions } from "../codec/options.ts";
 import { guardingTemporaries } from "../files/temporaries.ts";
 import { pathOf, type PrecompressOptions, settingsOf } from "./options.ts";
-import { type PrecompressResult, resultOf } from "./result.ts";
+import type { PrecompressResult } from "./result.ts";
 import { SiteRun } from "./site.ts";
+import { resultOf } from "./summary.ts";
 
 export type { PrecompressedFile, PrecompressSummary } from "./result.ts";
 export type { AsyncOptions, Format, PrecompressOptions, PrecompressResult, ThreadOptions };

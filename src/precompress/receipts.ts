@@ -63,7 +63,7 @@ export class Receipts {
   async find(output: Source, hasSource: boolean): Promise<Receipt | undefined> {
     const here = this.#locate(output.path);
     const own = this.#own.get(here.path);
-    const isOwn = own && (own.directory === here.directory ? own.file === here.file : hasSource);
+    const isOwn = own && (own.file === here.file || (own.directory !== here.directory && hasSource));
     const receipt = isOwn ? own : this.#everyReceipt().get(placeOf(here));
     return receipt && receipt.digest === await digestOfFile(output) ? receipt : undefined;
   }

@@ -3,6 +3,8 @@ import { RepeatField } from "../backend/abi.ts";
 import { allocate, type Engine, requireFit, succeed, threadCount } from "../engine.ts";
 import { collectionOf, isInput } from "../suffix/collection.ts";
 
+const OPTIONS = ["minLength", "threads"];
+
 /**
  * Options of `findRepeats`.
  *
@@ -53,9 +55,9 @@ export function requireRepeatsFit(engine: Engine, length: number): void {
 
 export function findRepeats(engine: Engine, texts: Input | Iterable<Input>, options?: RepeatOptions): Repeats {
   const { kernels } = engine.backend;
-  const { minLength = 50 } = optionsOf(options);
+  const { minLength = 50 } = optionsOf(options, OPTIONS);
   integerIn(minLength, "minLength", 1);
-  const threads = threadCount(engine, options);
+  const threads = threadCount(engine, options, OPTIONS);
   const collection = collectionOf(engine, ACTION, isInput(texts) ? [texts] : texts, BYTES_EACH);
   // The seed never changes the result. It only keeps a crafted text from making the search slow.
   const seed = Math.floor(Math.random() * 2 ** 32);

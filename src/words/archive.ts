@@ -1,6 +1,6 @@
-import { type Input, toBytes } from "../arguments.ts";
+import { type Input, integerIn, optionsOf, toBytes } from "../arguments.ts";
 import { type Engine, requireFit, succeed } from "../engine.ts";
-import { StoredText } from "../stored_text.ts";
+import { type BuildOptions, StoredText, withinMemory } from "../stored_text.ts";
 import { type Hit, type Patterns, type Query, queryOf, type RenameOptions, renamingQuery, takeHits } from "./query.ts";
 
 /** Throws if a text of this length is too long, so that it need not be read first. */
@@ -9,11 +9,12 @@ export function requireArchiveFit(engine: Engine, length: number): void {
 }
 
 /** Returns the address of a new archive. */
-export function buildArchive(engine: Engine, text: Input): number {
+export function buildArchive(engine: Engine, text: Input, options?: BuildOptions): number {
+  const maxMemory = integerIn(optionsOf(options, ["maxMemory"]).maxMemory ?? Infinity, "maxMemory", 1);
   const action = "archive the text";
   const bytes = toBytes(text, "text");
   requireArchiveFit(engine, bytes.length);
-  return succeed(action, engine.backend.kernels.archive_build(bytes));
+  return succeed(action, withinMemory(action, engine.backend.kernels.archive_build(bytes, maxMemory), maxMemory));
 }
 
 /**

@@ -31,7 +31,7 @@ const IS_FIXED = 2 ** 31;
 
 export function prevEncode(engine: Engine, text: Input, options?: FixedOptions): (number | string)[] {
   const action = "encode the text";
-  const fixed = fixedText(optionsOf(options).fixed, "");
+  const fixed = fixedText(optionsOf(options, ["fixed"]).fixed, "");
   const bytes = toBytes(text, "text");
   requireFit(engine, action, bytes.length, 5);
   const codes = allocate(action, Uint32Array, bytes.length);

@@ -113,7 +113,7 @@ export function queryOf(patterns: Patterns, rename: Renaming, fixed?: FixedOptio
 }
 
 export function renamingQuery(patterns: Patterns, options?: RenameOptions): Query {
-  const { rename = "letters", fixed } = optionsOf(options);
+  const { rename = "letters", fixed } = optionsOf(options, ["rename", "fixed"]);
   if (rename === "letters" || rename === "words") return queryOf(patterns, rename, fixed);
   throw new TypeError(`rename must be "letters" or "words", not ${describe(rename)}`);
 }

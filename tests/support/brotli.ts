@@ -3,10 +3,11 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { bytesOf, concat, seeded, shapes } from "./samples.ts";
+import { needing } from "./tools.mjs";
 
 const version = spawnSync("brotli", ["--version"], { encoding: "utf8" }).stdout ?? "";
-export const withTool = { skip: !version && "the brotli tool is not installed" };
-export const withDictionaryTool = { skip: withTool.skip || (/ 1\.0\./.test(version) && "brotli -D needs version 1.1") };
+export const withTool = needing("brotli", version);
+export const withDictionaryTool = needing("brotli 1.1", version && !/ 1\.0\./.test(version));
 
 export function tool(args, input) {
   const { status, stdout, stderr } = spawnSync("brotli", ["-c", ...args], { input, maxBuffer: 1 << 28 });

@@ -32,7 +32,7 @@ const transformEach = forEachSource((job) => {
   function transformText(text: Uint8Array): Made {
     const stages: BwtStage[] = [];
     const options = { lowMemory, threads, onStage: (stage: BwtStage) => stages.push(stage) };
-    const transform = runs ? runLengthBwt(text, options) : bwt(text, options);
+    const transform = runs ? runLengthBwt(text, { onStage: options.onStage }) : bwt(text, options);
     const { sentinel } = transform;
     const record = {
       sentinel,

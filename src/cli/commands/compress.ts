@@ -22,7 +22,7 @@ import type { Reporter } from "../report.ts";
 const JOINABLE: Format[] = ["gzip", "zstd", "sfl"];
 
 /** An output among the files of a version control system breaks the checkout. */
-const CHECKOUTS = "{.git,.hg,.svn}";
+const CHECKOUTS = /(^|\/)\.(git|hg|svn)\//;
 
 export async function compressFiles(request: Request, reporter: Reporter, dictionary?: Uint8Array): Promise<void> {
   const formats = request.formats.length > 0 ? request.formats : [formatOfName(request.output ?? "") ?? "gzip"];
@@ -32,7 +32,8 @@ export async function compressFiles(request: Request, reporter: Reporter, dictio
     request.fileGlobs.filter(([flag]) => flag === kind).map(([, glob]) => glob)
   );
   const isTaken = (found: Source) =>
-    !looksCompressed(found.path) && isSelected(nameIn(rootOf(found), found.path), include, [...exclude, CHECKOUTS]);
+    !looksCompressed(found.path) && !CHECKOUTS.test(nameIn(rootOf(found), found.path)) &&
+    isSelected(nameIn(rootOf(found), found.path), include, exclude);
   const sources = listed.filter((source) => !source.isFound || isTaken(source));
   rejectMisuse(request, formats, sources);
   const releases = request.previous.map((directory) => new Release(directory));

@@ -3,6 +3,7 @@
 import { isUtf8 } from "node:buffer";
 import { TextIndex, WordArchive } from "../../../mod.ts";
 import { engine } from "../../engines/main.ts";
+import { requireMemory } from "../../errors.ts";
 import { identify } from "../../files/decode.ts";
 import { requireIndexFit } from "../../index/text_index.ts";
 import { requireArchiveFit } from "../../words/archive.ts";
@@ -14,11 +15,17 @@ import type { Reporter } from "../report.ts";
 import { readText } from "../search/input.ts";
 import { utf16Of } from "../search/text.ts";
 
+/** The text, the index, and its file. How much more the work needs depends on how the text repeats. */
+const LEAST_BYTES_EACH = 3;
+
 export function indexFiles(request: Request, reporter: Reporter): Promise<void> {
   refuseTerminal(request);
-  const { lowMemory, words } = request;
-  const checkLength = (length: number) =>
-    words ? requireArchiveFit(engine, length) : requireIndexFit(engine, length, lowMemory);
+  const { lowMemory, words, maxMemory } = request;
+  function checkLength(length: number): void {
+    if (words) requireArchiveFit(engine, length);
+    else requireIndexFit(engine, length, lowMemory || maxMemory !== undefined);
+    requireMemory("index it", LEAST_BYTES_EACH * length, maxMemory);
+  }
   return forEachSource((job) => {
     const make = async (file: Uint8Array) => build(job, request.raw ? file : await textIn(job, file, checkLength));
     return produce(job, () => job.source.path + (words ? ".sfw" : ".sfi"), make, checkLength);
@@ -34,9 +41,12 @@ async function textIn(job: Job, file: Uint8Array, checkLength: (length: number) 
 }
 
 async function build(job: Job, text: Uint8Array): Promise<Made> {
-  const { lowMemory, sampleRate, threads, words } = job.request;
+  const { lowMemory, sampleRate, threads, words, maxMemory: bound } = job.request;
+  const maxMemory = bound && bound - text.length;
   const file = await withEstimate(job, text, (text) => {
-    using index = words ? WordArchive.build(text) : TextIndex.build(text, { lowMemory, sampleRate, threads });
+    using index = words
+      ? WordArchive.build(text, { maxMemory })
+      : TextIndex.build(text, { lowMemory, sampleRate, threads, maxMemory });
     return index.serialize();
   });
   if (!words || isUtf8(text) || utf16Of(text)) return { parts: [file], record: {} };

@@ -1,7 +1,7 @@
 /** The command `precompress`. */
 
 import { precompress, type PrecompressResult } from "../../precompress/precompress.ts";
-import { tableOf } from "../../precompress/result.ts";
+import { tableOf } from "../../precompress/summary.ts";
 import { type Request, UsageError } from "../arguments.ts";
 import { catchingSignals } from "../process.ts";
 import type { Reporter } from "../report.ts";

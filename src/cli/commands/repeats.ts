@@ -2,6 +2,7 @@
 
 import { findRepeats } from "../../../mod.ts";
 import { engine } from "../../engines/main.ts";
+import { requireMemory } from "../../errors.ts";
 import { requireRepeatsFit } from "../../repeats/find.ts";
 import type { Request } from "../arguments.ts";
 import { sourcesOf } from "../jobs.ts";
@@ -10,6 +11,9 @@ import { printable, type Reporter } from "../report.ts";
 import { identifyText, readText } from "../search/input.ts";
 import { PlainText } from "../search/lines.ts";
 import { asUtf8, utf16Of } from "../search/text.ts";
+
+/** The texts, and what `findRepeats` needs beside them. */
+const BYTES_EACH = 7.5;
 
 export async function listRepeats(request: Request, reporter: Reporter): Promise<void> {
   const { files, texts, bytes } = await readAll(request, reporter);
@@ -40,12 +44,16 @@ export async function listRepeats(request: Request, reporter: Reporter): Promise
 /** A file that cannot be read is reported and left out. Too much in all ends the command. */
 async function readAll(request: Request, reporter: Reporter) {
   const all = { files: [] as string[], texts: [] as Uint8Array[], bytes: 0 };
+  function checkLength(length: number): void {
+    requireRepeatsFit(engine, length);
+    requireMemory("find the repeats", BYTES_EACH * length, request.maxMemory);
+  }
   const sources = sourcesOf(request, reporter);
-  requireRepeatsFit(engine, sources.reduce((total, { stats }) => total + (stats?.size ?? 0), 0));
+  checkLength(sources.reduce((total, { stats }) => total + (stats?.size ?? 0), 0));
   for (const source of sources) {
     const job = { request, reporter, source };
     try {
-      const read = await readText(job, await identifyText(job), (more) => requireRepeatsFit(engine, all.bytes + more));
+      const read = await readText(job, await identifyText(job), (more) => checkLength(all.bytes + more));
       // UTF-8 keeps its byte-order mark, so that offsets are those of the file.
       const text = utf16Of(read) ? asUtf8(read) : read;
       all.files.push(source.path);

@@ -1,16 +1,18 @@
 /**
- * Lets concurrent requests take turns at slow work, and wait for each other's.
+ * Lets concurrent requests wait for each other's work.
  *
  * No promise is shared between requests. workerd ends a request that waits on another's promise as hung, and drops
  * a request whose client has gone without running its `finally` blocks. So requests share plain values, a waiting
  * request polls with its own timer, and whoever holds something renews a lease on it.
  */
 
+export const isWorkerd = "WebSocketPair" in globalThis;
+
 const BEAT_MILLISECONDS = 100;
 /** A lease that has missed so many beats belongs to a request that was dropped. */
 const LAPSE_BEATS = 10;
 /** The longest wait between polls. It is the most that polling adds to an answer. */
-const POLL_MILLISECONDS = 10;
+export const POLL_MILLISECONDS = 10;
 
 let beats = 0;
 let lastBeat = 0;
@@ -43,29 +45,5 @@ export class Lease {
   /** Waits for another request's lease to end or lapse. */
   async released(): Promise<void> {
     while (this.isHeld) await sleep(POLL_MILLISECONDS);
-  }
-}
-
-/** First come, first served. */
-export class Queue {
-  #leases: Lease[] = [];
-
-  /** Runs `work` once fewer than `width` others are ahead of it. */
-  async run<Result>(width: number, work: () => Promise<Result>): Promise<Result> {
-    const lease = new Lease();
-    this.#leases.push(lease);
-    try {
-      for (let ahead; (ahead = this.#countAhead(lease)) >= width;) {
-        await sleep(Math.min(ahead - width + 1, POLL_MILLISECONDS));
-      }
-      return await work();
-    } finally {
-      lease.end();
-    }
-  }
-
-  #countAhead(lease: Lease): number {
-    this.#leases = this.#leases.filter(({ isHeld }) => isHeld);
-    return this.#leases.indexOf(lease);
   }
 }
