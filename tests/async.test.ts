@@ -146,7 +146,7 @@ test(
     for (const [index, [length, format]] of cases.entries()) {
       assertSameBytes(
         results[index],
-        compress(text.subarray(0, length), format),
+        edge.compress(text.subarray(0, length), format),
       );
     }
   },
