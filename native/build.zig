@@ -5,21 +5,66 @@
 const std = @import("std");
 const Target = std.Target;
 
+/// Each layer is a module, in the folder of its name. It can import only the layers that are listed for it.
+const layers = [_]struct { name: []const u8, uses: []const []const u8 }{
+    .{ .name = "base", .uses = &.{} },
+    .{ .name = "text", .uses = &.{"base"} },
+    .{ .name = "lz", .uses = &.{ "base", "text" } },
+    .{ .name = "formats", .uses = &.{ "base", "text", "lz" } },
+    .{ .name = "stream", .uses = &.{ "base", "lz", "formats" } },
+    .{ .name = "words", .uses = &.{ "base", "formats", "stream" } },
+};
+
+/// A module for `root`, which stands above all layers.
+fn program(b: *std.Build, root: []const u8, options: std.Build.Module.CreateOptions) *std.Build.Module {
+    const top = moduleAt(b, root, options);
+    for (layers) |layer| {
+        const module = moduleAt(b, b.fmt("{s}/root.zig", .{layer.name}), options);
+        for (layer.uses) |name| module.addImport(name, top.import_table.get(name).?);
+        top.addImport(layer.name, module);
+    }
+    return top;
+}
+
+fn moduleAt(b: *std.Build, root: []const u8, options: std.Build.Module.CreateOptions) *std.Build.Module {
+    var own = options;
+    own.root_source_file = b.path(root);
+    return b.createModule(own);
+}
+
 pub fn build(b: *std.Build) void {
     const query = b.standardTargetOptionsQueryOnly(.{});
 
     const only_avx2 = b.option(bool, "only-avx2", "Leave out the kernels for older x86-64 CPUs") orelse false;
     b.installArtifact(library(b, query, only_avx2));
-    addWasm(b, "wasm", "sufflate", "abi.zig", .ReleaseFast);
+    addWasm(b, "wasm", "sufflate", "abi/full.zig", .ReleaseFast);
     // Edge platforms limit a bundle's size. This saves a fifth of it, and costs the encoders a tenth at most.
-    addWasm(b, "http-wasm", "sufflate-http", "abi_http.zig", .ReleaseSmall);
+    addWasm(b, "http-wasm", "sufflate-http", "abi/http.zig", .ReleaseSmall);
 
-    const tests = b.addTest(.{ .root_module = checked(b, "tests.zig", query) });
-    tests.root_module.strip = b.option(bool, "strip", "Build the tests sooner, without stack traces");
-    b.step("test", "Run the tests").dependOn(&b.addRunArtifact(tests).step);
-    b.step("test-program", "Build the tests, to run elsewhere").dependOn(&b.addInstallArtifact(tests, .{}).step);
-    const fuzzer = b.addExecutable(.{ .name = "fuzz", .root_module = checked(b, "fuzz.zig", query) });
+    const checked = program(b, "fuzz/main.zig", .{
+        .target = b.resolveTargetQuery(query),
+        .optimize = .ReleaseSafe,
+        .link_libc = true,
+        .strip = b.option(bool, "strip", "Build the tests sooner, without stack traces"),
+    });
+    const fuzzer = b.addExecutable(.{ .name = "fuzz", .root_module = checked });
     b.step("fuzz", "Build the fuzzer").dependOn(&b.addInstallArtifact(fuzzer, .{}).step);
+
+    const run_tests = b.step("test", "Run the tests");
+    const build_tests = b.step("test-programs", "Build the tests, to run elsewhere");
+    const only = b.option([]const u8, "layer", "Test only this layer, or fuzz");
+    for (0..layers.len + 1) |index| {
+        const name = if (index < layers.len) layers[index].name else "fuzz";
+        if (!std.mem.eql(u8, name, only orelse name)) continue;
+        const tests = b.addTest(.{ .name = name, .root_module = checked.import_table.get(name) orelse checked });
+        run_tests.dependOn(&b.addRunArtifact(tests).step);
+        build_tests.dependOn(&b.addInstallArtifact(tests, .{}).step);
+    }
+
+    const describer = program(b, "abi/describe.zig", .{ .target = b.graph.host });
+    const describe = b.addRunArtifact(b.addExecutable(.{ .name = "describe", .root_module = describer }));
+    describe.stdio = .inherit;
+    b.step("describe", "Print the ABI as TypeScript").dependOn(&describe.step);
 }
 
 fn library(b: *std.Build, query: Target.Query, only_avx2: bool) *std.Build.Step.Compile {
@@ -28,34 +73,25 @@ fn library(b: *std.Build, query: Target.Query, only_avx2: bool) *std.Build.Step.
     avx2.cpu_model = .{ .explicit = &Target.x86.cpu.x86_64_v3 };
     avx2.cpu_features_add = Target.x86.featureSet(&.{.pclmul});
 
-    const module = kernels(b, "abi.zig", if (is_x86 and only_avx2) avx2 else portable(b, query));
+    const module = kernels(b, "abi/full.zig", .ReleaseFast, if (is_x86 and only_avx2) avx2 else portable(b, query));
     if (is_x86 and !only_avx2) {
-        module.addObject(b.addObject(.{ .name = "sufflate_avx2", .root_module = kernels(b, "abi.zig", avx2) }));
+        const variant = kernels(b, "abi/full.zig", .ReleaseFast, avx2);
+        module.addObject(b.addObject(.{ .name = "sufflate_avx2", .root_module = variant }));
     }
     return b.addLibrary(.{ .name = "sufflate", .linkage = .dynamic, .root_module = module });
 }
 
 fn addWasm(b: *std.Build, step: []const u8, name: []const u8, root: []const u8, mode: std.builtin.OptimizeMode) void {
-    const wasm = b.addExecutable(.{ .name = name, .root_module = kernels(b, root, .{
+    const wasm = b.addExecutable(.{ .name = name, .root_module = kernels(b, root, mode, .{
         .cpu_arch = .wasm32,
         .os_tag = .freestanding,
         .cpu_model = .{ .explicit = &Target.wasm.cpu.generic },
         .cpu_features_add = Target.wasm.featureSet(&.{ .simd128, .bulk_memory }),
     }) });
-    wasm.root_module.optimize = mode;
     wasm.entry = .disabled;
     wasm.rdynamic = true;
     wasm.stack_size = 2 << 20;
     b.step(step, b.fmt("Build {s}.wasm", .{name})).dependOn(&b.addInstallArtifact(wasm, .{}).step);
-}
-
-fn checked(b: *std.Build, root: []const u8, query: Target.Query) *std.Build.Module {
-    return b.createModule(.{
-        .root_source_file = b.path(root),
-        .target = b.resolveTargetQuery(query),
-        .optimize = .ReleaseSafe,
-        .link_libc = true,
-    });
 }
 
 /// The oldest CPU that the library must run on: any x86-64, or ARMv8 with its CRC instructions.
@@ -67,12 +103,11 @@ fn portable(b: *std.Build, query: Target.Query) Target.Query {
     return result;
 }
 
-fn kernels(b: *std.Build, root: []const u8, query: Target.Query) *std.Build.Module {
+fn kernels(b: *std.Build, root: []const u8, mode: std.builtin.OptimizeMode, query: Target.Query) *std.Build.Module {
     const is_wasm = query.cpu_arch == .wasm32;
-    return b.createModule(.{
-        .root_source_file = b.path(root),
+    return program(b, root, .{
         .target = b.resolveTargetQuery(query),
-        .optimize = .ReleaseFast,
+        .optimize = mode,
         // Without libc, starting a thread crashes the host on Linux.
         .link_libc = !is_wasm,
         .single_threaded = is_wasm,

@@ -1,6 +1,6 @@
 // @ts-check
 /**
- * Writes brotli's static dictionary to native/brotli/words.bin, which the kernels embed. Every brotli decoder holds
+ * Writes brotli's static dictionary to native/formats/brotli/words.bin, which the kernels embed. Every brotli decoder holds
  * the dictionary, so we get it by giving the runtime's decoder a stream that copies each word in turn.
  */
 
@@ -63,7 +63,7 @@ function streamOfAllWords() {
 
 /** Writes the dictionary, unless it is already there and sound. */
 export function writeBrotliWords() {
-  const path = join(root, "native", "brotli", "words.bin");
+  const path = join(root, "native", "formats", "brotli", "words.bin");
   if (existsSync(path) && crc32(readFileSync(path)) === CHECKSUM) return;
   const words = brotliDecompressSync(streamOfAllWords());
   if (crc32(words) !== CHECKSUM) throw new Error("node:zlib gave a brotli dictionary with the wrong checksum");

@@ -12,7 +12,7 @@ import { writeBrotliWords } from "./brotli_words.mjs";
 import { built, copyApi, describeAbi, emit } from "./derive.mjs";
 import { capture, sideBySide } from "./jobs.mjs";
 import { pack } from "./pack.mjs";
-import { locate, root } from "./tools.mjs";
+import { locate, root, zigBuild } from "./tools.mjs";
 
 /**
  * By the names that src/backend/host.ts gives the platforms.
@@ -30,8 +30,6 @@ export const host = `${process.platform}-${process.arch}`;
 
 /** What `--only` can name. The types are always derived, and `avx2` is the host's library with one variant. */
 const PARTS = ["types", "native", "avx2", "wasm", "http"];
-
-export const zigBuild = ["build", "--build-file", "native/build.zig", "--cache-dir", ".cache/zig"];
 
 /** A hash of everything that the built modules depend on. */
 function fingerprint() {

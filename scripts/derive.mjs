@@ -6,7 +6,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, w
 import { dirname, join } from "node:path";
 import process from "node:process";
 import { capture } from "./jobs.mjs";
-import { locate, root } from "./tools.mjs";
+import { locate, root, zigBuild } from "./tools.mjs";
 
 export const built = join(root, "src", "backend", "built");
 
@@ -30,10 +30,8 @@ export function emit(name, content) {
 export async function describeAbi() {
   const { status, output } = await capture([
     locate("zig"),
-    "run",
-    "--cache-dir",
-    ".cache/zig",
-    "native/abi_describe.zig",
+    ...zigBuild,
+    "describe",
   ]);
   if (status !== 0) throw new Error(`${output}Cannot describe the ABI`);
   return output;

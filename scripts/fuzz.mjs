@@ -1,9 +1,8 @@
 // @ts-check
 /** `fuzz [SECONDS] [TARGET...]` fuzzes each parser for so much processor time, from a new seed. */
 
-import { zigBuild } from "./build.mjs";
 import { capture, sideBySide } from "./jobs.mjs";
-import { locate, runQuietly } from "./tools.mjs";
+import { locate, runQuietly, zigBuild } from "./tools.mjs";
 
 /** Without arguments it lists its targets, which follow from the format table. */
 const FUZZER = ".cache/out/checked/bin/fuzz";

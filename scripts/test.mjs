@@ -3,10 +3,9 @@
 
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { zigBuild } from "./build.mjs";
 import { emitPackage } from "./dist.mjs";
 import { capture, sideBySide } from "./jobs.mjs";
-import { jsrExports, locate, root } from "./tools.mjs";
+import { jsrExports, locate, root, zigBuild } from "./tools.mjs";
 
 /** @typedef {() => Promise<{ status: number, output: string }>} Check */
 

@@ -9,6 +9,8 @@ import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
 
+export const zigBuild = ["build", "--build-file", "native/build.zig", "--cache-dir", ".cache/zig"];
+
 const isWindows = process.platform === "win32";
 const suffix = isWindows ? ".exe" : "";
 /** @type {Record<string, string>} */

@@ -1,10 +1,10 @@
 //! The Burrows-Wheeler transform, its inverse, and nice positions.
 
-const inverse = @import("../bwt/inverse.zig");
-const RunInverse = @import("../bwt/inverse_runs.zig");
-const RunBuilder = @import("../bwt/low_memory.zig");
-const nice = @import("../bwt/nice.zig");
-const transform = @import("../bwt/transform.zig");
+const inverse = @import("text").bwt.inverse;
+const RunInverse = @import("text").bwt.InverseRuns;
+const RunBuilder = @import("text").bwt.LowMemory;
+const nice = @import("text").bwt.nice;
+const transform = @import("text").bwt.transform;
 const memory = @import("memory.zig");
 const allocator = memory.allocator;
 const fresh = memory.fresh;

@@ -1,9 +1,9 @@
 //! Sessions that compress.
 
-const Compressor = @import("../codec/compressor.zig");
-const formats = @import("../codec/formats.zig");
-const Session = @import("../codec/session.zig");
-const Prepared = @import("../dictionary/prepared.zig");
+const Compressor = @import("stream").Compressor;
+const formats = @import("stream").formats;
+const Session = @import("stream").Session;
+const Prepared = @import("lz").dictionary.Prepared;
 const memory = @import("memory.zig");
 const sessions = @import("sessions.zig");
 const allocator = memory.allocator;

@@ -1,9 +1,9 @@
 //! Sessions that decompress, and what they can tell about a failure.
 
-const Decompressor = @import("../codec/decompressor.zig");
-const formats = @import("../codec/formats.zig");
-const Session = @import("../codec/session.zig");
-const Prepared = @import("../dictionary/prepared.zig");
+const Decompressor = @import("stream").Decompressor;
+const formats = @import("stream").formats;
+const Session = @import("stream").Session;
+const Prepared = @import("lz").dictionary.Prepared;
 const memory = @import("memory.zig");
 const sessions = @import("sessions.zig");
 const allocator = memory.allocator;
@@ -50,6 +50,12 @@ pub fn decompress_short(
 /// Works in the caller's memory, without the session's buffers.
 pub fn decompress_whole(session: *Session, input: []const u8, output: []u8) !Session.Progress {
     return session.decompressWhole(input, memory.fresh(output));
+}
+
+/// What data of `length` bytes says of its decompressed size, or 0. `ends` are its first and its last 32 bytes.
+pub fn stated_size(format: formats.Format, ends: []const u8, length: u64) u64 {
+    const size = formats.statedSize(format, .{ .head = ends[0..32], .tail = ends[32..64], .length = length });
+    return if (size < 1 << 53) size else 0;
 }
 
 pub fn session_planned(session: *Session) usize {

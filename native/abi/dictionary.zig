@@ -1,6 +1,6 @@
 //! Dictionaries that many sessions share.
 
-const Prepared = @import("../dictionary/prepared.zig");
+const Prepared = @import("lz").dictionary.Prepared;
 const allocator = @import("memory.zig").allocator;
 
 pub fn dictionary_open(bytes: []const u8) !*Prepared {

@@ -1,9 +1,9 @@
 //! What the machine offers.
 
 const builtin = @import("builtin");
-const cpu = @import("../support/cpu.zig");
-const pages = @import("../support/pages.zig");
-const parallel = @import("../support/parallel.zig");
+const cpu = @import("base").cpu;
+const pages = @import("base").pages;
+const parallel = @import("base").parallel;
 const loader = @import("loader.zig");
 const memory = @import("memory.zig");
 const sessions = @import("sessions.zig");

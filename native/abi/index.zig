@@ -1,8 +1,8 @@
 //! The text index.
 
-const construct = @import("../index/construct.zig");
-const Index = @import("../index/index.zig");
-const Meter = @import("../support/meter.zig");
+const construct = @import("text").index.construct;
+const Index = @import("text").index.Index;
+const Meter = @import("base").Meter;
 const memory = @import("memory.zig");
 const allocator = memory.allocator;
 const lean_allocator = memory.lean_allocator;

@@ -2,7 +2,7 @@
 
 const std = @import("std");
 const builtin = @import("builtin");
-const simd = @import("../support/simd.zig");
+const simd = @import("base").simd;
 const memory = @import("memory.zig");
 const node_api = @import("node_api.zig");
 const signature = @import("signature.zig");
@@ -39,7 +39,7 @@ const is_library = builtin.output_mode == .Lib;
 
 pub fn exportCapabilities(comptime chosen: []const Capability) void {
     @setEvalBranchQuota(100_000);
-    _ = @import("../support/memset.zig");
+    _ = @import("base").memset;
     var for_node: []const node_api.Export = &.{};
     for (chosen) |capability| {
         const functions = @field(capabilities, @tagName(capability));

@@ -1,9 +1,9 @@
 //! Exact LZ77. The sources and the lengths of factors are arrays of one length.
 
-const by_backward_search = @import("../lz77/by_backward_search.zig");
-const by_neighbours = @import("../lz77/by_neighbours.zig");
-const Factors = @import("../lz77/factors.zig");
-const previous_factors = @import("../lz77/previous_factors.zig");
+const by_backward_search = @import("text").lz77.by_backward_search;
+const by_neighbours = @import("text").lz77.by_neighbours;
+const Factors = @import("text").lz77.Factors;
+const previous_factors = @import("text").lz77.previous_factors;
 const memory = @import("memory.zig");
 const allocator = memory.allocator;
 const lean_allocator = memory.lean_allocator;

@@ -1,6 +1,6 @@
 //! The match finder.
 
-const Finder = @import("../match/finder.zig");
+const Finder = @import("lz").match.Finder;
 const memory = @import("memory.zig");
 const allocator = memory.allocator;
 

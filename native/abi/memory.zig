@@ -2,9 +2,9 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
-const heap = @import("../support/heap.zig");
-const pages = @import("../support/pages.zig");
-const simd = @import("../support/simd.zig");
+const heap = @import("base").heap;
+const pages = @import("base").pages;
+const simd = @import("base").simd;
 
 pub const allocator = if (simd.is_wasm) heap.Heap(growMemory).allocator else pages.allocator;
 /// For kernels that save memory: it keeps nothing back, and takes no huge pages.

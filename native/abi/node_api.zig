@@ -4,7 +4,7 @@
 //! load the same file, and building it needs none of Node's headers.
 
 const std = @import("std");
-const cpu = @import("../support/cpu.zig");
+const cpu = @import("base").cpu;
 const loader = @import("loader.zig");
 const signature = @import("signature.zig");
 

@@ -1,6 +1,6 @@
 //! The passages of some texts that occurred earlier.
 
-const repeats = @import("../repeats/find.zig");
+const repeats = @import("text").repeats.find;
 const memory = @import("memory.zig");
 const Repeats = repeats.Repeats;
 

@@ -1,6 +1,6 @@
 //! What streams that compress and streams that decompress have in common.
 
-const Session = @import("../codec/session.zig");
+const Session = @import("stream").Session;
 const sessions = @import("sessions.zig");
 
 /// Returns how many bytes it took.

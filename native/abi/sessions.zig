@@ -2,8 +2,8 @@
 
 const std = @import("std");
 const builtin = @import("builtin");
-const Session = @import("../codec/session.zig");
-const Helpers = @import("../support/helpers.zig");
+const Session = @import("stream").Session;
+const Helpers = @import("base").Helpers;
 const loader = @import("loader.zig");
 const memory = @import("memory.zig");
 

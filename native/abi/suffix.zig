@@ -1,10 +1,10 @@
 //! Suffix and LCP arrays. Each array is as long as the text.
 
-const generalized = @import("../suffix/generalized.zig");
-const lcp = @import("../suffix/lcp.zig");
-const lcp_of_symbols = @import("../suffix/lcp_of_symbols.zig");
-const sort = @import("../suffix/sort.zig");
-const symbols = @import("../suffix/symbols.zig");
+const generalized = @import("text").suffix.generalized;
+const lcp = @import("text").suffix.lcp;
+const lcp_of_symbols = @import("text").suffix.lcp_of_symbols;
+const sort = @import("text").suffix.sort;
+const symbols = @import("text").suffix.symbols;
 const memory = @import("memory.zig");
 const allocator = memory.allocator;
 const fresh = memory.fresh;

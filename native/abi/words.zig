@@ -1,12 +1,12 @@
 //! The word archive and parameterized matching. The patterns of a search lie end to end in one
 //! array, and `ends` says where each ends.
 
-const Archive = @import("../words/archive.zig");
-const in_archive = @import("../words/in_archive.zig");
-const in_text = @import("../words/in_text.zig");
-const letters = @import("../words/letters.zig");
-const queries = @import("../words/query.zig");
-const Meter = @import("../support/meter.zig");
+const Archive = @import("words").Archive;
+const in_archive = @import("words").in_archive;
+const in_text = @import("words").in_text;
+const letters = @import("words").letters;
+const queries = @import("words").query;
+const Meter = @import("base").Meter;
 const memory = @import("memory.zig");
 const allocator = memory.allocator;
 const Hits = queries.Hits;

@@ -2,19 +2,19 @@
 //! have such tests of their own.
 
 const std = @import("std");
-const inverse = @import("../bwt/inverse.zig");
-const nice = @import("../bwt/nice.zig");
-const transform = @import("../bwt/transform.zig");
-const construct = @import("../index/construct.zig");
-const Index = @import("../index/index.zig");
-const by_backward_search = @import("../lz77/by_backward_search.zig");
-const by_neighbours = @import("../lz77/by_neighbours.zig");
-const previous_factors = @import("../lz77/previous_factors.zig");
-const Finder = @import("../match/finder.zig");
-const lcp = @import("../suffix/lcp.zig");
-const sort = @import("../suffix/sort.zig");
-const symbols = @import("../suffix/symbols.zig");
-const samples = @import("../support/samples.zig");
+const inverse = @import("text").bwt.inverse;
+const nice = @import("text").bwt.nice;
+const transform = @import("text").bwt.transform;
+const construct = @import("text").index.construct;
+const Index = @import("text").index.Index;
+const by_backward_search = @import("text").lz77.by_backward_search;
+const by_neighbours = @import("text").lz77.by_neighbours;
+const previous_factors = @import("text").lz77.previous_factors;
+const Finder = @import("lz").match.Finder;
+const lcp = @import("text").suffix.lcp;
+const sort = @import("text").suffix.sort;
+const symbols = @import("text").suffix.symbols;
+const samples = @import("base").samples;
 
 const length = 700;
 

@@ -1,8 +1,8 @@
 //! Makes texts, and damages files.
 
 const std = @import("std");
-const crc32 = @import("../checksum/crc32.zig");
-const samples = @import("../support/samples.zig");
+const crc32 = @import("base").crc32;
+const samples = @import("base").samples;
 
 /// A number up to `most`, with each order of magnitude about equally likely.
 pub fn upTo(random: std.Random, most: usize) usize {

@@ -1,9 +1,9 @@
 //! Seeded mutation fuzzing. A round makes one file, and reads many damaged copies of it.
 
 const std = @import("std");
-const formats = @import("../codec/formats.zig");
-const Meter = @import("../support/meter.zig");
-const samples = @import("../support/samples.zig");
+const formats = @import("stream").formats;
+const Meter = @import("base").Meter;
+const samples = @import("base").samples;
 const mutate = @import("mutate.zig");
 const stored_texts = @import("stored_texts.zig");
 const streams = @import("streams.zig");

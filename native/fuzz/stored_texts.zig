@@ -3,14 +3,14 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
-const drive = @import("../codec/drive.zig");
-const index_construct = @import("../index/construct.zig");
-const Index = @import("../index/index.zig");
-const Archive = @import("../words/archive.zig");
-const word_construct = @import("../words/construct.zig");
-const WordHeader = @import("../words/file.zig").Header;
-const in_archive = @import("../words/in_archive.zig");
-const queries = @import("../words/query.zig");
+const drive = @import("stream").drive;
+const index_construct = @import("text").index.construct;
+const Index = @import("text").index.Index;
+const Archive = @import("words").Archive;
+const word_construct = @import("words").construct;
+const WordHeader = @import("words").file.Header;
+const in_archive = @import("words").in_archive;
+const queries = @import("words").query;
 const mutate = @import("mutate.zig");
 
 /// Both formats have the CRC-32 of the rest of the file after their magic number and version.

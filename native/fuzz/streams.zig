@@ -3,14 +3,14 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
-const adler32 = @import("../checksum/adler32.zig");
-const crc32 = @import("../checksum/crc32.zig");
-const Decompressor = @import("../codec/decompressor.zig");
-const drive = @import("../codec/drive.zig");
-const formats = @import("../codec/formats.zig");
-const container = @import("../sfl/container.zig");
-const ZstdDictionary = @import("../zstd/dictionary.zig");
-const Frame = @import("../zstd/frame.zig");
+const adler32 = @import("base").adler32;
+const crc32 = @import("base").crc32;
+const Decompressor = @import("stream").Decompressor;
+const drive = @import("stream").drive;
+const formats = @import("stream").formats;
+const container = @import("formats").sfl.container;
+const ZstdDictionary = @import("formats").zstd.Dictionary;
+const Frame = @import("formats").zstd.Frame;
 const mutate = @import("mutate.zig");
 const Format = formats.Format;
 

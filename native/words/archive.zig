@@ -7,7 +7,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
-const Meter = @import("../support/meter.zig");
+const Meter = @import("base").Meter;
 const Token = @import("characters.zig").Token;
 const Codes = @import("codes.zig");
 const construct = @import("construct.zig");

@@ -3,9 +3,9 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
-const fingerprint = @import("../support/fingerprint.zig");
-const Overflow = @import("../support/overflow.zig");
-const simd = @import("../support/simd.zig");
+const fingerprint = @import("base").fingerprint;
+const Overflow = @import("base").Overflow;
+const simd = @import("base").simd;
 const characters = @import("characters.zig");
 
 const Census = @This();

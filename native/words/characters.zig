@@ -2,7 +2,7 @@
 //! The runs between words are separators. A byte that is not UTF-8 is a character of a separator.
 
 const std = @import("std");
-const simd = @import("../support/simd.zig");
+const simd = @import("base").simd;
 const word_edges = @import("unicode.zig").word_edges;
 
 pub const Character = struct {

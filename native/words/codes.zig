@@ -9,7 +9,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
-const simd = @import("../support/simd.zig");
+const simd = @import("base").simd;
 
 const Codes = @This();
 

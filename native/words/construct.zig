@@ -5,10 +5,10 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
-const Encoder = @import("../codec/encoder.zig");
-const radix = @import("../support/radix.zig");
-const simd = @import("../support/simd.zig");
-const varint = @import("../support/varint.zig");
+const Encoder = @import("stream").Encoder;
+const radix = @import("base").radix;
+const simd = @import("base").simd;
+const varint = @import("base").varint;
 const Census = @import("census.zig");
 const characters = @import("characters.zig");
 const Codes = @import("codes.zig");

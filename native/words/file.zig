@@ -1,13 +1,13 @@
 //! The `.sfw` format, as docs/formats.md specifies it.
 
 const std = @import("std");
-const crc32 = @import("../checksum/crc32.zig");
-const varint = @import("../support/varint.zig");
+const crc32 = @import("base").crc32;
+const varint = @import("base").varint;
 const Codes = @import("codes.zig");
 
 pub const Error = error{ UnknownFormat, UnsupportedVersion, Truncated, CorruptData };
 
-const magic = [4]u8{ 0x89, 'S', 'F', 'W' };
+pub const magic = [4]u8{ 0x89, 'S', 'F', 'W' };
 const version = 1;
 /// Deflate's best case is a match of 258 bytes in two bits.
 const max_deflate_ratio = 1032;

@@ -6,7 +6,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
-const radix = @import("../support/radix.zig");
+const radix = @import("base").radix;
 const Archive = @import("archive.zig");
 const Codes = @import("codes.zig");
 const letters = @import("letters.zig");

@@ -2,8 +2,8 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
-const histogram = @import("../entropy/histogram.zig");
-const simd = @import("../support/simd.zig");
+const histogram = @import("base").histogram;
+const simd = @import("base").simd;
 const characters = @import("characters.zig");
 const letters = @import("letters.zig");
 const Phrase = @import("phrase.zig");

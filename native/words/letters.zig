@@ -7,7 +7,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
-const simd = @import("../support/simd.zig");
+const simd = @import("base").simd;
 const characters = @import("characters.zig");
 const queries = @import("query.zig");
 

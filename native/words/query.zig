@@ -2,7 +2,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
-const radix = @import("../support/radix.zig");
+const radix = @import("base").radix;
 
 pub const Rename = enum { nothing, letters, words };
 

@@ -7,7 +7,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
-const simd = @import("../support/simd.zig");
+const simd = @import("base").simd;
 const Codes = @import("codes.zig");
 const Directory = @import("directory.zig");
 

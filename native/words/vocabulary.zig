@@ -2,10 +2,10 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
-const Inflater = @import("../deflate/decoder.zig");
-const Transfer = @import("../codec/transfer.zig").Transfer;
-const radix = @import("../support/radix.zig");
-const varint = @import("../support/varint.zig");
+const Inflater = @import("formats").deflate.Decoder;
+const Transfer = @import("formats").decoding.Transfer;
+const radix = @import("base").radix;
+const varint = @import("base").varint;
 const characters = @import("characters.zig");
 const Codes = @import("codes.zig");
 const Header = @import("file.zig").Header;

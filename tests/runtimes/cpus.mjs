@@ -1,11 +1,11 @@
 /** The Zig tests as built for other CPUs, under qemu-user if need be. One of them holds every CPU to the same bytes. */
 
 import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
 import process from "node:process";
 import { test } from "node:test";
-import { zigBuild } from "../../scripts/build.mjs";
 import { capture } from "../../scripts/jobs.mjs";
-import { locate } from "../../scripts/tools.mjs";
+import { locate, zigBuild } from "../../scripts/tools.mjs";
 import { needingTool } from "../support/tools.mjs";
 
 /** With musl the programs are static, so that qemu needs no libraries. */
@@ -27,10 +27,14 @@ for (const [name, { arch, flags, qemu }] of Object.entries(CPUS)) {
   const needs = emulator.length > 0 ? needingTool(qemu[0]) : {};
   test(`the Zig tests pass on ${name}`, needs, async () => {
     const prefix = `.cache/out/tests-${arch}`;
-    const built = await capture([locate("zig"), ...zigBuild, "test-program", "-Dstrip", ...flags, "--prefix", prefix]);
+    const built = await capture([locate("zig"), ...zigBuild, "test-programs", "-Dstrip", ...flags, "--prefix", prefix]);
     assert.equal(built.status, 0, built.output);
-    const { status, output } = await capture([...emulator, `${prefix}/bin/test`], { SUFFLATE_TEST_EMULATED: "1" });
-    assert.equal(status, 0, output);
-    assert.match(output, /All \d+ tests passed/);
+    const programs = readdirSync(`${prefix}/bin`);
+    assert.ok(programs.length > 0);
+    for (const program of programs) {
+      const { status, output } = await capture([...emulator, `${prefix}/bin/${program}`], { SUFFLATE_TEST_EMULATED: "1" });
+      assert.equal(status, 0, output);
+      assert.match(output, /All [1-9]\d* tests passed/);
+    }
   });
 }

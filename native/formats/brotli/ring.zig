@@ -1,0 +1,76 @@
+//! The last four distances, the latest first.
+
+const simd = @import("base").simd;
+const format = @import("format.zig");
+
+const Ring = @This();
+
+distances: [4]u32,
+
+pub const initial: Ring = .{ .distances = format.initial_distances };
+/// At the start of a later segment. No short code makes a distance within reach out of these.
+pub const unknown: Ring = .{ .distances = @splat(1 << 30) };
+
+pub inline fn distanceOf(ring: *const Ring, short_code: usize) u32 {
+    const code = format.short_codes[short_code];
+    return ring.distances[code.slot] +% @as(u32, @bitCast(@as(i32, code.delta)));
+}
+
+/// The first short code that gives `distance`, or `no_short_code`.
+pub inline fn shortCodeFor(ring: *const Ring, distance: u32) u8 {
+    var all: [format.short_codes.len]u32 = undefined;
+    inline for (&all, 0..) |*each, code| each.* = ring.distanceOf(code);
+    const Vector = @Vector(all.len, u32);
+    return @ctz(@as(u16, @bitCast(@as(Vector, all) == @as(Vector, @splat(distance)))));
+}
+
+/// Neither a word of the static dictionary nor short code 0 enters the ring.
+pub inline fn after(ring: Ring, distance: u32, short_code: usize, word_length: usize) Ring {
+    if (short_code == 0 or word_length > 0) return ring;
+    return .{ .distances = .{distance} ++ ring.distances[0..3].* };
+}
+
+/// The same after a copy that takes short code 0 wherever it can, without a branch.
+pub inline fn pushed(ring: Ring, distance: u32) Ring {
+    var result = ring;
+    result.distances[0] = distance;
+    const old = ring.distances;
+    inline for (1..old.len) |slot| result.distances[slot] = simd.select(distance == old[0], old[slot], old[slot - 1]);
+    return result;
+}
+
+/// For comparing rings.
+pub inline fn latestTwo(ring: *const Ring) u64 {
+    return @bitCast(ring.distances[0..2].*);
+}
+
+/// The short codes that may repeat the two bytes at `text[at]`; near the ends of the text, all of them. The seven
+/// codes around each of the last two distances start at neighbouring bytes, so one vector tests them together.
+pub inline fn codesThatMayMatch(ring: *const Ring, text: []const u8, at: usize) CodeSet {
+    const spread = 3;
+    const last, const second, const third, const fourth = ring.distances;
+    if (@max(last, second, third, fourth) + spread > at or at + 8 > text.len) return .{ .lanes = 0xffff };
+    const Sixteen = @Vector(16, u8);
+    var differing: Sixteen = @splat(0);
+    inline for (0..format.min_copy_length) |i| {
+        const here = text.ptr + at + i;
+        const around_last = simd.load(u64, here - last - spread);
+        var bytes: Sixteen = @bitCast(@Vector(2, u64){ around_last, simd.load(u64, here - second - spread) });
+        bytes[7] = (here - third)[0];
+        bytes[15] = (here - fourth)[0];
+        differing |= bytes ^ @as(Sixteen, @splat(here[0]));
+    }
+    return .{ .lanes = @bitCast(differing == @as(Sixteen, @splat(0))) };
+}
+
+pub const CodeSet = struct {
+    lanes: u16,
+
+    const lane_codes = [16]u8{ 9, 7, 5, 0, 4, 6, 8, 2, 15, 13, 11, 1, 10, 12, 14, 3 };
+
+    pub inline fn next(set: *CodeSet) ?u8 {
+        if (set.lanes == 0) return null;
+        defer set.lanes &= set.lanes - 1;
+        return lane_codes[@ctz(set.lanes)];
+    }
+};

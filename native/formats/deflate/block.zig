@@ -1,0 +1,174 @@
+//! Chooses the codes of one block, sizes it exactly, and writes it.
+
+const std = @import("std");
+const BitWriter = @import("base").BitWriter;
+const huffman = @import("base").huffman;
+const Shaper = @import("base").CodeShaper;
+const format = @import("format.zig");
+const Header = @import("header.zig");
+const Counts = format.Counts;
+const Token = format.Token;
+
+const type_bits = 3;
+/// A stored block's type, the most padding, its length and that inverted.
+const stored_overhead_bits = type_bits + 7 + 32;
+
+pub const Search = enum {
+    quick,
+    /// Also tries a few codes that are a little worse for the data but shorter to describe.
+    brief,
+    /// The same with more of them, again and again while that helps. It takes about three times as long.
+    thorough,
+};
+
+pub const Plan = struct {
+    kind: format.BlockType,
+    /// Exact, but for a stored block's padding.
+    bits: usize,
+    main_lengths: [format.fixed_main_lengths.len]u8 = format.fixed_main_lengths,
+    slot_lengths: [format.fixed_slot_lengths.len]u8 = format.fixed_slot_lengths,
+    header: Header = undefined,
+
+    pub fn init(counts: *const Counts, search: Search) Plan {
+        var closed = counts.*;
+        closed.of[format.end_of_block] = 1;
+        var best: Plan = .{ .kind = .fixed, .bits = undefined };
+        best.bits = best.dataBits(&closed);
+        var dynamic: Plan = .{ .kind = .dynamic, .bits = 0, .main_lengths = @splat(0), .slot_lengths = @splat(0) };
+        huffman.codeLengths(closed.main(), huffman.max_length, dynamic.main_lengths[0..format.main_symbols]);
+        huffman.codeLengths(closed.bySlot(), huffman.max_length, dynamic.slot_lengths[0..format.slots]);
+        dynamic.measure(&closed, search);
+        if (search != .quick) dynamic.shape(&closed, search);
+        best.consider(&dynamic);
+        best.consider(&.{ .kind = .stored, .bits = storedBits(counts.bytes) });
+        return best;
+    }
+
+    fn consider(best: *Plan, other: *const Plan) void {
+        if (other.bits < best.bits) best.* = other.*;
+    }
+
+    fn measure(plan: *Plan, counts: *const Counts, search: Search) void {
+        const passes: usize = if (search == .quick) 1 else 2;
+        plan.header = .init(plan.main_lengths[0..format.main_symbols], plan.slot_lengths[0..format.slots], passes);
+        plan.bits = plan.header.bits + plan.dataBits(counts);
+    }
+
+    /// Reshapes both codes for the header's precode. That changes the precode, so it repeats while it helps.
+    fn shape(plan: *Plan, counts: *const Counts, search: Search) void {
+        const rounds: usize, const steps: usize = if (search == .brief) .{ 2, 4 } else .{ 8, 8 };
+        for (0..rounds) |_| {
+            const bits_before = plan.bits;
+            inline for (.{ "main_lengths", "slot_lengths" }, .{ counts.main(), counts.bySlot() }) |field, alphabet| {
+                var candidate = plan.*;
+                var shaper: Shaper = .init(alphabet, plan.headerPrices(), steps);
+                while (shaper.next(&@field(candidate, field))) {
+                    candidate.measure(counts, .thorough);
+                    plan.consider(&candidate);
+                }
+            }
+            if (plan.bits == bits_before) return;
+        }
+    }
+
+    /// A precode symbol that is not in use is taken to be a little longer than any that is.
+    fn headerPrices(plan: *const Plan) Shaper.Header {
+        const precode = format.precode;
+        var bits = plan.header.precode_lengths;
+        std.mem.replaceScalar(u8, &bits, 0, precode.max_length + 1);
+        var runs: [precode.runs.len]Shaper.Header.Run = undefined;
+        for (&runs, precode.runs, bits[precode.repeat_previous..]) |*run, span, symbol_bits| run.* = .{
+            .bits = @intCast(symbol_bits + span.extra_bits),
+            .shortest = @intCast(span.base),
+            .longest = @intCast(span.base + (@as(u32, 1) << @intCast(span.extra_bits)) - 1),
+        };
+        return .{ .lengths = bits[0..precode.repeat_previous].*, .repeat = runs[0], .zeros = runs[1..].* };
+    }
+
+    fn dataBits(plan: *const Plan, counts: *const Counts) usize {
+        return type_bits + counts.extraBits() +
+            huffman.encodedBits(counts.main(), plan.main_lengths[0..format.main_symbols]) +
+            huffman.encodedBits(counts.bySlot(), plan.slot_lengths[0..format.slots]);
+    }
+
+    pub fn write(plan: *const Plan, writer: *BitWriter, tokens: []const Token, bytes: []const u8, is_last: bool) void {
+        if (plan.kind == .stored) return writeStored(writer, bytes, is_last);
+        const before = writer.*;
+        defer std.debug.assert(writer.bitsSince(before) == plan.bits);
+        writeType(writer, plan.kind, is_last);
+        if (plan.kind == .dynamic) {
+            plan.header.write(writer, plan.main_lengths[0..format.main_symbols], plan.slot_lengths[0..format.slots]);
+        }
+        const words: Words = .init(plan);
+        writeTokens(writer, &words, tokens);
+        writer.write(words.end.bits, words.end.count);
+    }
+};
+
+pub fn storedBits(bytes: usize) usize {
+    return 8 * bytes + stored_overhead_bits * (1 + (bytes -| 1) / format.max_stored_bytes);
+}
+
+/// With no bytes, this is the marker that brings a stream to a byte boundary.
+pub fn writeStored(writer: *BitWriter, bytes: []const u8, is_last: bool) void {
+    var rest = bytes;
+    while (true) {
+        const size: u16 = @min(rest.len, format.max_stored_bytes);
+        writeType(writer, .stored, is_last and size == rest.len);
+        writer.padToByte();
+        writer.write(@as(u32, ~size) << 16 | size, 32);
+        writer.writeBytes(rest[0..size]);
+        rest = rest[size..];
+        if (rest.len == 0) return;
+    }
+}
+
+fn writeType(writer: *BitWriter, kind: format.BlockType, is_last: bool) void {
+    writer.write(@as(u32, @intFromEnum(kind)) << 1 | @intFromBool(is_last), type_bits);
+}
+
+/// The bits of each field of a token.
+const Words = struct {
+    const Value = struct { bits: u32, count: u32 };
+    const Slot = struct { bits: u16 = 0, code_count: u8 = 0, count: u8 = 0 };
+
+    values: [Token.values]Value,
+    slots: [32]Slot,
+    end: Value,
+
+    fn init(plan: *const Plan) Words {
+        var main_codes: [plan.main_lengths.len]u16 = undefined;
+        var slot_codes: [plan.slot_lengths.len]u16 = undefined;
+        huffman.reversedCodes(&plan.main_lengths, &main_codes);
+        huffman.reversedCodes(&plan.slot_lengths, &slot_codes);
+        var words: Words = .{
+            .values = undefined,
+            .slots = @splat(.{}),
+            .end = .{ .bits = main_codes[format.end_of_block], .count = plan.main_lengths[format.end_of_block] },
+        };
+        for (&words.values, format.symbol_of, 0..) |*word, symbol, value| {
+            word.* = .{ .bits = main_codes[symbol], .count = plan.main_lengths[symbol] };
+            if (symbol < format.first_length_symbol) continue;
+            const span = format.length_spans[symbol - format.first_length_symbol];
+            word.bits |= @as(u32, @intCast(value - Token.valueOf(span.base))) << @intCast(word.count);
+            word.count += span.extra_bits;
+        }
+        for (format.slot_spans, 0..) |span, slot| {
+            const count = plan.slot_lengths[slot];
+            words.slots[slot] = .{ .bits = slot_codes[slot], .code_count = count, .count = count + span.extra_bits };
+        }
+        return words;
+    }
+};
+
+fn writeTokens(shared: *BitWriter, words: *const Words, tokens: []const Token) void {
+    var writer = shared.*;
+    defer shared.* = writer;
+    for (tokens) |token| {
+        const value = words.values[token.value];
+        const slot = words.slots[token.slot];
+        const distance = @as(u64, token.extra) << @intCast(slot.code_count) | slot.bits;
+        writer.add(distance << @intCast(value.count) | value.bits, value.count + slot.count);
+        writer.flush();
+    }
+}

@@ -1,0 +1,144 @@
+//! Compresses one segment: a part of the input that needs nothing of the others but the window of
+//! text before it, and that ends on a byte boundary. Segments are what threads work on.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const Segment = @import("../encoding.zig").Segment;
+const BitWriter = @import("base").BitWriter;
+const watch = @import("base").watch;
+const parallel = @import("base").parallel;
+const block = @import("block.zig");
+const format = @import("format.zig");
+const hash_chains = @import("hash_chains.zig");
+const optimizer = @import("optimizer.zig");
+const splitter = @import("splitter.zig");
+const Token = format.Token;
+
+pub const Error = watch.Error;
+
+pub const Level = struct {
+    parser: union(enum) { fast: hash_chains.Effort, optimal: optimizer.Effort },
+    /// Blocks are made of at most this many pieces, of at least `min_piece` tokens.
+    pieces: usize,
+    min_piece: usize,
+    codes: block.Search = .thorough,
+
+    pub fn of(number: usize) Level {
+        return levels[number - 1];
+    }
+};
+
+const levels = [9]Level{
+    .{ .parser = .{ .fast = .{ .depth = 1 } }, .pieces = 16, .min_piece = 8192, .codes = .quick },
+    .{ .parser = .{ .fast = .{ .depth = 4 } }, .pieces = 24, .min_piece = 4096, .codes = .quick },
+    .{
+        .parser = .{ .fast = .{ .depth = 32, .lazy_below = 64, .adapts = true } },
+        .pieces = 48,
+        .min_piece = 2048,
+        .codes = .quick,
+    },
+    .{ .parser = .{ .optimal = .{ .passes = 0 } }, .pieces = 48, .min_piece = 1024, .codes = .quick },
+    .{ .parser = .{ .optimal = .{ .passes = 1 } }, .pieces = 64, .min_piece = 512, .codes = .brief },
+    .{ .parser = .{ .optimal = .{ .passes = 1, .polishes = 1 } }, .pieces = 128, .min_piece = 512, .codes = .brief },
+    .{ .parser = .{ .optimal = .{ .passes = 3, .polishes = 2 } }, .pieces = 192, .min_piece = 256 },
+    .{
+        .parser = .{ .optimal = .{ .explores = true, .passes = 3, .polishes = 2 } },
+        .pieces = 256,
+        .min_piece = 128,
+    },
+    .{
+        .parser = .{ .optimal = .{ .explores = true, .passes = 2, .polishes = 2, .restarts = true } },
+        .pieces = 256,
+        .min_piece = 128,
+    },
+};
+
+pub const fast_levels = for (levels, 0..) |level, index| {
+    if (level.parser == .optimal) break index;
+};
+
+/// The memory that `encode` takes for a segment of `bytes`.
+pub fn workingBytes(level: Level, bytes: usize) usize {
+    const shared = bytes * @sizeOf(Token) + level.pieces * (@sizeOf(splitter.Block) + @sizeOf(block.Plan));
+    if (level.parser == .fast) return shared + @sizeOf(hash_chains.Tables);
+    return shared + optimizer.workingBytes(bytes, format.max_distance);
+}
+
+/// The room that `encode` needs for a segment of `bytes`.
+pub fn bound(bytes: usize) usize {
+    return (block.storedBits(bytes) + block.storedBits(0)) / 8 + 1 + BitWriter.slack;
+}
+
+/// Returns how much of `out` it filled.
+pub fn encode(
+    allocator: Allocator,
+    segment: Segment,
+    window: u32,
+    level: Level,
+    out: []u8,
+) Error!usize {
+    try watch.check();
+    const bytes = segment.text[segment.start..];
+    const token_space = try allocator.alloc(Token, bytes.len);
+    defer allocator.free(token_space);
+    const pieces = std.math.clamp(bytes.len / level.min_piece, 1, level.pieces);
+    const block_space = try allocator.alloc(splitter.Block, pieces);
+    defer allocator.free(block_space);
+
+    const tokens, const blocks = switch (if (bytes.len == 0) levels[0].parser else level.parser) {
+        .fast => |effort| fast: {
+            const tables = try allocator.create(hash_chains.Tables);
+            defer allocator.destroy(tables);
+            const Chains = hash_chains.DictionaryChains;
+            const tokens = hash_chains.parse(tables, .{
+                .text = segment.text,
+                .start = segment.start,
+                .window = window,
+                .dictionary = if (segment.preset) |preset| try preset.indexed(Chains, allocator) else null,
+            }, effort, token_space);
+            break :fast .{ tokens, splitter.split(tokens, level.min_piece, block_space, .fair) };
+        },
+        .optimal => |effort| try optimizer.parse(allocator, .{
+            .text = segment.text,
+            .start = segment.start,
+            .window = window,
+            .threads = segment.threads,
+            .preset = segment.preset,
+            .tokens = token_space,
+            .blocks = block_space,
+            .min_piece = level.min_piece,
+        }, effort),
+    };
+    const plans = try allocator.alloc(block.Plan, blocks.len);
+    defer allocator.free(plans);
+    const planner: Planner = .{ .blocks = blocks, .plans = plans, .search = level.codes };
+    parallel.forEach(if (level.codes == .quick) 1 else segment.threads, blocks.len, planner, Planner.plan);
+
+    var writer: BitWriter = .{ .next = out.ptr };
+    var bits: usize = 0;
+    for (plans) |*plan| bits += plan.bits;
+    if (bits > block.storedBits(bytes.len)) {
+        block.writeStored(&writer, bytes, segment.is_last);
+    } else {
+        var unwritten = tokens;
+        var rest = bytes;
+        for (blocks, plans, 1..) |*each, *plan, number| {
+            const is_last = segment.is_last and number == blocks.len;
+            plan.write(&writer, unwritten[0..each.tokens], rest[0..each.counts.bytes], is_last);
+            unwritten = unwritten[each.tokens..];
+            rest = rest[each.counts.bytes..];
+        }
+    }
+    if (segment.is_last) writer.padToByte() else block.writeStored(&writer, &.{}, false);
+    return writer.next - out.ptr;
+}
+
+const Planner = struct {
+    blocks: []const splitter.Block,
+    plans: []block.Plan,
+    search: block.Search,
+
+    fn plan(planner: Planner, index: usize, _: usize) void {
+        planner.plans[index] = .init(&planner.blocks[index].counts, planner.search);
+    }
+};

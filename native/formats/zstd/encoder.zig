@@ -1,0 +1,245 @@
+//! Compresses a stream into one zstd frame. Each segment starts afresh, but for the window before it.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const codec = @import("../encoding.zig");
+const PrefixTables = @import("lz").dictionary.PrefixTables;
+const long_repeats = @import("lz").match.long_repeats;
+const budget = @import("lz").budget;
+const history = @import("lz").history;
+const Lazy = @import("lz").parse.Lazy;
+const watch = @import("base").watch;
+const Scratch = @import("base").Scratch;
+const Blocks = @import("blocks.zig");
+const Dictionary = @import("dictionary.zig");
+const format = @import("format.zig");
+const Frame = @import("frame.zig");
+const Optimizer = @import("optimizer.zig");
+
+const Encoder = @This();
+
+level: Level,
+window: u32,
+/// How much of the window the level's own search covers. Beyond that, only long repeats are found.
+reach: usize,
+shape: codec.Shape,
+/// Only its content's length may be read, since the bytes are the caller's.
+dictionary: Dictionary,
+hash: std.hash.XxHash64 = .init(0),
+
+const Level = struct {
+    parser: union(enum) { lazy: Lazy.Effort, optimal: Optimizer.Effort },
+    /// A chunk is cut into at most so many blocks.
+    pieces: usize,
+    /// The default.
+    window: u32 = browser_window_bytes,
+    /// Long repeats are looked for in a longer text than this, and with a window above the default.
+    long_repeats_from: usize = 0,
+
+    fn fast(effort: Lazy.Effort, pieces: usize) Level {
+        return .{
+            .parser = .{ .lazy = effort },
+            .pieces = pieces,
+            .window = fast_window_bytes,
+            .long_repeats_from = history.never,
+        };
+    }
+};
+
+const levels = [9]Level{
+    .fast(.fastest, 1),
+    .fast(.fast, 1),
+    .fast(.usual, 4),
+    .{ .parser = .{ .lazy = .deep }, .pieces = 8, .long_repeats_from = 1 << 20 },
+    .{ .parser = .{ .optimal = .{ .min_gain = 100, .slack_bits = 2 } }, .pieces = 16 },
+    .{ .parser = .{ .optimal = .{ .min_gain = 25 } }, .pieces = 24 },
+    .{ .parser = .{ .optimal = .{ .wide_passes = 1, .width = .two } }, .pieces = 32 },
+    .{ .parser = .{ .optimal = .{ .wide_passes = 2, .width = .most } }, .pieces = 48 },
+    .{ .parser = .{ .optimal = .{ .wide_passes = 6, .width = .most } }, .pieces = 64 },
+};
+
+pub const fast_levels = for (levels, 0..) |level, index| {
+    if (level.parser == .optimal) break index;
+};
+
+/// The most that decoders accept without being asked to.
+pub const max_window_bytes = 128 << 20;
+/// The most that browsers decode (RFC 9659), and the default from level 4 on.
+const browser_window_bytes = 8 << 20;
+/// The default of levels 1 to 3. Their tables forget what is further back, so more would only cost memory.
+const fast_window_bytes = 2 << 20;
+const min_window_bytes = 1 << 10;
+/// A default window takes at most this share of the memory, and one that holds a dictionary twice that.
+const memory_per_window = 8;
+
+/// A segment is two windows, within these bounds. Each goes over its history again, so a shorter one
+/// would be slower; a longer one takes more memory, and leaves threads idle on all but huge inputs.
+const usual_segment_bytes = 512 << 10;
+const max_fast_segment_bytes = 4 << 20;
+const max_segment_bytes = 16 << 20;
+/// Where memory is short, segments are halved down to this.
+const min_segment_bytes = format.max_block_bytes;
+/// Levels 1 to 4 enter so much history in their tables, which hold little more.
+const fast_reach_bytes = 512 << 10;
+/// At those levels, trying shorter pieces than this would take longer than their parse, and seldom gives a cut.
+const min_fast_piece_bytes = 8 << 10;
+/// The arrays for an input of 1 KiB fit in this. Getting them from the heap would take a tenth of its time.
+const stack_bytes = 24 << 10;
+
+pub fn init(settings: codec.Settings, dictionary_bytes: []const u8) codec.InitError!Encoder {
+    const level = levels[settings.level - 1];
+    const is_fast = level.parser == .lazy;
+    const dictionary = Dictionary.of(dictionary_bytes) orelse return error.DictionaryMismatch;
+    const window = settings.window orelse defaultWindow(level.window, dictionary.content.len, settings.max_memory);
+
+    const sizing: Sizing = .{ .window = window, .finder_bytes = if (is_fast) 0 else Optimizer.bytes_per_position };
+    const fixed_bytes = fixedBytes(level, window);
+    const available = settings.max_memory -| (budget.withSlack(window) + fixed_bytes);
+    const longest: usize = if (is_fast) max_fast_segment_bytes else max_segment_bytes;
+    const usual = std.math.ceilPowerOfTwoAssert(usize, std.math.clamp(2 * window, usual_segment_bytes, longest));
+    const segment_bytes = try budget.fitSegment(sizing, usual, min_segment_bytes, available);
+    const finder_bytes = sizing.finder_bytes;
+    const per_byte = finder_bytes + budget.buffer_bytes_per_byte;
+    const spare_budget = available - segment_bytes * per_byte;
+    const affordable = if (is_fast) fast_reach_bytes else @min(2 * segment_bytes, spare_budget / finder_bytes);
+    const reach: usize = @intCast(@min(window, affordable));
+    return .{ .level = level, .window = window, .reach = reach, .dictionary = dictionary, .shape = .{
+        .segment_bytes = segment_bytes,
+        .history_bytes = window,
+        .thread_bytes = fixed_bytes + segment_bytes * per_byte + reach * finder_bytes,
+        .helper_bytes = fixed_bytes,
+        .preset = dictionary.content,
+    } };
+}
+
+const Sizing = struct {
+    window: u32,
+    /// For each position that the finder covers.
+    finder_bytes: u64,
+
+    /// The finder must have room for the segment, and for half as much history.
+    pub fn threadBytes(sizing: Sizing, segment_bytes: u64) u64 {
+        const covered = segment_bytes + @min(sizing.window, segment_bytes / 2);
+        return segment_bytes * budget.buffer_bytes_per_byte + covered * sizing.finder_bytes;
+    }
+};
+
+fn defaultWindow(usual: u64, dictionary_bytes: u64, max_memory: u64) u32 {
+    const affordable = std.math.floorPowerOfTwo(u64, @max(max_memory / memory_per_window, min_window_bytes));
+    // A dictionary is often an old version. It stays in reach of a new one that has grown.
+    const for_dictionary = @min(dictionary_bytes / 2 * 5, @max(dictionary_bytes, max_memory / (memory_per_window / 2)));
+    return @intCast(@min(max_window_bytes, @max(@min(usual, affordable), for_dictionary)));
+}
+
+/// The memory of a thread that does not depend on the length of its segment.
+fn fixedBytes(level: Level, window: u32) u64 {
+    const parser_bytes = switch (level.parser) {
+        .lazy => |effort| Lazy.workingBytes(effort, format.max_block_bytes),
+        .optimal => |effort| Optimizer.workingBytes(effort, format.max_block_bytes),
+    };
+    const block_bytes = Blocks.workingBytes(format.max_block_bytes);
+    return budget.spare_bytes + long_repeats.workingBytes(window) + block_bytes + parser_bytes;
+}
+
+/// A chunk is parsed as a whole, and then cut into blocks. It is as long as a block may be.
+fn chunkBytes(encoder: *const Encoder) usize {
+    return std.math.clamp(encoder.window, min_window_bytes, format.max_block_bytes);
+}
+
+pub fn bound(encoder: *const Encoder, bytes: usize) usize {
+    return bytes + 3 * (bytes / encoder.chunkBytes() + 1);
+}
+
+pub fn writeHeader(encoder: *const Encoder, content_size: ?u64, out: []u8) usize {
+    const frame: Frame = .{
+        .window = encoder.window,
+        .content_size = content_size,
+        .dictionary_id = encoder.dictionary.id,
+    };
+    return frame.write(out[0..Frame.max_bytes]);
+}
+
+pub fn digest(encoder: *Encoder, bytes: []const u8) void {
+    encoder.hash.update(bytes);
+}
+
+pub fn writeTrailer(encoder: *Encoder, out: []u8) usize {
+    std.mem.writeInt(u32, out[0..4], @truncate(encoder.hash.final()), .little);
+    return 4;
+}
+
+pub fn encode(
+    encoder: *const Encoder,
+    allocator: Allocator,
+    segment: codec.Segment,
+    out: []u8,
+) codec.Error!usize {
+    const length = segment.text.len - segment.start;
+    const is_first = segment.offset == 0;
+    const is_exact = encoder.level.parser == .optimal;
+    const tables = try PrefixTables.of(allocator, if (is_exact) null else segment.preset, segment.text.len, encoder.window);
+    const chunk_bytes = @min(length, encoder.chunkBytes());
+
+    var stack = std.heap.stackFallback(stack_bytes, allocator);
+    var scratch: Scratch = .{ .child = stack.get() };
+    defer scratch.deinit();
+    const arena = scratch.allocator();
+    var blocks: Blocks = undefined;
+    blocks.next = out.ptr;
+    blocks.starts_frame = is_first;
+    blocks.offsets = if (is_first) encoder.dictionary.offsets else .unknown;
+    blocks.codes = if (is_first) encoder.dictionary.codes else .{};
+    blocks.thorough = encoder.level.parser == .optimal;
+    const most_pieces = if (blocks.thorough) encoder.level.pieces else chunk_bytes / min_fast_piece_bytes + 1;
+    try blocks.allocate(arena, chunk_bytes, @min(encoder.level.pieces, most_pieces));
+    if (length == 0) {
+        blocks.write(&.{}, blocks.layOut(&.{}, &.{}), true);
+        return blocks.next - out.ptr;
+    }
+
+    var view: history.View = try .init(allocator, segment, chunk_bytes, .{
+        .window = encoder.window,
+        .reach = encoder.reach,
+        .is_exact = is_exact,
+        .is_indexed = tables != null or (is_exact and segment.preset != null),
+        .repeats_from_text = if (encoder.window > encoder.level.window) 0 else encoder.level.long_repeats_from,
+        .version_bytes = encoder.dictionary.content.len,
+    });
+    defer view.deinit(allocator);
+    const task = view.task;
+    const text = task.text;
+    const level = if (isAllRepeats(task.long_repeats, length)) levels[2] else encoder.level;
+    var parser: union(enum) { lazy: Lazy, optimal: Optimizer } = switch (level.parser) {
+        .lazy => |effort| .{ .lazy = try .init(arena, task, effort) },
+        .optimal => |effort| .{ .optimal = try .init(allocator, arena, task, effort) },
+    };
+    if (tables != null) parser.lazy.dictionary = tables;
+    defer if (parser == .optimal) parser.optimal.deinit(allocator);
+
+    var start = task.start;
+    while (start < text.len) {
+        try watch.check();
+        const end = start + nextChunkBytes(text.len - start, chunk_bytes);
+        const next_end = end + nextChunkBytes(text.len - end, chunk_bytes);
+        const layout = switch (parser) {
+            .lazy => |*lazy| blocks.layOut(text[start..end], lazy.parse(start, end, blocks.offsets.latest[0..2].*)),
+            .optimal => |*optimizer| try optimizer.parse(end, next_end, &blocks),
+        };
+        blocks.write(text[start..end], layout, segment.is_last and end == text.len);
+        start = end;
+    }
+    return blocks.next - out.ptr;
+}
+
+/// The last two chunks are made alike, since a short one pays dearly for its tables.
+fn nextChunkBytes(left: usize, chunk_bytes: usize) usize {
+    return if (chunk_bytes < left and left < 2 * chunk_bytes) left / 2 + 1 else @min(left, chunk_bytes);
+}
+
+/// Whether long repeats cover a long segment but for a few bytes in 100,000. The exact finder would then take
+/// nearly all the time, and have nearly nothing to find.
+fn isAllRepeats(repeats: []const long_repeats.Repeat, length: usize) bool {
+    var covered: usize = 0;
+    for (repeats) |repeat| covered += repeat.end - repeat.start;
+    return length > 1 << 20 and length - covered < length >> 15;
+}

@@ -1,0 +1,81 @@
+//! How far back an encoder looks from a segment, and when it also looks for long repeats beyond its own search.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const watch = @import("base").watch;
+const long_repeats = @import("match/long_repeats.zig");
+const Segment = @import("segment.zig").Segment;
+const Task = @import("segment.zig").Task;
+
+/// After a flush there may be little to compress, which is not worth going over the whole window. So a later
+/// segment looks back in proportion to its length: for long repeats, and for the parser's own search.
+const history_per_byte = 1024;
+const reach_per_byte = 32;
+const min_reach_bytes = 32 << 10;
+/// Of a longer dictionary, a fast parser's tables forget too much.
+pub const long_dictionary_bytes = 128 << 10;
+
+pub const never = std.math.maxInt(usize);
+
+pub const Policy = struct {
+    /// The longest distance.
+    window: u32,
+    /// How much history the parser's own search can cover.
+    reach: usize,
+    /// That search is the exact finder, which misses no short match within its reach.
+    is_exact: bool,
+    /// The parser asks an index about the dictionary, so the text must keep all of it.
+    is_indexed: bool,
+    /// The least that is kept for long repeats after a flush.
+    min_history_bytes: usize = min_reach_bytes,
+    /// Long repeats take 5 ns a byte. They are looked for if the text, or its history, is longer than these.
+    repeats_from_text: usize = 0,
+    repeats_from_history: usize = never,
+    /// The length of a dictionary that may be an old version of the input, or 0.
+    version_bytes: usize = 0,
+};
+
+/// What the parser is to work on. `deinit` frees its long repeats.
+pub const View = struct {
+    task: Task,
+    repeats: std.ArrayList(long_repeats.Repeat) = .empty,
+
+    pub fn init(allocator: Allocator, segment: Segment, chunk_bytes: usize, policy: Policy) watch.Error!View {
+        const length = segment.text.len - segment.start;
+        var history = segment.start;
+        var reach = policy.reach;
+        if (policy.is_indexed and !policy.is_exact) {
+            reach = @intCast(segment.offset);
+        } else if (segment.offset > 0) {
+            if (!policy.is_indexed) history = @min(history, @max(policy.min_history_bytes, length *| history_per_byte));
+            reach = @min(reach, @max(min_reach_bytes, length *| reach_per_byte));
+        }
+        var view: View = .{ .task = .{
+            .text = segment.text[segment.start - history ..],
+            .first = history -| reach,
+            .start = history,
+            .window = policy.window,
+            .chunk_bytes = chunk_bytes,
+            .long_repeats = &.{},
+            .threads = segment.threads,
+            .preset = segment.preset,
+        } };
+        const is_long = history + length > policy.repeats_from_text or history > policy.repeats_from_history;
+        if (policy.is_indexed or !(is_long or isOldVersion(policy.version_bytes, length))) return view;
+        const is_covered = policy.is_exact and view.task.first == 0;
+        const find = if (is_covered) &long_repeats.findLongest else &long_repeats.find;
+        view.repeats = try find(allocator, view.task.text, history, policy.window);
+        view.task.long_repeats = view.repeats.items;
+        return view;
+    }
+
+    pub fn deinit(view: *View, allocator: Allocator) void {
+        view.repeats.deinit(allocator);
+    }
+};
+
+/// A dictionary of about the input's length is likely an old version, whose delta long repeats make 5% smaller.
+fn isOldVersion(dictionary_bytes: usize, length: usize) bool {
+    const difference = @max(dictionary_bytes, length) - @min(dictionary_bytes, length);
+    return dictionary_bytes > long_dictionary_bytes or difference < dictionary_bytes / 4;
+}

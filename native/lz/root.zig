@@ -1,0 +1,38 @@
+//! What the LZ encoders share: history, the memory budget, match finding, dictionaries and parsers.
+//! These are the files that the layers above may use.
+
+pub const budget = @import("budget.zig");
+pub const history = @import("history.zig");
+pub const segment = @import("segment.zig");
+pub const dictionary = struct {
+    pub const Indexes = @import("dictionary/indexes.zig");
+    pub const PrefixTables = @import("dictionary/prefix_tables.zig");
+    pub const Prepared = @import("dictionary/prepared.zig");
+    pub const SearchTree = @import("dictionary/search_tree.zig");
+    pub const train = @import("dictionary/train.zig");
+};
+pub const match = struct {
+    pub const Finder = @import("match/finder.zig");
+    pub const landmarks = @import("match/landmarks.zig");
+    pub const long_repeats = @import("match/long_repeats.zig");
+    pub const tree = @import("match/tree.zig");
+};
+pub const parse = struct {
+    pub const chunk_matches = @import("parse/chunk_matches.zig");
+    pub const cuts = @import("parse/cuts.zig");
+    pub const draft = @import("parse/draft.zig");
+    pub const long_token = @import("parse/long_token.zig");
+    pub const parts = @import("parse/parts.zig");
+    pub const Lazy = @import("parse/lazy.zig");
+    pub const match_table = @import("parse/match_table.zig");
+    pub const optimal = @import("parse/optimal.zig");
+    pub const sequence = @import("parse/sequence.zig");
+    pub const with_repeats = @import("parse/with_repeats.zig");
+    pub const Workspace = @import("parse/workspace.zig");
+};
+
+test {
+    _ = @import("dictionary/tests.zig");
+    _ = @import("match/long_repeats.zig");
+    _ = @import("match/tests.zig");
+}

@@ -1,0 +1,34 @@
+//! What an LZ encoder is given to work on.
+
+const Preset = @import("dictionary/indexes.zig").Preset;
+const Repeat = @import("match/long_repeats.zig").Repeat;
+
+/// A part of the input that needs nothing of the others but the history before it. Segments are what
+/// threads work on.
+pub const Segment = struct {
+    /// The history, then the segment from `start` on.
+    text: []const u8,
+    start: usize,
+    /// Where the segment starts in the stream.
+    offset: u64,
+    is_last: bool,
+    /// How many threads may work on it. It must not change the output.
+    threads: usize = 1,
+    /// Set if `text` starts with a dictionary that is better searched by an index than entered in a parser's tables.
+    preset: ?Preset = null,
+};
+
+/// What a parser is to work on: a segment, with as much history as history.zig has chosen.
+pub const Task = struct {
+    text: []const u8,
+    /// The finder covers the text from `first` on, and the chunks from `start` on.
+    first: usize,
+    start: usize,
+    window: u32,
+    chunk_bytes: usize,
+    long_repeats: []const Repeat,
+    /// For building the finder.
+    threads: usize = 1,
+    /// A dictionary that starts the text. It is searched by an index, whatever `first` says.
+    preset: ?Preset = null,
+};
