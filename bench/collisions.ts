@@ -1,4 +1,4 @@
-/** Texts that are crafted against the hash of native/support/fingerprint.zig, beside ordinary ones of the same kind. */
+/** Texts that are crafted against the hash of native/base/checksum/fingerprint.zig, beside ordinary ones of the same kind. */
 
 import { bwt, WordArchive } from "../mod.ts";
 import { generator } from "./corpus.ts";

@@ -1,7 +1,7 @@
 /** The word archive against the same searches on plain text, and its building against gzip. */
 
 import { findParameterized, type Hit, type RenameOptions, WordArchive } from "../mod.ts";
-import { languageNamed } from "../src/cli/search/languages.ts";
+import { languageNamed } from "../src/files/search/languages.ts";
 import { corpus, generator, type Sample } from "./corpus.ts";
 import { decimal, geometricMean, race, requireSame, shell, table } from "./measure.ts";
 

@@ -1,6 +1,6 @@
 // @ts-check
 /**
- * Compiles the kernels and embeds them in modules under src/backend/built/. JSR serves only modules,
+ * Compiles the kernels and embeds them in modules under src/generated/. JSR serves only modules,
  * so that is the one form in which a library reaches every user.
  */
 

@@ -6,20 +6,22 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, w
 import { dirname, join } from "node:path";
 import process from "node:process";
 import { capture } from "./jobs.mjs";
+import { rewrite } from "./rewrite.mjs";
 import { locate, root, zigBuild } from "./tools.mjs";
 
-export const built = join(root, "src", "backend", "built");
+export const built = join(root, "src", "generated");
+const api = join(root, "src", "api");
 
-/** Each has an engine in src/engines/, and these files of src/api/. */
-const WASM_ONLY_ENTRIES = { edge: readdirSync(join(root, "src", "api")), http: ["http.ts"] };
+/** Each has an edition in src/backend/editions/, and these files of src/api/. */
+const WASM_ONLY_ENTRIES = { edge: readdirSync(api).filter((name) => name.endsWith(".ts")), http: ["http.ts"] };
 
 /**
- * Writes a file under src/backend/built/, so that a program running meanwhile never sees half of it.
+ * Writes a file, so that a program running meanwhile never sees half of it.
  * @param {string} name
  * @param {string | Uint8Array} content
  */
-export function emit(name, content) {
-  const path = join(built, name);
+export function emit(name, content, directory = built) {
+  const path = join(directory, name);
   if (existsSync(path) && readFileSync(path).equals(Buffer.from(content))) return;
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(`${path}.${process.pid}`, content);
@@ -38,20 +40,21 @@ export async function describeAbi() {
 }
 
 /**
- * src/api/ is written for the main engine. A module is evaluated once, so an entry point with another
- * engine needs a copy; and JSR shows documentation only for exports that are declared one by one.
+ * src/api/ is written for the main edition. A module is evaluated once, so an entry point with another
+ * edition needs a copy; and JSR shows documentation only for exports that are declared one by one.
  */
 export function copyApi() {
   for (const [entry, names] of Object.entries(WASM_ONLY_ENTRIES)) {
+    const directory = join(api, "derived", entry);
     for (const name of names) {
-      const code = readFileSync(join(root, "src", "api", name), "utf8")
-        .replace('"../engines/main.ts"', `"../engines/${entry}.ts"`)
-        .replaceAll('from "../', 'from "../../../')
-        .replaceAll('"@sufflate/sufflate"', `"@sufflate/sufflate/${entry}"`);
-      emit(join(entry, name), `// Derived by scripts/derive.mjs from src/api/${name}\n${code}`);
+      let code = readFileSync(join(api, name), "utf8");
+      if (code.includes("import { edition }")) code = rewrite(code, "/editions/main.ts", `/editions/${entry}.ts`);
+      if (!/from "\.\//.test(code) || /from "\.\.\//.test(code)) code = rewrite(code, 'from "../', 'from "../../../');
+      if (code.includes("```ts")) code = rewrite(code, '"@sufflate/sufflate"', `"@sufflate/sufflate/${entry}"`);
+      emit(name, `// Derived by scripts/derive.mjs from src/api/${name}\n${code}`, directory);
     }
-    for (const name of readdirSync(join(built, entry))) {
-      if (name.endsWith(".ts") && !names.includes(name)) rmSync(join(built, entry, name));
+    for (const name of readdirSync(directory)) {
+      if (name.endsWith(".ts") && !names.includes(name)) rmSync(join(directory, name));
     }
   }
 }

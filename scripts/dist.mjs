@@ -6,6 +6,7 @@ import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSy
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { built } from "./derive.mjs";
+import { rewrite } from "./rewrite.mjs";
 import { jsrExports, locate, root, runQuietly } from "./tools.mjs";
 
 /** Deno does the checking, since it has the types of its own API. */
@@ -21,8 +22,8 @@ export async function emitPackage(directory = root) {
   if (directory !== root) copyFileSync(join(root, "package.json"), join(directory, "package.json"));
 
   // `imports` in package.json then gives Node select_node.js, and other runtimes select.js.
-  const engine = join(dist, "src/engines/main.js");
-  writeFileSync(engine, readFileSync(engine, "utf8").replace('"../backend/select.js"', '"#select"'));
+  const edition = join(dist, "src/backend/editions/main.js");
+  writeFileSync(edition, rewrite(readFileSync(edition, "utf8"), '"../select.js"', '"#select"'));
   chmodSync(join(dist, "src/cli/main.js"), 0o755);
   // A project for ES2022 has no type for `Symbol.dispose`, unless a declaration asks for it.
   const declarations = readdirSync(dist, { recursive: true, encoding: "utf8" }).filter((name) =>
@@ -49,6 +50,6 @@ export async function emitPackage(directory = root) {
 async function embeddedIn(dist, name) {
   /** @param {string} path */
   const load = (path) => import(pathToFileURL(join(dist, "src/backend", path)).href);
-  const { packed, base64 } = await load(`built/${name}.js`);
+  const { packed, base64 } = await load(`../generated/${name}.js`);
   return packed ? (await load("wasm.js")).unpack(packed) : Buffer.from(base64, "base64");
 }

@@ -15,8 +15,8 @@ const command = (program, args, env) => () => capture([program, ...args.split(" 
 /** @param {string} name */
 const inNode = (name) => command("node", `--test --test-reporter=spec tests/runtimes/${name}.mjs`);
 
-/** These need more tools or time than `npm test` may take, so they run only by name or with `--ci`. */
-const CI_ONLY = ["frameworks", "windows", "musl", "workflow"];
+/** These repeat a suite in another place, or need more tools, so they run only by name or with `--ci`. */
+const CI_ONLY = ["frameworks", "windows", "cpus", "node-native", "bun-native", "arm", "install", "musl", "workflow"];
 
 /** @returns {Record<string, Check>} */
 function allChecks() {
@@ -46,6 +46,7 @@ function allChecks() {
     "lint": command(deno, "lint"),
     "format": command(deno, "fmt --check"),
     "zig-format": command(zig, "fmt --check native bench tests"),
+    "layers": command("node", "scripts/layers.mjs"),
     "zig-columns": command("node", "scripts/columns.mjs"),
   };
 }

@@ -11,9 +11,9 @@
  * @module
  */
 
-import { engine } from "./engines/edge.ts";
+import { edition } from "./backend/editions/edge.ts";
 
-export * from "./backend/built/edge/all.ts";
+export * from "./api/derived/edge/all.ts";
 
 /**
  * Supplies the kernels on a platform that can import WebAssembly but not compile it from bytes, such
@@ -27,5 +27,5 @@ export * from "./backend/built/edge/all.ts";
  * ```
  */
 export function useWasmModule(module: WebAssembly.Module): void {
-  engine.use(module);
+  edition.use(module);
 }

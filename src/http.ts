@@ -13,15 +13,15 @@
  * @module
  */
 
-import { engine } from "./engines/http.ts";
+import { edition } from "./backend/editions/http.ts";
 import { warmUp } from "./http/warm_up.ts";
 
-export * from "./backend/built/http/http.ts";
-export { Dictionary } from "./dictionary/dictionary.ts";
-export { SufflateError, type SufflateErrorCode } from "./errors.ts";
-export type { Input } from "./arguments.ts";
+export * from "./api/derived/http/http.ts";
+export { Dictionary } from "./compress/dictionary.ts";
+export { SufflateError, type SufflateErrorCode } from "./base/errors.ts";
+export type { Input } from "./base/arguments.ts";
 
-warmUp(engine);
+warmUp(edition);
 
 /**
  * Supplies the kernels on a platform that can import WebAssembly but not compile it from bytes, such as Vercel Edge.
@@ -35,5 +35,5 @@ warmUp(engine);
  * ```
  */
 export function useWasmModule(module: WebAssembly.Module): void {
-  if (engine.use(module)) warmUp(engine);
+  if (edition.use(module)) warmUp(edition);
 }

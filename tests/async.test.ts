@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { backend, compress, compressAsync, decompressAsync, Dictionary } from "../mod.ts";
 import * as edge from "../src/edge.ts";
-import { Pool } from "../src/codec/pool.ts";
+import { Pool } from "../src/compress/pool.ts";
 import { assertSameBytes, pause } from "./support/helpers.ts";
 import { prose } from "./support/samples.ts";
 

@@ -5,14 +5,14 @@ import process from "node:process";
 import { test } from "node:test";
 import * as main from "../mod.ts";
 import { pack } from "../scripts/pack.mjs";
-import { packed } from "../src/backend/built/wasm.ts";
+import { packed } from "../src/generated/wasm.ts";
 import { compilePacked, unpack, wasmBackend } from "../src/backend/wasm.ts";
-import { compress, compressAsync, decompress } from "../src/codec/one_shot.ts";
-import { CompressStreamBase } from "../src/codec/streams.ts";
+import { compress, compressAsync, decompress } from "../src/compress/one_shot.ts";
+import { CompressStreamBase } from "../src/compress/streams.ts";
 import * as edge from "../src/edge.ts";
-import { engine as httpEngine } from "../src/engines/http.ts";
-import { wasmOnlyEngine } from "../src/engines/wasm_only.ts";
-import { suffixArray } from "../src/suffix/arrays.ts";
+import { edition as httpEngine } from "../src/backend/editions/http.ts";
+import { wasmOnlyEdition } from "../src/backend/editions/wasm_only.ts";
+import { suffixArray } from "../src/text/suffix/arrays.ts";
 import { inTemporaryDirectory, isDeno, projectPath, runModule } from "./support/helpers.ts";
 import { noise, prose } from "./support/samples.ts";
 
@@ -97,11 +97,11 @@ test("results and finders outlive the growth of wasm memory", () => {
   assert.deepEqual(before, results());
 });
 
-test("where wasm cannot be compiled from bytes, an engine takes a module", () => {
-  const engine = wasmOnlyEngine({ packed: "00", file: "sufflate.wasm" });
-  assert.throws(() => suffixArray(engine, "ab"), /useWasmModule/);
-  engine.use(compilePacked(packed));
-  assert.deepEqual([...suffixArray(engine, "ba")], [1, 0]);
+test("where wasm cannot be compiled from bytes, an edition takes a module", () => {
+  const edition = wasmOnlyEdition({ packed: "00", file: "sufflate.wasm" });
+  assert.throws(() => suffixArray(edition, "ab"), /useWasmModule/);
+  edition.use(compilePacked(packed));
+  assert.deepEqual([...suffixArray(edition, "ba")], [1, 0]);
 });
 
 test("packed text gives back every byte", () => {
@@ -128,11 +128,11 @@ test("every session is closed, however it ends", async () => {
     decompressor_open: counted("decompressor_open", 1),
     session_close: counted("session_close", -1),
   };
-  const engine = { backend: { ...backend, kernels }, maxMemory: 2 ** 30, maxOutputSize: 2 ** 30 };
+  const edition = { backend: { ...backend, kernels }, maxMemory: 2 ** 30, maxOutputSize: 2 ** 30 };
 
-  assert.throws(() => decompress(engine, "plain"));
-  await assert.rejects(compressAsync(engine, "a", "gzip", { signal: AbortSignal.abort() }));
-  const streams = Array.from({ length: 4 }, () => new CompressStreamBase(engine, "gzip"));
+  assert.throws(() => decompress(edition, "plain"));
+  await assert.rejects(compressAsync(edition, "a", "gzip", { signal: AbortSignal.abort() }));
+  const streams = Array.from({ length: 4 }, () => new CompressStreamBase(edition, "gzip"));
   assert.equal(open, 4);
   await streams[0].writable.close();
   await streams[1].readable.cancel();
@@ -150,5 +150,5 @@ test("the edge entry point reaches no node: module and no file outside its own g
       reached.add(join(dirname(file), specifier));
     }
   }
-  assert.ok(reached.has(projectPath("src/backend/built/wasm.ts")));
+  assert.ok(reached.has(projectPath("src/generated/wasm.ts")));
 });

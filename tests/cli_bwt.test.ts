@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { crc32 } from "node:zlib";
 import { SufflateError } from "../mod.ts";
-import { decodeBwtFile } from "../src/bwt/file.ts";
+import { decodeBwtFile } from "../src/files/bwt_file.ts";
 import { cliTest } from "./support/cli.ts";
 import { assertSameBytes, projectPath } from "./support/helpers.ts";
 import { concat, prose } from "./support/samples.ts";

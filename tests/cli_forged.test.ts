@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { compress, runLengthBwt } from "../mod.ts";
-import { encodeBwtFile } from "../src/bwt/file.ts";
+import { encodeBwtFile } from "../src/files/bwt_file.ts";
 import { cliTest } from "./support/cli.ts";
 import { fileRound, runsFile, salvaged, sflHeader } from "./support/fuzz_files.ts";
 import { assertSameBytes } from "./support/helpers.ts";

@@ -3,11 +3,11 @@ import { Buffer } from "node:buffer";
 import { once } from "node:events";
 import { test } from "node:test";
 import { compress } from "../mod.ts";
-import { parseCommandLine } from "../src/cli/arguments.ts";
-import { blocksOf } from "../src/cli/search/blocks.ts";
-import { withoutComments } from "../src/cli/search/comments.ts";
-import { folded, foldedCharacter } from "../src/cli/search/folding.ts";
-import { filterOf } from "../src/cli/search/selection.ts";
+import { interpret } from "../src/cli/commands.ts";
+import { blocksOf } from "../src/files/search/blocks.ts";
+import { withoutComments } from "../src/files/search/comments.ts";
+import { folded, foldedCharacter } from "../src/files/search/folding.ts";
+import { filterOf } from "../src/cli/flags.ts";
 import { cliTest } from "./support/cli.ts";
 import { assertSameBytes } from "./support/helpers.ts";
 import { bytesOf, noise } from "./support/samples.ts";
@@ -70,14 +70,14 @@ cliTest("files are chosen as grep chooses them", TREE, ({ run }) => {
   const line = "search -rl x --include=*.js --exclude *.min.* --exclude-dir node_*";
   assert.equal(run(line).text.replaceAll("\\", "/"), "a.js\nlib/c.js\n");
   const takes = (flags, path, isFound = true, isDirectory = false) =>
-    filterOf(parseCommandLine(["search", "x", ...flags.split(" ")]))({ path, isFound }, isDirectory);
+    filterOf(interpret(["search", "x", ...flags.split(" ")]).given)({ path, isFound }, isDirectory);
   assert.ok(takes("--exclude *.js --include a.js", "a.js") && takes("--exclude *.js --include a.js", "b.txt"));
   assert.ok(!takes("--include a.js --exclude *.js", "a.js") && !takes("--include *.js", "a.json"));
   assert.ok(takes("--include [!b-d]?.[ch]", "dir/a+.h") && !takes("--include [!b-d]?.[ch]", "c+.h"));
-  assert.ok(takes("--include \\*[[:digit:]]", "*7") && !takes("--include a.c", "abc"));
+  assert.ok(takes("--include \\*[0-9]", "*7") && !takes("--include a.c", "abc"));
   assert.ok(!takes("--exclude lib/*.js", "src/lib/c.js", false) && takes("--exclude lib/*.js", "lib/c.js"));
   assert.ok(!takes("--exclude-dir lib/", "src/lib/", false, true) && takes("--exclude-dir .*", ".", false, true));
-  assert.throws(() => takes("--include [z-a]", "a"), /not a valid/);
+  assert.ok(!takes("--include [z-a]", "a") && takes("--include {a,b}(1)", "{a,b}(1)"));
 });
 
 const COMMENTED = {

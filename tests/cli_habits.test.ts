@@ -7,33 +7,41 @@ import process from "node:process";
 import { test } from "node:test";
 import zlib from "node:zlib";
 import { compress, decompress } from "../mod.ts";
-import { parseCommandLine } from "../src/cli/arguments.ts";
+import { interpret } from "../src/cli/commands.ts";
 import { cliTest } from "./support/cli.ts";
-import { assertSameBytes } from "./support/helpers.ts";
+import { assertSameBytes, projectPath } from "./support/helpers.ts";
 import { concat, noise, prose } from "./support/samples.ts";
 import { needingTool } from "./support/tools.mjs";
 
 const text = prose(20_000);
 const onLinux = (...tool) => process.platform === "linux" ? needingTool(...tool) : { skip: true };
+const LICENCE = projectPath("LICENSE");
 const unix = { skip: process.platform === "win32" };
-const parse = (line) => parseCommandLine(line.split(" "));
+function parse(line) {
+  const { command, given } = interpret(line.split(" "));
+  return { ...given, command: command.summary.split(" ")[0] };
+}
 const records = ({ text }) => text.trim().split("\n").map((line) => JSON.parse(line));
 
 test("the everyday flags of gzip and zstd mean what they do there", () => {
   const meanings = {
-    "compress -9 --format zst --long -d": { command: "decompress", formats: ["zstd"] },
-    "-dkv a": { command: "decompress", verbose: true, files: ["a"] },
-    "compress --uncompress --to-stdout a": { command: "decompress", toStdout: true, passThrough: false },
+    "compress -9 --format zst --long -d": { command: "restore", format: "zstd" },
+    "-dkv a": { command: "restore", verbose: true, files: ["a"] },
+    "compress --uncompress --to-stdout a": { command: "restore", stdout: true, passThrough: false },
     "compress -cdfq a": { passThrough: true, quiet: true },
-    "compress -t a": { command: "test" },
-    "compress -l": { command: "info", files: ["-"] },
-    "compress -V": { command: "info", files: [] },
+    "compress -t a": { command: "verify" },
+    "compress -l": { command: "say", files: ["-"] },
+    "compress -V": { command: "say", files: [] },
     "compress --best -n --no-name": { level: 9 },
     "compress -9 --fast=3 -T0 -qv": { level: 1, threads: undefined, quiet: false },
-    "compress -p 3 --patch-from=old -- -d": { threads: 3, dictionary: "old", files: ["-d"] },
-    "decompress -d --long=31 --memory=2048MB": { window: 2 ** 31, maxMemory: 2 ** 31 },
-    "compress --format zlib,tbr,gzip a": { formats: ["deflate", "brotli", "gzip"] },
-    "search -e -d a": { patterns: ["-d"] },
+    [`compress -p 3 --format zstd --patch-from=${LICENCE} -- -d`]: {
+      threads: 3,
+      dictionary: fs.readFileSync(LICENCE),
+      files: ["-d"],
+    },
+    "decompress -d --long=31 --memory=2048MB": { long: 2 ** 31, maxMemory: 2 ** 31 },
+    "compress --format zlib,tbr,gzip a": { format: ["deflate", "brotli", "gzip"] },
+    "search -e -d a": { pattern: ["-d"] },
     "index -o a.sfw a": { words: true },
   };
   for (const [line, meaning] of Object.entries(meanings)) {

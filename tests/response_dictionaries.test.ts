@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { compressResponse, decompress } from "../mod.ts";
-import { isOpen } from "../src/dictionary/dictionary.ts";
+import { isOpen } from "../src/compress/dictionary.ts";
 import * as http from "../src/http.ts";
 import { preparedFor } from "../src/http/prepared.ts";
 import { assertSameBytes } from "./support/helpers.ts";

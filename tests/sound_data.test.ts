@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { test } from "node:test";
 import zlib from "node:zlib";
 import { compress, DecompressStream } from "../mod.ts";
-import { FORMATS } from "../src/codec/formats.ts";
+import { FORMATS } from "../src/compress/formats.ts";
 import { assertSameBytes, pause } from "./support/helpers.ts";
 import { concat, noise, prose } from "./support/samples.ts";
 

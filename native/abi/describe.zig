@@ -99,7 +99,8 @@ fn writeFacts(out: *Writer) !void {
     try out.writeAll("export const formatFacts = {\n");
     inline for (formats.all) |format| {
         const row = comptime formats.row(format);
-        try out.print("  \"{s}\": {{ fastLevels: {d}, ", .{ comptime formats.publicName(format), row.Encoder().fast_levels });
+        const name = comptime formats.publicName(format);
+        try out.print("  \"{s}\": {{ fastLevels: {d}, ", .{ name, row.Encoder().fast_levels });
         try out.print("maxWindow: {d}, ", .{row.Encoder().max_window_bytes});
         try out.print("takesDictionary: {}, deltaMagic: ", .{row.dictionary != .none});
         try writeBytes(out, row.delta_magic);

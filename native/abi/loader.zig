@@ -25,7 +25,7 @@ pub fn pinLibrary() void {
     }
 }
 
-/// `std.Thread.getCurrentId` uses a `threadlocal` on Linux; see support/local.zig.
+/// `std.Thread.getCurrentId` uses a `threadlocal` on Linux; see base/threads/local.zig.
 pub fn threadId() usize {
     return if (is_windows) std.Thread.getCurrentId() else @intFromPtr(std.c.pthread_self());
 }

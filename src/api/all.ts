@@ -1,9 +1,9 @@
 /**
- * The public API, with its documentation. These files bind each capability to the main engine, and
+ * The public API, with its documentation. These files bind each capability to the main edition, and
  * the build derives those of the other entry points from them: see scripts/derive.mjs.
  */
 
-export * from "../types.ts";
+export * from "./types.ts";
 export * from "./backend.ts";
 export * from "./codec.ts";
 export * from "./train.ts";

@@ -1,7 +1,7 @@
 /** Which kernels are in use. */
 
-import { engine } from "../engines/main.ts";
-import type { BackendInfo } from "../types.ts";
+import { edition } from "../backend/editions/main.ts";
+import type { BackendInfo } from "./types.ts";
 
 /**
  * Says which backend is in use and, if not the native one, why.
@@ -15,5 +15,5 @@ import type { BackendInfo } from "../types.ts";
  * ```
  */
 export function backend(): BackendInfo {
-  return { ...engine.backend.info };
+  return { ...edition.backend.info };
 }

@@ -1,8 +1,8 @@
 /** The Burrows-Wheeler transform, and which words are one. */
 
-import * as nice from "../bwt/nice.ts";
-import * as transform from "../bwt/transform.ts";
-import { engine } from "../engines/main.ts";
+import * as nice from "../text/bwt/nice.ts";
+import * as transform from "../text/bwt/transform.ts";
+import { edition } from "../backend/editions/main.ts";
 import type {
   Bwt,
   BwtOptions,
@@ -13,7 +13,7 @@ import type {
   RunLengthBwt,
   RunLengthBwtOptions,
   ThreadOptions,
-} from "../types.ts";
+} from "./types.ts";
 
 /**
  * The Burrows-Wheeler transform of `text` and a sentinel that sorts before every byte.
@@ -27,7 +27,7 @@ import type {
  * ```
  */
 export function bwt(text: Input, options?: BwtOptions): Bwt {
-  return transform.bwt(engine, text, options);
+  return transform.bwt(edition, text, options);
 }
 
 /**
@@ -44,7 +44,7 @@ export function inverseBwt(
   transformed: { bytes: Input; sentinel: number },
   options?: ThreadOptions,
 ): Uint8Array<ArrayBuffer> {
-  return transform.inverseBwt(engine, transformed, options);
+  return transform.inverseBwt(edition, transformed, options);
 }
 
 /**
@@ -59,7 +59,7 @@ export function inverseBwt(
  * ```
  */
 export function runLengthBwt(text: Input, options?: RunLengthBwtOptions): RunLengthBwt {
-  return transform.runLengthBwt(engine, text, options);
+  return transform.runLengthBwt(edition, text, options);
 }
 
 /**
@@ -74,7 +74,7 @@ export function runLengthBwt(text: Input, options?: RunLengthBwtOptions): RunLen
  * ```
  */
 export function cyclicBwt(text: Input, options?: ThreadOptions): CyclicBwt {
-  return transform.cyclicBwt(engine, text, options);
+  return transform.cyclicBwt(edition, text, options);
 }
 
 /**
@@ -91,7 +91,7 @@ export function inverseCyclicBwt(
   transformed: { bytes: Input; row: number },
   options?: ThreadOptions,
 ): Uint8Array<ArrayBuffer> {
-  return transform.inverseCyclicBwt(engine, transformed, options);
+  return transform.inverseCyclicBwt(edition, transformed, options);
 }
 
 /**
@@ -105,7 +105,7 @@ export function inverseCyclicBwt(
  * ```
  */
 export function standardPermutation(word: Input): Uint32Array<ArrayBuffer> {
-  return nice.standardPermutation(engine, word);
+  return nice.standardPermutation(edition, word);
 }
 
 /**
@@ -119,7 +119,7 @@ export function standardPermutation(word: Input): Uint32Array<ArrayBuffer> {
  * ```
  */
 export function isBwtImage(word: Input): boolean {
-  return nice.isBwtImage(engine, word);
+  return nice.isBwtImage(edition, word);
 }
 
 /**
@@ -134,7 +134,7 @@ export function isBwtImage(word: Input): boolean {
  * ```
  */
 export function nicePositions(word: Input): Uint32Array<ArrayBuffer> {
-  return nice.nicePositions(engine, word);
+  return nice.nicePositions(edition, word);
 }
 
 /**
@@ -150,7 +150,7 @@ export function nicePositions(word: Input): Uint32Array<ArrayBuffer> {
  * ```
  */
 export function niceBounds(word: Input): NiceBounds {
-  return nice.niceBounds(engine, word);
+  return nice.niceBounds(edition, word);
 }
 
 /**
@@ -166,5 +166,5 @@ export function niceBounds(word: Input): NiceBounds {
  * ```
  */
 export function whyNotNice(word: Input, position: number): PseudoCycle | null {
-  return nice.whyNotNice(engine, word, position);
+  return nice.whyNotNice(edition, word, position);
 }

@@ -1,8 +1,8 @@
 /** Compression and decompression. */
 
-import * as oneShot from "../codec/one_shot.ts";
-import { CompressStreamBase, DecompressStreamBase } from "../codec/streams.ts";
-import { engine } from "../engines/main.ts";
+import * as oneShot from "../compress/one_shot.ts";
+import { CompressStreamBase, DecompressStreamBase } from "../compress/streams.ts";
+import { edition } from "../backend/editions/main.ts";
 import type {
   AsyncOptions,
   CompressOptions,
@@ -10,7 +10,7 @@ import type {
   DecompressOptions,
   Format,
   Input,
-} from "../types.ts";
+} from "./types.ts";
 
 /**
  * Compresses `data`. The same data and options give the same bytes on every backend and machine.
@@ -23,7 +23,7 @@ import type {
  * ```
  */
 export function compress(data: Input, format: Format, options?: CompressOptions): Uint8Array<ArrayBuffer> {
-  return oneShot.compress(engine, data, format, options);
+  return oneShot.compress(edition, data, format, options);
 }
 
 /**
@@ -39,7 +39,7 @@ export function compress(data: Input, format: Format, options?: CompressOptions)
  * ```
  */
 export function decompress(data: Input, options?: DecompressOptions): Uint8Array<ArrayBuffer> {
-  return oneShot.decompress(engine, data, options);
+  return oneShot.decompress(edition, data, options);
 }
 
 /**
@@ -59,7 +59,7 @@ export function compressAsync(
   format: Format,
   options?: CompressOptions & AsyncOptions,
 ): Promise<Uint8Array<ArrayBuffer>> {
-  return oneShot.compressAsync(engine, data, format, options);
+  return oneShot.compressAsync(edition, data, format, options);
 }
 
 /**
@@ -78,7 +78,7 @@ export function decompressAsync(
   data: Input,
   options?: DecompressOptions & AsyncOptions,
 ): Promise<Uint8Array<ArrayBuffer>> {
-  return oneShot.decompressAsync(engine, data, options);
+  return oneShot.decompressAsync(edition, data, options);
 }
 
 /**
@@ -96,7 +96,7 @@ export function decompressAsync(
 export class CompressStream extends CompressStreamBase {
   /** Opens a stream. Its memory is freed when it ends, fails or is cancelled. */
   constructor(format: Format, options?: CompressStreamOptions) {
-    super(engine, format, options);
+    super(edition, format, options);
   }
 }
 
@@ -114,6 +114,6 @@ export class CompressStream extends CompressStreamBase {
 export class DecompressStream extends DecompressStreamBase {
   /** Opens a stream. Its memory is freed when it ends, fails or is cancelled. */
   constructor(options?: DecompressOptions) {
-    super(engine, options);
+    super(edition, options);
   }
 }

@@ -1,6 +1,6 @@
 /** HTTP compression. */
 
-import { engine } from "../engines/main.ts";
+import { edition } from "../backend/editions/main.ts";
 import { middleware, type MiddlewareContext } from "../http/middleware.ts";
 import { type ResponseOptions, responseSettings } from "../http/options.ts";
 import { answer } from "../http/response.ts";
@@ -29,7 +29,7 @@ export async function compressResponse(
   response: Response,
   options?: ResponseOptions,
 ): Promise<Response> {
-  return await answer(engine, request, response, responseSettings(options));
+  return await answer(edition, request, response, responseSettings(options));
 }
 
 /**
@@ -48,5 +48,5 @@ export async function compressResponse(
 export function compression(
   options?: ResponseOptions,
 ): (context: MiddlewareContext, next: () => Promise<unknown>) => Promise<void> {
-  return middleware(engine, responseSettings(options));
+  return middleware(edition, responseSettings(options));
 }

@@ -1,9 +1,9 @@
 /** The text index. */
 
-import { engine } from "../engines/main.ts";
-import { buildIndex, TextIndexBase } from "../index/text_index.ts";
-import { openStored } from "../stored_text.ts";
-import type { BuildOptions, IndexOptions, Input, OpenOptions } from "../types.ts";
+import { edition } from "../backend/editions/main.ts";
+import { buildIndex, TextIndexBase } from "../text/index/text_index.ts";
+import { openStored } from "../text/stored_text.ts";
+import type { BuildOptions, IndexOptions, Input, OpenOptions } from "./types.ts";
 
 /**
  * A compressed full-text index, which replaces the text. Counting a pattern takes time in
@@ -22,11 +22,11 @@ import type { BuildOptions, IndexOptions, Input, OpenOptions } from "../types.ts
 export class TextIndex extends TextIndexBase {
   /** Indexes `text`, which is not needed afterwards. */
   static build(text: Input, options?: IndexOptions & BuildOptions): TextIndex {
-    return new TextIndex(engine, buildIndex(engine, text, options));
+    return new TextIndex(edition, buildIndex(edition, text, options));
   }
 
   /** Opens what `serialize` gave, without rebuilding. Throws a `SufflateError` if it is damaged. */
   static open(bytes: Input, options?: OpenOptions): TextIndex {
-    return new TextIndex(engine, openStored(engine, "index", bytes, options));
+    return new TextIndex(edition, openStored(edition, "index", bytes, options));
   }
 }

@@ -1,8 +1,8 @@
 /** Exact LZ77. */
 
-import { engine } from "../engines/main.ts";
-import * as lz77 from "../lz77/factors.ts";
-import type { Factors, IndexOptions, Input, ThreadOptions, UnfactorizeOptions } from "../types.ts";
+import { edition } from "../backend/editions/main.ts";
+import * as lz77 from "../text/lz77.ts";
+import type { Factors, IndexOptions, Input, ThreadOptions, UnfactorizeOptions } from "./types.ts";
 
 /**
  * The LZ77 parse, with no window and no cap: each factor is the longest prefix of the rest that
@@ -16,7 +16,7 @@ import type { Factors, IndexOptions, Input, ThreadOptions, UnfactorizeOptions } 
  * ```
  */
 export function factorize(text: Input, options?: IndexOptions): Factors {
-  return lz77.factorize(engine, text, options);
+  return lz77.factorize(edition, text, options);
 }
 
 /**
@@ -33,7 +33,7 @@ export function unfactorize(
   factors: { sources: Uint32Array; lengths: Uint32Array },
   options?: UnfactorizeOptions,
 ): Uint8Array<ArrayBuffer> {
-  return lz77.unfactorize(engine, factors, options);
+  return lz77.unfactorize(edition, factors, options);
 }
 
 /**
@@ -47,5 +47,5 @@ export function unfactorize(
  * ```
  */
 export function longestPreviousFactors(text: Input, options?: ThreadOptions): Factors {
-  return lz77.longestPreviousFactors(engine, text, options);
+  return lz77.longestPreviousFactors(edition, text, options);
 }

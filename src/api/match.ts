@@ -1,8 +1,8 @@
 /** The match finder. */
 
-import { engine } from "../engines/main.ts";
-import { MatchFinderBase } from "../match/finder.ts";
-import type { Input, MatchFinderOptions } from "../types.ts";
+import { edition } from "../backend/editions/main.ts";
+import { MatchFinderBase } from "../text/match/finder.ts";
+import type { Input, MatchFinderOptions } from "./types.ts";
 
 /**
  * Finds, at each position of a block and for each length, the nearest earlier match. It is exact:
@@ -21,6 +21,6 @@ import type { Input, MatchFinderOptions } from "../types.ts";
 export class MatchFinder extends MatchFinderBase {
   /** Builds the finder. `block` is not read again afterwards. */
   constructor(block: Input, options?: MatchFinderOptions) {
-    super(engine, block, options);
+    super(edition, block, options);
   }
 }

@@ -1,8 +1,8 @@
 /** The passages of a corpus that occurred earlier. */
 
-import { engine } from "../engines/main.ts";
-import * as repeats from "../repeats/find.ts";
-import type { Input, RepeatOptions, Repeats } from "../types.ts";
+import { edition } from "../backend/editions/main.ts";
+import * as repeats from "../text/repeats.ts";
+import type { Input, RepeatOptions, Repeats } from "./types.ts";
 
 /**
  * Every passage that occurred earlier, in the same text or an earlier one: the maximal ranges that are
@@ -18,5 +18,5 @@ import type { Input, RepeatOptions, Repeats } from "../types.ts";
  * ```
  */
 export function findRepeats(texts: Input | Iterable<Input>, options?: RepeatOptions): Repeats {
-  return repeats.findRepeats(engine, texts, options);
+  return repeats.findRepeats(edition, texts, options);
 }

@@ -1,9 +1,9 @@
 /** Suffix and LCP arrays. */
 
-import { engine } from "../engines/main.ts";
-import * as arrays from "../suffix/arrays.ts";
-import * as generalized from "../suffix/generalized.ts";
-import type { GeneralizedSuffixArray, Input, ThreadOptions } from "../types.ts";
+import { edition } from "../backend/editions/main.ts";
+import * as arrays from "../text/suffix/arrays.ts";
+import * as generalized from "../text/suffix/generalized.ts";
+import type { GeneralizedSuffixArray, Input, ThreadOptions } from "./types.ts";
 
 /**
  * The positions of all suffixes of `text`, in order. A suffix sorts before a longer one that starts
@@ -17,7 +17,7 @@ import type { GeneralizedSuffixArray, Input, ThreadOptions } from "../types.ts";
  * ```
  */
 export function suffixArray(text: Input, options?: ThreadOptions): Uint32Array<ArrayBuffer> {
-  return arrays.suffixArray(engine, text, options);
+  return arrays.suffixArray(edition, text, options);
 }
 
 /**
@@ -34,7 +34,7 @@ export function suffixArrayOfSymbols(
   symbols: Uint16Array | Uint32Array,
   options?: ThreadOptions,
 ): Uint32Array<ArrayBuffer> {
-  return arrays.suffixArrayOfSymbols(engine, symbols, options);
+  return arrays.suffixArrayOfSymbols(edition, symbols, options);
 }
 
 /**
@@ -51,7 +51,7 @@ export function suffixArrayOfSymbols(
  * ```
  */
 export function generalizedSuffixArray(texts: Iterable<Input>, options?: ThreadOptions): GeneralizedSuffixArray {
-  return generalized.generalizedSuffixArray(engine, texts, options);
+  return generalized.generalizedSuffixArray(edition, texts, options);
 }
 
 /**
@@ -66,7 +66,7 @@ export function generalizedSuffixArray(texts: Iterable<Input>, options?: ThreadO
  * ```
  */
 export function lcpArray(text: Input, sa: Uint32Array, options?: ThreadOptions): Uint32Array<ArrayBuffer> {
-  return arrays.commonPrefixes(engine, "lcp_array", text, sa, options);
+  return arrays.commonPrefixes(edition, "lcp_array", text, sa, options);
 }
 
 /**
@@ -86,7 +86,7 @@ export function lcpArrayOfSymbols(
   sa: Uint32Array,
   options?: ThreadOptions,
 ): Uint32Array<ArrayBuffer> {
-  return arrays.lcpArrayOfSymbols(engine, symbols, sa, options);
+  return arrays.lcpArrayOfSymbols(edition, symbols, sa, options);
 }
 
 /**
@@ -100,5 +100,5 @@ export function lcpArrayOfSymbols(
  * ```
  */
 export function permutedLcpArray(text: Input, sa: Uint32Array, options?: ThreadOptions): Uint32Array<ArrayBuffer> {
-  return arrays.commonPrefixes(engine, "permuted_lcp_array", text, sa, options);
+  return arrays.commonPrefixes(edition, "permuted_lcp_array", text, sa, options);
 }

@@ -1,8 +1,8 @@
 /** Training a dictionary. */
 
-import * as train from "../dictionary/train.ts";
-import { engine } from "../engines/main.ts";
-import type { Input, TrainOptions } from "../types.ts";
+import * as train from "../text/train.ts";
+import { edition } from "../backend/editions/main.ts";
+import type { Input, TrainOptions } from "./types.ts";
 
 /**
  * Makes a dictionary for data like `samples`, out of the pieces that most of them share. It is raw content, as
@@ -19,5 +19,5 @@ import type { Input, TrainOptions } from "../types.ts";
  * ```
  */
 export function trainDictionary(samples: Iterable<Input>, options?: TrainOptions): Uint8Array<ArrayBuffer> {
-  return train.trainDictionary(engine, samples, options);
+  return train.trainDictionary(edition, samples, options);
 }

@@ -1,10 +1,10 @@
 /** The word archive, and parameterized matching. */
 
-import { engine } from "../engines/main.ts";
-import { openStored } from "../stored_text.ts";
-import type { BuildOptions, FixedOptions, Hit, Input, OpenOptions, Patterns, RenameOptions } from "../types.ts";
-import { buildArchive, WordArchiveBase } from "../words/archive.ts";
-import * as plain from "../words/plain.ts";
+import { edition } from "../backend/editions/main.ts";
+import { openStored } from "../text/stored_text.ts";
+import type { BuildOptions, FixedOptions, Hit, Input, OpenOptions, Patterns, RenameOptions } from "./types.ts";
+import { buildArchive, WordArchiveBase } from "../text/words/archive.ts";
+import * as plain from "../text/words/plain.ts";
 
 /**
  * A text compressed word by word, which is searched for words, phrases and renamed copies without
@@ -23,12 +23,12 @@ import * as plain from "../words/plain.ts";
 export class WordArchive extends WordArchiveBase {
   /** Archives `text`, which is not needed afterwards. */
   static build(text: Input, options?: BuildOptions): WordArchive {
-    return new WordArchive(engine, buildArchive(engine, text, options));
+    return new WordArchive(edition, buildArchive(edition, text, options));
   }
 
   /** Opens what `serialize` gave. Throws a `SufflateError` if it is damaged. */
   static open(bytes: Input, options?: OpenOptions): WordArchive {
-    return new WordArchive(engine, openStored(engine, "archive", bytes, options));
+    return new WordArchive(edition, openStored(edition, "archive", bytes, options));
   }
 }
 
@@ -45,7 +45,7 @@ export class WordArchive extends WordArchiveBase {
  * ```
  */
 export function findParameterized(text: Input, patterns: Patterns, options?: RenameOptions): Hit[] {
-  return plain.findParameterized(engine, text, patterns, options);
+  return plain.findParameterized(edition, text, patterns, options);
 }
 
 /**
@@ -61,5 +61,5 @@ export function findParameterized(text: Input, patterns: Patterns, options?: Ren
  * ```
  */
 export function prevEncode(text: Input, options?: FixedOptions): (number | string)[] {
-  return plain.prevEncode(engine, text, options);
+  return plain.prevEncode(edition, text, options);
 }

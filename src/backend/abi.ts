@@ -3,9 +3,9 @@
  * that description and knows no function by name.
  */
 
-import { capabilities } from "./built/abi.ts";
+import { capabilities } from "../generated/abi.ts";
 
-export * from "./built/abi.ts";
+export * from "../generated/abi.ts";
 
 export type Capability = keyof typeof capabilities;
 /** A number, an array that the kernel reads, or one that it fills. Only native kernels see what that held. */

@@ -1,17 +1,8 @@
 /** The choice of a backend: native where it may be used and wasm otherwise, unless SUFFLATE_BACKEND says which. */
 
-import { messageOf } from "../errors.ts";
-import { hashes } from "./built/hashes.ts";
+import { messageOf } from "../base/errors.ts";
+import { hashes } from "../generated/hashes.ts";
 import { platform, variable } from "./host.ts";
-
-/** Set before the API is imported. */
-export const startUp = {
-  /**
-   * Binding all functions through FFI takes 15 ms. A short program can bind each at its first call
-   * instead, provided that it does not give up its permissions meanwhile.
-   */
-  bindsLazily: false,
-};
 
 /** The SHA-256 of the library to load. Throws the reason if it must be wasm. */
 export function chosenLibrary(): string {

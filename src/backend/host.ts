@@ -1,6 +1,5 @@
 /**
- * What the runtime is and allows. Nothing here makes Deno prompt for a permission, or load its
- * emulation of Node, which is slow to start.
+ * What the runtime is and allows. Nothing here makes Deno prompt for a permission.
  */
 
 export const isDeno: boolean = "Deno" in globalThis;

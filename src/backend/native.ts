@@ -7,11 +7,8 @@ import { platform, variable } from "./host.ts";
 /** Binds some functions of the library at `path`, and gives them in the same order. */
 export type Open = (path: string, functions: Signature[]) => Kernel[];
 
-/**
- * Throws, with the reason, where the library cannot be used. With `isLazy`, each function is bound at
- * its first call, so the file and the permission to load it must last.
- */
-export function nativeBackend(open: Open, path: string, isLazy = false): Backend {
+/** Throws, with the reason, where the library cannot be used. */
+export function nativeBackend(open: Open, path: string): Backend {
   const [keepLoaded, hasAvx2] = open(path, [["sufflate_keep_loaded", []], ["sufflate_has_avx2", []]]);
   keepLoaded();
   const useAvx2 = hasAvx2() === 1 && variable("SUFFLATE_CPU") !== "baseline";
@@ -20,7 +17,7 @@ export function nativeBackend(open: Open, path: string, isLazy = false): Backend
   const prefix = useAvx2 ? "sufflate_avx2_" : "sufflate_";
   const functions = functionsOf();
   const symbols = functions.map(([name, parameters]): Signature => [prefix + name, parameters]);
-  const bound = isLazy ? symbols.map((symbol) => lazily(() => open(path, [symbol])[0])) : open(path, symbols);
+  const bound = open(path, symbols);
   const kernels = Object.fromEntries(functions.map(([name], index) => [name, bound[index]])) as unknown as Kernels;
   const status = kernels.self_test();
   if (status < 0) {
@@ -35,9 +32,4 @@ export function nativeBackend(open: Open, path: string, isLazy = false): Backend
       globalThis.process.getBuiltinModule("node:os").availableParallelism(),
     hasBackground: true,
   };
-}
-
-function lazily(bind: () => Kernel): Kernel {
-  let kernel: Kernel | undefined;
-  return (...args) => (kernel ??= bind())(...args);
 }

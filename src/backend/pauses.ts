@@ -1,9 +1,9 @@
 /**
  * Lets the event loop run in the middle of a WebAssembly kernel, by JavaScript Promise Integration. The kernels call
- * `pause` between steps of their work; see native/support/watch.zig.
+ * `pause` between steps of their work; see native/base/threads/watch.zig.
  */
 
-import { isWorkerd, sleep } from "../leases.ts";
+import { isWorkerd, sleep } from "../base/leases.ts";
 
 type Kernel = (...args: number[]) => number;
 

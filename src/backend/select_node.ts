@@ -5,7 +5,7 @@
 
 import { fileURLToPath } from "node:url";
 import type { Backend } from "./backend.ts";
-import { packed } from "./built/wasm.ts";
+import { packed } from "../generated/wasm.ts";
 import { checkForcedBackend, chosenLibrary, reasonForWasm } from "./choice.ts";
 import { nativeBackend } from "./native.ts";
 import { openAddon } from "./node_api.ts";

@@ -3,8 +3,8 @@
 import { Buffer } from "node:buffer";
 import { mkdirSync, mkdtempSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { messageOf } from "../errors.ts";
-import { libraries } from "./built/libraries.ts";
+import { messageOf } from "../base/errors.ts";
+import { libraries } from "../generated/libraries.ts";
 import { cacheDirectory, isPrivate, libraryName, mayUse } from "./cache.ts";
 import { isWindows, platform, variable } from "./host.ts";
 

@@ -1,33 +1,8 @@
-/** The flags of gzip, zstd, brotli, pigz and grep: what each means here, or what to use in its place. */
-
-import type { Flag } from "./grammar.ts";
-
-/** A flag of ours, with the value that it implies if any. It is taken wherever that flag is. */
-export const ALIASES: Record<string, [Flag, string?]> = {
-  "--best": ["level", "9"],
-  "--fast": ["level", "1"],
-  "--to-stdout": ["stdout"],
-  "--uncompress": ["decompress"],
-  "--silent": ["quiet"],
-  "--single-thread": ["threads", "1"],
-  "--processes": ["threads"],
-  "-p": ["threads"],
-  "--memory": ["max-memory"],
-  "--memlimit": ["max-memory"],
-  "--memlimit-decompress": ["max-memory"],
-  "-M": ["max-memory"],
-  "--patch-from": ["dictionary"],
-  "-H": ["help"],
-  "--regexp": ["pattern"],
-  "--word-regexp": ["words"],
-};
-
-/** These ask for what happens anyway. The commands that read or write compressed data take them. */
-export const IDLE = ["-n", "--no-name", "-z", "--compress", "--check", "-C", "--no-sparse", "--progress"];
+/** What to use in place of the flags of gzip, zstd, brotli, pigz and grep that we lack. */
 
 const LEVELS = "levels go from -1 (fast) to -9 (small)";
 
-const ADVICE: [flags: string, advice: string][] = [
+export const CODEC_ADVICE: [flags: string, advice: string][] = [
   ["-N --name", "no name or time is stored; an output file takes its source's time, and -o names it"],
   ["-S --suffix", "name the output with -o, or redirect -c"],
   ["--ultra --max --adapt --quality -Z -e --extreme", LEVELS],
@@ -51,15 +26,9 @@ const ADVICE: [flags: string, advice: string][] = [
   ["--zstd --gzip --zlib", "use --format"],
 ];
 
-const GREP_ADVICE: typeof ADVICE = [
+export const GREP_ADVICE: typeof CODEC_ADVICE = [
   ["-E -G -P --extended-regexp --perl-regexp", "patterns are fixed strings; pipe decompress -c into grep"],
   ["-A -B -C -o -x -m -L", "pipe decompress -c into grep"],
   ["-R", "use -r, which follows no link inside a directory"],
   ["-a --text", "every file is searched as text; leave it out"],
 ];
-
-const lookUp = (advice: typeof ADVICE) => (flag: string) =>
-  advice.find(([flags]) => flags.split(" ").includes(flag))?.[1];
-
-export const adviceFor: (flag: string) => string | undefined = lookUp(ADVICE);
-export const grepAdviceFor: (flag: string) => string | undefined = lookUp(GREP_ADVICE);

@@ -4,8 +4,7 @@
  */
 
 import type { Worker } from "node:worker_threads";
-import type { Job } from "./jobs.ts";
-import { BAR_DELAY_MILLISECONDS, formatBar, formatSize, statusLine } from "./report.ts";
+import { BAR_DELAY_MILLISECONDS, formatBar, formatSize, type Reporter, statusLine } from "./report.ts";
 
 /** Less than this takes too little time to need a bar. */
 const MIN_BYTES = 4 << 20;
@@ -31,7 +30,7 @@ const PAINTER = `
 
 /** Returns `work(text)`, with a bar if it is long and there is a terminal. `work` must have no side effects. */
 export async function withEstimate<Result>(
-  { reporter }: Pick<Job, "reporter">,
+  reporter: Reporter,
   text: Uint8Array,
   work: (text: Uint8Array) => Result,
 ): Promise<Result> {

@@ -1,142 +1,122 @@
-/** Splits a command's arguments into flags and files, as getopt does. */
+/** The flags that several commands have, and what follows from them. */
 
-import { adviceFor, ALIASES, grepAdviceFor, IDLE } from "./dialects.ts";
-import { type Command, COMMANDS, type Flag, FLAGS, type FlagSpec } from "./grammar.ts";
+import { basename, sep } from "node:path";
+import type { Format } from "../../mod.ts";
+import { matchesEnd } from "../files/globs.ts";
+import {
+  deltaFormatOfName,
+  foreignFormatOfName,
+  formatNamed,
+  formatOfName,
+  FORMATS,
+  isMangled,
+  storedFormatOfName,
+} from "../files/names.ts";
+import type { Filter, Source } from "../files/sources.ts";
+import { between, type Given, list, refuse, single, size, toggle, UsageError } from "./command.ts";
+import { isTerminal } from "./process.ts";
 
-/** The command line is wrong, as opposed to the work having failed. */
-export class UsageError extends Error {}
-
-export class Flags {
-  readonly files: string[] = [];
-  /** Each flag with its value, in order. */
-  readonly #given: [Flag, string | undefined][] = [];
-
-  constructor(command: Command, args: string[]) {
-    const known: readonly Flag[] = COMMANDS[command].flags;
-    const meanings = meaningsOf(known);
-    const isCodec = known.includes("dictionary");
-    let digits = { index: -1, text: "" };
-    for (const token of tokensOf(args, meanings, this.files)) {
-      const { rawName, index } = token;
-      const meaning = meanings.get(rawName);
-      if (meaning) this.#given.push([meaning.flag, valueOf(token, meaning)]);
-      else if (/^-\d$/.test(rawName) && known.includes("level")) {
-        // The digits of one argument are one number, so that -19 is refused and not taken for -9.
-        digits = { index, text: (index === digits.index ? digits.text : "") + rawName[1] };
-        this.#given.push(["level", digits.text]);
-      } else if (!isCodec || !IDLE.includes(rawName)) {
-        const advice = isCodec ? adviceFor(rawName) : command === "search" ? grepAdviceFor(rawName) : undefined;
-        throw new UsageError(`${command} has no option ${rawName}${advice ? `: ${advice}` : ""}`);
-      }
-    }
-  }
-
-  has(flag: Flag): boolean {
-    return this.#given.some(([name]) => name === flag);
-  }
-
-  /** Which of these was given last. */
-  lastOf(...flags: Flag[]): Flag | undefined {
-    return this.#given.findLast(([name]) => flags.includes(name))?.[0];
-  }
-
-  /** The values of these flags, each with its flag, in the order given. */
-  entries(...flags: Flag[]): [Flag, string][] {
-    return this.#given.filter((entry): entry is [Flag, string] => flags.includes(entry[0]) && entry[1] !== undefined);
-  }
-
-  texts(flag: Flag): string[] {
-    return this.entries(flag).map(([, value]) => value);
-  }
-
-  text(flag: Flag): string | undefined {
-    return this.texts(flag).at(-1);
-  }
-
-  number(flag: Flag, least: number, most: number): number | undefined {
-    const text = this.text(flag);
-    if (text === undefined) return undefined;
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new UsageError(`--${flag} must be from ${least} to ${most}, not "${text}"`);
-  }
-
-  /** A number of bytes, such as `200M`. */
-  size(flag: Flag): number | undefined {
-    const text = this.text(flag);
-    if (text === undefined) return undefined;
-    const [, digits, unit] = /^([1-9]\d*)(?:([KMG])(?:i?B)?)?$/i.exec(text) ?? [];
-    if (!digits) throw new UsageError(`a size is a number with K, M or G, not "${text}"`);
-    return Number(digits) * 1024 ** (unit ? "KMG".indexOf(unit.toUpperCase()) + 1 : 0);
-  }
+function formatOf(name: string): Format {
+  const format = formatNamed(name);
+  refuse([name.includes(","), "this command takes a single format"]);
+  if (format) return format;
+  throw new UsageError(`there is no format "${name}"; choose from ${FORMATS.join(", ")}`);
 }
 
-interface Meaning {
-  flag: Flag;
-  takesValue: boolean;
-  implied?: string;
+export const format = single("NAME", `read it as one of ${FORMATS.join(", ")}`, formatOf);
+export const formats = single(
+  "NAMES",
+  `one or more of ${FORMATS.join(", ")}`,
+  (text) => [...new Set(text.split(",").map(formatOf))],
+);
+export const level = single("N", "1 (--fast) to 9 (--best), also as -1 to -9; the default is 6", between(1, 9), {
+  aliases: ["--fast=1", "--best=9"],
+});
+export const threads = single(
+  "N",
+  "use N threads; 0, the default, is one for each core",
+  (text, name) => between(0, 1024)(text, name) || undefined,
+  { short: "T", aliases: ["--processes", "-p", "--single-thread=1"] },
+);
+export const maxMemory = single("SIZE", "bound the working memory, such as 200M; the default is 1G", size, {
+  aliases: ["--memory", "--memlimit", "--memlimit-decompress", "-M"],
+});
+export const recursive = toggle("go through directories", { short: "r" });
+export const previous = list("DIR", "add deltas from the release in DIR; it may be given several times");
+export const lowMemory = toggle("work without a suffix array, and take longer");
+export const sampleRate = single("N", "store one position in N; the default is 32", between(1, 4096));
+export const raw = toggle("bare bytes: a transform has no header, and a file is not decompressed");
+
+export const GLOBS = {
+  include: list("GLOB", "take only the files that match GLOB"),
+  exclude: list("GLOB", "pass over the files that match GLOB"),
+};
+export const SELECTING = { recursive, ...GLOBS, excludeDir: list("GLOB", "pass over the directories that match GLOB") };
+
+export const REPORTING = {
+  quiet: toggle("print only errors", { short: "q", aliases: ["--silent"], cancels: "verbose" }),
+  verbose: toggle("report each file, even with -c", { short: "v", cancels: "quiet" }),
+  noProgress: toggle("show no progress bar"),
+  json: toggle("report each file as a line of JSON"),
+};
+
+export const WRITING = {
+  output: single("FILE", "write to FILE; for compress, its extension sets the format", String, { short: "o" }),
+  stdout: toggle("write to standard output", { short: "c", aliases: ["--to-stdout"] }),
+  force: toggle("overwrite files, and allow binary data on a terminal", { short: "f" }),
+  keep: toggle("keep each source, which is the default", { short: "k" }),
+};
+export type Writing = Given<typeof WRITING>;
+
+export function readsStdin({ files }: { files: string[] }): boolean {
+  return files.length === 0 || files.includes("-");
 }
 
-/** By each spelling, dashes included. */
-function meaningsOf(known: readonly Flag[]): Map<string, Meaning> {
-  const meanings = new Map<string, Meaning>();
-  const spec = (flag: Flag): FlagSpec => FLAGS[flag];
-  for (const [spelling, [flag, implied]] of Object.entries(ALIASES)) {
-    if (known.includes(flag)) meanings.set(spelling, { flag, takesValue: !implied && !!spec(flag).value, implied });
-  }
-  for (const flag of known) {
-    const { short, value } = spec(flag);
-    for (const spelling of short ? [`--${flag}`, `-${short}`] : [`--${flag}`]) {
-      meanings.set(spelling, { flag, takesValue: value !== undefined });
-    }
-  }
-  return meanings;
+export function writesToStdout(given: Writing): boolean {
+  return given.stdout || given.output === "-" || (readsStdin(given) && given.output === undefined);
 }
 
-interface Token {
-  /** With its dashes. */
-  rawName: string;
-  /** Of its argument. */
-  index: number;
-  value?: string;
-  /** The value was the next argument. */
-  isApart?: boolean;
+/** `-` for standard output. */
+export function outputName({ output, stdout }: Writing, source: Source, defaultName: () => string): string {
+  return output ?? (stdout || source.path === "-" ? "-" : defaultName());
 }
 
-/** Gives the flags, and adds the other arguments to `files`. Loading `parseArgs` for this would cost Deno 12 ms. */
-function* tokensOf(args: string[], meanings: Map<string, Meaning>, files: string[]): Generator<Token> {
-  for (let index = 0; index < args.length; index++) {
-    const argument = args[index];
-    const token = (rawName: string, attached: string | undefined): Token =>
-      attached === undefined && meanings.get(rawName)?.takesValue
-        ? { rawName, index, value: args[++index], isApart: true }
-        : { rawName, index, value: attached };
-    if (argument === "--") {
-      for (const file of args.slice(index + 1)) files.push(file);
-      return;
-    }
-    if (argument === "-" || !argument.startsWith("-")) files.push(argument);
-    else if (argument.startsWith("--")) {
-      const [, name, attached] = /^([^=]*)(?:=(.*))?$/s.exec(argument)!;
-      yield token(name, attached);
-    } else {
-      // Short flags may share an argument. The rest of it is the value of the first that takes one.
-      for (let at = 1; at < argument.length; at++) {
-        const takesValue = meanings.get(`-${argument[at]}`)?.takesValue;
-        yield token(`-${argument[at]}`, takesValue && argument.slice(at + 1) || undefined);
-        if (takesValue) break;
-      }
-    }
-  }
+/** Checks the flags of a command that writes a file for each source. Returns `writesToStdout`. */
+export function checkOutput(given: Writing & { recursive?: boolean }, isBinary: boolean, isJoinable = true): boolean {
+  if (given.output === "-") [given.output, given.stdout] = [undefined, true];
+  const { output, stdout, files, force, recursive } = given;
+  refuse(
+    [output !== undefined && stdout, "-o and -c cannot both be given"],
+    [output !== undefined && (files.length > 1 || recursive), "-o takes a single input; use -c to join several"],
+    [output !== undefined && isMangled(output), "the name after -o is not UTF-8; redirect -c to it"],
+    [stdout && files.length > 1 && !isJoinable, "these outputs cannot be joined; with -c, give one file"],
+    [
+      isBinary && !force && writesToStdout(given) && isTerminal("stdout"),
+      "binary data is not written to a terminal; redirect it, or use -f",
+    ],
+  );
+  return writesToStdout(given);
 }
 
-function valueOf({ rawName, value, isApart }: Token, { flag, takesValue, implied }: Meaning): string | undefined {
-  // zstd's --fast=N is at least as fast as its --fast.
-  if (implied) return implied;
-  if (!takesValue) {
-    if (value === undefined || flag === "long") return value;
-    throw new UsageError(`${rawName} takes no value`);
-  }
-  const isNextFlag = isApart && /^-./.test(value ?? "") && flag !== "pattern";
-  if (value === undefined || isNextFlag) throw new UsageError(`${rawName} needs a value`);
-  return value;
+/** What an output's name says that it is, unless that is a compressed format of ours. */
+export function otherFormatOf(output = ""): string | undefined {
+  return foreignFormatOfName(output)?.name ?? storedFormatOfName(output) ?? (deltaFormatOfName(output) && "a delta");
+}
+
+export function refuseMisleadingName({ output }: Writing, written: string): void {
+  const named = formatOfName(output ?? "") ?? otherFormatOf(output) ?? written;
+  refuse([named !== written, `${output} is a name for ${named}, but this writes ${written}; to insist, redirect -c`]);
+}
+
+/** Which files to take, by grep's rules. */
+export function filterOf({ order, excludeDir }: Given<typeof SELECTING>): Filter {
+  const globs = order.filter(([name]) => name in GLOBS);
+  const withoutLastSlash = (path: string) => path.replace(/(?<=[^/])\/+$/, "");
+  return ({ path, isFound }, isDirectory) => {
+    const name = isFound ? basename(path) : withoutLastSlash(path.replaceAll(sep, "/"));
+    if (isDirectory) return name === "." || !excludeDir.some((glob) => matchesEnd(name, withoutLastSlash(glob)));
+    // The last glob that matches decides. If none does, a file is left out only if the first is an --include.
+    const decisive = globs.findLast(([, glob]) => matchesEnd(name, glob));
+    return decisive ? decisive[0] === "include" : globs[0]?.[0] !== "include";
+  };
 }

@@ -1,6 +1,6 @@
 /** What the user is told: results, errors and progress. */
 
-import { codeOf, messageOf } from "../errors.ts";
+import { codeOf, messageOf } from "../base/errors.ts";
 import { formatSize } from "../files/sizes.ts";
 import { isTerminal, writeError, writeOutput } from "./process.ts";
 
@@ -95,6 +95,11 @@ export class Reporter {
     this.#nextBarTime = performance.now() + BAR_INTERVAL_MILLISECONDS;
     const share = this.totalBytes ? Math.min(1, this.#doneBytes / this.totalBytes) : undefined;
     this.showStatus((share === undefined ? "" : `${formatBar(share)} `) + formatSize(this.#doneBytes));
+  }
+
+  reach(done: number, total: number): void {
+    this.totalBytes = total;
+    this.advance(done - this.#doneBytes);
   }
 
   get showsProgress(): boolean {

@@ -1,7 +1,7 @@
 /** A file's owner, mode, times and identity. */
 
 import fs from "node:fs";
-import { attempt } from "../errors.ts";
+import { attempt } from "../base/errors.ts";
 
 const PERMISSIONS = 0o777;
 

@@ -1,9 +1,9 @@
 /** Finds out which of our formats a source is in, and gives the text that it stands for. */
 
-import { decompress, DecompressStream, type Format, SufflateError, TextIndex, WordArchive } from "../../mod.ts";
-import { FORMAT_TABLE, FORMATS, MAGIC_BYTES, startsWith } from "../codec/formats.ts";
-import { engine } from "../engines/main.ts";
-import { requireMemory } from "../errors.ts";
+import { decompress, DecompressStream, type Format, SufflateError, TextIndex, WordArchive } from "../api/all.ts";
+import { FORMAT_TABLE, FORMATS, MAGIC_BYTES, startsWith } from "../compress/formats.ts";
+import { edition } from "../backend/editions/main.ts";
+import { requireMemory } from "../base/errors.ts";
 import {
   type ForeignFormat,
   foreignFormatOfBytes,
@@ -11,7 +11,9 @@ import {
   isStored,
   mayBeZlib,
   type StoredFormat,
-} from "../magic.ts";
+} from "./magic.ts";
+import { restoreText, type StoredBwt } from "../text/bwt/restore.ts";
+import { decodeBwtFile } from "./bwt_file.ts";
 import { formatOfName, formatWithoutMagic, storedFormatOfName } from "./names.ts";
 import { peek, readChunks, readWhole, type Source } from "./sources.ts";
 import { skipping, through } from "./streams.ts";
@@ -117,7 +119,7 @@ export function openIndexed(
   format: "sfi" | "sfw",
   given: number | undefined,
 ): TextIndex | WordArchive {
-  const maxMemory = given ?? Math.max(engine.maxMemory, OPENED_BYTES_EACH * file.length);
+  const maxMemory = given ?? Math.max(edition.maxMemory, OPENED_BYTES_EACH * file.length);
   return (format === "sfi" ? TextIndex : WordArchive).open(file, { maxMemory });
 }
 
@@ -133,10 +135,14 @@ export async function openStored(source: Source, format: StoredFormat, options: 
   const copies = format === "bwt" ? 1 : 2;
   const file = await readWhole(source, (length) => requireMemory("open it", copies * length, options.maxMemory));
   if (format === "bwt") {
-    const [{ decodeBwtFile }, { restoreText }] = [await import("../bwt/file.ts"), await import("../bwt/restore.ts")];
     const stored = decodeBwtFile(file);
-    return { length: stored.length, text: () => restoreText(engine, stored, options), [Symbol.dispose]() {} };
+    return { length: stored.length, text: () => restoreTransform(stored, options), [Symbol.dispose]() {} };
   }
   const stored = openIndexed(file, format, options.maxMemory);
   return { length: stored.length, text: () => stored.pieces(), [Symbol.dispose]: () => stored.close() };
+}
+
+/** The text of a transform, in pieces. */
+export function restoreTransform(stored: StoredBwt, options: DecodeOptions): Iterable<Uint8Array> {
+  return restoreText(edition, stored, options);
 }

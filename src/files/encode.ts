@@ -2,10 +2,10 @@
 
 import { Buffer } from "node:buffer";
 import { compressAsync, CompressStream, decompress, DecompressStream } from "../api/codec.ts";
-import { haveSameBytes } from "../chunks.ts";
-import { type Format, startsWith } from "../codec/formats.ts";
-import type { CompressOptions } from "../codec/options.ts";
-import { SufflateError } from "../errors.ts";
+import { haveSameBytes } from "../base/chunks.ts";
+import { type Format, startsWith } from "../compress/formats.ts";
+import type { CompressOptions } from "../compress/options.ts";
+import { SufflateError } from "../base/errors.ts";
 import type { Product } from "./deliver.ts";
 import { changedSize, type Chunks, lengthOf, peek, preloaded, readChunks, type Source } from "./sources.ts";
 import { skipping, through } from "./streams.ts";

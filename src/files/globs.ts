@@ -16,6 +16,12 @@ export function matchesGlob(name: string, glob: string): boolean {
   return (!glob.endsWith("/") && posix.matchesGlob(path, pattern)) || posix.matchesGlob(path, `${pattern}/**/*`);
 }
 
+/** Whether a glob as grep takes it matches a whole path, or the part after any slash. A backslash quotes. */
+export function matchesEnd(path: string, glob: string): boolean {
+  const quoted = glob.replace(/\\([*?[\]])|([{}()])/g, "[$1$2]").replace(/\\(.)/g, "$1");
+  return posix.matchesGlob(withoutLeadingDots(`top/${path}`), withoutLeadingDots(`**/${quoted}`));
+}
+
 /** Whether a file is taken. With no `include`, all are that `exclude` leaves. */
 export function isSelected(name: string, include: readonly string[], exclude: readonly string[]): boolean {
   const matches = (glob: string) => matchesGlob(name, glob);

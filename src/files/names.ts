@@ -1,7 +1,14 @@
 /** What file names say about formats. */
 
-import { type Format, FORMAT_TABLE, formatOfExtension, FORMATS } from "../codec/formats.ts";
-import { FOREIGN_FORMATS, type ForeignFormat, isStored, type StoredFormat } from "../magic.ts";
+import { type Format, FORMAT_TABLE, formatOfExtension, FORMATS } from "../compress/formats.ts";
+import {
+  FOREIGN_FORMATS,
+  type ForeignFormat,
+  foreignFormatOfBytes,
+  formatOfBytes,
+  isStored,
+  type StoredFormat,
+} from "./magic.ts";
 
 /** Documents and media that another pass would not shrink. */
 const COMPRESSED = new Set(
@@ -64,4 +71,16 @@ export function decompressedName(path: string): string {
 /** Runtimes put U+FFFD in place of bytes that are not UTF-8, which makes it the name of another file. */
 export function isMangled(path: string): boolean {
   return path.includes("\ufffd");
+}
+
+/** The format with this name or extension, such as `zst`, or `zlib` for what the web calls deflate. */
+export function formatNamed(name: string): Format | undefined {
+  return FORMATS.find((format) => format === name) ?? formatOfExtension(`.${name}`)?.format;
+}
+
+export { FORMAT_TABLE, FORMATS };
+
+/** The format that a file's magic number names, be it ours or another tool's. One that has none goes by name. */
+export function apparentFormat(path: string, bytes: Uint8Array): string | undefined {
+  return formatOfBytes(bytes) ?? foreignFormatOfBytes(bytes)?.name ?? formatWithoutMagic(path);
 }

@@ -1,8 +1,8 @@
 /** Works on several files at once, within a number of threads and a bound on memory. */
 
 import { setImmediate } from "node:timers/promises";
-import { threadCount } from "../engine.ts";
-import { engine } from "../engines/main.ts";
+import { threadCount } from "../backend/edition.ts";
+import { edition } from "../backend/editions/main.ts";
 import type { Source } from "./sources.ts";
 
 export interface Budget {
@@ -32,7 +32,7 @@ export class Turns {
 }
 
 export function threadsOf({ threads }: Budget): number {
-  return engine.backend.info.name === "wasm" ? 1 : threadCount(engine, { threads });
+  return edition.backend.info.name === "wasm" ? 1 : threadCount(edition, { threads });
 }
 
 /** So that no long file is left to run alone at the end. */
@@ -49,7 +49,7 @@ export async function sideBySide(
   budget: Budget,
   work: (source: Source, threads: number) => Promise<void>,
 ): Promise<void> {
-  const all = { threads: threadsOf(budget), memory: budget.maxMemory ?? engine.maxMemory };
+  const all = { threads: threadsOf(budget), memory: budget.maxMemory ?? edition.maxMemory };
   // The end of a short job is noticed only at the next timer. More jobs than there are cores fill those gaps.
   const spare = budget.threads === undefined && all.threads > 1 ? Math.ceil(all.threads / 2) : 0;
   const free = { ...all, threads: all.threads + spare };

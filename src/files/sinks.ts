@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { dirname, resolve } from "node:path";
 import process from "node:process";
 import { promisify } from "node:util";
-import { attempt } from "../errors.ts";
+import { attempt } from "../base/errors.ts";
 import { isSameFile, takeAttributes } from "./attributes.ts";
 import { type Source, statsOfStream } from "./sources.ts";
 import { removeTemporary, renameTemporary, temporaryBeside } from "./temporaries.ts";

@@ -5,12 +5,12 @@
 
 import { Buffer } from "node:buffer";
 import fs from "node:fs";
-import { join, relative, sep } from "node:path";
+import { join, relative, resolve, sep } from "node:path";
 import process from "node:process";
 import { isAllowed } from "../backend/host.ts";
-import type { Chunks } from "../chunks.ts";
-import { allocate } from "../engine.ts";
-import { attempt, codeOf } from "../errors.ts";
+import type { Chunks } from "../base/chunks.ts";
+import { allocate } from "../backend/edition.ts";
+import { attempt, codeOf } from "../base/errors.ts";
 import { isMangled } from "./names.ts";
 import { isTemporary } from "./temporaries.ts";
 
@@ -199,4 +199,19 @@ async function fill(chunks: Chunks, length: number): Promise<Uint8Array<ArrayBuf
 
 export function changedSize(): Error {
   return new Error("its size changed while it was read");
+}
+
+/** Removes a source whose output is written, unless it has changed since it was listed. */
+export function removeIfUnchanged(path: string, before: fs.Stats): void {
+  const now = fs.statSync(path);
+  if (now.size !== before.size || now.mtimeMs !== before.mtimeMs || now.ino !== before.ino) {
+    throw new Error("it changed meanwhile, so it is kept");
+  }
+  fs.unlinkSync(path);
+}
+
+/** Each file once, however often and in whatever way it is named. */
+export function distinct(sources: Source[]): Source[] {
+  const seen = new Set<string>();
+  return sources.filter(({ path }) => path === "-" || seen.size < seen.add(resolve(path)).size);
 }

@@ -1,6 +1,6 @@
 /** Steps between a source's chunks and a sink. */
 
-import type { Chunks } from "../chunks.ts";
+import type { Chunks } from "../base/chunks.ts";
 
 /** What a stream gives for `chunks`. The first failure on either side stops both. */
 export async function* through(

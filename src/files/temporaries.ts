@@ -1,15 +1,16 @@
 /** Files that must not outlive the process. */
 
 import fs from "node:fs";
+import { constants } from "node:os";
 import process from "node:process";
 import { isAllowed, isWindows } from "../backend/host.ts";
-import { attempt, codeOf } from "../errors.ts";
+import { attempt, codeOf } from "../base/errors.ts";
 
 /** A release named them without the process. */
 const NAME = /(?:^|[/\\])\.sufflate-(?:(\d+)-)?[\da-f-]{36}\.tmp$/;
 /** No output goes this long without a write, so the number in the name is another process's by now. */
 const ABANDONED_MILLISECONDS = 3_600_000;
-export const SIGNALS: NodeJS.Signals[] = isWindows ? ["SIGINT"] : ["SIGHUP", "SIGINT", "SIGTERM"];
+const SIGNALS: NodeJS.Signals[] = isWindows ? ["SIGINT"] : ["SIGHUP", "SIGINT", "SIGTERM"];
 
 const paths = new Set<string>();
 
@@ -74,5 +75,19 @@ export async function guardingTemporaries<Result>(work: () => Promise<Result>): 
     return await work();
   } finally {
     if (--guardedWorks === 0) listen("removeListener");
+  }
+}
+
+/**
+ * Does `work`, during which a signal removes the temporary files before it ends the process. Signals are not caught
+ * all the time, since a caught one has to wait for a running kernel.
+ */
+export async function catchingSignals<Result>(work: () => Promise<Result>): Promise<Result> {
+  const stop = (signal: NodeJS.Signals) => process.exit(128 + constants.signals[signal]);
+  for (const signal of SIGNALS) process.on(signal, stop);
+  try {
+    return await guardingTemporaries(work);
+  } finally {
+    for (const signal of SIGNALS) process.off(signal, stop);
   }
 }

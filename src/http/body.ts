@@ -1,6 +1,6 @@
 /** Reads a response's body without ever holding back what it has for long. */
 
-import { viewBytes } from "../arguments.ts";
+import { viewBytes } from "../base/arguments.ts";
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 

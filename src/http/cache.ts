@@ -1,8 +1,8 @@
 /** Compresses a body that all users share only once, at a high level, and keeps the result in a web `Cache`. */
 
-import { messageOf } from "../errors.ts";
-import type { Engine } from "../engine.ts";
-import { Lease, sleep } from "../leases.ts";
+import { messageOf } from "../base/errors.ts";
+import type { Edition } from "../backend/edition.ts";
+import { Lease, sleep } from "../base/leases.ts";
 import type { Bytes } from "./body.ts";
 import { encodeWhole, type Encoding } from "./encode.ts";
 import { IMMUTABLE } from "./headers.ts";
@@ -47,7 +47,7 @@ function nameOf({ coding, level, delta }: Encoding, sha256: string): string {
 
 /** The place in a cache for one body in one encoding. A cache that fails only costs time. */
 export class CacheEntry {
-  readonly #engine: Engine;
+  readonly #edition: Edition;
   readonly #cache: ResponseCache;
   readonly #encoding: Encoding;
   readonly #sha256: string;
@@ -55,8 +55,8 @@ export class CacheEntry {
   readonly #key: Request;
 
   /** `sha256` is the body's, so an entry cannot go stale or reach anyone who lacks that body. */
-  constructor(engine: Engine, cache: ResponseCache, { url }: Request, encoding: Encoding, sha256: string) {
-    this.#engine = engine;
+  constructor(edition: Edition, cache: ResponseCache, { url }: Request, encoding: Encoding, sha256: string) {
+    this.#edition = edition;
     this.#cache = cache;
     this.#encoding = encoding;
     this.#sha256 = sha256;
@@ -79,7 +79,7 @@ export class CacheEntry {
     let isOwnWork = false;
     const result = await once(this.#name, async () => {
       isOwnWork = true;
-      return await this.read() ?? await this.#write(encoded ?? await encodeWhole(this.#engine, body, this.#encoding));
+      return await this.read() ?? await this.#write(encoded ?? await encodeWhole(this.#edition, body, this.#encoding));
     });
     // The request that did the work may have had another cache.
     return isOwnWork || await this.read() ? result : await this.#write(result);
@@ -92,7 +92,7 @@ export class CacheEntry {
     const waiting = backlog.get(this.#name);
     if (waiting?.lease.isHeld) return waiting.interim;
     const fast = { ...this.#encoding, level };
-    const interim = await once(`${nameOf(fast, this.#sha256)}-interim`, () => encodeWhole(this.#engine, body, fast));
+    const interim = await once(`${nameOf(fast, this.#sha256)}-interim`, () => encodeWhole(this.#edition, body, fast));
     this.#fillLater(body, waitUntil, interim, level === this.#encoding.level);
     return interim;
   }

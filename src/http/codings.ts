@@ -1,6 +1,7 @@
 /** The content codings, and which of them a client takes (RFC 9110, 12.5.3). */
 
-import { type Format, formatOfCoding, startsWith } from "../codec/formats.ts";
+import { magics } from "../backend/abi.ts";
+import { type Format, formatOfCoding, startsWith } from "../compress/formats.ts";
 import { membersOf } from "./headers.ts";
 
 /**
@@ -61,13 +62,11 @@ export interface DeltaFraming {
   maxWindow: number;
 }
 
-/** zstd reads a dictionary that starts so as entropy tables, where a browser takes all of it as content. */
-const TRAINED_ZSTD_MAGIC = [0x37, 0xa4, 0x30, 0xec];
-
 /** For a dictionary with this SHA-256 in hexadecimal. Undefined if the coding cannot use the dictionary. */
 export function deltaFraming(coding: "dcb" | "dcz", dictionary: Uint8Array, sha256: string): DeltaFraming | undefined {
   const { format, dictionary: rules } = formatOfCoding(coding) ?? {};
-  if (!format || !rules || (format === "zstd" && startsWith(dictionary, TRAINED_ZSTD_MAGIC))) return undefined;
+  // zstd reads a trained dictionary as entropy tables, where a browser takes all of it as content.
+  if (!format || !rules || (format === "zstd" && startsWith(dictionary, magics.trainedZstd))) return undefined;
   return { format, header: deltaHeader(coding, sha256), maxWindow: rules.maxWindow(dictionary.length) };
 }
 

@@ -1,7 +1,7 @@
 /** Compression Dictionary Transport (RFC 9842). */
 
-import { classOf, describe, type Input, optionsOf } from "../arguments.ts";
-import { Dictionary, dictionaryBytes } from "../dictionary/dictionary.ts";
+import { classOf, describe, type Input, optionsOf } from "../base/arguments.ts";
+import { Dictionary, dictionaryBytes } from "../compress/dictionary.ts";
 import { IMMUTABLE, isRetrieval } from "./headers.ts";
 import { checkPattern, matches } from "./patterns.ts";
 import { attempt } from "./platform.ts";

@@ -1,12 +1,12 @@
 /** Compresses a body, whole or as a stream, without holding the event loop for long. */
 
 import { isNative } from "../backend/backend.ts";
-import { formatOfCoding, isFast } from "../codec/formats.ts";
-import { compress } from "../codec/one_shot.ts";
-import { type CompressOptions, compressSettings, type Format } from "../codec/options.ts";
-import { inTurn, Mode, Session } from "../codec/session.ts";
-import type { Engine } from "../engine.ts";
-import { codeOf } from "../errors.ts";
+import { formatOfCoding, isFast } from "../compress/formats.ts";
+import { compress } from "../compress/one_shot.ts";
+import { type CompressOptions, compressSettings, type Format } from "../compress/options.ts";
+import { inTurn, Mode, Session } from "../compress/session.ts";
+import type { Edition } from "../backend/edition.ts";
+import { codeOf } from "../base/errors.ts";
 import { type Body, type Bytes, joined } from "./body.ts";
 import type { Coding, DeltaFraming } from "./codings.ts";
 import type { Agreed } from "./dictionaries.ts";
@@ -44,11 +44,15 @@ function settingsOf({ coding, level, delta }: Encoding, length: number, window?:
 }
 
 /** A slow level may not fit the memory beside a long dictionary. The highest one that does then serves. */
-function openSession(engine: Engine, encoding: Encoding, { contentSize, window, threads }: Opening): Session {
+function openSession(edition: Edition, encoding: Encoding, { contentSize, window, threads }: Opening): Session {
   const [format, options] = settingsOf(encoding, contentSize ?? Infinity, window);
   for (let { level } = encoding;; level--) {
     try {
-      return new Session(engine, { ...compressSettings(engine, format, { ...options, level }), contentSize }, threads);
+      return new Session(
+        edition,
+        { ...compressSettings(edition, format, { ...options, level }), contentSize },
+        threads,
+      );
     } catch (error) {
       if (codeOf(error) !== "LIMIT_EXCEEDED" || level === 1) throw error;
     }
@@ -68,8 +72,8 @@ class PieceEncoder {
   /** What goes before the first piece. */
   #header: Bytes[];
 
-  constructor(engine: Engine, encoding: Encoding, opening: Opening) {
-    this.#session = openSession(engine, encoding, opening);
+  constructor(edition: Edition, encoding: Encoding, opening: Opening) {
+    this.#session = openSession(edition, encoding, opening);
     this.#header = encoding.delta ? [encoding.delta.header] : [];
   }
 
@@ -86,41 +90,41 @@ class PieceEncoder {
   }
 }
 
-export function encodeAtOnce(engine: Engine, bytes: Bytes, encoding: Encoding): Bytes {
-  const data = compress(engine, bytes, ...settingsOf(encoding, bytes.length));
+export function encodeAtOnce(edition: Edition, bytes: Bytes, encoding: Encoding): Bytes {
+  const data = compress(edition, bytes, ...settingsOf(encoding, bytes.length));
   return encoding.delta ? joined([encoding.delta.header, data]) : data;
 }
 
-export async function encodeWhole(engine: Engine, bytes: Bytes, encoding: Encoding): Promise<Bytes> {
+export async function encodeWhole(edition: Edition, bytes: Bytes, encoding: Encoding): Promise<Bytes> {
   const { format } = formatOfCoding(encoding.coding)!;
   const isLong = bytes.length > PIECE_BYTES[encoding.level - 1];
-  if (!isLong && isFast(format, encoding.level)) return encodeAtOnce(engine, bytes, encoding);
-  const settings = compressSettings(engine, format, {
+  if (!isLong && isFast(format, encoding.level)) return encodeAtOnce(edition, bytes, encoding);
+  const settings = compressSettings(edition, format, {
     level: encoding.level,
     threads: 1,
     dictionary: encoding.delta?.bytes,
   });
   return await inTurn(
-    engine,
+    edition,
     settings,
     bytes.length,
-    (threads) => encodeInPieces(engine, bytes, encoding, isLong, threads),
+    (threads) => encodeInPieces(edition, bytes, encoding, isLong, threads),
   );
 }
 
 async function encodeInPieces(
-  engine: Engine,
+  edition: Edition,
   bytes: Bytes,
   encoding: Encoding,
   isLong: boolean,
   threads: number,
 ): Promise<Bytes> {
   // A native kernel runs on a thread of its own, and so can take all in one piece.
-  const [pieceBytes, window] = isLong && !isNative(engine.backend)
+  const [pieceBytes, window] = isLong && !isNative(edition.backend)
     ? [PIECE_BYTES[encoding.level - 1], PIECEWISE_WINDOW_BYTES]
     : [bytes.length, undefined];
-  if (bytes.length === 0) return encodeAtOnce(engine, bytes, encoding);
-  const encoder = new PieceEncoder(engine, encoding, { contentSize: bytes.length, window, threads });
+  if (bytes.length === 0) return encodeAtOnce(edition, bytes, encoding);
+  const encoder = new PieceEncoder(edition, encoding, { contentSize: bytes.length, window, threads });
   try {
     // Equal pieces, since a short last one would pay dearly for its tables.
     const step = Math.ceil(bytes.length / Math.ceil(bytes.length / pieceBytes));
@@ -143,12 +147,12 @@ export interface StreamOptions {
 
 /** Reads `body` as fast as the result is read. If either fails or is cancelled, so is the other. */
 export function encodeStream(
-  engine: Engine,
+  edition: Edition,
   body: Body,
   encoding: Encoding,
   { milliseconds, signal }: StreamOptions,
 ): ReadableStream<Bytes> {
-  const encoder = new PieceEncoder(engine, encoding, { window: STREAM_BYTES });
+  const encoder = new PieceEncoder(edition, encoding, { window: STREAM_BYTES });
   const pieceBytes = Math.min(STREAM_BYTES, PIECE_BYTES[encoding.level - 1]);
   const stop = new AbortController();
   let output: ReadableStreamDefaultController<Bytes>;

@@ -3,7 +3,7 @@
  * runtime and on the request, and a response may have been rebuilt since, so the body itself has to tell.
  */
 
-import { FORMAT_TABLE, formatOfCoding } from "../codec/formats.ts";
+import { FORMAT_TABLE, formatOfCoding } from "../compress/formats.ts";
 import { Body } from "./body.ts";
 import { DIGEST_HEADERS, invitesCompression, isText, markChanged, statedCodings, statedLength } from "./headers.ts";
 import { isWorkerd, responseOf } from "./platform.ts";

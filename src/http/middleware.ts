@@ -1,6 +1,6 @@
 /** `compressResponse` as middleware for Hono, and for whatever has a context of the same shape. */
 
-import type { Engine } from "../engine.ts";
+import type { Edition } from "../backend/edition.ts";
 import type { ResponseSettings, WaitUntil } from "./options.ts";
 import { answer } from "./response.ts";
 
@@ -27,7 +27,7 @@ export interface MiddlewareContext {
 }
 
 export function middleware(
-  engine: Engine,
+  edition: Edition,
   settings: ResponseSettings,
 ): (context: MiddlewareContext, next: () => Promise<unknown>) => Promise<void> {
   return async (context, next) => {
@@ -36,7 +36,7 @@ export function middleware(
     }
     await next();
     const own = settings.cache && !settings.waitUntil ? { ...settings, waitUntil: waitUntilOf(context) } : settings;
-    const response = await answer(engine, context.req.raw, context.res!, own);
+    const response = await answer(edition, context.req.raw, context.res!, own);
     if (response === context.res) return;
     // Otherwise Hono copies the old response's headers, its length and tag among them, over the new one's.
     context.res = undefined;

@@ -1,6 +1,6 @@
 /** The options of `compressResponse` and `compression`, and their checked form. */
 
-import { describe, integerIn, optionsOf } from "../arguments.ts";
+import { describe, integerIn, optionsOf } from "../base/arguments.ts";
 import { type Coding, CODINGS, isDelta } from "./codings.ts";
 import { checkDictionary, type ResponseDictionary } from "./dictionaries.ts";
 

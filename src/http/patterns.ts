@@ -1,6 +1,6 @@
 /** The part of the URL Pattern standard that a dictionary's `match` may use: a path with `*` and `:name`. */
 
-import { describe } from "../arguments.ts";
+import { describe } from "../base/arguments.ts";
 
 const NAME = /:[a-zA-Z_$][\w$]*/g;
 const PART = new RegExp(`${NAME.source}|.`, "g");

@@ -1,6 +1,6 @@
 /** Where the runtimes' `Request` and `Response` depart from the standard, or from each other. */
 
-import { isWorkerd } from "../leases.ts";
+import { isWorkerd } from "../base/leases.ts";
 
 export { isWorkerd };
 

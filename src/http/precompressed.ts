@@ -3,8 +3,8 @@
  * how it is sent; an output supplies only a body. It compresses nothing, and so needs no kernels.
  */
 
-import { describe, optionsOf } from "../arguments.ts";
-import { FORMAT_TABLE, formatOfCoding } from "../codec/formats.ts";
+import { describe, optionsOf } from "../base/arguments.ts";
+import { FORMAT_TABLE, formatOfCoding } from "../compress/formats.ts";
 import { acceptedCodings, type Coding, isDelta } from "./codings.ts";
 import { offeredHash, useAsDictionary } from "./dictionaries.ts";
 import { mayBeDecoded, withTrueHeaders } from "./fetched.ts";

@@ -1,6 +1,6 @@
 /** Keeps the dictionaries that were used last with their indexes, which take longer to make than a short delta. */
 
-import { Dictionary } from "../dictionary/dictionary.ts";
+import { Dictionary } from "../compress/dictionary.ts";
 import type { Agreed } from "./dictionaries.ts";
 
 /** Their total length. Indexes take several times as much; docs/edge.md states the bound on memory. */

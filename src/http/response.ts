@@ -1,6 +1,6 @@
 /** Decides what becomes of a response. docs/edge.md describes the rules. */
 
-import type { Engine } from "../engine.ts";
+import type { Edition } from "../backend/edition.ts";
 import { Body, type Bytes, type Patience } from "./body.ts";
 import { CacheEntry, MAX_CACHED_BYTES } from "./cache.ts";
 import { acceptedCodings, deltaFraming, isDelta } from "./codings.ts";
@@ -26,11 +26,11 @@ const CACHEABLE: Patience = { maxBytes: MAX_CACHED_BYTES, milliseconds: 20, rene
 /** How long the bytes of a stream may wait for more. */
 const STREAM_MILLISECONDS = 20;
 /** A compressor needs several times its dictionary's length, so a longer one would not fit `maxMemory`. */
-const maxDictionaryBytes = (engine: Engine) => Math.min(engine.maxMemory / 5, 64 << 20);
+const maxDictionaryBytes = (edition: Edition) => Math.min(edition.maxMemory / 5, 64 << 20);
 
 /** A request, and its answer as that takes shape. */
 interface Exchange {
-  engine: Engine;
+  edition: Edition;
   settings: ResponseSettings;
   request: Request;
   response: Response;
@@ -39,7 +39,7 @@ interface Exchange {
 }
 
 export async function answer(
-  engine: Engine,
+  edition: Edition,
   request: Request,
   given: Response,
   settings: ResponseSettings,
@@ -62,7 +62,7 @@ export async function answer(
   if (isSmall) return response;
 
   const headers = new Headers(response.headers);
-  const exchange = { engine, settings, request, response, headers };
+  const exchange = { edition, settings, request, response, headers };
   addVary(headers, "Accept-Encoding");
   if (settings.dictionaries.length > 0) addVary(headers, "Available-Dictionary");
   // A part is never compressed, but varies as its whole does (RFC 9110, 15.3.7).
@@ -99,14 +99,14 @@ async function amended({ response, headers }: Exchange): Promise<Response> {
   return changed ?? responseOf(response.body, headers, response);
 }
 
-async function negotiate({ engine, settings, request, headers }: Exchange): Promise<Encoding | undefined> {
+async function negotiate({ edition, settings, request, headers }: Exchange): Promise<Encoding | undefined> {
   const { level, encodings, dictionaries } = settings;
   let lookup: Promise<Agreed | undefined> | undefined;
   for (const coding of acceptedCodings(request, encodings)) {
     if (!isDelta(coding)) return { coding, level };
     const sha256 = dictionaries.length > 0 && offeredHash(request, headers);
     const found = sha256 && await (lookup ??= findDictionary(sha256, dictionaries));
-    if (!found || found.bytes.length > maxDictionaryBytes(engine)) continue;
+    if (!found || found.bytes.length > maxDictionaryBytes(edition)) continue;
     const framing = deltaFraming(coding, found.bytes, sha256);
     if (framing) return { coding, level, delta: { ...framing, ...found } };
   }
@@ -114,7 +114,7 @@ async function negotiate({ engine, settings, request, headers }: Exchange): Prom
 
 /** The body to send, which the exchange's headers are made to describe. Null for a HEAD whose body is not at hand. */
 async function encodeBody(exchange: Exchange, body: Body, encoding: Encoding): Promise<BodyInit | null> {
-  const { engine, settings, request, response, headers } = exchange;
+  const { edition, settings, request, response, headers } = exchange;
   const isEvents = mediaTypeOf(headers) === "text/event-stream";
   const isCached = settings.cache !== undefined && !isEvents && isShareable(request, response);
   const whole = isEvents ? undefined : await body.whole(isCached ? CACHEABLE : DYNAMIC);
@@ -128,7 +128,7 @@ async function encodeBody(exchange: Exchange, body: Body, encoding: Encoding): P
   // A body that is still coming has no hash yet, and nothing else tells it from another user's.
   if (!whole) return encodeLateBody(exchange, body, encoding, isEvents ? 0 : STREAM_MILLISECONDS);
 
-  const encode = () => isCached ? encodeCached(exchange, whole, encoding) : encodeWhole(engine, whole, encoding);
+  const encode = () => isCached ? encodeCached(exchange, whole, encoding) : encodeWhole(edition, whole, encoding);
   const encoded = whole.length < settings.minSize ? whole : await encode();
   if (encoded.length < whole.length) {
     markEncoded(headers, encoding.coding, encoded.length);
@@ -139,15 +139,15 @@ async function encodeBody(exchange: Exchange, body: Body, encoding: Encoding): P
 }
 
 async function encodeCached(exchange: Exchange, whole: Bytes, encoding: Encoding): Promise<Bytes> {
-  const { engine, request, settings: { cache, waitUntil, level, cacheLevel } } = exchange;
-  const entry = new CacheEntry(engine, cache!, request, { ...encoding, level: cacheLevel }, await sha256Of(whole));
+  const { edition, request, settings: { cache, waitUntil, level, cacheLevel } } = exchange;
+  const entry = new CacheEntry(edition, cache!, request, { ...encoding, level: cacheLevel }, await sha256Of(whole));
   return await (waitUntil ? entry.readOrFillLater(whole, Math.min(level, cacheLevel), waitUntil) : entry.fill(whole));
 }
 
-function encodeLateBody({ engine, request, headers }: Exchange, body: Body, encoding: Encoding, milliseconds: number) {
+function encodeLateBody({ edition, request, headers }: Exchange, body: Body, encoding: Encoding, milliseconds: number) {
   try {
     markEncoded(headers, encoding.coding);
-    return encodeStream(engine, body, encoding, { milliseconds, signal: signalOf(request) });
+    return encodeStream(edition, body, encoding, { milliseconds, signal: signalOf(request) });
   } catch (error) {
     body.cancel(error);
     throw error;

@@ -4,9 +4,9 @@
  * `DecompressionStream`, and the verdict is kept for as long as both files keep their validators.
  */
 
-import { haveSameBytes } from "../chunks.ts";
-import { brotliFirstBlock, type Format, FORMAT_TABLE, formatOfCoding, startsWith } from "../codec/formats.ts";
-import { attempt } from "../errors.ts";
+import { haveSameBytes } from "../base/chunks.ts";
+import { type Format, FORMAT_TABLE, formatOfCoding, startsWith } from "../compress/formats.ts";
+import { attempt } from "../base/errors.ts";
 import { Body } from "./body.ts";
 import { type Coding, deltaHeader, isDelta } from "./codings.ts";
 import { looksCompressed, SAMPLE_BYTES } from "./fetched.ts";
@@ -99,11 +99,24 @@ async function headOf(file: Response): Promise<{ head: Uint8Array; body?: Body }
 
 async function startsRight(family: Family, coding: Coding, head: Uint8Array, stated?: number): Promise<boolean> {
   if (isDelta(coding)) return startsWith(head, [...deltaHeader(coding, family.sha256!)]);
-  const { hasMagic, statedSize } = FORMAT_TABLE[formatOf(coding)];
-  if (!(hasMagic ?? looksCompressed)(head)) return false;
-  const first = hasMagic ? { length: statedSize!(head), isLast: false } : brotliFirstBlock(head);
+  const { hasMagic } = FORMAT_TABLE[formatOf(coding)];
+  if (hasMagic) return hasMagic(head);
+  if (!looksCompressed(head)) return false;
+  const first = brotliFirstBlock(head);
   const length = stated ?? await countPlain(family);
   return length === undefined || (first.isLast ? first.length === length : first.length <= length);
+}
+
+/** What the first meta-block says of itself (RFC 7932, 9.2). No kernel is at hand to read it. */
+function brotliFirstBlock(data: Uint8Array): { length: number; isLast: boolean } {
+  const [longestHeader, metadata] = [5, 3];
+  const header = data.subarray(0, longestHeader).reduceRight((bits, byte) => 256 * bits + byte, 0);
+  let position = data[0] % 2 === 0 ? 1 : data[0] & 0x0e ? 4 : 7;
+  const take = (bits: number) => Math.floor(header / 2 ** ((position += bits) - bits)) % 2 ** bits;
+  const isLast = take(1) === 1;
+  if (isLast && take(1) === 1) return { length: 0, isLast };
+  const sizeCode = take(2);
+  return { length: sizeCode === metadata ? 0 : take(16 + 4 * sizeCode) + 1, isLast };
 }
 
 /** Its length, unless that is over the limit. */

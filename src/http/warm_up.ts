@@ -3,7 +3,7 @@
  * Platforms allow start-up far more time than a request, so one response is made there.
  */
 
-import type { Engine } from "../engine.ts";
+import type { Edition } from "../backend/edition.ts";
 import { CODINGS, isDelta } from "./codings.ts";
 import { encodeAtOnce } from "./encode.ts";
 import { responseSettings } from "./options.ts";
@@ -28,15 +28,15 @@ function sample(): Uint8Array<ArrayBuffer> {
 }
 
 /** A failure is left for the first real response to report. */
-export function warmUp(engine: Engine): void {
+export function warmUp(edition: Edition): void {
   attempt(() => {
     const [settings, bytes] = [responseSettings(undefined), sample()];
     const coding = CODINGS.find((each) => !isDelta(each))!;
-    encodeAtOnce(engine, bytes, { coding, level: settings.level });
+    encodeAtOnce(edition, bytes, { coding, level: settings.level });
     // At start-up, workerd allows no response to have a body.
     if (isWorkerd) return;
     const request = new Request("https://localhost/", { headers: { "accept-encoding": coding } });
     const response = new Response(bytes.subarray(0, 2000), { headers: { "content-type": "text/html" } });
-    return answer(engine, request, response, settings);
+    return answer(edition, request, response, settings);
   });
 }

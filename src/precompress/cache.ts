@@ -3,10 +3,10 @@
 import { Buffer } from "node:buffer";
 import fs from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { fingerprint } from "../backend/built/fingerprint.ts";
+import { fingerprint } from "../generated/fingerprint.ts";
 import { isPrivate, userDirectory } from "../backend/cache.ts";
 import { isAllowed } from "../backend/host.ts";
-import { attempt, messageOf } from "../errors.ts";
+import { attempt, messageOf } from "../base/errors.ts";
 import { digestOf } from "../files/digest.ts";
 
 /** An entry is named by its recipe. */

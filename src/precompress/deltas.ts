@@ -3,7 +3,7 @@
 import { Buffer } from "node:buffer";
 import fs from "node:fs";
 import { compressAsync } from "../api/codec.ts";
-import { formatOfCoding, startsWith } from "../codec/formats.ts";
+import { formatOfCoding, startsWith } from "../compress/formats.ts";
 import { digestOf, digestOfFile } from "../files/digest.ts";
 import { decodesTo, type Encoding } from "../files/encode.ts";
 import { looksCompressed } from "../files/names.ts";

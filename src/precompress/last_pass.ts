@@ -8,7 +8,7 @@ import fs from "node:fs";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { isDeno, variable } from "../backend/host.ts";
-import { messageOf } from "../errors.ts";
+import { messageOf } from "../base/errors.ts";
 import { listFiles } from "../files/sources.ts";
 import { precompress, type PrecompressOptions, type PrecompressResult } from "./precompress.ts";
 import { lineOf } from "./summary.ts";

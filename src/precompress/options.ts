@@ -2,9 +2,9 @@
 
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { describe, integerIn, optionsOf, type ThreadOptions } from "../arguments.ts";
-import { type Format, FORMATS } from "../codec/formats.ts";
-import type { AsyncOptions } from "../codec/options.ts";
+import { describe, integerIn, optionsOf, type ThreadOptions } from "../base/arguments.ts";
+import { type Format, FORMATS } from "../compress/formats.ts";
+import type { AsyncOptions } from "../compress/options.ts";
 import { defaultCacheDirectory } from "./cache.ts";
 
 const OPTIONS = [

@@ -4,7 +4,7 @@ import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { basename } from "node:path";
-import { type Format, FORMAT_TABLE, FORMATS } from "../codec/formats.ts";
+import { type Format, FORMAT_TABLE, FORMATS } from "../compress/formats.ts";
 import { followAttributes } from "../files/attributes.ts";
 import { deliver, type Outcome, type Product } from "../files/deliver.ts";
 import { digestOfFile } from "../files/digest.ts";

@@ -6,9 +6,9 @@
  */
 
 import fs from "node:fs";
-import type { ThreadOptions } from "../arguments.ts";
-import type { Format } from "../codec/formats.ts";
-import type { AsyncOptions } from "../codec/options.ts";
+import type { ThreadOptions } from "../base/arguments.ts";
+import type { Format } from "../compress/formats.ts";
+import type { AsyncOptions } from "../compress/options.ts";
 import { guardingTemporaries } from "../files/temporaries.ts";
 import { pathOf, type PrecompressOptions, settingsOf } from "./options.ts";
 import type { PrecompressResult } from "./result.ts";

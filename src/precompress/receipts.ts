@@ -8,7 +8,7 @@
 
 import fs from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
-import { attempt } from "../errors.ts";
+import { attempt } from "../base/errors.ts";
 import { identityOf } from "../files/attributes.ts";
 import { digestOf, digestOfFile } from "../files/digest.ts";
 import type { Source } from "../files/sources.ts";

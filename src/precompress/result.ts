@@ -1,6 +1,6 @@
 /** What `precompress` gives. */
 
-import type { Format } from "../codec/formats.ts";
+import type { Format } from "../compress/formats.ts";
 
 /**
  * A source and the outputs that it has now, be they new or kept. Paths start with the directory as it was given.

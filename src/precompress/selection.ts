@@ -5,7 +5,7 @@
 
 import fs from "node:fs";
 import { join } from "node:path";
-import { codeOf } from "../errors.ts";
+import { codeOf } from "../base/errors.ts";
 import { matchesGlob } from "../files/globs.ts";
 import { extensionOf, looksCompressed } from "../files/names.ts";
 

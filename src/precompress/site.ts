@@ -5,8 +5,8 @@
 
 import fs from "node:fs";
 import { resolve } from "node:path";
-import { type Format, FORMAT_TABLE } from "../codec/formats.ts";
-import { messageOf } from "../errors.ts";
+import { type Format, FORMAT_TABLE } from "../compress/formats.ts";
+import { messageOf } from "../base/errors.ts";
 import type { Outcome } from "../files/deliver.ts";
 import { digestOfFile } from "../files/digest.ts";
 import { decodesTo, encodedIfSmaller } from "../files/encode.ts";

@@ -1,7 +1,7 @@
 /** What `compress -r` does for a directory besides writing its outputs: deltas, receipts, and removing stale files. */
 
 import fs from "node:fs";
-import { attempt } from "../errors.ts";
+import { attempt } from "../base/errors.ts";
 import { deliver, type Outcome, type Policy } from "../files/deliver.ts";
 import { digestOf, digestOfFile } from "../files/digest.ts";
 import { decodesTo } from "../files/encode.ts";

@@ -32,7 +32,9 @@ for (const [name, { arch, flags, qemu }] of Object.entries(CPUS)) {
     const programs = readdirSync(`${prefix}/bin`);
     assert.ok(programs.length > 0);
     for (const program of programs) {
-      const { status, output } = await capture([...emulator, `${prefix}/bin/${program}`], { SUFFLATE_TEST_EMULATED: "1" });
+      const { status, output } = await capture([...emulator, `${prefix}/bin/${program}`], {
+        SUFFLATE_TEST_EMULATED: "1",
+      });
       assert.equal(status, 0, output);
       assert.match(output, /All [1-9]\d* tests passed/);
     }

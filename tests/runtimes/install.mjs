@@ -77,9 +77,9 @@ test("the files for JSR run from a server", async (context) => {
   assert.ok(size < 20e6, `the package may reach ${size} bytes`);
   const files = new Map(paths.map((path) => [`/${relative(root, path)}`, fs.readFileSync(path, "utf8")]));
   // Another platform's library, which must not be loaded.
-  const list = "/src/backend/built/libraries.ts";
+  const list = "/src/generated/libraries.ts";
   files.set(list, files.get(list).replace("= {", '= { "other": () => import("./other.ts"),'));
-  files.set("/src/backend/built/other.ts", "throw new Error('loaded');");
+  files.set("/src/generated/other.ts", "throw new Error('loaded');");
   const server = createServer(({ url }, out) =>
     out.writeHead(files.has(url) ? 200 : 404, { "content-type": "application/typescript" }).end(files.get(url))
   );

@@ -287,7 +287,7 @@ for (const [name, start] of Object.entries(PROBES)) {
 }
 
 test("where workerd refuses to compile, the error gives a way out that works", async (context) => {
-  const write = `import { packed } from "./src/backend/built/http_wasm.ts";
+  const write = `import { packed } from "./src/generated/http_wasm.ts";
     import { unpack } from "./src/backend/wasm.ts";
     process.stdout.write(unpack(packed));`;
   const wasm = execFileSync(locate("bun"), ["--eval", write], { cwd: root, maxBuffer: 1 << 26 });

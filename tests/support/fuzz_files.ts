@@ -8,10 +8,10 @@ import { Buffer } from "node:buffer";
 import process from "node:process";
 import { crc32 } from "node:zlib";
 import { bwt, compress, decompress, runLengthBwt, SufflateError } from "../../mod.ts";
-import { decodeBwtFile, encodeBwtFile } from "../../src/bwt/file.ts";
-import { bytesOf, invertRuns, restoreText } from "../../src/bwt/restore.ts";
-import { engine } from "../../src/engines/main.ts";
-import { salvage } from "../../src/sfl/salvage.ts";
+import { decodeBwtFile, encodeBwtFile } from "../../src/files/bwt_file.ts";
+import { bytesOf, invertRuns, restoreText } from "../../src/text/bwt/restore.ts";
+import { edition } from "../../src/backend/editions/main.ts";
+import { salvage } from "../../src/files/sfl/salvage.ts";
 import { assertSameBytes } from "./helpers.ts";
 import { concat, prose, seeded } from "./samples.ts";
 
@@ -115,8 +115,8 @@ function bwtRound(random) {
     const stored = decodeBwtFile(concat([0], file).subarray(1));
     const isWalked = "lengths" in stored && random(2);
     const pieces = isWalked
-      ? invertRuns(engine, stored, stored.length)
-      : restoreText(engine, stored, { maxMemory: 1e6 });
+      ? invertRuns(edition, stored, stored.length)
+      : restoreText(edition, stored, { maxMemory: 1e6 });
     const [restored = new Uint8Array()] = pieces;
     if (stored.length > restored.length) return "long";
     const again = bwt(restored);

@@ -85,7 +85,9 @@ const Sizing = struct {
 
     pub fn threadBytes(sizing: Sizing, segment_bytes: usize) u64 {
         const buffer_bytes = segment_bytes * budget.buffer_bytes_per_byte;
-        if (sizing.level < optimal.first_level) return buffer_bytes + fast.workingBytes(sizing.history_bytes, segment_bytes);
+        if (sizing.level < optimal.first_level) {
+            return buffer_bytes + fast.workingBytes(sizing.history_bytes, segment_bytes);
+        }
         return buffer_bytes + optimal.Plan.leastBytes(sizing.level, segment_bytes, sizing.history_bytes);
     }
 };

@@ -75,7 +75,8 @@ const Job = struct {
         if (!try job.looksRandom(parse.literals, room)) {
             // Coded literals must be shorter than stored ones, which is how the decoder tells them apart.
             const shorter = room[0..@min(room.len, parse.literals.len - 1)];
-            if (try job.encodeLiterals(parse.literals, strength, shorter, job.share / 10 * 9)) |size| return filled + size;
+            const share = job.share / 10 * 9;
+            if (try job.encodeLiterals(parse.literals, strength, shorter, share)) |size| return filled + size;
         }
         if (parse.literals.len > room.len) return null;
         container.shift(.store, parse.literals, room[0..parse.literals.len]);

@@ -177,7 +177,8 @@ pub fn encode(
     const length = segment.text.len - segment.start;
     const is_first = segment.offset == 0;
     const is_exact = encoder.level.parser == .optimal;
-    const tables = try PrefixTables.of(allocator, if (is_exact) null else segment.preset, segment.text.len, encoder.window);
+    const preset = if (is_exact) null else segment.preset;
+    const tables = try PrefixTables.of(allocator, preset, segment.text.len, encoder.window);
     const chunk_bytes = @min(length, encoder.chunkBytes());
 
     var stack = std.heap.stackFallback(stack_bytes, allocator);

@@ -34,7 +34,7 @@ pub fn Parts(comptime Item: type, comptime State: type, comptime min_length: usi
         }
 
         /// Gives `sink.add(item, follows_cut)` each item, with the literals that ended the parts before it, and returns
-        /// the literals after the last. The sink may write to the front of `out`, which never gets ahead of the reading.
+        /// the literals after the last. The sink may write to the front of `out`, which stays behind the reading.
         pub fn join(parts: *const Self, sink: anytype) usize {
             var covered: usize = 0;
             for (parts.space[0..parts.count]) |part| for (part.items, 0..) |own, index| {

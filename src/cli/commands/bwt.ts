@@ -1,38 +1,88 @@
 /** The commands `bwt`, `unbwt` and `nice`. They hold a file in memory, once. */
 
-import { bwt, type BwtStage, inverseBwt, niceBounds, nicePositions, runLengthBwt, whyNotNice } from "../../../mod.ts";
-import { decodeBwtFile, encodeBwtFile, isBwtFile } from "../../bwt/file.ts";
-import { NICE_BYTES_EACH } from "../../bwt/nice.ts";
-import { bytesOf, restoreText } from "../../bwt/restore.ts";
-import { INVERSE_BYTES_EACH, MAX_BWT_LENGTH, requireBwtFit } from "../../bwt/transform.ts";
-import { MAGIC_BYTES } from "../../codec/formats.ts";
-import { requireFit } from "../../engine.ts";
-import { engine } from "../../engines/main.ts";
-import { requireMemory } from "../../errors.ts";
+import {
+  bwt as plainBwt,
+  type BwtStage,
+  inverseBwt,
+  niceBounds,
+  nicePositions,
+  runLengthBwt,
+  whyNotNice,
+} from "../../../mod.ts";
+import { bytesOf, decodeBwtFile, encodeBwtFile, isBwtFile } from "../../files/bwt_file.ts";
+import { restoreTransform } from "../../files/decode.ts";
+import { forBwt, forTransform, requireRoomToAnalyse } from "../../files/limits.ts";
+import { MAGIC_BYTES } from "../../files/magic.ts";
+import { apparentFormat } from "../../files/names.ts";
 import { peek, type Source } from "../../files/sources.ts";
-import type { Request } from "../arguments.ts";
+import { between, command, type Given, refuse, single, toggle } from "../command.ts";
 import { withEstimate } from "../estimate.ts";
-import { apparentFormat, forEachSource, type Job, load, type Made, produce, warnIfPacked } from "../jobs.ts";
-import { refuseTerminal } from "../outputs.ts";
+import { checkOutput, lowMemory, maxMemory, raw, refuseMisleadingName, REPORTING, threads, WRITING } from "../flags.ts";
+import { forEachSource, type Job, load, type Made, produce, warnIfPacked } from "../jobs.ts";
 import type { Reporter } from "../report.ts";
 
 const EXTENSION = ".bwt";
 const PREVIEW_BYTES = 100;
 const LISTED_MEMBERS = 20;
-/** A few runs can stand for gigabytes, which an analysis must expand. This is its default bound for them. */
-const MEMORY_FOR_RUNS = 2 ** 30;
 
-export function transformFiles(request: Request, reporter: Reporter): Promise<void> {
-  if (!request.raw) refuseTerminal(request);
-  return transformEach(request, reporter);
-}
+const position = between(0, 2 ** 32 - 2);
+const TRANSFORMING = {
+  runs: toggle("store the transform as runs, built in little memory"),
+  lowMemory,
+  raw,
+  ...WRITING,
+  threads,
+  ...REPORTING,
+};
+const INVERTING = {
+  sentinel: single("N", "where the sentinel of a bare transform belongs", position),
+  recover: toggle("show how the text starts for each sentinel that is possible"),
+  limit: single("N", "show at most N of those; the default is 20, and 0 is all", position),
+  raw,
+  ...WRITING,
+  threads,
+  maxMemory,
+  ...REPORTING,
+};
+const ANALYSING = { why: single("N", "explain why position N is nice or not", position), raw, maxMemory, ...REPORTING };
+type Reading = { raw: boolean; maxMemory?: number; sentinel?: number };
 
-const transformEach = forEachSource((job) => {
-  const { runs, raw, lowMemory, threads } = job.request;
+export const bwt = command({
+  summary: "write the Burrows-Wheeler transform of each FILE to FILE.bwt",
+  flags: TRANSFORMING,
+  check(given) {
+    refuseMisleadingName(given, "bwt");
+    refuse([given.raw && given.runs, "--raw and --runs cannot both be given"]);
+    return checkOutput(given, !given.raw, false);
+  },
+  run: (given, reporter) => forEachSource(given, reporter, transformFile),
+});
+
+export const unbwt = command({
+  summary: "restore each FILE from its transform",
+  flags: INVERTING,
+  check(given) {
+    refuse([
+      given.recover && (given.output ?? given.sentinel) !== undefined,
+      "--recover only lists; then use --sentinel",
+    ]);
+    return checkOutput(given, false) && !given.recover;
+  },
+  run: (given, reporter) => forEachSource(given, reporter, invertFile),
+});
+
+export const nice = command({
+  summary: "list where a sentinel makes each FILE a transform",
+  flags: ANALYSING,
+  run: (given, reporter) => forEachSource(given, reporter, listNicePositions),
+});
+
+function transformFile(job: Job<Given<typeof TRANSFORMING>>): Promise<void> {
+  const { runs, raw, lowMemory, threads } = job.given;
   function transformText(text: Uint8Array): Made {
     const stages: BwtStage[] = [];
     const options = { lowMemory, threads, onStage: (stage: BwtStage) => stages.push(stage) };
-    const transform = runs ? runLengthBwt(text, { onStage: options.onStage }) : bwt(text, options);
+    const transform = runs ? runLengthBwt(text, { onStage: options.onStage }) : plainBwt(text, options);
     const { sentinel } = transform;
     const record = {
       sentinel,
@@ -42,23 +92,19 @@ const transformEach = forEachSource((job) => {
     if (!raw || !("bytes" in transform)) return { parts: encodeBwtFile(transform, text.length), record };
     return { parts: [transform.bytes], record, remark: `to invert it, give --sentinel ${sentinel}` };
   }
-  const checkLength = (length: number) => requireBwtFit(engine, length, runs || lowMemory);
   return produce(job, () => job.source.path + EXTENSION, (text) => {
     warnIfPacked(job, text);
-    return withEstimate(job, text, transformText);
-  }, checkLength);
-});
+    return withEstimate(job.reporter, text, transformText);
+  }, forBwt(runs || lowMemory));
+}
 
 /** Looks at the first bytes, to tell a `.bwt` file from bare bytes, and how long it may be. */
-async function inspect(unread: Job, action: string, bytesEach: number) {
-  const { raw, maxMemory } = unread.request;
+async function inspect<Flags extends Reading>(unread: Job<Flags>, work: "invert" | "analyse") {
+  const { raw, maxMemory } = unread.given;
   const { head, source } = await peek(unread.source, MAGIC_BYTES);
   const hasHeader = !raw && isBwtFile(head);
-  function checkLength(length: number): void {
-    if (!hasHeader) requireFit(engine, action, length, bytesEach, MAX_BWT_LENGTH);
-    requireMemory(action, length, maxMemory);
-  }
-  const format = raw ? undefined : apparentFormat(source, head);
+  const checkLength = forTransform(work, hasHeader, maxMemory);
+  const format = raw ? undefined : apparentFormat(source.path, head);
   return { job: { ...unread, source }, hasHeader, format, checkLength };
 }
 
@@ -67,29 +113,32 @@ function originalName({ path }: Source): string {
   throw new Error(`its name does not end in ${EXTENSION}; use -o or -c`);
 }
 
-export const invertFiles = forEachSource(async (unread) => {
-  const { request, source } = unread;
-  if (request.recover) return await recover(unread);
-  const { job, hasHeader, format, checkLength } = await inspect(unread, "invert the BWT", INVERSE_BYTES_EACH);
-  if (!hasHeader && request.sentinel === undefined) {
+async function invertFile(unread: Job<Given<typeof INVERTING>>): Promise<void> {
+  const { given, source } = unread;
+  if (given.recover) return await recover(unread);
+  const { job, hasHeader, format, checkLength } = await inspect(unread, "invert");
+  if (!hasHeader && given.sentinel === undefined) {
     if (format) throw new Error(`it is ${format}, not a transform; try decompress`);
     throw new Error("it has no header; give --sentinel, or look for that with --recover");
   }
   function invert(file: Uint8Array<ArrayBuffer>): Made {
     const stored = hasHeader ? decodeBwtFile(file) : { bytes: file, length: file.length, sentinel: 0 };
-    const sentinel = request.sentinel ?? stored.sentinel;
-    return { parts: restoreText(engine, { ...stored, sentinel }, request), record: { sentinel } };
+    const sentinel = given.sentinel ?? stored.sentinel;
+    return {
+      parts: restoreTransform({ ...stored, sentinel }, { maxMemory: given.maxMemory, threads: given.threads }),
+      record: { sentinel },
+    };
   }
   await produce(job, () => originalName(source), invert, checkLength);
-});
+}
 
-async function recover({ request, reporter, source }: Job): Promise<void> {
-  const bytes = await readWord({ request, reporter, source });
+async function recover({ given, reporter, source }: Job<Given<typeof INVERTING>>): Promise<void> {
+  const bytes = await readWord({ given, reporter, source });
   const positions = nicePositions(bytes);
   if (positions.length === 0) throw new Error("it is no BWT, wherever the sentinel was");
-  const shown = positions.subarray(0, request.limit);
+  const shown = positions.subarray(0, (given.limit ?? 20) || Infinity);
   for (const sentinel of shown) {
-    const text = inverseBwt({ bytes, sentinel }, { threads: request.threads });
+    const text = inverseBwt({ bytes, sentinel }, { threads: given.threads });
     const start = new TextDecoder("utf-8", { ignoreBOM: true }).decode(text.subarray(0, PREVIEW_BYTES));
     const isWhole = text.length <= PREVIEW_BYTES;
     reporter.answer({ file: source.path, sentinel, start, isWhole }, [`${sentinel}: ${start}${isWhole ? "" : "..."}`]);
@@ -98,38 +147,37 @@ async function recover({ request, reporter, source }: Job): Promise<void> {
 }
 
 /** Reads a word to analyse. If it is a single line, `echo` or an editor has probably added the newline unasked. */
-async function readWord(unread: Job): Promise<Uint8Array> {
-  const { request, reporter, source } = unread;
-  const { job, hasHeader, checkLength } = await inspect(unread, "analyse it", NICE_BYTES_EACH);
+async function readWord(unread: Job<Reading>): Promise<Uint8Array> {
+  const { given, reporter, source } = unread;
+  const { job, hasHeader, checkLength } = await inspect(unread, "analyse");
   const file = await load(job, checkLength);
   const stored = hasHeader ? decodeBwtFile(file) : undefined;
-  const bound = request.maxMemory ?? Math.max(MEMORY_FOR_RUNS, NICE_BYTES_EACH * file.length);
-  requireMemory("analyse it", NICE_BYTES_EACH * (stored ?? file).length, bound);
+  requireRoomToAnalyse((stored ?? file).length, file.length, given.maxMemory);
   if (stored) return bytesOf(stored);
-  if (!request.raw) warnIfPacked(job, file);
-  if (request.sentinel === undefined && file.length > 0 && file.indexOf(10) === file.length - 1) {
+  if (!given.raw) warnIfPacked(job, file);
+  if (given.sentinel === undefined && file.length > 0 && file.indexOf(10) === file.length - 1) {
     reporter.warn(`${source.path}: the newline at its end counts as part of the word`);
   }
   return file;
 }
 
-export const listNicePositions = forEachSource(async ({ request, reporter, source }) => {
-  const bytes = await readWord({ request, reporter, source });
-  if (request.why !== undefined) return explain(reporter, source, bytes, request.why);
+async function listNicePositions({ given, reporter, source }: Job<Given<typeof ANALYSING>>): Promise<void> {
+  const bytes = await readWord({ given, reporter, source });
+  if (given.why !== undefined) return explain(reporter, source, bytes, given.why);
   const positions = [...nicePositions(bytes)];
-  const prefix = request.files.length > 1 ? `${source.path}:` : "";
+  const prefix = given.files.length > 1 ? `${source.path}:` : "";
   const bounds = niceBounds(bytes);
   reporter.answer({ file: source.path, positions, bounds }, positions.map((position) => `${prefix}${position}`));
   const { cycles, badPairs, afterLastStart, afterMerges, parity } = bounds;
   // Standard output stays a plain list.
-  if (!request.json) {
+  if (!given.json) {
     reporter.warn(
       `${source.path}: every nice position is ${parity}, at least ${afterLastStart} (after the last cycle's start), ` +
         `and at least ${afterMerges} (cycles: ${cycles}, plus twice the bad pairs: ${badPairs})`,
     );
   }
   if (positions.length === 0) reporter.warn(`${source.path}: no position is nice`);
-});
+}
 
 function explain(reporter: Reporter, { path }: Source, word: Uint8Array, position: number): void {
   const witness = whyNotNice(word, position);

@@ -1,22 +1,43 @@
 /** The command `compress`. */
 
-import { type Format, FORMAT_TABLE } from "../../codec/formats.ts";
+import type { Format } from "../../../mod.ts";
 import { followAttributes } from "../../files/attributes.ts";
 import { deliver, type Outcome } from "../../files/deliver.ts";
 import { encoded, encodedIfSmaller } from "../../files/encode.ts";
 import { isSelected } from "../../files/globs.ts";
-import { formatOfName, looksCompressed } from "../../files/names.ts";
+import { extensionOf, FORMAT_TABLE, formatOfName, looksCompressed } from "../../files/names.ts";
 import { longestFirst } from "../../files/schedule.ts";
 import { nameIn, readChunks, type Source } from "../../files/sources.ts";
 import { tee } from "../../files/streams.ts";
-import { parseDeltaPath } from "../../http/naming.ts";
 import { Release } from "../../precompress/deltas.ts";
 import { Upkeep } from "../../precompress/upkeep.ts";
-import { type Request, UsageError } from "../arguments.ts";
-import { type Conversion, convertAll, expectBytes, Pass, reportOutcome, withoutRepeats } from "../conversion.ts";
+import { command, type Given, refuse, toggle } from "../command.ts";
+import {
+  checkConverting,
+  type Conversion as Of,
+  convertAll,
+  CONVERTING,
+  expectBytes,
+  Pass,
+  policyOf,
+  reportOutcome,
+  withoutRepeats,
+} from "../conversion.ts";
+import { CODEC_ADVICE } from "../dialects.ts";
+import { formats, GLOBS, level, otherFormatOf, outputName, previous, readsStdin, writesToStdout } from "../flags.ts";
 import { sourcesOf } from "../jobs.ts";
-import { outputName, policyOf, refuseTerminal, writesToStdout } from "../outputs.ts";
 import type { Reporter } from "../report.ts";
+
+const FLAGS = {
+  format: formats,
+  level,
+  onlySmaller: toggle("write no output that is not smaller than its source"),
+  previous,
+  ...GLOBS,
+  ...CONVERTING,
+};
+type Flags = Given<typeof FLAGS>;
+type Conversion = Of<Flags>;
 
 /** A decoder of these goes on to the next member of a file. Those of the others stop, or fail. */
 const JOINABLE: Format[] = ["gzip", "zstd", "sfl"];
@@ -24,25 +45,63 @@ const JOINABLE: Format[] = ["gzip", "zstd", "sfl"];
 /** An output among the files of a version control system breaks the checkout. */
 const CHECKOUTS = /(^|\/)\.(git|hg|svn)\//;
 
-export async function compressFiles(request: Request, reporter: Reporter, dictionary?: Uint8Array): Promise<void> {
-  const formats = request.formats.length > 0 ? request.formats : [formatOfName(request.output ?? "") ?? "gzip"];
-  const listed = withoutRepeats(request, sourcesOf(request, reporter));
-  const rootOf = ({ path }: Source) => request.files.find((root) => nameIn(root, path).split("/")[0] !== "..")!;
-  const [include, exclude] = ["include", "exclude"].map((kind) =>
-    request.fileGlobs.filter(([flag]) => flag === kind).map(([, glob]) => glob)
+const formatsOf = ({ format, output }: Flags) => format ?? [formatOfName(output ?? "") ?? "gzip"];
+
+export const compress = command({
+  summary: "compress each FILE to FILE.gz, or to another format",
+  flags: FLAGS,
+  advice: CODEC_ADVICE,
+  check(given) {
+    const isOnStdout = checkConverting(given, true);
+    const { output, stdout, previous, long, dictionary } = given;
+    const formats = formatsOf(given);
+    const [other, refuser] = [otherFormatOf(output), formats.find((format) => !FORMAT_TABLE[format].takesDictionary)];
+    refuse(
+      [
+        other && !given.format,
+        `${output} is a name for ${other}; name a file of ours, such as .gz or .zst, or give --format`,
+      ],
+      [given.onlySmaller && (stdout || readsStdin(given)), "--only-smaller needs a file to read and a file to write"],
+      [previous.length > 0 && (!given.recursive || stdout), "--previous needs -r, and not -c"],
+      [previous.length > 0 && given.rm, "--rm and --previous cannot both be given"],
+      [
+        formats.length > 1 && (output !== undefined || isOnStdout),
+        "several formats need an output file each, not -o, -c or a pipe",
+      ],
+      [dictionary && refuser, `${refuser} cannot have a dictionary; use --format zstd`],
+      [long && !formats.some(hasLongWindow), "--long is for --format zstd or brotli"],
+      [long && long > 2 ** 27 && long < Infinity, "--long must be from 10 to 27"],
+    );
+    return isOnStdout;
+  },
+  run: compressFiles,
+});
+
+async function compressFiles(given: Flags, reporter: Reporter): Promise<void> {
+  const formats = formatsOf(given);
+  const listed = withoutRepeats(given, sourcesOf(given, reporter));
+  const rootOf = ({ path }: Source) => given.files.find((root) => nameIn(root, path).split("/")[0] !== "..")!;
+  const isTaken = (name: string) =>
+    !looksCompressed(name) && !CHECKOUTS.test(name) && isSelected(name, given.include, given.exclude);
+  const sources = listed.filter((source) => !source.isFound || isTaken(nameIn(rootOf(source), source.path)));
+  const joined = sources.filter(({ path }) => given.stdout || path === "-");
+  refuse(
+    [
+      given.previous.length > 0 && sources.some(({ isFound }) => !isFound),
+      "--previous takes directories, not single files",
+    ],
+    [
+      joined.length > 1 && !JOINABLE.includes(formats[0]),
+      `${formats[0]} streams cannot be joined; with -c, give one file`,
+    ],
   );
-  const isTaken = (found: Source) =>
-    !looksCompressed(found.path) && !CHECKOUTS.test(nameIn(rootOf(found), found.path)) &&
-    isSelected(nameIn(rootOf(found), found.path), include, exclude);
-  const sources = listed.filter((source) => !source.isFound || isTaken(source));
-  rejectMisuse(request, formats, sources);
-  const releases = request.previous.map((directory) => new Release(directory));
+  const releases = given.previous.map((directory) => new Release(directory));
   const upkeeps = new Map<string, Upkeep>();
   expectBytes(reporter, sources, formats.length);
-  const ordered = request.recursive && !writesToStdout(request) ? longestFirst(sources) : sources;
-  await convertAll({ request, reporter, dictionary }, ordered, async (conversion) => {
+  const ordered = given.recursive && !writesToStdout(given) ? longestFirst(sources) : sources;
+  await convertAll(given, reporter, ordered, async (conversion) => {
     const outcomes = await compressToAll(conversion, formats);
-    if (conversion.source.isFound && !request.toStdout) {
+    if (conversion.source.isFound && !given.stdout) {
       const root = rootOf(conversion.source);
       if (!upkeeps.has(root)) upkeeps.set(root, new Upkeep(root, listed, releases));
       await keepUp(upkeeps.get(root)!, conversion, formats, outcomes.filter((outcome) => outcome !== undefined));
@@ -53,30 +112,16 @@ export async function compressFiles(request: Request, reporter: Reporter, dictio
 }
 
 async function keepUp(upkeep: Upkeep, conversion: Conversion, formats: Format[], plain: Outcome[]): Promise<void> {
-  const { request, reporter, source, threads } = conversion;
+  const { given, reporter, source, threads } = conversion;
   const tried = formats.map((format) => source.path + FORMAT_TABLE[format].extension);
-  const options = { level: request.level, maxMemory: request.maxMemory, threads };
-  const { deltas, removed, suspects } = await upkeep.after(source, plain, tried, policyOf(request, source), options);
+  const options = { level: given.level, maxMemory: given.maxMemory, threads };
+  const { deltas, removed, suspects } = await upkeep.after(source, plain, tried, policyOf(given, source), options);
   for (const delta of deltas) {
-    reportOutcome(conversion, delta, { format: parseDeltaPath(delta.path)!.coding, inputBytes: source.stats!.size });
+    reportOutcome(conversion, delta, { format: extensionOf(delta.path).slice(1), inputBytes: source.stats!.size });
   }
   for (const output of removed) reporter.note({ file: source.path, output, removed: true }, `${output} is removed`);
   for (const path of suspects) {
     reporter.warn(`${path} does not decode to ${source.path}; it stays, as Sufflate cannot prove that it wrote it`);
-  }
-}
-
-function rejectMisuse(request: Request, formats: Format[], sources: Source[]): void {
-  const refuser = formats.find((format) => !FORMAT_TABLE[format].takesDictionary);
-  if (request.dictionary && refuser) throw new UsageError(`${refuser} cannot have a dictionary; use --format zstd`);
-  if (request.window && !formats.some(hasLongWindow)) throw new UsageError("--long is for --format zstd or brotli");
-  if (request.previous.length > 0 && sources.some(({ isFound }) => !isFound)) {
-    throw new UsageError("--previous takes directories, not single files");
-  }
-  refuseTerminal(request);
-  const joined = sources.filter(({ path }) => request.toStdout || path === "-");
-  if (joined.length > 1 && !JOINABLE.includes(formats[0])) {
-    throw new UsageError(`${formats[0]} streams cannot be joined; with -c, give one file`);
   }
 }
 
@@ -106,25 +151,22 @@ async function compressToAll(conversion: Conversion, formats: Format[]): Promise
 }
 
 async function compressTo(conversion: Conversion, format: Format): Promise<Outcome> {
-  const { request, source, dictionary, threads } = conversion;
-  if (request.onlySmaller && !source.stats) throw new Error("--only-smaller needs a regular file, whose size is known");
-  const output = outputName(request, source, () => defaultName(request, source.path, format));
-  const { level, maxMemory, window } = request;
-  const longest = FORMAT_TABLE[format].maxWindow;
-  const windowSize = window && hasLongWindow(format)
-    ? Math.min(longest, window === "longest" ? longest : window)
-    : undefined;
+  const { given, source, threads } = conversion;
+  if (given.onlySmaller && !source.stats) throw new Error("--only-smaller needs a regular file, whose size is known");
+  const output = outputName(given, source, () => defaultName(given, source.path, format));
+  const { level, maxMemory, long, dictionary } = given;
+  const windowSize = long && hasLongWindow(format) ? Math.min(FORMAT_TABLE[format].maxWindow, long) : undefined;
   const pass = new Pass(conversion);
   const onProgress = (done: number) => pass.reach(done);
   const encoding = { format, level, dictionary, windowSize, maxMemory, threads, onProgress };
-  const product = (request.onlySmaller ? encodedIfSmaller : encoded)(source, output, encoding);
-  const outcome = await deliver(source, product, policyOf(request, source));
-  if (outcome.status === "kept" && request.update) followAttributes(output, source.stats!);
+  const product = (given.onlySmaller ? encodedIfSmaller : encoded)(source, output, encoding);
+  const outcome = await deliver(source, product, policyOf(given, source));
+  if (outcome.status === "kept" && given.update) followAttributes(output, source.stats!);
   reportOutcome(conversion, outcome, { format, inputBytes: pass.end() });
   return outcome;
 }
 
-function defaultName(request: Request, path: string, format: Format): string {
-  if (formatOfName(path) !== format || request.force) return path + FORMAT_TABLE[format].extension;
+function defaultName(given: Flags, path: string, format: Format): string {
+  if (formatOfName(path) !== format || given.force) return path + FORMAT_TABLE[format].extension;
   throw new Error("it is compressed already; use -f to do it again");
 }

@@ -2,48 +2,64 @@
 
 import { isUtf8 } from "node:buffer";
 import { TextIndex, WordArchive } from "../../../mod.ts";
-import { engine } from "../../engines/main.ts";
-import { requireMemory } from "../../errors.ts";
 import { identify } from "../../files/decode.ts";
-import { requireIndexFit } from "../../index/text_index.ts";
-import { requireArchiveFit } from "../../words/archive.ts";
-import type { Request } from "../arguments.ts";
+import { forIndex, type LengthCheck } from "../../files/limits.ts";
+import { storedFormatOfName } from "../../files/names.ts";
+import { readText } from "../../files/search/input.ts";
+import { utf16Of } from "../../files/search/text.ts";
+import { command, type Given, refuse, toggle } from "../command.ts";
 import { withEstimate } from "../estimate.ts";
-import { forEachSource, type Job, type Made, produce, warnIfPacked } from "../jobs.ts";
-import { refuseTerminal } from "../outputs.ts";
-import type { Reporter } from "../report.ts";
-import { readText } from "../search/input.ts";
-import { utf16Of } from "../search/text.ts";
+import {
+  checkOutput,
+  format,
+  lowMemory,
+  maxMemory,
+  raw,
+  refuseMisleadingName,
+  REPORTING,
+  sampleRate,
+  threads,
+  WRITING,
+} from "../flags.ts";
+import { forEachSource, type Job as JobOf, type Made, produce, warnIfPacked } from "../jobs.ts";
 
-/** The text, the index, and its file. How much more the work needs depends on how the text repeats. */
-const LEAST_BYTES_EACH = 3;
+const words = toggle("go by whole words, and write FILE.sfw", { short: "w" });
+const FLAGS = { words, sampleRate, lowMemory, raw, format, ...WRITING, threads, maxMemory, ...REPORTING };
+type Job = JobOf<Given<typeof FLAGS>>;
 
-export function indexFiles(request: Request, reporter: Reporter): Promise<void> {
-  refuseTerminal(request);
-  const { lowMemory, words, maxMemory } = request;
-  function checkLength(length: number): void {
-    if (words) requireArchiveFit(engine, length);
-    else requireIndexFit(engine, length, lowMemory || maxMemory !== undefined);
-    requireMemory("index it", LEAST_BYTES_EACH * length, maxMemory);
-  }
-  return forEachSource((job) => {
-    const make = async (file: Uint8Array) => build(job, request.raw ? file : await textIn(job, file, checkLength));
-    return produce(job, () => job.source.path + (words ? ".sfw" : ".sfi"), make, checkLength);
-  })(request, reporter);
-}
+export const index = command({
+  summary: "write a searchable copy of each FILE to FILE.sfi or FILE.sfw",
+  flags: FLAGS,
+  check(given) {
+    given.words ||= storedFormatOfName(given.output ?? "") === "sfw";
+    refuseMisleadingName(given, given.words ? "sfw" : "sfi");
+    refuse(
+      [given.words && (given.lowMemory || given.sampleRate), "--words has no options of its own"],
+      [given.raw && given.format, "--raw and --format cannot both be given"],
+    );
+    return checkOutput(given, true, false);
+  },
+  run: (given, reporter) =>
+    forEachSource(given, reporter, (job) => {
+      const checkLength = forIndex(given.words, given.lowMemory, given.maxMemory);
+      const make = async (file: Uint8Array) => build(job, given.raw ? file : await textIn(job, file, checkLength));
+      return produce(job, () => job.source.path + (given.words ? ".sfw" : ".sfi"), make, checkLength);
+    }),
+});
 
 /** What the file decodes to, if it is in one of our formats. */
-async function textIn(job: Job, file: Uint8Array, checkLength: (length: number) => void): Promise<Uint8Array> {
-  const identified = await identify({ ...job.source, bytes: file }, job.request.formats[0]);
-  if (identified.format && !identified.delta) return await readText(job, identified, checkLength);
+async function textIn(job: Job, file: Uint8Array, checkLength: LengthCheck): Promise<Uint8Array> {
+  const identified = await identify({ ...job.source, bytes: file }, job.given.format);
+  const reading = { options: job.given, listener: job.reporter, source: job.source };
+  if (identified.format && !identified.delta) return await readText(reading, identified, checkLength);
   warnIfPacked(job, file);
   return file;
 }
 
 async function build(job: Job, text: Uint8Array): Promise<Made> {
-  const { lowMemory, sampleRate, threads, words, maxMemory: bound } = job.request;
+  const { lowMemory, sampleRate, threads, words, maxMemory: bound } = job.given;
   const maxMemory = bound && bound - text.length;
-  const file = await withEstimate(job, text, (text) => {
+  const file = await withEstimate(job.reporter, text, (text) => {
     using index = words
       ? WordArchive.build(text, { maxMemory })
       : TextIndex.build(text, { lowMemory, sampleRate, threads, maxMemory });

@@ -1,24 +1,29 @@
 /** The command `info`. */
 
-import { backend } from "../../../mod.ts";
+import { backend, type Format } from "../../../mod.ts";
 import { decode, type DecodeOptions, identify, openStored, requireFormat } from "../../files/decode.ts";
-import type { Source } from "../../files/sources.ts";
-import { isStored } from "../../magic.ts";
-import { BlockList } from "../../sfl/records.ts";
-import type { Request } from "../arguments.ts";
-import type { Reporter } from "../report.ts";
+import { isStored } from "../../files/magic.ts";
+import { BlockList } from "../../files/sfl/records.ts";
+import { command } from "../command.ts";
+import { CODEC_ADVICE } from "../dialects.ts";
+import { forEachSource, type Job } from "../jobs.ts";
 import { VERSION } from "../version.ts";
-import { compressedSources, decodeOptions } from "./decompress.ts";
+import { compressedSources, decodeOptions, READING } from "./decompress.ts";
 
-export async function info(request: Request, reporter: Reporter, dictionary?: Uint8Array): Promise<void> {
-  if (request.files.length === 0) {
-    const { name, target, reason } = backend();
-    const text = `sufflate ${VERSION}, ${name} backend, ${target}${reason ? `: ${reason}` : ""}`;
-    return reporter.answer({ version: VERSION, backend: backend() }, [text]);
-  }
-  for (const source of compressedSources(request, reporter)) {
-    try {
-      const facts = await examine(source, request, reporter, decodeOptions(request, dictionary));
+export const info = command({
+  summary: "say what each FILE is; with none, the version and the backend",
+  remark: "The FILE - is standard input.",
+  flags: READING,
+  advice: CODEC_ADVICE,
+  async run(given, reporter) {
+    if (given.files.length === 0) {
+      const { name, target, reason } = backend();
+      const text = `sufflate ${VERSION}, ${name} backend, ${target}${reason ? `: ${reason}` : ""}`;
+      return reporter.answer({ version: VERSION, backend: backend() }, [text]);
+    }
+    await forEachSource(given, reporter, async (job) => {
+      const { source } = job;
+      const facts = await examine(job, given.format, decodeOptions(given));
       const { format, compressedBytes, originalBytes, blocks = [] } = facts;
       const ratio = originalBytes > 0 ? ` (${(100 * compressedBytes / originalBytes).toFixed(1)}%)` : "";
       reporter.answer({ file: source.path, ...facts }, [
@@ -27,15 +32,13 @@ export async function info(request: Request, reporter: Reporter, dictionary?: Ui
           `  at ${each.offset}: ${each.method}, ${each.compressedBytes} bytes from ${each.originalBytes}`
         ),
       ]);
-    } catch (error) {
-      reporter.failure(source.path, error);
-    }
-  }
-}
+    }, compressedSources(given, reporter));
+  },
+});
 
 /** It decodes all of a stream, since the size that gzip states covers one member and wraps at 4 GiB. */
-async function examine(unread: Source, request: Request, reporter: Reporter, options: DecodeOptions) {
-  const identified = await identify(unread, request.formats[0]);
+async function examine({ source: unread, reporter }: Job, named: Format | undefined, options: DecodeOptions) {
+  const identified = await identify(unread, named);
   const format = requireFormat(identified);
   const list = format === "sfl" ? new BlockList() : undefined;
   const facts = { format, compressedBytes: 0, originalBytes: 0, blocks: list?.blocks };

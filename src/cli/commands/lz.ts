@@ -1,23 +1,39 @@
 /** The command `lz`. */
 
 import { factorize, type Factors, runLengthBwt } from "../../../mod.ts";
-import { engine } from "../../engines/main.ts";
-import { requireFactorizeFit } from "../../lz77/factors.ts";
+import { forFactors } from "../../files/limits.ts";
+import { command, type Given, refuse, toggle } from "../command.ts";
 import { withEstimate } from "../estimate.ts";
-import { forEachSource, load, warnIfPacked } from "../jobs.ts";
-import { LineWriter } from "../line_writer.ts";
+import { lowMemory, REPORTING, sampleRate, threads } from "../flags.ts";
+import { forEachSource, type Job, load, warnIfPacked } from "../jobs.ts";
+import { LineWriter } from "../../files/line_writer.ts";
 
-export const describeRepeats = forEachSource(async (job) => {
-  const { request, reporter, source } = job;
-  const { lowMemory, sampleRate, threads } = request;
-  const text = await load(job, (length) => requireFactorizeFit(engine, length, lowMemory));
+const FLAGS = {
+  factors: toggle("list the factors, separated by tabs or as lines of JSON"),
+  lowMemory,
+  sampleRate,
+  threads,
+  ...REPORTING,
+};
+
+export const lz = command({
+  summary: "tell how repetitive each FILE is",
+  flags: FLAGS,
+  check: ({ factors, files }) => refuse([factors && files.length > 1, "--factors takes a single file"]),
+  run: (given, reporter) => forEachSource(given, reporter, describeRepeats),
+});
+
+async function describeRepeats(job: Job<Given<typeof FLAGS>>): Promise<void> {
+  const { given, reporter, source } = job;
+  const { lowMemory, sampleRate, threads } = given;
+  const text = await load(job, forFactors(lowMemory));
   warnIfPacked(job, text);
-  const { factors, bwtRuns } = await withEstimate(job, text, (text) => ({
+  const { factors, bwtRuns } = await withEstimate(reporter, text, (text) => ({
     factors: factorize(text, { lowMemory, sampleRate, threads }),
-    bwtRuns: request.factors ? undefined : runLengthBwt(text).lengths.length,
+    bwtRuns: given.factors ? undefined : runLengthBwt(text).lengths.length,
   }));
   reporter.clearBar();
-  if (request.factors) return await list(factors, request.json);
+  if (given.factors) return await list(factors, given.json);
 
   let longest: { position: number; length: number; source: number } | null = null;
   let newBytes = 0;
@@ -41,7 +57,7 @@ export const describeRepeats = forEachSource(async (job) => {
     `  longest repeat: ${longest ? `${longest.length} bytes at ${longest.position}, from ${longest.source}` : "none"}`,
     `  BWT runs:       ${bwtRuns}`,
   ]);
-});
+}
 
 function* each({ sources, lengths }: Factors) {
   for (let i = 0, position = 0; i < lengths.length; position += Math.max(lengths[i++], 1)) {

@@ -1,24 +1,30 @@
 /** The command `repeats`. */
 
 import { findRepeats } from "../../../mod.ts";
-import { engine } from "../../engines/main.ts";
-import { requireMemory } from "../../errors.ts";
-import { requireRepeatsFit } from "../../repeats/find.ts";
-import type { Request } from "../arguments.ts";
-import { sourcesOf } from "../jobs.ts";
+import { forRepeats } from "../../files/limits.ts";
+import { identifyText, readText } from "../../files/search/input.ts";
+import { PlainText } from "../../files/search/lines.ts";
+import { asUtf8, utf16Of } from "../../files/search/text.ts";
+import { between, command, type Given, single } from "../command.ts";
+import { format, maxMemory, recursive, REPORTING, threads } from "../flags.ts";
+import { forEachSource, sourcesOf } from "../jobs.ts";
 import { LineWriter } from "../line_writer.ts";
 import { printable, type Reporter } from "../report.ts";
-import { identifyText, readText } from "../search/input.ts";
-import { PlainText } from "../search/lines.ts";
-import { asUtf8, utf16Of } from "../search/text.ts";
 
-/** The texts, and what `findRepeats` needs beside them. */
-const BYTES_EACH = 7.5;
+const minLength = single("N", "the fewest bytes that count as a repeat; the default is 50", between(1, 2 ** 31 - 1));
+const FLAGS = { minLength, format, recursive, threads, maxMemory, quiet: REPORTING.quiet, json: REPORTING.json };
+type Flags = Given<typeof FLAGS>;
 
-export async function listRepeats(request: Request, reporter: Reporter): Promise<void> {
-  const { files, texts, bytes } = await readAll(request, reporter);
+export const repeats = command({
+  summary: "list the passages of the FILEs that occurred earlier",
+  flags: FLAGS,
+  run: listRepeats,
+});
+
+async function listRepeats(given: Flags, reporter: Reporter): Promise<void> {
+  const { files, texts, bytes } = await readAll(given, reporter);
   if (files.length === 0 && reporter.hasFailures) return;
-  const found = findRepeats(texts, { minLength: request.minLength, threads: request.threads });
+  const found = findRepeats(texts, { minLength: given.minLength, threads: given.threads });
   const lines = lineNumbers(texts, found.texts, found.offsets);
   const sourceLines = lineNumbers(texts, found.sourceTexts, found.sourceOffsets);
 
@@ -26,10 +32,10 @@ export async function listRepeats(request: Request, reporter: Reporter): Promise
   let repeatedBytes = 0;
   for (const [i, length] of found.lengths.entries()) {
     repeatedBytes += length;
-    if (request.quiet) continue;
+    if (given.quiet) continue;
     const place = { file: files[found.texts[i]], line: lines[i], offset: found.offsets[i] };
     const first = { file: files[found.sourceTexts[i]], line: sourceLines[i], offset: found.sourceOffsets[i] };
-    const text = request.json
+    const text = given.json
       ? JSON.stringify({ ...place, length, first })
       : printable(`${place.file}:${place.line}: ${length} bytes, first at ${first.file}:${first.line}`);
     if (out.add(text)) await out.flush();
@@ -37,32 +43,25 @@ export async function listRepeats(request: Request, reporter: Reporter): Promise
   const [passages, share] = [found.lengths.length, repeatedBytes / (bytes || 1)];
   const counted = `${repeatedBytes} of ${bytes}, in ${passages} passage${passages === 1 ? "" : "s"}`;
   const summary = { files: files.length, bytes, repeatedBytes, share, passages };
-  out.add(request.json ? JSON.stringify(summary) : `${(100 * share).toFixed(1)}% of the bytes repeat: ${counted}`);
+  out.add(given.json ? JSON.stringify(summary) : `${(100 * share).toFixed(1)}% of the bytes repeat: ${counted}`);
   await out.flush();
 }
 
 /** A file that cannot be read is reported and left out. Too much in all ends the command. */
-async function readAll(request: Request, reporter: Reporter) {
+async function readAll(given: Flags, reporter: Reporter) {
   const all = { files: [] as string[], texts: [] as Uint8Array[], bytes: 0 };
-  function checkLength(length: number): void {
-    requireRepeatsFit(engine, length);
-    requireMemory("find the repeats", BYTES_EACH * length, request.maxMemory);
-  }
-  const sources = sourcesOf(request, reporter);
+  const checkLength = forRepeats(given.maxMemory);
+  const sources = sourcesOf(given, reporter);
   checkLength(sources.reduce((total, { stats }) => total + (stats?.size ?? 0), 0));
-  for (const source of sources) {
-    const job = { request, reporter, source };
-    try {
-      const read = await readText(job, await identifyText(job), (more) => checkLength(all.bytes + more));
-      // UTF-8 keeps its byte-order mark, so that offsets are those of the file.
-      const text = utf16Of(read) ? asUtf8(read) : read;
-      all.files.push(source.path);
-      all.texts.push(text);
-      all.bytes += text.length;
-    } catch (error) {
-      reporter.failure(source.path, error);
-    }
-  }
+  await forEachSource(given, reporter, async ({ source }) => {
+    const job = { options: given, listener: reporter, source };
+    const read = await readText(job, await identifyText(job), (more) => checkLength(all.bytes + more));
+    // UTF-8 keeps its byte-order mark, so that offsets are those of the file.
+    const text = utf16Of(read) ? asUtf8(read) : read;
+    all.files.push(source.path);
+    all.texts.push(text);
+    all.bytes += text.length;
+  }, sources);
   return all;
 }
 

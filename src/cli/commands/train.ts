@@ -1,40 +1,55 @@
 /** The command `train`. */
 
-import { compress } from "../../api/codec.ts";
-import { trainDictionary } from "../../api/train.ts";
-import { Dictionary } from "../../dictionary/dictionary.ts";
-import { requireTrainingFit } from "../../dictionary/train.ts";
-import { engine } from "../../engines/main.ts";
-import { deliver } from "../../files/deliver.ts";
+import { compress, Dictionary, trainDictionary } from "../../../mod.ts";
+import { forTraining } from "../../files/limits.ts";
 import { looksCompressed } from "../../files/names.ts";
 import { checkTarget } from "../../files/sinks.ts";
-import { type Filter, listSources, readWhole, type Source } from "../../files/sources.ts";
-import type { Request } from "../arguments.ts";
+import { type Filter, readWhole, type Source } from "../../files/sources.ts";
+import { command, type Given, refuse, single, size } from "../command.ts";
 import { withEstimate } from "../estimate.ts";
-import { warnIfPacked } from "../jobs.ts";
-import { refuseTerminal } from "../outputs.ts";
-import { catchingSignals } from "../process.ts";
+import { checkOutput, filterOf, REPORTING, SELECTING, threads, WRITING } from "../flags.ts";
+import { forEachSource, sourcesOf, warnIfPacked, writeParts } from "../jobs.ts";
 import { formatSize, type Reporter } from "../report.ts";
-import { filterOf } from "../search/selection.ts";
 
 /** One file in so many is not trained on, since the saving on the others would flatter the dictionary. */
 const HELD_OUT_SHARE = 10;
 /** The saving is measured at the level of dynamic responses. */
 const TRIAL_LEVEL = 3;
 
-export async function train(request: Request, reporter: Reporter): Promise<void> {
-  refuseTerminal(request);
-  const output = request.output ?? "-";
-  const sources = samplesOf(request, reporter, output);
-  checkTarget(output, { overwrite: request.force, durable: false });
-  const all = await readAll(request, reporter, sources);
+const FLAGS = {
+  size: single("SIZE", "the most that the dictionary may have, such as 64K; the default is 110K", size),
+  ...WRITING,
+  ...SELECTING,
+  threads,
+  ...REPORTING,
+};
+type Flags = Given<typeof FLAGS>;
+
+export const train = command({
+  summary: "make a dictionary for files like the FILEs",
+  remark: "It quotes them, so train a dictionary that clients get on public files only.",
+  flags: FLAGS,
+  check({ size = 256, ...given }) {
+    refuse(
+      [given.files.length === 0, "train needs files, or -r and a directory"],
+      [given.output === undefined && !given.stdout, "train needs -o FILE, or -c"],
+      [size < 256 || size > 2 ** 30, "--size goes from 256 to 1G"],
+    );
+    // All the samples give one output.
+    return checkOutput({ ...given, files: [], recursive: false }, true);
+  },
+  run: trainOnFiles,
+});
+
+async function trainOnFiles(given: Flags, reporter: Reporter): Promise<void> {
+  const output = given.output ?? "-";
+  const sources = samplesOf(given, reporter, output);
+  checkTarget(output, { overwrite: given.force, durable: false });
+  const all = await readAll(given, reporter, sources);
   const isHeldOut = (index: number) => (index + 1) % HELD_OUT_SHARE === 0;
   const samples = all.filter((_, index) => !isHeldOut(index));
-  const dictionary = await trainWithBar(request, reporter, samples);
-
-  const policy = { existing: request.force ? "replace" : "refuse" } as const;
-  const write = () => deliver({ path: "-", isFound: false }, { path: output, make: () => [dictionary] }, policy);
-  await (output === "-" ? write() : catchingSignals(write));
+  const dictionary = await trainWithBar(given, reporter, samples);
+  await writeParts(given, { path: "-", isFound: false }, output, [dictionary]);
 
   const heldOut = trial(all.filter((_, index) => isHeldOut(index)), dictionary);
   const inputBytes = totalLength(samples);
@@ -49,11 +64,11 @@ export async function train(request: Request, reporter: Reporter): Promise<void>
 }
 
 /** A site's directory also holds images, precompressed copies and perhaps the last dictionary, which are no samples. */
-function samplesOf(request: Request, reporter: Reporter, output: string): Source[] {
-  const isSelected = filterOf(request);
+function samplesOf(given: Flags, reporter: Reporter, output: string): Source[] {
+  const isSelected = filterOf(given);
   const filter: Filter = (source, isDirectory) =>
     isSelected(source, isDirectory) && (isDirectory || !source.isFound || !looksCompressed(source.path));
-  const sources = listSources(request.files, request.recursive, (path, error) => reporter.failure(path, error), filter);
+  const sources = sourcesOf(given, reporter, filter);
   return sources.filter((source) => {
     const { path, stats, isFound } = source;
     try {
@@ -67,32 +82,28 @@ function samplesOf(request: Request, reporter: Reporter, output: string): Source
 }
 
 /** A file that cannot be read is reported and left out. Too much in all ends the command. */
-async function readAll(request: Request, reporter: Reporter, sources: Source[]): Promise<Uint8Array[]> {
+async function readAll(given: Flags, reporter: Reporter, sources: Source[]): Promise<Uint8Array[]> {
   reporter.totalBytes = sources.reduce((total, { stats }) => total + (stats?.size ?? 0), 0);
-  requireTrainingFit(engine, reporter.totalBytes);
+  forTraining(reporter.totalBytes);
   const all: Uint8Array[] = [];
-  for (const source of sources) {
-    try {
-      const bytes = await readWhole(source, (length) => requireTrainingFit(engine, length));
-      warnIfPacked({ request, reporter, source }, bytes);
-      reporter.advance(bytes.length);
-      if (bytes.length > 0) all.push(bytes);
-    } catch (error) {
-      reporter.failure(source.path, error);
-    }
-  }
+  await forEachSource(given, reporter, async (job) => {
+    const bytes = await readWhole(job.source, forTraining);
+    warnIfPacked(job, bytes);
+    reporter.advance(bytes.length);
+    if (bytes.length > 0) all.push(bytes);
+  }, sources);
   return all;
 }
 
 /** The estimate comes from training on the start of the samples. */
-function trainWithBar({ size, threads }: Request, reporter: Reporter, samples: Uint8Array[]): Promise<Uint8Array> {
+function trainWithBar({ size, threads }: Flags, reporter: Reporter, samples: Uint8Array[]): Promise<Uint8Array> {
   const text = new Uint8Array(totalLength(samples));
   const starts = [0];
   for (const sample of samples) {
     text.set(sample, starts.at(-1));
     starts.push(starts.at(-1)! + sample.length);
   }
-  return withEstimate({ reporter }, text, (part) => {
+  return withEstimate(reporter, text, (part) => {
     const parts = samples.map((_, index) => part.subarray(starts[index], starts[index + 1]));
     // A start that is given twice has something in common, whatever it holds.
     return trainDictionary(part === text ? parts : [...parts, part.subarray(0, 100)], { size, threads });

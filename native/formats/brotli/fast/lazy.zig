@@ -249,7 +249,9 @@ pub noinline fn parse(shared: *Lazy, start: usize, end: usize) []Sequence {
         if (!@as(Word, @bitCast(match.distance)).is_word) {
             const earliest = @max(anchor, match.distance);
             while (position > earliest and text[position - 1] == text[position - 1 - match.distance]) position -= 1;
-            if (match.distance != lazy.latest[0]) lazy.latest = .{match.distance} ++ lazy.latest[0 .. lazy.latest.len - 1].*;
+            if (match.distance != lazy.latest[0]) {
+                lazy.latest = .{match.distance} ++ lazy.latest[0 .. lazy.latest.len - 1].*;
+            }
         }
         lazy.sequences[count] = .{
             .literals = @intCast(position - anchor),
