@@ -1,12 +1,13 @@
 /**
  * `deno task bench [--write] [SECTION...]` runs the sections named, or all but the limits, and prints
- * their tables. With `--write`, it also puts them into docs/benchmarks.md.
+ * their tables. With `--write`, it also puts them into the pages that show them.
  *
  * `deno task bench --quick [--write] [WORD...]` measures the README's table, or its rows that hold a WORD.
  */
 
 import { backend } from "../mod.ts";
 import { brotliDeltas, brotliFast, brotliLarge, brotliSmall, brotliWeb, unbrotli } from "./brotli.ts";
+import { againstBun, bunSeries } from "./bun.ts";
 import { nice, transform, transformLimit, transformMemory } from "./bwt.ts";
 import { collisions } from "./collisions.ts";
 import { generalized, repeats, symbolPrefixes } from "./collections.ts";
@@ -41,16 +42,19 @@ const tablesOf = async (name: string) => measured[name] ??= await sections[name]
 
 /** Draws the first table of each format's sections on web/. */
 async function webPlot(): Promise<string> {
+  const bun = pointsOf(await tablesOf("bun"));
+  const brotli = [...pointsOf(await tablesOf("brotli-fast")), ...pointsOf(await tablesOf("brotli-web"))];
   const panels = {
-    gzip: pointsOf(await tablesOf("gzip-web")),
-    zstd: pointsOf(await tablesOf("zstd-web")),
-    brotli: [...pointsOf(await tablesOf("brotli-fast")), ...pointsOf(await tablesOf("brotli-web"))],
+    gzip: [...pointsOf(await tablesOf("gzip-web")), ...bunSeries(bun, "gzip")],
+    zstd: [...pointsOf(await tablesOf("zstd-web")), ...bunSeries(bun, "zstd")],
+    brotli: [...brotli, ...bunSeries(bun, "brotli")],
   };
   if (writes) Deno.writeTextFileSync(projectPath("docs/web.svg"), plot(panels));
   return "![Size against speed on the web corpus](web.svg)";
 }
 
 const sections: Record<string, () => string | Promise<string>> = {
+  "bun": againstBun,
   "brotli-web": brotliWeb,
   "brotli-small": brotliSmall,
   "brotli-large": brotliLarge,
@@ -104,10 +108,13 @@ const sections: Record<string, () => string | Promise<string>> = {
   "limits-bwt": transformLimit,
 };
 
-/** Replaces what stands between `<!-- name -->` and `<!-- end -->` in a page. */
-function writeTables(page: string, name: string, tables: string): void {
-  const path = projectPath(page);
+const PAGES = ["docs/benchmarks.md", "docs/edge.md", "README.md"].map(projectPath);
+
+/** Replaces what stands between `<!-- name -->` and `<!-- end -->`, in the page that has those comments. */
+function writeTables(name: string, tables: string): void {
   const marked = new RegExp(`(<!-- ${name} -->)[^]*?(<!-- end -->)`);
+  const path = PAGES.find((page) => marked.test(Deno.readTextFileSync(page)));
+  if (!path) return console.log(`\nNo page shows ${name}, so it is only printed.`);
   Deno.writeTextFileSync(path, Deno.readTextFileSync(path).replace(marked, `$1\n\n${tables}\n\n$2`));
   new Deno.Command(Deno.execPath(), { args: ["fmt", "--quiet", path] }).outputSync();
 }
@@ -127,11 +134,11 @@ console.log(`Deno ${Deno.version.deno}, ${backend().name} backend, ${backend().t
 for (const remedy of absent) console.log(`Absent peer: ${remedy}`);
 if (isQuick) {
   const table = await headlines(named);
-  if (writes) writeTables("README.md", "quick", table);
+  if (writes) writeTables("quick", table);
 } else {
   for (const name of named.length > 0 ? named : Object.keys(sections).filter((name) => !name.startsWith("limits"))) {
     const tables = await tablesOf(name);
     console.log(`\n## ${name}\n\n${tables}`);
-    if (writes) writeTables(name === "http-levels" ? "docs/edge.md" : "docs/benchmarks.md", name, tables);
+    if (writes) writeTables(name, tables);
   }
 }

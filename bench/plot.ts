@@ -10,7 +10,7 @@ export interface Point {
 
 const [WIDTH, HEIGHT, LEFT, TOP, BOTTOM] = [1020, 500, 60, 60, 450];
 const [PANEL_WIDTH, PANEL_GAP] = [300, 22];
-const COLOURS = ["#c2410c", "#1d4ed8", "#047857", "#6d28d9", "#525252"];
+const COLOURS = ["#c2410c", "#1d4ed8", "#047857", "#6d28d9", "#525252", "#be185d"];
 const SIZE_STEP = 50_000;
 const SPEEDS = [0.1, 1, 10, 100, 1000];
 /** A label that comes closer than this to the last one of its series is left out. */

@@ -8,7 +8,7 @@ import { asUtf8, utf16Of } from "../../files/search/text.ts";
 import { between, command, type Given, single } from "../command.ts";
 import { format, maxMemory, recursive, REPORTING, threads } from "../flags.ts";
 import { forEachSource, sourcesOf } from "../jobs.ts";
-import { LineWriter } from "../line_writer.ts";
+import { LineWriter } from "../../files/line_writer.ts";
 import { printable, type Reporter } from "../report.ts";
 
 const minLength = single("N", "the fewest bytes that count as a repeat; the default is 50", between(1, 2 ** 31 - 1));

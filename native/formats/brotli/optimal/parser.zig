@@ -184,7 +184,7 @@ noinline fn advance(noalias parser: *Parser, start: usize, stop: usize, long_dis
     }
 }
 
-/// Nearly any copy from a position that is passed by could as well start at the one further on.
+/// Skips a position if a later one is reached almost as cheaply: its copies can start there instead.
 inline fn isPassedBy(parser: *const Parser, position: usize) bool {
     const lookahead = parser.effort.lookahead;
     if (lookahead == 0) return false;
