@@ -16,7 +16,18 @@ const command = (program, args, env) => () => capture([program, ...args.split(" 
 const inNode = (name) => command("node", `--test --test-reporter=spec tests/runtimes/${name}.mjs`);
 
 /** These repeat a suite in another place, or need more tools, so they run only by name or with `--ci`. */
-const CI_ONLY = ["frameworks", "windows", "cpus", "node-native", "bun-native", "arm", "install", "musl", "workflow"];
+const CI_ONLY = [
+  "frameworks",
+  "windows",
+  "cpus",
+  "node-native",
+  "deno-wasm",
+  "bun-native",
+  "arm",
+  "install",
+  "musl",
+  "workflow",
+];
 
 /** @returns {Record<string, Check>} */
 function allChecks() {

@@ -14,7 +14,7 @@ const ContextMap = @This();
 
 entries: []const u8,
 codes: usize,
-/// All that `write` takes.
+/// What `write` takes, but for the few bits that its thorough description of the code saves.
 bits: usize,
 moves_to_front: bool = false,
 /// Symbol k, from 1 up to this, is a run of 2^k zeros, or as many more as k extra bits say.
@@ -44,6 +44,14 @@ pub fn init(entries: []const u8, codes: usize, search: prefix_code.Search) Conte
         if (trial.bits < best.bits) best = trial;
     }
     return best;
+}
+
+pub fn exactBits(map: ContextMap) usize {
+    if (map.codes == 1) return map.bits;
+    var tally: Tally = .{};
+    map.encode(&tally);
+    const counts = tally.counts[0..map.symbols()];
+    return map.bits + prefix_code.bitsFor(counts, .thorough) - prefix_code.bitsFor(counts, .quick);
 }
 
 /// Writes the number of codes, and the map if there are several.

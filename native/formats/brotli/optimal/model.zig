@@ -123,7 +123,10 @@ pub fn bitsWith(model: *const Model, comptime search: @EnumLiteral()) usize {
     assert(model.alphabet != .commands or model.codes == model.types);
     var bits = Switches.totalBits(model.blocks(), model.types);
     if (model.alphabet == .literals) bits += 2 * model.types;
-    if (model.alphabet != .commands) bits += ContextMap.init(model.map(), model.codes, search).bits;
+    if (model.alphabet != .commands) {
+        const context_map: ContextMap = .init(model.map(), model.codes, search);
+        bits += if (search == .quick) context_map.bits else context_map.exactBits();
+    }
     for (0..model.codes) |code| {
         bits += prefix_code.Description.init(model.lengths(code), search).bits;
         bits += prefix_code.dataBits(model.counts(code), model.lengths(code));
