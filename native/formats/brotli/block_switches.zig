@@ -46,13 +46,13 @@ const Counts = struct {
 };
 
 /// All that the switches take, in the header and among the symbols.
-pub fn totalBits(blocks: []const Block, types: usize) usize {
+pub fn totalBits(blocks: []const Block, types: usize, search: prefix_code.Search) usize {
     var bits = frame.countBits(types);
     if (types == 1) return bits;
     const counts: Counts = .of(blocks, types);
     for (counts.lengths, format.block_lengths) |count, range| bits += count * range.extra_bits;
-    const type_bits = prefix_code.bitsFor(counts.types[0 .. types + 2], .quick);
-    return bits + type_bits + prefix_code.bitsFor(&counts.lengths, .quick);
+    const type_bits = prefix_code.bitsFor(counts.types[0 .. types + 2], search);
+    return bits + type_bits + prefix_code.bitsFor(&counts.lengths, search);
 }
 
 pub fn writeHeader(switches: *Switches, writer: *BitWriter) void {

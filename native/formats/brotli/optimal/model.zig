@@ -121,7 +121,7 @@ pub fn measure(model: *Model) void {
 /// What the model and its symbols take with the codes as they are. The writer's search is `thorough`.
 pub fn bitsWith(model: *const Model, comptime search: @EnumLiteral()) usize {
     assert(model.alphabet != .commands or model.codes == model.types);
-    var bits = Switches.totalBits(model.blocks(), model.types);
+    var bits = Switches.totalBits(model.blocks(), model.types, search);
     if (model.alphabet == .literals) bits += 2 * model.types;
     if (model.alphabet != .commands) {
         const context_map: ContextMap = .init(model.map(), model.codes, search);
