@@ -19,6 +19,14 @@ pub inline fn add(writer: *BitWriter, bits: u64, count: u32) void {
     writer.count += count;
 }
 
+/// For loops in which several fields nearly always fit one flush, though they need not.
+pub inline fn makeRoom(writer: *BitWriter, count: u32) void {
+    if (writer.count + count >= 64) {
+        @branchHint(.unlikely);
+        writer.flush();
+    }
+}
+
 pub inline fn flush(writer: *BitWriter) void {
     simd.store(u64, writer.next, writer.pending);
     writer.next += writer.count >> 3;

@@ -117,6 +117,27 @@ inline fn pickBytes(source: Sixteen, indexes: Sixteen) Sixteen {
     return picked;
 }
 
+/// The little-endian words that start at each of the first 8 of 16 bytes.
+pub inline fn overlappingWords(from: *const [16]u8) @Vector(8, u32) {
+    const picks = comptime picks: {
+        var indexes: [32]u8 = undefined;
+        for (&indexes, 0..) |*index, i| index.* = i / 4 + i % 4;
+        break :picks indexes;
+    };
+    // LLVM would load only the bytes that a plain shuffle uses, in pieces.
+    if (has_avx2) return @bitCast(lookUp(@as(*align(1) const volatile Sixteen, @ptrCast(from)).*, picks));
+    return @bitCast(@shuffle(u8, @as(Sixteen, from.*), undefined, @as(@Vector(32, i32), @as(@Vector(32, u8), picks))));
+}
+
+/// The exponent of each lane as a float. That is the floor of its logarithm, or one more where rounding carries.
+/// Lanes are below 2^31, but for 2^31 itself.
+pub inline fn exponents(values: @Vector(8, u32)) @Vector(8, u32) {
+    const Words = @Vector(8, u32);
+    const floats: @Vector(8, f32) = @floatFromInt(@as(@Vector(8, i32), @bitCast(values)));
+    const biased = @as(Words, @bitCast(floats)) << @splat(1) >> @splat(1 + std.math.floatMantissaBits(f32));
+    return biased -% @as(Words, @splat(std.math.floatExponentMax(f32)));
+}
+
 /// Clears the bits of `mask` in every word.
 pub fn clearBits(words: []u32, mask: u32) void {
     const whole = words.len / 8 * 8;
@@ -139,6 +160,15 @@ pub inline fn differences32(comptime T: type, a: @Vector(32, T), b: @Vector(32, 
     if (!is_wasm or @inComptime()) return @bitCast(a != b);
     const flags: [32]u8 = @select(u8, a != b, @as(@Vector(32, u8), @splat(0xff)), @as(@Vector(32, u8), @splat(0)));
     return @"llvm.wasm.bitmask.v16i8"(flags[0..16].*) | @"llvm.wasm.bitmask.v16i8"(flags[16..].*) << 16;
+}
+
+/// The last lane whose value is below `bound`, of which there must be one.
+pub inline fn lastBelow(values: @Vector(16, i16), bound: i16) usize {
+    const Shorts = @Vector(16, i16);
+    const flags = @select(i16, values < @as(Shorts, @splat(bound)), @as(Shorts, @splat(-1)), @as(Shorts, @splat(0)));
+    // Two bits for each lane spare the packing.
+    const mask = if (has_avx2) topBits(@bitCast(flags)) else differences32(u8, @bitCast(flags), @splat(0));
+    return std.math.log2_int(u32, mask) / 2;
 }
 
 /// The length of the common prefix of `a` and `b`, reading at most `limit` bytes of each.

@@ -1,0 +1,46 @@
+//! Finds the period of regular data, such as numbered rows or an array of numbers.
+//!
+//! There nearly every copy is from the latest distance, which is so cheap that no single match pays for a change. A
+//! better distance pays only over many rows. So a few distances are tried on a longer stretch.
+
+const simd = @import("base").simd;
+const Matches = @import("matches.zig");
+
+/// The sizes of numbers and pixels, whose matches are too short for a hash table; and where a counter's low byte
+/// recurs.
+const strides = [_]u32{ 2, 3, 4, 8, 4 * 256, 8 * 256 };
+/// So many of the chunk's matches are tried too.
+const candidates = 24;
+const trial_bytes = 1024;
+/// With fewer differences than the first, no change pays. With more than the second, it is no period.
+const min_differing = trial_bytes / 64;
+const max_differing = trial_bytes / 2;
+
+/// The distance at which the fewest of the bytes from `text[start]` on differ. Of equals it is the farthest, where the
+/// digit that differs changes the most slowly.
+pub noinline fn best(matches: *const Matches, start: usize, latest: u32, last_best: u32, window: u32) u32 {
+    if (start + trial_bytes > matches.text.len) return latest;
+    const here = matches.text.ptr + start;
+    const reach = @min(start, window);
+    if (reach > 0 and differing(here, 1) < min_differing) return 1;
+    var period = latest;
+    var least: usize = max_differing;
+    if (latest -% 1 < reach) least = @min(least, differing(here, latest));
+    if (least < min_differing) return latest;
+    for ([_][]const u32{ &strides, &.{last_best}, matches.distances[1..][0..@min(candidates, matches.count)] }) |distances| {
+        for (distances) |distance| {
+            if (distance -% 1 >= reach) continue;
+            const count = differing(here, distance);
+            if (count < least or (count == least and distance > period)) period, least = .{ distance, count };
+        }
+    }
+    return period;
+}
+
+fn differing(here: [*]const u8, distance: u32) usize {
+    var count: usize = 0;
+    for (0..trial_bytes / 32) |i| {
+        count += @popCount(simd.differences32(u8, here[32 * i ..][0..32].*, (here - distance)[32 * i ..][0..32].*));
+    }
+    return count;
+}
