@@ -1,6 +1,8 @@
 //! Sessions that compress.
 
 const Compressor = @import("stream").Compressor;
+const Encoder = @import("stream").Encoder;
+const Settings = @import("formats").encoding.Settings;
 const formats = @import("stream").formats;
 const Session = @import("stream").Session;
 const Prepared = @import("lz").dictionary.Prepared;
@@ -31,7 +33,7 @@ pub fn compressor_open(
 }
 
 /// Opens, runs and closes in one call, since for a short input each call from JavaScript counts. Returns the length of
-/// the output. It is `TooLarge` if the input is more than a segment, or the output does not fit.
+/// the output. It is `TooLarge` if the output may not fit, or an input with a dictionary is more than a segment.
 pub fn compress_short(
     format: formats.Format,
     level: usize,
@@ -43,14 +45,20 @@ pub fn compress_short(
     output: []u8,
 ) !usize {
     if (!formats.isSelected(format)) return error.BadArgument;
-    var compressor: Compressor = try .init(allocator, .{
+    const settings: Settings = .{
         .format = format,
         .level = level,
         .window = window,
         .content_size = input.len,
         .max_memory = max_memory,
         .threads = threads,
-    }, if (prepared) |shared| .{ .prepared = shared } else .{ .bytes = &.{} });
+    };
+    const dictionary = prepared orelse {
+        var encoder: Encoder = try .init(settings, &.{});
+        if (encoder.bound(input.len) > output.len) return error.TooLarge;
+        return encoder.encode(allocator, input, 0, true, output);
+    };
+    var compressor: Compressor = try .init(allocator, settings, .{ .prepared = dictionary });
     defer compressor.deinit(allocator);
     if (try compressor.write(allocator, input) < input.len) return error.TooLarge;
     const bytes = try compressor.run(allocator, true);

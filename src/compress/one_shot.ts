@@ -23,15 +23,23 @@ import { inTurn, Mode, Session } from "./session.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
-/** Beside a longer input, a session of its own and a second array for the result cost next to nothing. */
-const SHORT_INPUT_BYTES = 32 << 10;
-/** More than any format adds to such an input. */
-const SHORT_GROWTH_BYTES = 1 << 10;
-/** What is this short when compressed mostly fits `shortOutput`. If it does not, that much is decoded twice. */
+/**
+ * Up to here, a call compresses into an array that is kept, since a fresh one of the worst-case size would take a tenth
+ * of a fast level's time. WebAssembly copies that array both ways, and so gains only on less.
+ */
+const SHORT_INPUT_BYTES = { native: 2 << 20, wasm: 32 << 10 };
+/** More than any format needs beyond the length of such an input. */
+const SHORT_GROWTH_BYTES = 8 << 10;
+const SHORT_OUTPUT_BYTES = 64 << 10;
+/** What is this short when compressed mostly fits `SHORT_OUTPUT_BYTES`. If it does not, that much is decoded twice. */
 const SHORT_PACKED_BYTES = 4 << 10;
 
-let shortOutput: Bytes | undefined;
-const roomForShort = (): Bytes => shortOutput ??= new Uint8Array(2 * SHORT_INPUT_BYTES);
+let shortOutput: Bytes = new Uint8Array();
+
+function roomForShort(length: number): Bytes {
+  if (shortOutput.length < length) shortOutput = new Uint8Array(2 ** Math.ceil(Math.log2(length)));
+  return shortOutput;
+}
 
 export function compress(edition: Edition, data: Input, format: Format, options?: CompressOptions): Bytes {
   const settings = compressSettings(edition, format, options);
@@ -46,8 +54,9 @@ export function compress(edition: Edition, data: Input, format: Format, options?
 /** One call of the kernels. Whatever that cannot do is left to a session, which also explains failures. */
 function compressShort({ backend }: Edition, settings: CompressSettings, input: Uint8Array): Bytes | undefined {
   const { prepared } = settings;
-  if (input.length > SHORT_INPUT_BYTES || (!prepared && settings.dictionary.length > 0)) return undefined;
-  const room = roomForShort();
+  const most = SHORT_INPUT_BYTES[isNative(backend) ? "native" : "wasm"];
+  if (input.length > most || (!prepared && settings.dictionary.length > 0)) return undefined;
+  const room = roomForShort(input.length + SHORT_GROWTH_BYTES);
   const length = backend.kernels.compress_short(
     FormatNumber[settings.format],
     settings.level,
@@ -84,7 +93,7 @@ function decompressShort({ backend }: Edition, settings: DecompressSettings, inp
   if (!isNative(backend) || input.length > SHORT_PACKED_BYTES) return undefined;
   if (!prepared && settings.dictionary.length > 0) return undefined;
   const format = settings.format ?? (prepared && formatOfMagic(input));
-  const room = roomForShort();
+  const room = roomForShort(SHORT_OUTPUT_BYTES).subarray(0, SHORT_OUTPUT_BYTES);
   const length = backend.kernels.decompress_short(
     format && FormatNumber[format],
     settings.maxOutputSize,
