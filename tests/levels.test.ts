@@ -14,8 +14,6 @@ const table = new TextEncoder().encode(Array.from({ length: 3000 }, (_, i) => ro
 test("on tables of numbers and on sparse data, no level is 1% larger than the one below", () => {
   for (const [name, text] of Object.entries({ sparse, counter, table })) {
     for (const format of ["zstd", "gzip", "brotli"] as const) {
-      // On short numbers, brotli's level 3 takes matches of 4 bytes that level 2 is better without.
-      if (format === "brotli" && name === "table") continue;
       const files = [1, 2, 3, 4, 5, 6].map((level) => compress(text, format, { level }));
       for (const file of files) assertSameBytes(decompress(file, { format }), text);
       const sizes = files.map(({ length }) => length);

@@ -8,11 +8,12 @@ const Segment = @import("segment.zig").Segment;
 const Task = @import("segment.zig").Task;
 
 /// After a flush there may be little to compress, which is not worth going over the whole window. So a later
-/// segment looks back in proportion to its length: for long repeats, and for the parser's own search.
+/// segment looks back in proportion to its length: for long repeats, and for the parser's own search, unless the
+/// stream carries its tables.
 const history_per_byte = 1024;
 const reach_per_byte = 32;
 const min_reach_bytes = 32 << 10;
-/// Of a longer dictionary, a fast parser's tables forget too much.
+/// Of a longer dictionary, the fast parser's tables forget too much.
 pub const long_dictionary_bytes = 128 << 10;
 
 pub const never = std.math.maxInt(usize);
@@ -42,13 +43,18 @@ pub const View = struct {
 
     pub fn init(allocator: Allocator, segment: Segment, chunk_bytes: usize, policy: Policy) watch.Error!View {
         const length = segment.text.len - segment.start;
+        const is_long = segment.text.len > policy.repeats_from_text or segment.start > policy.repeats_from_history;
+        const is_version = isOldVersion(policy.version_bytes, length);
+        const is_carried = segment.carry != null and !policy.is_exact;
+        const is_trickle = is_carried and length < min_reach_bytes;
+        const has_repeats = !policy.is_indexed and (is_version or (is_long and !is_trickle));
         var history = segment.start;
         var reach = policy.reach;
         if (policy.is_indexed and !policy.is_exact) {
             reach = @intCast(segment.offset);
         } else if (segment.offset > 0) {
-            if (!policy.is_indexed) history = @min(history, @max(policy.min_history_bytes, length *| history_per_byte));
-            reach = @min(reach, @max(min_reach_bytes, length *| reach_per_byte));
+            if (has_repeats) history = @min(history, @max(policy.min_history_bytes, length *| history_per_byte));
+            if (!is_carried) reach = @min(reach, @max(min_reach_bytes, length *| reach_per_byte));
         }
         var view: View = .{ .task = .{
             .text = segment.text[segment.start - history ..],
@@ -60,9 +66,8 @@ pub const View = struct {
             .threads = segment.threads,
             .preset = segment.preset,
         } };
-        const is_long = history + length > policy.repeats_from_text or history > policy.repeats_from_history;
-        if (policy.is_indexed or !(is_long or isOldVersion(policy.version_bytes, length))) return view;
-        const is_covered = policy.is_exact and view.task.first == 0;
+        if (!has_repeats) return view;
+        const is_covered = if (policy.is_exact) view.task.first == 0 else !is_version;
         const find = if (is_covered) &long_repeats.findLongest else &long_repeats.find;
         view.repeats = try find(allocator, view.task.text, history, policy.window);
         view.task.long_repeats = view.repeats.items;

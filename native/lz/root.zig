@@ -6,10 +6,13 @@ pub const history = @import("history.zig");
 pub const segment = @import("segment.zig");
 pub const dictionary = struct {
     pub const Indexes = @import("dictionary/indexes.zig");
-    pub const PrefixTables = @import("dictionary/prefix_tables.zig");
     pub const Prepared = @import("dictionary/prepared.zig");
     pub const SearchTree = @import("dictionary/search_tree.zig");
     pub const train = @import("dictionary/train.zig");
+};
+pub const fast = struct {
+    pub const Carry = @import("fast/carry.zig");
+    pub const Parser = @import("fast/parser.zig");
 };
 pub const match = struct {
     pub const Finder = @import("match/finder.zig");
@@ -23,7 +26,6 @@ pub const parse = struct {
     pub const draft = @import("parse/draft.zig");
     pub const long_token = @import("parse/long_token.zig");
     pub const parts = @import("parse/parts.zig");
-    pub const Lazy = @import("parse/lazy.zig");
     pub const match_table = @import("parse/match_table.zig");
     pub const optimal = @import("parse/optimal.zig");
     pub const sequence = @import("parse/sequence.zig");
@@ -33,6 +35,7 @@ pub const parse = struct {
 
 test {
     _ = @import("dictionary/tests.zig");
+    _ = @import("fast/tests.zig");
     _ = @import("match/long_repeats.zig");
     _ = @import("match/tests.zig");
 }

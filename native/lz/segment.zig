@@ -1,5 +1,6 @@
 //! What an LZ encoder is given to work on.
 
+const Carry = @import("fast/carry.zig");
 const Preset = @import("dictionary/indexes.zig").Preset;
 const Repeat = @import("match/long_repeats.zig").Repeat;
 
@@ -16,6 +17,14 @@ pub const Segment = struct {
     threads: usize = 1,
     /// Set if `text` starts with a dictionary that is better searched by an index than entered in a parser's tables.
     preset: ?Preset = null,
+    /// Set if the segment comes before or after a flush. Only the fast levels use it.
+    carry: ?*Carry = null,
+
+    /// The latest distances at its start, if the last segment has left them. Ask before making a parser.
+    pub fn carriedDistances(segment: Segment) ?[4]u32 {
+        const carry = segment.carry orelse return null;
+        return if (carry.continuesAt(segment.offset)) carry.latest else null;
+    }
 };
 
 /// What a parser is to work on: a segment, with as much history as history.zig has chosen.

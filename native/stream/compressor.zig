@@ -2,6 +2,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const Carry = @import("lz").fast.Carry;
 const Indexes = @import("lz").dictionary.Indexes;
 const Prepared = @import("lz").dictionary.Prepared;
 const budget = @import("lz").budget;
@@ -19,6 +20,7 @@ dictionary_bytes: usize,
 prepared: ?*Prepared,
 /// Of a dictionary that came as plain bytes.
 own_indexes: Indexes = .{},
+carry: Carry = .{},
 output: []u8 = &.{},
 
 const InitError = Allocator.Error || codec.InitError;
@@ -46,6 +48,7 @@ pub fn deinit(self: *Compressor, allocator: Allocator) void {
         prepared.release(allocator);
     }
     self.own_indexes.deinit(allocator);
+    self.carry.deinit(allocator);
     self.text.deinit(allocator);
     allocator.free(self.output);
 }
@@ -78,6 +81,7 @@ pub fn run(self: *Compressor, allocator: Allocator, is_last: bool) codec.Error![
         self.output = try allocator.alloc(u8, room);
     }
     self.encoder.indexes = if (self.prepared) |shared| &shared.indexes else &self.own_indexes;
+    self.encoder.carry = &self.carry;
     const filled = try self.encoder.encode(allocator, text, self.start, is_last, self.output);
     if (text.len > self.maxHistory()) {
         self.dictionary_bytes = 0;

@@ -14,6 +14,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const Carry = @import("lz").fast.Carry;
 const Indexes = @import("lz").dictionary.Indexes;
 const parallel = @import("base").parallel;
 const formats = @import("formats.zig");
@@ -31,6 +32,8 @@ content_size: ?u64,
 max_memory: u64,
 /// Of the dictionary, if there is one. The caller of `encode` owns them.
 indexes: ?*Indexes = null,
+/// For a stream that may be flushed. The caller of `encode` owns it.
+carry: ?*Carry = null,
 has_header: bool = false,
 /// The input so far.
 offset: u64 = 0,
@@ -77,6 +80,13 @@ fn presetOf(encoder: *const Encoder, segment: codec.Segment) ?Indexes.Preset {
     const is_whole = segment.start == length + segment.offset;
     if (!is_whole or !Indexes.isWorthwhile(length, segment.text.len - length, encoder.max_memory)) return null;
     return .{ .bytes = segment.text[0..length], .indexes = encoder.indexes orelse return null };
+}
+
+/// Only a flush or the end makes a segment short, so no two threads get the carry, and their number does not matter.
+fn carryOf(encoder: *const Encoder, segment: codec.Segment) ?*Carry {
+    const carry = encoder.carry orelse return null;
+    if (segment.text.len - segment.start == encoder.shape.segment_bytes) return null;
+    return if (!segment.is_last or carry.continuesAt(segment.offset)) carry else null;
 }
 
 /// How much a stream should gather for a call of `encode`: enough to keep every thread busy.
@@ -179,6 +189,7 @@ const Batch = struct {
             .threads = encoder.threadsPerSegment(batch.results.len),
         };
         segment.preset = encoder.presetOf(segment);
+        segment.carry = encoder.carryOf(segment);
         var scope: parallel.Scope = undefined;
         scope.open();
         defer scope.close();

@@ -25,7 +25,7 @@ export interface Watching {
 /** The most that is handed over in a call; wasm copies all of it, whether the kernel takes it or not. */
 const WRITE_BYTES = 1 << 16;
 /** Roughly what a byte takes: of input, and for `planned` and `output`, of output. */
-const NANOSECONDS = { decoding: 8, fast: 20, optimal: 4000, planned: 50, output: 1, copying: 1 };
+const NANOSECONDS = { decoding: 8, fast: 10, optimal: 4000, planned: 50, output: 1, copying: 1 };
 /** By that estimate. */
 const LONG_NANOSECONDS = 1e9;
 /** A short run should be noticed soon, and a long one cost few polls. So the wait grows by a millisecond at a time. */

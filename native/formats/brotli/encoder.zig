@@ -24,7 +24,10 @@ shape: codec.Shape,
 
 const Level = union(enum) { fast: fast.Effort, optimal: optimal.Plan };
 
-pub const fast_levels = optimal.first_level - 1;
+pub const fast_levels = fast.efforts.len;
+comptime {
+    std.debug.assert(optimal.first_level == fast_levels + 1);
+}
 pub const max_window_bytes = 1 << format.max_window_bits;
 /// A default window takes at most this share of the memory, and less if the level needs the rest.
 const memory_per_window = 8;
@@ -57,8 +60,9 @@ fn bitsToCover(bytes: u64) u5 {
 
 fn planLevel(settings: codec.Settings, window: u32, preset: []const u8) !struct { Level, codec.Shape } {
     const is_fast = settings.level < optimal.first_level;
-    // At the fast levels, far history serves only long repeats, which take time, and so are for those who ask.
-    const wants_far = !is_fast or preset.len > 0 or settings.window != null;
+    // At the fast levels, far history serves only long repeats, which take time.
+    const looks_far = !is_fast or fast.efforts[settings.level - 1].looks_far;
+    const wants_far = looks_far or preset.len > 0 or settings.window != null;
     const history_bytes = preset.len + if (wants_far) window else @min(window, fast.reach_bytes);
     const available = settings.max_memory -| budget.withSlack(history_bytes);
     const sizing: Sizing = .{ .level = settings.level, .history_bytes = history_bytes };
@@ -70,7 +74,7 @@ fn planLevel(settings: codec.Settings, window: u32, preset: []const u8) !struct 
         .thread_bytes = sizing.threadBytes(segment_bytes),
         .preset = preset,
     };
-    if (is_fast) return .{ .{ .fast = @enumFromInt(settings.level - 1) }, shape };
+    if (is_fast) return .{ .{ .fast = fast.efforts[settings.level - 1] }, shape };
 
     const buffer_bytes = segment_bytes * budget.buffer_bytes_per_byte;
     const plan: optimal.Plan = .within(available - buffer_bytes, settings.level, segment_bytes, history_bytes);
@@ -86,7 +90,8 @@ const Sizing = struct {
     pub fn threadBytes(sizing: Sizing, segment_bytes: usize) u64 {
         const buffer_bytes = segment_bytes * budget.buffer_bytes_per_byte;
         if (sizing.level < optimal.first_level) {
-            return buffer_bytes + fast.workingBytes(sizing.history_bytes, segment_bytes);
+            const effort = fast.efforts[sizing.level - 1];
+            return buffer_bytes + fast.workingBytes(effort, sizing.history_bytes, segment_bytes);
         }
         return buffer_bytes + optimal.Plan.leastBytes(sizing.level, segment_bytes, sizing.history_bytes);
     }

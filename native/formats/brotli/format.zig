@@ -43,18 +43,22 @@ pub const block_lengths = ranges(1, &.{
     2, 2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 4, 5, 5, 5, 5, 6, 6, 7, 8, 9, 10, 11, 12, 13, 24,
 });
 
+fn codeTable(comptime all: []const Range, comptime length: usize) [length]u5 {
+    @setEvalBranchQuota(100_000);
+    var codes: [length]u5 = undefined;
+    var code = 0;
+    for (&codes, 0..) |*each, candidate| {
+        if (code + 1 < all.len and candidate >= all[code + 1].base) code += 1;
+        each.* = code;
+    }
+    return codes;
+}
+
 /// The index of the range that holds `value`. Values below `tabulated` are looked up.
 inline fn codeOf(comptime all: []const Range, comptime tabulated: usize, value: u32) u5 {
-    const table = comptime table: {
-        @setEvalBranchQuota(100_000);
-        var codes: [tabulated]u5 = undefined;
-        var code = 0;
-        for (&codes, 0..) |*each, candidate| {
-            if (code + 1 < all.len and candidate >= all[code + 1].base) code += 1;
-            each.* = code;
-        }
-        break :table codes;
-    };
+    const table = &struct {
+        const codes = codeTable(all, tabulated);
+    }.codes;
     assert(value >= all[0].base);
     if (value < tabulated) return table[value];
     var code = table[tabulated - 1];

@@ -30,15 +30,6 @@ pub inline fn after(ring: Ring, distance: u32, short_code: usize, word_length: u
     return .{ .distances = .{distance} ++ ring.distances[0..3].* };
 }
 
-/// The same after a copy that takes short code 0 wherever it can, without a branch.
-pub inline fn pushed(ring: Ring, distance: u32) Ring {
-    var result = ring;
-    result.distances[0] = distance;
-    const old = ring.distances;
-    inline for (1..old.len) |slot| result.distances[slot] = simd.select(distance == old[0], old[slot], old[slot - 1]);
-    return result;
-}
-
 /// For comparing rings.
 pub inline fn latestTwo(ring: *const Ring) u64 {
     return @bitCast(ring.distances[0..2].*);

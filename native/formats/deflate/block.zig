@@ -13,6 +13,9 @@ const type_bits = 3;
 /// A stored block's type, the most padding, its length and that inverted.
 const stored_overhead_bits = type_bits + 7 + 32;
 
+/// A block that takes fewer bits in the fixed codes does not repay a header, as after a flush.
+const min_dynamic_bits = 300;
+
 pub const Search = enum {
     quick,
     /// Also tries a few codes that are a little worse for the data but shorter to describe.
@@ -34,6 +37,7 @@ pub const Plan = struct {
         closed.of[format.end_of_block] = 1;
         var best: Plan = .{ .kind = .fixed, .bits = undefined };
         best.bits = best.dataBits(&closed);
+        if (search == .quick and best.bits < min_dynamic_bits and best.bits <= storedBits(counts.bytes)) return best;
         var dynamic: Plan = .{ .kind = .dynamic, .bits = 0, .main_lengths = @splat(0), .slot_lengths = @splat(0) };
         huffman.codeLengths(closed.main(), huffman.max_length, dynamic.main_lengths[0..format.main_symbols]);
         huffman.codeLengths(closed.bySlot(), huffman.max_length, dynamic.slot_lengths[0..format.slots]);
@@ -99,8 +103,8 @@ pub const Plan = struct {
         if (plan.kind == .dynamic) {
             plan.header.write(writer, plan.main_lengths[0..format.main_symbols], plan.slot_lengths[0..format.slots]);
         }
-        const words: Words = .init(plan);
-        writeTokens(writer, &words, tokens);
+        const words: *const Words = if (plan.kind == .fixed) &.fixed else &.init(plan);
+        writeTokens(writer, words, tokens);
         writer.write(words.end.bits, words.end.count);
     }
 };
@@ -136,6 +140,18 @@ const Words = struct {
     slots: [32]Slot,
     end: Value,
 
+    inline fn of(words: *const Words, token: Token) struct { u64, u32 } {
+        const value = words.values[token.value];
+        const slot = words.slots[token.slot];
+        const distance = @as(u64, token.extra) << @intCast(slot.code_count) | slot.bits;
+        return .{ distance << @intCast(value.count) | value.bits, value.count + slot.count };
+    }
+
+    const fixed: Words = words: {
+        @setEvalBranchQuota(100_000);
+        break :words .init(&.{ .kind = .fixed, .bits = undefined });
+    };
+
     fn init(plan: *const Plan) Words {
         var main_codes: [plan.main_lengths.len]u16 = undefined;
         var slot_codes: [plan.slot_lengths.len]u16 = undefined;
@@ -161,14 +177,20 @@ const Words = struct {
     }
 };
 
-fn writeTokens(shared: *BitWriter, words: *const Words, tokens: []const Token) void {
+noinline fn writeTokens(shared: *BitWriter, words: *const Words, tokens: []const Token) void {
     var writer = shared.*;
     defer shared.* = writer;
-    for (tokens) |token| {
-        const value = words.values[token.value];
-        const slot = words.slots[token.slot];
-        const distance = @as(u64, token.extra) << @intCast(slot.code_count) | slot.bits;
-        writer.add(distance << @intCast(value.count) | value.bits, value.count + slot.count);
+    const pairs = tokens.len / 2;
+    for (0..pairs) |pair| {
+        inline for (tokens[2 * pair ..][0..2], 0..) |token, index| {
+            const bits, const count = words.of(token);
+            if (index > 0) writer.makeRoom(count);
+            writer.add(bits, count);
+        }
         writer.flush();
+    }
+    for (tokens[2 * pairs ..]) |token| {
+        const bits, const count = words.of(token);
+        writer.write(bits, count);
     }
 }

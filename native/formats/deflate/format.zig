@@ -2,6 +2,7 @@
 
 const std = @import("std");
 const histogram = @import("base").histogram;
+const sparse = @import("base").sparse;
 
 pub const min_length = 3;
 pub const max_length = 258;
@@ -115,16 +116,32 @@ pub const Counts = struct {
 
     pub const first_slot = 288;
 
-    pub fn ofTokens(tokens: []const Token) Counts {
-        var counts: Counts = .{};
-        var bytes: u32 = 0;
-        for (tokens) |token| {
-            counts.of[symbol_of[token.value]] += 1;
-            counts.of[first_slot + @as(usize, token.slot)] += 1;
-            bytes += token.length();
+    pub noinline fn ofTokens(tokens: []const Token) Counts {
+        // Neighbours count their slots apart, or a run of literals would wait on one counter.
+        const ways = 4;
+        var by_value: [Token.values]u32 = @splat(0);
+        var by_slot: [ways][32]u32 = @splat(@splat(0));
+        const whole = tokens.len / ways * ways;
+        for (std.mem.bytesAsSlice([ways]Token, std.mem.sliceAsBytes(tokens[0..whole]))) |*some| {
+            inline for (some, &by_slot) |token, *slot_counts| {
+                by_value[token.value] += 1;
+                slot_counts[token.slot] += 1;
+            }
         }
+        for (tokens[whole..]) |token| {
+            by_value[token.value] += 1;
+            by_slot[0][token.slot] += 1;
+        }
+        var counts: Counts = .{};
+        counts.of[0..256].* = by_value[0..256].*;
+        for (&by_slot) |*slot_counts| histogram.combine(.add, counts.of[first_slot..], slot_counts);
+        counts.bytes = counts.of[first_slot + Token.no_slot];
         counts.of[first_slot + Token.no_slot] = 0;
-        counts.bytes = bytes;
+        var space: [256]u16 = undefined;
+        for (sparse.used(u32, by_value[256..], &space)) |excess| {
+            counts.of[symbol_of[256 + excess]] += by_value[256 + excess];
+            counts.bytes += by_value[256 + excess] * (min_length + @as(u32, excess));
+        }
         return counts;
     }
 

@@ -8,8 +8,8 @@ const BitWriter = @import("base").BitWriter;
 const watch = @import("base").watch;
 const parallel = @import("base").parallel;
 const block = @import("block.zig");
+const fast = @import("fast.zig");
 const format = @import("format.zig");
-const hash_chains = @import("hash_chains.zig");
 const optimizer = @import("optimizer.zig");
 const splitter = @import("splitter.zig");
 const Token = format.Token;
@@ -17,7 +17,7 @@ const Token = format.Token;
 pub const Error = watch.Error;
 
 pub const Level = struct {
-    parser: union(enum) { fast: hash_chains.Effort, optimal: optimizer.Effort },
+    parser: union(enum) { fast: fast.Effort, optimal: optimizer.Effort },
     /// Blocks are made of at most this many pieces, of at least `min_piece` tokens.
     pieces: usize,
     min_piece: usize,
@@ -29,14 +29,9 @@ pub const Level = struct {
 };
 
 const levels = [9]Level{
-    .{ .parser = .{ .fast = .{ .depth = 1 } }, .pieces = 16, .min_piece = 8192, .codes = .quick },
-    .{ .parser = .{ .fast = .{ .depth = 4 } }, .pieces = 24, .min_piece = 4096, .codes = .quick },
-    .{
-        .parser = .{ .fast = .{ .depth = 32, .lazy_below = 64, .adapts = true } },
-        .pieces = 48,
-        .min_piece = 2048,
-        .codes = .quick,
-    },
+    .{ .parser = .{ .fast = fast.efforts[0] }, .pieces = 16, .min_piece = 8192, .codes = .quick },
+    .{ .parser = .{ .fast = fast.efforts[1] }, .pieces = 24, .min_piece = 4096, .codes = .quick },
+    .{ .parser = .{ .fast = fast.efforts[2] }, .pieces = 48, .min_piece = 2048, .codes = .quick },
     .{ .parser = .{ .optimal = .{ .passes = 0 } }, .pieces = 48, .min_piece = 1024, .codes = .quick },
     .{ .parser = .{ .optimal = .{ .passes = 1 } }, .pieces = 64, .min_piece = 512, .codes = .brief },
     .{ .parser = .{ .optimal = .{ .passes = 1, .polishes = 1 } }, .pieces = 128, .min_piece = 512, .codes = .brief },
@@ -60,7 +55,7 @@ pub const fast_levels = for (levels, 0..) |level, index| {
 /// The memory that `encode` takes for a segment of `bytes`.
 pub fn workingBytes(level: Level, bytes: usize) usize {
     const shared = bytes * @sizeOf(Token) + level.pieces * (@sizeOf(splitter.Block) + @sizeOf(block.Plan));
-    if (level.parser == .fast) return shared + @sizeOf(hash_chains.Tables);
+    if (level.parser == .fast) return shared + fast.workingBytes(level.parser.fast);
     return shared + optimizer.workingBytes(bytes, format.max_distance);
 }
 
@@ -79,24 +74,16 @@ pub fn encode(
 ) Error!usize {
     try watch.check();
     const bytes = segment.text[segment.start..];
-    const token_space = try allocator.alloc(Token, bytes.len);
+    const token_space = try allocator.alloc(Token, bytes.len + fast.slack);
     defer allocator.free(token_space);
     const pieces = std.math.clamp(bytes.len / level.min_piece, 1, level.pieces);
     const block_space = try allocator.alloc(splitter.Block, pieces);
     defer allocator.free(block_space);
 
     const tokens, const blocks = switch (if (bytes.len == 0) levels[0].parser else level.parser) {
-        .fast => |effort| fast: {
-            const tables = try allocator.create(hash_chains.Tables);
-            defer allocator.destroy(tables);
-            const Chains = hash_chains.DictionaryChains;
-            const tokens = hash_chains.parse(tables, .{
-                .text = segment.text,
-                .start = segment.start,
-                .window = window,
-                .dictionary = if (segment.preset) |preset| try preset.indexed(Chains, allocator) else null,
-            }, effort, token_space);
-            break :fast .{ tokens, splitter.split(tokens, level.min_piece, block_space, .fair) };
+        .fast => |effort| quickly: {
+            const tokens = try fast.parse(allocator, segment, window, effort, token_space);
+            break :quickly .{ tokens, splitter.split(tokens, level.min_piece, block_space, .fair) };
         },
         .optimal => |effort| try optimizer.parse(allocator, .{
             .text = segment.text,

@@ -3,11 +3,10 @@
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const codec = @import("../encoding.zig");
-const PrefixTables = @import("lz").dictionary.PrefixTables;
 const long_repeats = @import("lz").match.long_repeats;
 const budget = @import("lz").budget;
 const history = @import("lz").history;
-const Lazy = @import("lz").parse.Lazy;
+const Parser = @import("lz").fast.Parser;
 const watch = @import("base").watch;
 const Scratch = @import("base").Scratch;
 const Blocks = @import("blocks.zig");
@@ -28,7 +27,7 @@ dictionary: Dictionary,
 hash: std.hash.XxHash64 = .init(0),
 
 const Level = struct {
-    parser: union(enum) { lazy: Lazy.Effort, optimal: Optimizer.Effort },
+    parser: union(enum) { fast: Parser.Effort, optimal: Optimizer.Effort },
     /// A chunk is cut into at most so many blocks.
     pieces: usize,
     /// The default.
@@ -36,9 +35,9 @@ const Level = struct {
     /// Long repeats are looked for in a longer text than this, and with a window above the default.
     long_repeats_from: usize = 0,
 
-    fn fast(effort: Lazy.Effort, pieces: usize) Level {
+    fn quick(pieces: usize, effort: Parser.Effort) Level {
         return .{
-            .parser = .{ .lazy = effort },
+            .parser = .{ .fast = effort },
             .pieces = pieces,
             .window = fast_window_bytes,
             .long_repeats_from = history.never,
@@ -47,10 +46,22 @@ const Level = struct {
 };
 
 const levels = [9]Level{
-    .fast(.fastest, 1),
-    .fast(.fast, 1),
-    .fast(.usual, 4),
-    .{ .parser = .{ .lazy = .deep }, .pieces = 8, .long_repeats_from = 1 << 20 },
+    .quick(1, .{ .tables = .{ .sampling = .peaks, .prefixes = &.{8}, .bits = 16 } }),
+    .quick(1, .{ .tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 16 } }),
+    .quick(4, .{
+        .tables = .{ .prefixes = &.{5}, .bits = 16 },
+        .short_tables = .{ .prefixes = &.{4}, .bits = 16 },
+        .has_detours = true,
+    }),
+    .{
+        .parser = .{ .fast = .{
+            .tables = .{ .prefixes = &.{ 4, 8 }, .bits = 17 },
+            .index = .thorough,
+            .has_detours = true,
+        } },
+        .pieces = 8,
+        .long_repeats_from = 1 << 20,
+    },
     .{ .parser = .{ .optimal = .{ .min_gain = 100, .slack_bits = 2 } }, .pieces = 16 },
     .{ .parser = .{ .optimal = .{ .min_gain = 25 } }, .pieces = 24 },
     .{ .parser = .{ .optimal = .{ .wide_passes = 1, .width = .two } }, .pieces = 32 },
@@ -88,7 +99,7 @@ const stack_bytes = 24 << 10;
 
 pub fn init(settings: codec.Settings, dictionary_bytes: []const u8) codec.InitError!Encoder {
     const level = levels[settings.level - 1];
-    const is_fast = level.parser == .lazy;
+    const is_fast = level.parser == .fast;
     const dictionary = Dictionary.of(dictionary_bytes) orelse return error.DictionaryMismatch;
     const window = settings.window orelse defaultWindow(level.window, dictionary.content.len, settings.max_memory);
 
@@ -134,7 +145,7 @@ fn defaultWindow(usual: u64, dictionary_bytes: u64, max_memory: u64) u32 {
 /// The memory of a thread that does not depend on the length of its segment.
 fn fixedBytes(level: Level, window: u32) u64 {
     const parser_bytes = switch (level.parser) {
-        .lazy => |effort| Lazy.workingBytes(effort, format.max_block_bytes),
+        .fast => |effort| Parser.workingBytes(effort, format.max_block_bytes),
         .optimal => |effort| Optimizer.workingBytes(effort, format.max_block_bytes),
     };
     const block_bytes = Blocks.workingBytes(format.max_block_bytes);
@@ -177,8 +188,6 @@ pub fn encode(
     const length = segment.text.len - segment.start;
     const is_first = segment.offset == 0;
     const is_exact = encoder.level.parser == .optimal;
-    const preset = if (is_exact) null else segment.preset;
-    const tables = try PrefixTables.of(allocator, preset, segment.text.len, encoder.window);
     const chunk_bytes = @min(length, encoder.chunkBytes());
 
     var stack = std.heap.stackFallback(stack_bytes, allocator);
@@ -189,6 +198,7 @@ pub fn encode(
     blocks.next = out.ptr;
     blocks.starts_frame = is_first;
     blocks.offsets = if (is_first) encoder.dictionary.offsets else .unknown;
+    if (segment.carriedDistances()) |latest| blocks.offsets.latest = latest[0..3].*;
     blocks.codes = if (is_first) encoder.dictionary.codes else .{};
     blocks.thorough = encoder.level.parser == .optimal;
     const most_pieces = if (blocks.thorough) encoder.level.pieces else chunk_bytes / min_fast_piece_bytes + 1;
@@ -202,7 +212,7 @@ pub fn encode(
         .window = encoder.window,
         .reach = encoder.reach,
         .is_exact = is_exact,
-        .is_indexed = tables != null or (is_exact and segment.preset != null),
+        .is_indexed = if (is_exact) segment.preset != null else Parser.isIndexed(segment),
         .repeats_from_text = if (encoder.window > encoder.level.window) 0 else encoder.level.long_repeats_from,
         .version_bytes = encoder.dictionary.content.len,
     });
@@ -210,11 +220,10 @@ pub fn encode(
     const task = view.task;
     const text = task.text;
     const level = if (isAllRepeats(task.long_repeats, length)) levels[2] else encoder.level;
-    var parser: union(enum) { lazy: Lazy, optimal: Optimizer } = switch (level.parser) {
-        .lazy => |effort| .{ .lazy = try .init(arena, task, effort) },
+    var parser: union(enum) { fast: Parser, optimal: Optimizer } = switch (level.parser) {
+        .fast => |effort| .{ .fast = try .init(allocator, arena, segment, task, effort) },
         .optimal => |effort| .{ .optimal = try .init(allocator, arena, task, effort) },
     };
-    if (tables != null) parser.lazy.dictionary = tables;
     defer if (parser == .optimal) parser.optimal.deinit(allocator);
 
     var start = task.start;
@@ -223,12 +232,17 @@ pub fn encode(
         const end = start + nextChunkBytes(text.len - start, chunk_bytes);
         const next_end = end + nextChunkBytes(text.len - end, chunk_bytes);
         const layout = switch (parser) {
-            .lazy => |*lazy| blocks.layOut(text[start..end], lazy.parse(start, end, blocks.offsets.latest[0..2].*)),
+            .fast => |*fast| blocks.layOut(text[start..end], fast.parse(.{
+                .start = start,
+                .end = end,
+                .latest = blocks.offsets.latest[0],
+            }, {})),
             .optimal => |*optimizer| try optimizer.parse(end, next_end, &blocks),
         };
         blocks.write(text[start..end], layout, segment.is_last and end == text.len);
         start = end;
     }
+    if (segment.carry) |carry| carry.latest[0..3].* = blocks.offsets.latest;
     return blocks.next - out.ptr;
 }
 

@@ -7,7 +7,7 @@ const assert = std.debug.assert;
 const Tree = @import("lz").match.tree.Tree;
 const Task = @import("lz").segment.Task;
 const chunk_matches = @import("lz").parse.chunk_matches;
-const Lazy = @import("lz").parse.Lazy;
+const FastParser = @import("lz").fast.Parser;
 const with_repeats = @import("lz").parse.with_repeats;
 const Workspace = @import("lz").parse.Workspace;
 const watch = @import("base").watch;
@@ -138,7 +138,7 @@ pub fn parse(
         optimizer.last_gain = (bits - passes.least_bits) * gain_scale / bits;
     }
     if (is_review and passes.hasCheapLiterals()) passes.reviewPenalty();
-    if (isMostlyGaps(&optimizer.problem)) passes.tryLazy();
+    if (isMostlyGaps(&optimizer.problem) or passes.isRegular()) passes.tryFast();
     for (0..effort.wide_passes) |_| {
         try watch.check();
         passes.parse(effort.width);
@@ -231,21 +231,38 @@ const Passes = struct {
         }
     }
 
-    /// In sparse data, a parse that does the same thing every time needs next to no codes, which no price shows.
-    /// The lazy parser gives such a parse, and is quick where matches are long.
-    fn tryLazy(passes: *Passes) void {
+    /// Whether most copies are from the latest distances.
+    fn isRegular(passes: *const Passes) bool {
+        var balance: i64 = 0;
+        for (passes.layout.blocks) |*counts| {
+            const codes = &counts.fields[@intFromEnum(format.Field.offset)];
+            balance += 2 * @as(i64, codes[0] + codes[1]) - counts.sequence_total;
+        }
+        return balance > 0;
+    }
+
+    /// In sparse or regular data, a parse that does the same thing every time needs next to no codes, which no price
+    /// shows. The fast parser gives such a parse, and is quick where matches are long.
+    fn tryFast(passes: *Passes) void {
         const problem = &passes.optimizer.problem;
         var room: std.heap.FixedBufferAllocator = .init(passes.optimizer.workspaces[0].free);
-        // It takes at most 12 bytes a position and 1 KiB, where the workspace has 28 and 2 KiB.
-        var lazy = Lazy.init(room.allocator(), .{
-            .text = problem.text[0..problem.end],
+        const text = problem.text[0..problem.end];
+        // It takes at most 20 bytes a position and 1 KiB, where the workspace has 28 and 2 KiB.
+        var fast = FastParser.init(room.allocator(), room.allocator(), .{
+            .text = text,
+            .start = problem.start,
+            .offset = 0,
+            .is_last = true,
+        }, .{
+            .text = text,
             .first = problem.start,
             .start = problem.start,
             .window = passes.optimizer.matches.window,
             .chunk_bytes = passes.bytes.len,
             .long_repeats = problem.long_repeats,
-        }, .deep) catch unreachable;
-        const sequences = lazy.parse(problem.start, problem.end, problem.offsets.latest[0..2].*);
+        }, .{ .tables = .{ .prefixes = &.{4}, .bits = 16 }, .has_detours = true }) catch unreachable;
+        const latest = problem.offsets.latest[0];
+        const sequences = fast.parse(.{ .start = problem.start, .end = problem.end, .latest = latest }, {});
         const out = passes.optimizer.sequence_spaces[0][0..sequences.len];
         @memcpy(out, sequences);
         passes.consider(out);

@@ -17,6 +17,13 @@ pub const Coded = struct {
     /// By field.
     values: [3]u32,
     codes: [3]u8,
+
+    /// The bits that follow a field's code, and their count.
+    pub inline fn extra(coded: *const Coded, comptime field: Field) struct { u64, u32 } {
+        const value, const code = .{ coded.values[@intFromEnum(field)], coded.codes[@intFromEnum(field)] };
+        if (field == .offset) return .{ value ^ @as(u32, 1) << @intCast(code), code };
+        return .{ value - field.bases()[code], field.extraBits()[code] };
+    }
 };
 
 /// Room for a parse of `bytes`.
@@ -37,8 +44,9 @@ pub noinline fn translate(
     var position: usize = 0;
     var count: usize = 0;
     for (sequences, room.sequences[0..sequences.len]) |sequence, *coded| {
-        if (position + sequence.literals + copy.slack <= bytes.len) {
-            copy.apart(room.literals.ptr + count, bytes.ptr + position, sequence.literals);
+        if (sequence.literals <= copy.slack and position + copy.slack <= bytes.len) {
+            @branchHint(.likely);
+            room.literals.ptr[count..][0..copy.slack].* = bytes.ptr[position..][0..copy.slack].*;
         } else @memcpy(room.literals[count..][0..sequence.literals], bytes.ptr + position);
         count += sequence.literals;
         position += sequence.literals + sequence.length;

@@ -180,11 +180,15 @@ noinline fn writeSequences(plan: *const Plan, sequences: []const Symbols.Coded, 
     }
     var writer: BitWriter = .{ .next = out };
     while (true) {
-        inline for ([_]Field{ .literals, .length, .offset }) |field| {
-            const code = sequences[index].codes[@intFromEnum(field)];
-            writer.add(sequences[index].values[@intFromEnum(field)] - field.bases()[code], field.extraBits()[code]);
-            if (field != .length) writer.flush();
-        }
+        const coded = &sequences[index];
+        const literal_extra, const literal_bits = coded.extra(.literals);
+        const length_extra, const length_bits = coded.extra(.length);
+        const offset_extra, const offset_bits = coded.extra(.offset);
+        writer.makeRoom(literal_bits + length_bits + offset_bits);
+        writer.add(length_extra << @intCast(literal_bits) | literal_extra, literal_bits + length_bits);
+        writer.makeRoom(offset_bits);
+        writer.add(offset_extra, offset_bits);
+        writer.flush();
         if (index == 0) break;
         index -= 1;
         inline for (.{ 1, 2, 0 }) |i| states[i] = tables[i].encode(&writer, states[i], sequences[index].codes[i]);

@@ -14,6 +14,7 @@ const format = @import("../format.zig");
 const frame = @import("../frame.zig");
 const prefix_code = @import("../prefix_code.zig");
 const Commands = @import("commands.zig");
+const distances = @import("distances.zig");
 const Groups = @import("groups.zig");
 const Word = prefix_code.Word;
 
@@ -23,7 +24,7 @@ by_context: [format.literal_contexts]Groups.Counts,
 groups: Groups,
 literal_words: [Groups.max_count][format.literal_symbols]Word,
 command_words: [format.command_symbols]Word,
-distance_words: [Commands.distance_symbols + 1]Word,
+distance_words: [distances.symbols + 1]Word,
 /// The coded literals, and the bit at which each of them starts.
 coded: []u8,
 coded_starts: []u32,
@@ -37,7 +38,7 @@ const max_added_bits = 56;
 pub const bytes_per_literal = 2 + @sizeOf(u32);
 /// A code length takes at most 5 bits, and what else a header has is little.
 pub const max_header_bytes = 256 +
-    (Groups.max_count * format.literal_symbols + format.command_symbols + Commands.distance_symbols) * 3 / 4;
+    (Groups.max_count * format.literal_symbols + format.command_symbols + distances.symbols) * 3 / 4;
 
 pub fn create(arena: Allocator, max_literals: usize) Allocator.Error!*MetaBlock {
     const self = try arena.create(MetaBlock);
@@ -85,21 +86,37 @@ fn groupContexts(self: *MetaBlock, literals: []const u8, last: []u8, second_last
 fn writeCodes(self: *MetaBlock, writer: *BitWriter, commands: *const Commands) usize {
     const groups = &self.groups;
     for (0..3) |_| frame.writeCount(writer, 1);
-    frame.writeDistanceCoding(writer, Commands.distance_coding);
+    frame.writeDistanceCoding(writer, distances.coding);
     writer.write(@intFromEnum(mode), 2);
     ContextMap.init(groups.map[0..if (groups.count > 1) groups.map.len else 0], groups.count, .quick).write(writer);
     frame.writeCount(writer, 1);
 
     var bits: usize = 0;
-    for (groups.counts[0..groups.count], self.literal_words[0..groups.count]) |*counts, *words| {
-        bits += writeCode(writer, counts, words);
+    for (groups.counts[0..groups.count], self.literal_words[0..groups.count]) |*literal_counts, *words| {
+        bits += writeCode(writer, literal_counts, words);
     }
     bits += writeCode(writer, &commands.command_counts, &self.command_words);
-    const symbols = Commands.distance_symbols;
+    const symbols = distances.symbols;
     bits += writeCode(writer, commands.distance_counts[0..symbols], self.distance_words[0..symbols]);
-    self.distance_words[Commands.no_distance] = .{ .bits = 0, .length = 0 };
-    return bits + commands.extra_bits;
+    self.distance_words[distances.Code.none.symbol] = .{ .bits = 0, .length = 0 };
+    for (commands.distance_counts, distances.extra_bits) |count, extra_bits| bits += count * extra_bits;
+    var space: [format.command_symbols]u16 = undefined;
+    const counts = &commands.command_counts;
+    for (sparse.used(u32, counts, &space)) |symbol| bits += counts[symbol] * length_bits[symbol];
+    return bits;
 }
+
+/// The extra bits of each command symbol.
+const length_bits: [format.command_symbols]u8 = table: {
+    @setEvalBranchQuota(10_000);
+    var bits: [format.command_symbols]u8 = undefined;
+    for (&bits, 0..) |*each, symbol| {
+        const parts = format.commandParts(symbol);
+        each.* = @as(u8, format.insert_lengths[parts.insert_code].extra_bits) +
+            format.copy_lengths[parts.copy_code].extra_bits;
+    }
+    break :table bits;
+};
 
 fn writeCode(writer: *BitWriter, counts: []const u32, words: []Word) usize {
     prefix_code.writeFor(writer, counts, .quick, words);
@@ -114,14 +131,29 @@ noinline fn codeLiterals(noalias self: *MetaBlock, literals: []const u8, context
     var writer: BitWriter = .{ .next = self.coded.ptr };
     var bits: u32 = 0;
     self.coded_starts[0] = 0;
-    for (literals, self.coded_starts.ptr + 1, 0..) |literal, *next_start, index| {
-        const group = if (@TypeOf(contexts) == void) 0 else self.groups.map[contexts[index]];
-        const word = self.literal_words[group][literal];
-        bits += word.length;
-        next_start.* = bits;
-        writer.add(word.bits, word.length);
+    const per_flush = max_added_bits / format.max_code_length;
+    var index: usize = 0;
+    while (index + per_flush <= literals.len) : (index += per_flush) {
+        inline for (0..per_flush) |i| self.codeLiteral(&writer, &bits, literals, contexts, index + i);
         writer.flush();
     }
+    for (index..literals.len) |i| self.codeLiteral(&writer, &bits, literals, contexts, i);
+    writer.flush();
+}
+
+inline fn codeLiteral(
+    self: *MetaBlock,
+    writer: *BitWriter,
+    bits: *u32,
+    literals: []const u8,
+    contexts: anytype,
+    index: usize,
+) void {
+    const group = if (@TypeOf(contexts) == void) 0 else self.groups.map[contexts[index]];
+    const word = self.literal_words[group][literals[index]];
+    bits.* += word.length;
+    self.coded_starts[index + 1] = bits.*;
+    writer.add(word.bits, word.length);
 }
 
 noinline fn writeCommands(noalias self: *const MetaBlock, shared: *BitWriter, commands: []const Commands.Command) void {
@@ -129,10 +161,11 @@ noinline fn writeCommands(noalias self: *const MetaBlock, shared: *BitWriter, co
     defer shared.* = writer;
     var from: u32 = 0;
     for (commands) |*command| {
-        const word = self.command_words[command.symbol];
+        const word = self.command_words[command.lengths.symbol];
+        const extra_bits = length_bits[command.lengths.symbol];
         writer.add(word.bits, word.length);
-        if (command.length_bits > max_added_bits - format.max_code_length) writer.flush();
-        writer.add(command.length_extra, command.length_bits);
+        writer.makeRoom(extra_bits);
+        writer.add(command.lengths.extra, extra_bits);
         writer.flush();
 
         const to = self.coded_starts[command.literal_end];
@@ -140,11 +173,11 @@ noinline fn writeCommands(noalias self: *const MetaBlock, shared: *BitWriter, co
         self.copyBits(&writer, from, to - from);
         from = to;
 
-        const distance = self.distance_words[command.distance_symbol];
+        const distance = self.distance_words[command.distance.symbol];
         writer.add(distance.bits, distance.length);
-        writer.add(command.distance_extra, command.distance_bits);
-        writer.flush();
+        writer.add(command.distance.extra, distances.extra_bits[command.distance.symbol]);
     }
+    writer.flush();
 }
 
 inline fn copyBits(self: *const MetaBlock, writer: *BitWriter, from: u32, count: u32) void {

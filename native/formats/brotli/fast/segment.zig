@@ -1,28 +1,46 @@
-//! Levels 1 to 3: parses a segment in one pass, and writes a meta-block whenever enough symbols have come together.
+//! Levels 1 to 4: parses a segment with the shared fast parser, and writes a meta-block whenever enough symbols have
+//! come together.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const codec = @import("../../encoding.zig");
 const history = @import("lz").history;
-const PrefixTables = @import("lz").dictionary.PrefixTables;
 const BitWriter = @import("base").BitWriter;
 const long_repeats = @import("lz").match.long_repeats;
 const watch = @import("base").watch;
 const Scratch = @import("base").Scratch;
-const Quick = @import("lz").parse.Lazy;
+const Parser = @import("lz").fast.Parser;
+const format = @import("../format.zig");
 const frame = @import("../frame.zig");
 const Source = @import("../source.zig");
 const Commands = @import("commands.zig");
-const Lazy = @import("lazy.zig");
 const MetaBlock = @import("meta_block.zig");
+const Words = @import("word_table.zig").Finder;
 
-pub const Effort = enum {
-    /// The parser of zstd's level 1, and one code for all literals.
-    least,
-    /// The parser of zstd's level 3, and literals by their contexts.
-    with_contexts,
-    /// A parser that knows brotli's costs and its static dictionary.
-    with_words,
+pub const Effort = struct {
+    parser: Parser.Effort,
+    /// Whether literals are coded by their contexts.
+    has_contexts: bool = true,
+    /// Words of the static dictionary are looked for up to here in the stream. Later on, a new one is rare.
+    words_until: usize = 0,
+    /// Whether long repeats are looked for in all the window, though the caller has not asked for one.
+    looks_far: bool = false,
+
+    fn thorough(tables: Parser.Shape, words_until: usize) Effort {
+        return .{ .words_until = words_until, .looks_far = true, .parser = .{
+            .tables = tables,
+            .short_tables = .{ .prefixes = &.{ 4, 8 }, .bits = 15 },
+            .has_detours = true,
+            .min_repeat_length = format.min_copy_length,
+        } };
+    }
+};
+
+pub const efforts = [_]Effort{
+    .{ .parser = .{ .tables = .{ .sampling = .peaks, .prefixes = &.{7}, .bits = 15 } }, .has_contexts = false },
+    .{ .parser = .{ .tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 17 } } },
+    .thorough(.{ .sampling = .rises, .prefixes = &.{ 4, 8 }, .bits = 16 }, 16 << 10),
+    .thorough(.{ .prefixes = &.{ 4, 8 }, .bits = 17 }, 64 << 10),
 };
 
 /// Each segment goes over its history again, so a shorter one would be slower; a longer one leaves threads idle.
@@ -32,16 +50,16 @@ pub const reach_bytes = 512 << 10;
 
 /// The text is parsed in chunks, between which a meta-block may end.
 const chunk_bytes = 16 << 10;
-pub const min_meta_block_bytes = chunk_bytes;
+pub const min_meta_block_bytes = chunk_bytes / 2;
 pub const max_header_bytes = MetaBlock.max_header_bytes;
 /// A meta-block ends once it has so many commands and literals. Fewer pay for their codes too often, and more
 /// adapt too slowly. It goes on to twice as many rather than leave a short one at the end.
 const meta_block_symbols = 32_000;
-const max_symbols = 2 * meta_block_symbols + chunk_bytes + 1;
+const max_symbols = 2 * meta_block_symbols + chunk_bytes + Parser.max_overshoot;
 
-pub fn workingBytes(history_bytes: usize, most_segment_bytes: usize) usize {
+pub fn workingBytes(effort: Effort, history_bytes: usize, most_segment_bytes: usize) usize {
     const per_symbol = @max(Commands.bytes_per_literal + MetaBlock.bytes_per_literal, @sizeOf(Commands.Command));
-    const parser_bytes = @max(Lazy.workingBytes(chunk_bytes), Quick.workingBytes(.usual, chunk_bytes));
+    const parser_bytes = Parser.workingBytes(effort.parser, chunk_bytes);
     const is_far = history_bytes > history.long_dictionary_bytes;
     const repeat_bytes = if (is_far) long_repeats.workingBytes(history_bytes + most_segment_bytes) else 0;
     return @sizeOf(MetaBlock) + 2 * per_symbol * max_symbols + parser_bytes + repeat_bytes;
@@ -56,14 +74,14 @@ pub fn encode(
     effort: Effort,
 ) codec.Error!void {
     const length = whole.text.len - whole.start;
-    const tables = try PrefixTables.of(allocator, segment.preset, whole.text.len, whole.window);
     var view: history.View = try .init(allocator, segment, @min(length, chunk_bytes), .{
         .window = whole.window,
         .reach = reach_bytes,
         .is_exact = false,
-        .is_indexed = tables != null,
-        .repeats_from_text = history.never,
-        .repeats_from_history = if (whole.dictionaryEnd() > history.long_dictionary_bytes) 0 else reach_bytes,
+        .is_indexed = Parser.isIndexed(segment),
+        .repeats_from_text = if (effort.looks_far) 2 * reach_bytes else history.never,
+        .repeats_from_history = reach_bytes,
+        .version_bytes = whole.dictionaryEnd(),
     });
     defer view.deinit(allocator);
     const task = view.task;
@@ -77,38 +95,34 @@ pub fn encode(
     const meta_block: *MetaBlock = try .create(arena, max_literals);
     var commands: Commands = undefined;
     try commands.init(arena, &source, max_literals, @min(length / 2 + 1, max_symbols));
-    const quick_effort: Quick.Effort = if (effort == .least) .fastest else .usual;
-    var parser: union(enum) { quick: Quick, lazy: Lazy } = switch (effort) {
-        .with_words => .{ .lazy = try .init(arena, &source, task.first, task.chunk_bytes, task.long_repeats) },
-        else => .{ .quick = try .init(arena, task, quick_effort) },
-    };
-    switch (parser) {
-        inline else => |*each| each.dictionary = tables,
-    }
+    if (segment.carriedDistances()) |latest| commands.ring.distances = latest;
+    var parser: Parser = try .init(allocator, arena, segment, task, effort.parser);
+    const word_bytes: usize = if (source.reachesWords()) @intCast(effort.words_until -| source.offset) else 0;
 
     var ring = commands.ring;
     var start = source.start;
     while (start < text.len) {
         try watch.check();
-        var end = @min(start + chunk_bytes, text.len);
-        const sequences = switch (parser) {
-            .quick => |*quick| quick.parse(start, end, commands.ring.distances[0..2].*),
-            .lazy => |*lazy| lazy.parse(start, end),
-        };
-        if (effort == .least) commands.add(false, start, sequences) else commands.add(true, start, sequences);
+        var end = parser.openEnd(start, chunk_bytes);
+        const latest = commands.ring.distances[0];
+        const range: Parser.Range = .{ .start = start, .end = end, .is_open = true, .latest = latest };
+        const has_words = start < source.start + word_bytes;
+        const sequences = if (has_words) parser.parse(range, Words.of(&source)) else parser.parse(range, {});
+        if (effort.has_contexts) commands.add(true, start, sequences) else commands.add(false, start, sequences);
         end = @max(end, commands.end);
         start = end;
         if (!isTimeToWrite(&commands, end)) continue;
 
         commands.finish(end);
         const is_last = source.is_last and end == text.len;
-        if (!meta_block.write(writer, &commands, effort != .least, is_last)) {
+        if (!meta_block.write(writer, &commands, effort.has_contexts, is_last)) {
             frame.writeStored(writer, text[commands.start..end], is_last);
             commands.ring = ring;
         }
         ring = commands.ring;
         commands.restart();
     }
+    if (segment.carry) |carry| carry.latest = ring.distances;
 }
 
 fn isTimeToWrite(commands: *const Commands, end: usize) bool {

@@ -3,6 +3,8 @@
 
 const std = @import("std");
 const simd = @import("base").simd;
+const Parser = @import("lz").fast.Parser;
+const Source = @import("../source.zig");
 const transforms = @import("../transforms.zig");
 const words = @import("../words.zig");
 const Word = @import("sequence.zig").Word;
@@ -26,13 +28,13 @@ const Entry = packed struct(u16) { index: u11, length: u5 };
 /// The bit in which a capital differs from its small letter.
 const case_bit = 0x20;
 /// `find` reads so many bytes.
-pub const lookahead_bytes = words.max_length + 2;
+const lookahead_bytes = words.max_length + 2;
 
 var shared: WordTable = std.mem.zeroes(WordTable);
 var state: std.atomic.Value(enum(u8) { empty, filling, ready }) = .init(.empty);
 
 /// The first call fills the table. That takes a tenth of a millisecond, and keeps 128 KB out of the binaries.
-pub fn get() *const WordTable {
+fn get() *const WordTable {
     while (state.load(.acquire) != .ready) {
         if (state.cmpxchgStrong(.empty, .filling, .acquire, .monotonic) == null) {
             shared.fill();
@@ -104,11 +106,43 @@ const dressing = table: {
     break :table numbers;
 };
 
+/// The words of a text, as the parser asks for them.
+pub const Finder = struct {
+    table: *const WordTable,
+    source: *const Source,
+
+    /// Without the extra bits of the distance.
+    const price = 8 * Parser.bit;
+
+    pub fn of(source: *const Source) Finder {
+        return .{ .table = .get(), .source = source };
+    }
+
+    /// Near the end of the text, the word may go on beyond it.
+    pub inline fn find(finder: Finder, position: usize) ?Parser.Word {
+        const rest = finder.source.text[position..];
+        const found = if (rest.len >= lookahead_bytes) finder.table.find(rest.ptr) else finder.table.findAtEnd(rest);
+        if (found.length == 0) return null;
+        const extra_bits = std.math.log2_int(u32, finder.source.firstWordDistance(position) + found.word.address);
+        return .{
+            .length = found.length,
+            .distance = @bitCast(found.word),
+            .price = price + Parser.bit * @as(i32, extra_bits),
+        };
+    }
+};
+
+noinline fn findAtEnd(table: *const WordTable, rest: []const u8) Found {
+    var padded: [lookahead_bytes]u8 = @splat(0);
+    @memcpy(padded[0..rest.len], rest);
+    return table.find(&padded);
+}
+
 /// `length` is 0 if there is no word.
-pub const Found = struct { word: Word = undefined, length: u32 = 0 };
+const Found = struct { word: Word = undefined, length: u32 = 0 };
 
 /// The longest word that `start` begins with, of those that the table holds.
-pub inline fn find(table: *const WordTable, start: [*]const u8) Found {
+inline fn find(table: *const WordTable, start: [*]const u8) Found {
     const has_space = start[0] == ' ';
     const text = start + @intFromBool(has_space);
     const bit = hash(words.min_length, filter_bits, simd.load(u64, text));

@@ -1,10 +1,10 @@
-//! The schedule of passes for each of levels 4 to 9.
+//! The schedule of passes for each of levels 5 to 9.
 
 const Fitter = @import("fitter.zig");
 const Pass = @import("optimizer.zig").Pass;
 const Parser = @import("parser.zig");
 
-pub const first = 4;
+pub const first = 5;
 
 pub fn passesOf(level: usize) []const Pass {
     return schedules[level - first];
@@ -50,7 +50,6 @@ const thorough = patient ++ [_]Pass{
 };
 
 const schedules = [_][]const Pass{
-    &.{ .{ .parser = null, .fitter = split_quickly }, for_words, for_short_codes },
     &(opening ++ [_]Pass{.{ .parser = quick, .fitter = split }}),
     &(opening ++ [_]Pass{for_words} ++ usual),
     &(patient ++ [_]Pass{
