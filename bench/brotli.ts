@@ -101,7 +101,13 @@ async function pieces(rivals: Record<string, string>, rounds: number): Promise<s
 }
 
 export async function brotliFast(): Promise<string> {
-  const rivals = { "Sufflate 1": "-q 1", "Sufflate 2": "-q 4", "Sufflate 3": "-q 5", "wasm 3": "-q 5" };
+  const rivals = {
+    "Sufflate 1": "-q 1",
+    "Sufflate 2": "-q 4",
+    "Sufflate 3": "-q 5",
+    "Sufflate 4": "-q 9",
+    "wasm 3": "-q 5",
+  };
   const files = corpus("web");
   const results = await measureEach(files, namesIn(rivals), 9);
   return [
@@ -113,7 +119,6 @@ export async function brotliFast(): Promise<string> {
 
 export async function brotliWeb(): Promise<string> {
   const rivals = {
-    "Sufflate 4": "-q 10",
     ...Object.fromEntries([5, 6, 7, 8, 9].map((level) => [`Sufflate ${level}`, "-q 11"])),
     "wasm 6": "-q 11",
   };

@@ -71,7 +71,7 @@ async function costOf(bodies: Uint8Array<ArrayBuffer>[], level: number): Promise
     results.forEach((result, index) => requireSame(brotliDecompressSync(result), bodies[index]));
     return sum(results.map(({ length }) => length));
   }
-  const { seconds, summary } = (await race({ ours }, { check, rounds: level <= 3 ? 20 : 3 })).ours;
+  const { seconds, summary } = (await race({ ours }, { check, rounds: level <= 4 ? 20 : 3 })).ours;
   const saving = 100 - 100 * summary! / sum(bodies.map((body) => gzipSync(body).length));
   return { length: bodies[0].length, milliseconds: 1000 * seconds / bodies.length, saving };
 }

@@ -14,6 +14,7 @@ import { generalized, repeats, symbolPrefixes } from "./collections.ts";
 import { projectPath } from "./corpus.ts";
 import { prepared, training } from "./dictionary.ts";
 import { edgeCosts, endurance } from "./edge.ts";
+import { flushes } from "./flushes.ts";
 import { gunzip, gzipLarge, gzipWeb } from "./gzip.ts";
 import { headlines } from "./headlines.ts";
 import { httpCosts, httpLevels, httpLoad } from "./http.ts";
@@ -69,6 +70,7 @@ const sections: Record<string, () => string | Promise<string>> = {
   "zstd-delta": zstdDeltas,
   "unzstd": unzstd,
   "web-plot": webPlot,
+  "flushes": flushes,
   "threads": twoThreads,
   "pieces": smallPieces,
   "kinds": kindsOfData,

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import zlib from "node:zlib";
 import { compress, decompress } from "../mod.ts";
 import { assertSameBytes } from "./support/helpers.ts";
-import { seeded } from "./support/samples.ts";
+import { concat, edited, noise, seeded } from "./support/samples.ts";
 
 const random = seeded(17);
 const sparse = new Uint8Array(200_000);
@@ -20,4 +21,21 @@ test("on tables of numbers and on sparse data, no level is 1% larger than the on
       assert.ok(sizes.every((size, i) => i === 0 || size <= 1.01 * sizes[i - 1]), `${name}, ${format}: ${sizes}`);
     }
   }
+});
+
+test("on regular data, level 3 is at most 5% larger than node:zlib's gzip 6 and brotli 5", () => {
+  const gradient = Uint8Array.from({ length: 90_000 }, (_, i) => [(i / 3) % 300 * 0.85, i / 900, 128][i % 3]);
+  const params = { [zlib.constants.BROTLI_PARAM_QUALITY]: 5 };
+  for (const [name, text] of Object.entries({ counter, table, gradient })) {
+    const peers = { gzip: zlib.gzipSync(text), brotli: zlib.brotliCompressSync(text, { params }) };
+    for (const [format, peer] of Object.entries(peers)) {
+      const { length } = compress(text, format, { level: 3 });
+      assert.ok(length <= 1.05 * peer.length, `${name}, ${format}: ${length} against ${peer.length}`);
+    }
+  }
+});
+
+test("brotli's level 3 finds a repeat from megabytes back", () => {
+  const first = noise(1_500_000);
+  assert.ok(compress(concat(first, edited(first, 50)), "brotli", { level: 3 }).length < 1.01 * first.length);
 });

@@ -20,7 +20,7 @@ export type { Format };
  * ```
  */
 export interface CompressOptions extends ThreadOptions {
-  /** From 1 to 9; the default is 6. Levels 1 to 3 are fast (for zstd, 1 to 4), and the rest parse optimally. */
+  /** From 1 to 9; the default is 6. Levels 1 to 4 are fast (for gzip, 1 to 3), and the rest parse optimally. */
   level?: number;
   /**
    * Bytes that matches may refer to, such as an older version, which the decoder needs too. Not for gzip or sfl. For

@@ -27,7 +27,8 @@ pub noinline fn best(matches: *const Matches, start: usize, latest: u32, last_be
     var least: usize = max_differing;
     if (latest -% 1 < reach) least = @min(least, differing(here, latest));
     if (least < min_differing) return latest;
-    for ([_][]const u32{ &strides, &.{last_best}, matches.distances[1..][0..@min(candidates, matches.count)] }) |distances| {
+    const found = matches.distances[1..][0..@min(candidates, matches.count)];
+    for ([_][]const u32{ &strides, &.{last_best}, found }) |distances| {
         for (distances) |distance| {
             if (distance -% 1 >= reach) continue;
             const count = differing(here, distance);

@@ -1,4 +1,4 @@
-//! Levels 4 to 9: finds all matches of a segment, and has the optimizer code one meta-block after another.
+//! Levels 5 to 9: finds all matches of a segment, and has the optimizer code one meta-block after another.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;

@@ -1,0 +1,31 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import zlib from "node:zlib";
+import { decompress } from "../mod.ts";
+import { events, flushed, flushedByZlib } from "./support/events.ts";
+import { assertSameBytes } from "./support/helpers.ts";
+import { concat, edited, prose } from "./support/samples.ts";
+
+test("with a flush after each small event, level 3 is no larger than node:zlib", async () => {
+  const all = events(1500);
+  for (const [format, unpack] of [["gzip", zlib.gunzipSync], ["brotli", zlib.brotliDecompressSync]]) {
+    const [ours, theirs] = [await flushed(all, format, { level: 3 }), await flushedByZlib(all, format)];
+    assertSameBytes(unpack(ours), concat(...all));
+    assert.ok(ours.length <= theirs.length, `${format}: ${ours.length} against ${theirs.length}`);
+  }
+});
+
+test("flushes of any sizes give the same bytes on any threads, while history is dropped", async () => {
+  const text = prose(30_000);
+  const all = [70, 30_000, 5, 2_300_000, 70, 1 << 20, 300, 100_000, 70, 70].map((length, seed) =>
+    edited(concat(...Array(Math.ceil(length / text.length)).fill(text)).subarray(0, length), length >> 8, seed + 1)
+  );
+  for (const format of ["gzip", "brotli", "zstd"]) {
+    for (const options of [{ level: 1 }, { level: 3, windowSize: 1 << 15 }, { level: 3, dictionary: text }]) {
+      if (options.dictionary && format === "gzip") continue;
+      const alone = await flushed(all, format, { ...options, threads: 1 });
+      assertSameBytes(decompress(alone, { format, dictionary: options.dictionary }), concat(...all));
+      assertSameBytes(await flushed(all, format, { ...options, threads: 3 }), alone);
+    }
+  }
+});
