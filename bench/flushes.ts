@@ -1,12 +1,13 @@
 /** A stream of small events with a flush after each, against `node:zlib`. */
 
+import { Buffer } from "node:buffer";
 import { decompress } from "../mod.ts";
-import { events, flushed, flushedByZlib } from "../tests/support/events.ts";
-import { concat } from "../tests/support/samples.ts";
+import { corpus } from "./corpus.ts";
+import { events, flushed, flushedByZlib } from "./events.ts";
 import { count, decimal, race, requireSame, table } from "./measure.ts";
 
 export async function flushes(): Promise<string> {
-  const all = events(1500);
+  const all = events(corpus("large").find(({ name }) => name === "english")!.bytes.subarray(2e6, 2.1e6), 1500);
   const rows = [];
   for (const [format, peer] of [["gzip", "gzip 6"], ["brotli", "brotli 5"]] as const) {
     const { ours, theirs } = await race({
@@ -14,7 +15,7 @@ export async function flushes(): Promise<string> {
       theirs: () => flushedByZlib(all, format),
     }, {
       check(packed: Uint8Array) {
-        requireSame(decompress(packed, { format }), concat(...all));
+        requireSame(decompress(packed, { format }), Buffer.concat(all));
         return packed.length;
       },
       rounds: 15,

@@ -2,12 +2,12 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import zlib from "node:zlib";
 import { decompress } from "../mod.ts";
-import { events, flushed, flushedByZlib } from "./support/events.ts";
+import { events, flushed, flushedByZlib } from "../bench/events.ts";
 import { assertSameBytes } from "./support/helpers.ts";
 import { concat, edited, prose } from "./support/samples.ts";
 
 test("with a flush after each small event, level 3 is no larger than node:zlib", async () => {
-  const all = events(1500);
+  const all = events(prose(30_000), 1500);
   for (const [format, unpack] of [["gzip", zlib.gunzipSync], ["brotli", zlib.brotliDecompressSync]]) {
     const [ours, theirs] = [await flushed(all, format, { level: 3 }), await flushedByZlib(all, format)];
     assertSameBytes(unpack(ours), concat(...all));

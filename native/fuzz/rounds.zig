@@ -58,14 +58,14 @@ test "damaged files are refused or read, within bounds and with no leak" {
 
 /// The CRC-32 of each target's sample files. A change to an encoder's choices changes its sum: put in the new one.
 const sums = .{
-    .gzip = 0x0049d0b3,
-    .deflate = 0x54f0f89c,
-    .deflate_raw = 0x2faeb648,
-    .zstd = 0xdb6933de,
-    .brotli = 0x9982c51b,
+    .gzip = 0xbc2f444f,
+    .deflate = 0x07b7754a,
+    .deflate_raw = 0x239213aa,
+    .zstd = 0x4da5734d,
+    .brotli = 0xeb8ba0cb,
     .sfl = 0xf016d109,
     .sfi = 0xeb72eb06,
-    .sfw = 0xab9ea3b2,
+    .sfw = 0x7172db90,
 };
 
 test "every CPU makes the same files" {

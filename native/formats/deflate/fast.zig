@@ -14,7 +14,11 @@ const Token = format.Token;
 
 pub const Effort = Parser.Effort;
 pub const efforts = [_]Effort{
-    .{ .tables = .{ .sampling = .peaks, .prefixes = &.{7}, .bits = 13 }, .max_repeat_distance = near },
+    .{
+        .tables = .{ .sampling = .peaks, .prefixes = &.{7}, .bits = 13 },
+        .short_tables = .{ .sampling = .rises, .prefixes = &.{5}, .bits = 13 },
+        .max_repeat_distance = near,
+    },
     .{ .tables = .{ .prefixes = &.{4}, .bits = 15 }, .max_repeat_distance = near },
     .{
         .tables = .{ .prefixes = &.{ 4, 8 }, .bits = 15 },

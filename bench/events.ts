@@ -1,19 +1,22 @@
 /** Streams of small events, with a flush after each, as a chat model's answer has. */
 
+import { Buffer } from "node:buffer";
 import zlib from "node:zlib";
-import { CompressStream } from "../../mod.ts";
-import { bytesOf, concat, prose } from "./samples.ts";
+import { CompressStream, type CompressStreamOptions } from "../mod.ts";
 
-/** Server-sent events of about 70 bytes. */
-export function events(count: number): Uint8Array[] {
-  const words = new TextDecoder().decode(prose(20 * count)).match(/\w+/g)!;
-  return Array.from(
-    { length: count },
-    (_, index) => bytesOf(`data: {"id":"chat-9x7Qa","index":${index},"delta":{"content":" ${words[index]}"}}\n\n`),
+/** Server-sent events of about 70 bytes, one for each of the first words of `text`. */
+export function events(text: Uint8Array, count: number): Uint8Array[] {
+  const words = new TextDecoder().decode(text).match(/[A-Za-z]+/g)!.slice(0, count);
+  return words.map((word, index) =>
+    Buffer.from(`data: {"id":"chat-9x7Qa","index":${index},"delta":{"content":" ${word}"}}\n\n`)
   );
 }
 
-export async function flushed(all: Uint8Array[], format: "gzip" | "brotli" | "zstd", options: object) {
+export async function flushed(
+  all: Uint8Array[],
+  format: "gzip" | "brotli" | "zstd",
+  options: CompressStreamOptions,
+): Promise<Uint8Array> {
   const stream = new CompressStream(format, options);
   const packed = Array.fromAsync(stream.readable);
   const writer = stream.writable.getWriter();
@@ -22,11 +25,11 @@ export async function flushed(all: Uint8Array[], format: "gzip" | "brotli" | "zs
     await stream.flush();
   }
   await writer.close();
-  return concat(...await packed);
+  return Buffer.concat(await packed);
 }
 
 /** With gzip's level 6, or brotli's quality 5. */
-export async function flushedByZlib(all: Uint8Array[], format: "gzip" | "brotli") {
+export async function flushedByZlib(all: Uint8Array[], format: "gzip" | "brotli"): Promise<Uint8Array> {
   const { BROTLI_OPERATION_FLUSH, BROTLI_PARAM_QUALITY, Z_SYNC_FLUSH } = zlib.constants;
   const isGzip = format === "gzip";
   const stream = isGzip ? zlib.createGzip() : zlib.createBrotliCompress({ params: { [BROTLI_PARAM_QUALITY]: 5 } });
@@ -37,5 +40,5 @@ export async function flushedByZlib(all: Uint8Array[], format: "gzip" | "brotli"
     await new Promise<void>((done) => stream.flush(isGzip ? Z_SYNC_FLUSH : BROTLI_OPERATION_FLUSH, done));
   }
   await new Promise((done) => stream.on("end", done).end());
-  return concat(...parts);
+  return Buffer.concat(parts);
 }
