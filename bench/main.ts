@@ -77,6 +77,7 @@ const sections: Record<string, () => string | Promise<string>> = {
   "train": training,
   "dictionary": prepared,
   "sfl": sfl,
+  "sfl-sizes": async () => (await tablesOf("sfl")).split("\n\n")[0],
   "kanzi": kanzi,
   "sfl-memory": sflMemory,
   "precompress": precompressSite,
