@@ -58,11 +58,11 @@ test "damaged files are refused or read, within bounds and with no leak" {
 
 /// The CRC-32 of each target's sample files. A change to an encoder's choices changes its sum: put in the new one.
 const sums = .{
-    .gzip = 0xbc2f444f,
-    .deflate = 0x07b7754a,
-    .deflate_raw = 0x239213aa,
-    .zstd = 0x4da5734d,
-    .brotli = 0xeb8ba0cb,
+    .gzip = 0x1316bc95,
+    .deflate = 0x7b37fe7d,
+    .deflate_raw = 0x361eb552,
+    .zstd = 0x23ad2ceb,
+    .brotli = 0x70a6c7f1,
     .sfl = 0xf016d109,
     .sfi = 0xeb72eb06,
     .sfw = 0x7172db90,

@@ -16,7 +16,7 @@ pub const Effort = Parser.Effort;
 pub const efforts = [_]Effort{
     .{
         .tables = .{ .sampling = .peaks, .prefixes = &.{7}, .bits = 13 },
-        .short_tables = .{ .sampling = .rises, .prefixes = &.{5}, .bits = 13 },
+        .short_tables = .{ .sampling = .peaks, .prefixes = &.{6}, .bits = 13 },
         .max_repeat_distance = near,
     },
     .{ .tables = .{ .prefixes = &.{4}, .bits = 15 }, .max_repeat_distance = near },

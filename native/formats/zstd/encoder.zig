@@ -48,11 +48,10 @@ const Level = struct {
 const levels = [9]Level{
     .quick(1, .{
         .tables = .{ .sampling = .peaks, .prefixes = &.{8}, .bits = 16 },
-        .short_tables = .{ .sampling = .rises, .prefixes = &.{5}, .bits = 14 },
+        .short_tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 14 },
     }),
     .quick(1, .{
         .tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 16 },
-        .short_tables = .{ .prefixes = &.{5}, .bits = 15 },
     }),
     .quick(4, .{
         .tables = .{ .prefixes = &.{5}, .bits = 16 },

@@ -39,11 +39,10 @@ pub const Effort = struct {
 pub const efforts = [_]Effort{
     .{ .parser = .{
         .tables = .{ .sampling = .peaks, .prefixes = &.{7}, .bits = 15 },
-        .short_tables = .{ .sampling = .rises, .prefixes = &.{5}, .bits = 14 },
+        .short_tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 14 },
     }, .has_contexts = false },
     .{ .parser = .{
         .tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 17 },
-        .short_tables = .{ .prefixes = &.{5}, .bits = 15 },
     } },
     .thorough(.{ .sampling = .rises, .prefixes = &.{ 4, 8 }, .bits = 16 }, 16 << 10),
     .thorough(.{ .prefixes = &.{ 4, 8 }, .bits = 17 }, 64 << 10),
