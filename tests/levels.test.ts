@@ -23,7 +23,9 @@ test("on tables of numbers and on sparse data, no level is 1% larger than the on
   }
 });
 
-test("on regular data, level 3 is at most 5% larger than node:zlib's gzip 6 and brotli 5", () => {
+const withReferences = { skip: "Bun" in globalThis && "Bun's node:zlib has codecs of its own" };
+
+test("on regular data, level 3 is at most 5% larger than zlib 6 and libbrotli 5", withReferences, () => {
   const gradient = Uint8Array.from({ length: 90_000 }, (_, i) => [(i / 3) % 300 * 0.85, i / 900, 128][i % 3]);
   const params = { [zlib.constants.BROTLI_PARAM_QUALITY]: 5 };
   for (const [name, text] of Object.entries({ counter, table, gradient })) {

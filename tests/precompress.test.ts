@@ -34,7 +34,9 @@ cliTest("a site gets the outputs that are smaller, and nothing else changes", { 
 
 cliTest("a second run redoes what changed by content, and removes what no longer belongs", site, async (t) => {
   const run = (options) => precompress(t.path("."), { level: 2, ...options });
-  const inodes = () => OUTPUTS.map((name) => `${fs.statSync(t.path(name)).ino} ${fs.statSync(t.path(name)).ctimeMs}`);
+  // An inode may be used again, and Deno gives `ctimeMs` in whole seconds.
+  const identity = ({ ino, ctimeMs, birthtimeMs }) => `${ino} ${ctimeMs} ${birthtimeMs}`;
+  const inodes = () => OUTPUTS.map((name) => identity(fs.statSync(t.path(name))));
   const rewrite = (name, bytes) => (fs.writeFileSync(t.path(name), bytes), fs.utimesSync(t.path(name), 1e9, 1e9));
   rewrite("app.js", text);
   const first = await run();

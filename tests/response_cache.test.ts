@@ -152,7 +152,7 @@ test("a source may reuse its buffer between chunks", async () => {
 
 test("on wasm, a long body leaves turns for the event loop and for short bodies", async () => {
   const text = prose(1 << 20);
-  const options = { cache: memoryCache(), cacheLevel: 4 };
+  const options = { cache: memoryCache(), cacheLevel: 5 };
   let isDone = false;
   const long = compressOnWasm(ask(), answer(SHARED, text), options).finally(() => isDone = true);
   await pause(5);

@@ -30,7 +30,8 @@ const jobs = new Map<string, Job>();
 /** Differs if any file has been added, removed or changed. */
 export function stateOf(directory: string): string {
   const files = listFiles([directory], true, () => {}, ({ path }) => !path.endsWith(".git"));
-  return files.map(({ path, stats }) => `${path} ${stats?.size} ${stats?.ctimeMs}`).join("\n");
+  // Deno gives `ctimeMs` in whole seconds.
+  return files.map(({ path, stats }) => `${path} ${stats?.size} ${stats?.mtimeMs} ${stats?.ctimeMs}`).join("\n");
 }
 
 export function precompressAtExit(directory: string, job: Job): void {

@@ -69,11 +69,11 @@ async function assertCli(directory, command) {
 test("the files for JSR run from a server", async (context) => {
   const { stderr } = await run(root, [deno, "publish", "--dry-run", "--allow-dirty"]);
   const paths = [...stderr.matchAll(/(file:\S+) \(/g)].map(([, url]) => fileURLToPath(url));
-  // JSR allows 20 MB. Only the host's library need be built here, so each of the others counts as that one.
+  // JSR allows 20 MB. A library that is not built here counts as the largest that is.
   const isLibrary = (path) => Object.keys(platforms).includes(basename(path, ".ts"));
   const sizeOf = (list) => list.reduce((total, path) => total + fs.statSync(path).size, 0);
   const library = Math.max(...paths.filter(isLibrary).map((path) => sizeOf([path])));
-  const size = sizeOf(paths.filter((path) => !isLibrary(path))) + Object.keys(platforms).length * library;
+  const size = sizeOf(paths) + (Object.keys(platforms).length - paths.filter(isLibrary).length) * library;
   assert.ok(size < 20e6, `the package may reach ${size} bytes`);
   const files = new Map(paths.map((path) => [`/${relative(root, path)}`, fs.readFileSync(path, "utf8")]));
   // Another platform's library, which must not be loaded.

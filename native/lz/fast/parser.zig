@@ -133,8 +133,8 @@ pub const Range = struct {
 };
 
 /// Parses a range that follows what was parsed before. `words` is as for `Walk.explore`. The result is valid until the
-/// next call.
-pub fn parse(parser: *Parser, range: Range, words: anytype) []Sequence {
+/// next call. Its arrays take 110 KB of stack, which must not join the frame that calls an optimal parser.
+pub noinline fn parse(parser: *Parser, range: Range, words: anytype) []Sequence {
     const text = if (range.is_open) parser.text else parser.text[0..range.end];
     var walk: Walk = .{
         .anchor = range.start,

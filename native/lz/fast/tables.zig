@@ -59,7 +59,7 @@ pub fn deinit(tables: Tables, allocator: Allocator) void {
     allocator.free(tables.cells);
 }
 
-pub fn enter(tables: Tables, text: []const u8, start: usize, end: usize) void {
+pub noinline fn enter(tables: Tables, text: []const u8, start: usize, end: usize) void {
     var batch: Batch = undefined;
     var keys: Keys = undefined;
     var from = start;
