@@ -193,9 +193,11 @@ const Batch = struct {
         var scope: parallel.Scope = undefined;
         scope.open();
         defer scope.close();
+        const allocator = batch.allocator;
         const out = batch.out[index * encoder.segmentBound(size) ..];
         const filled = switch (encoder.format) {
-            inline else => |*each| each.encode(batch.allocator, segment, out),
+            // Inlined, the stack frames of all formats would add up, and a thread may have only 512 KiB.
+            inline else => |*each| @call(.never_inline, @TypeOf(each.*).encode, .{ each, allocator, segment, out }),
         };
         batch.results[index] = if (filled) |length| out[0..length] else |fault| fault;
     }

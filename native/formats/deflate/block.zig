@@ -95,7 +95,13 @@ pub const Plan = struct {
             huffman.encodedBits(counts.bySlot(), plan.slot_lengths[0..format.slots]);
     }
 
-    pub fn write(plan: *const Plan, writer: *BitWriter, tokens: []const Token, bytes: []const u8, is_last: bool) void {
+    pub noinline fn write(
+        plan: *const Plan,
+        writer: *BitWriter,
+        tokens: []const Token,
+        bytes: []const u8,
+        is_last: bool,
+    ) void {
         if (plan.kind == .stored) return writeStored(writer, bytes, is_last);
         const before = writer.*;
         defer std.debug.assert(writer.bitsSince(before) == plan.bits);

@@ -40,7 +40,13 @@ pub fn workingBytes(effort: Effort) usize {
 }
 
 /// Returns the tokens, which are at the front of `out`.
-pub fn parse(allocator: Allocator, segment: Segment, window: u32, effort: Effort, out: []Token) watch.Error![]Token {
+pub noinline fn parse(
+    allocator: Allocator,
+    segment: Segment,
+    window: u32,
+    effort: Effort,
+    out: []Token,
+) watch.Error![]Token {
     var scratch: Scratch = .{ .child = allocator };
     defer scratch.deinit();
     var view: history.View = try .init(allocator, segment, range_bytes, .{

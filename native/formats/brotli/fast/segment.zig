@@ -71,7 +71,7 @@ pub fn workingBytes(effort: Effort, history_bytes: usize, most_segment_bytes: us
 }
 
 /// The segment must not be empty.
-pub fn encode(
+pub noinline fn encode(
     allocator: Allocator,
     writer: *BitWriter,
     whole: Source,
