@@ -72,6 +72,8 @@ fn library(b: *std.Build, query: Target.Query, only_avx2: bool) *std.Build.Step.
     var avx2 = query;
     avx2.cpu_model = .{ .explicit = &Target.x86.cpu.x86_64_v3 };
     avx2.cpu_features_add = Target.x86.featureSet(&.{.pclmul});
+    // These ask for an extra instruction before each count of bits, which only Intel's CPUs before 2019 gain by.
+    avx2.cpu_features_sub = Target.x86.featureSet(&.{ .false_deps_popcnt, .false_deps_lzcnt_tzcnt });
 
     const module = kernels(b, "abi/full.zig", .ReleaseFast, if (is_x86 and only_avx2) avx2 else portable(b, query));
     if (is_x86 and !only_avx2) {

@@ -26,6 +26,7 @@ pub const zstd = struct {
 test {
     _ = @import("brotli/context.zig");
     _ = @import("brotli/fast/distances.zig");
+    _ = @import("brotli/fast/lengths.zig");
     _ = @import("brotli/format.zig");
     _ = @import("brotli/optimal/tests.zig");
     _ = @import("brotli/optimal/word_index.zig");

@@ -58,14 +58,14 @@ test "damaged files are refused or read, within bounds and with no leak" {
 
 /// The CRC-32 of each target's sample files. A change to an encoder's choices changes its sum: put in the new one.
 const sums = .{
-    .gzip = 0x1316bc95,
-    .deflate = 0x7b37fe7d,
-    .deflate_raw = 0x361eb552,
-    .zstd = 0x23ad2ceb,
-    .brotli = 0x70a6c7f1,
+    .gzip = 0x14937663,
+    .deflate = 0xd433402f,
+    .deflate_raw = 0xcd526a73,
+    .zstd = 0xf4f4e184,
+    .brotli = 0x7440b103,
     .sfl = 0xf016d109,
     .sfi = 0xeb72eb06,
-    .sfw = 0x7172db90,
+    .sfw = 0xd0b895f4,
 };
 
 test "every CPU makes the same files" {

@@ -12,7 +12,9 @@ pub const dictionary = struct {
 };
 pub const fast = struct {
     pub const Carry = @import("fast/carry.zig");
+    pub const Copies = @import("fast/copies.zig");
     pub const Parser = @import("fast/parser.zig");
+    pub const Recent = @import("fast/recent.zig").Recent;
 };
 pub const match = struct {
     pub const Finder = @import("match/finder.zig");

@@ -11,8 +11,9 @@ count: u32 = 0,
 
 /// Bytes past the end of the output that may be overwritten.
 pub const slack = 8;
+/// Between two calls of `flush`.
+pub const max_added_bits = 56;
 
-/// At most 56 bits may be added between two calls of `flush`.
 pub inline fn add(writer: *BitWriter, bits: u64, count: u32) void {
     assert(writer.count + count < 64);
     writer.pending |= bits << @intCast(writer.count);

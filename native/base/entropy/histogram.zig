@@ -1,7 +1,7 @@
 //! Symbol counts.
 
+const lanes = @import("../vectors/lanes.zig");
 const parallel = @import("../threads/parallel.zig");
-const simd = @import("../vectors/simd.zig");
 
 pub fn ofBytes(bytes: []const u8) [256]u32 {
     if (bytes.len < 256) {
@@ -13,12 +13,11 @@ pub fn ofBytes(bytes: []const u8) [256]u32 {
     // Several tables, so that a run of one byte does not wait on its own counter.
     var tables: [4][256]u32 = @splat(@splat(0));
     var i: usize = 0;
-    while (i + 8 <= bytes.len) : (i += 8) {
-        const word = simd.load(u64, bytes.ptr + i);
-        inline for (0..8) |lane| tables[lane % 4][@as(u8, @truncate(word >> 8 * lane))] += 1;
-    }
+    while (i + 8 <= bytes.len) : (i += 8) inline for (0..8) |k| {
+        tables[k % tables.len][bytes[i + k]] += 1;
+    };
     for (bytes[i..]) |byte| tables[0][byte] += 1;
-    for (&tables[0], tables[1], tables[2], tables[3]) |*count, a, b, c| count.* += a + b + c;
+    for (tables[1..]) |*table| combine(.add, &tables[0], table);
     return tables[0];
 }
 
@@ -56,8 +55,11 @@ pub fn combine(comptime operation: enum { add, subtract }, counts: anytype, othe
     }
 }
 
-pub fn total(counts: []const u32) u32 {
-    var sum: u32 = 0;
-    for (counts) |count| sum += count;
+pub inline fn total(counts: []const u32) u32 {
+    const whole = counts.len / lanes.count * lanes.count;
+    var sums = lanes.all(0);
+    for (0..whole / lanes.count) |i| sums += lanes.load(counts.ptr + i * lanes.count);
+    var sum = @reduce(.Add, sums);
+    for (counts[whole..]) |count| sum += count;
     return sum;
 }

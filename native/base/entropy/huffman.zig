@@ -1,124 +1,198 @@
 //! Optimal prefix codes with a limit on their length.
 //!
 //! Huffman's own construction is tried first, as it is several times faster and mostly within the
-//! limit. Otherwise package-merge (Larmore and Hirschberg, 1990) gives the best code that is.
+//! limit. Otherwise package-merge (Larmore and Hirschberg, 1990) gives the best code that is. A quick search only
+//! moves a few of the rarest symbols, as zlib does.
 
 const std = @import("std");
 const assert = std.debug.assert;
-const radix = @import("../vectors/radix.zig");
+const lanes = @import("../vectors/lanes.zig");
+const small_sort = @import("../vectors/small_sort.zig");
 const sparse = @import("sparse.zig");
 
 /// The largest alphabet, which is that of brotli's commands. It sizes only arrays on the stack.
 pub const max_symbols = 704;
 pub const max_length = 15;
 
-const Leaf = struct {
-    /// The count above the symbol, so that ties break the same way everywhere.
-    key: u64,
+pub const Search = enum { quick, exact };
 
-    fn count(leaf: Leaf) u32 {
-        return @intCast(leaf.key >> 16);
-    }
-
-    fn symbol(leaf: Leaf) u16 {
-        return @truncate(leaf.key);
-    }
-};
+/// A sort key is the count above the symbol, so that ties break the same way everywhere.
+const symbol_bits = std.math.log2_int_ceil(usize, max_symbols);
+const max_key_count = (1 << 31 - symbol_bits) - 1;
 
 /// Sets the code length of each symbol: 0 for those that do not occur. The code is always complete,
 /// as decoders demand, so if fewer than two symbols occur, others are given a length too.
-pub fn codeLengths(counts: []const u32, limit: u4, lengths: []u8) void {
+pub fn codeLengths(counts: []const u32, limit: u4, search: Search, lengths: []u8) void {
     assert(2 <= counts.len and counts.len <= max_symbols and lengths.len >= counts.len);
-    var space: [max_symbols]u16 = undefined;
-    const symbols = sparse.used(u32, counts, &space);
-    const used = symbols.len;
-    var buffer: [max_symbols]Leaf = undefined;
-    for (buffer[0..used], symbols) |*leaf, symbol| leaf.* = .{ .key = @as(u64, counts[symbol]) << 16 | symbol };
+    var key_space: [2][max_symbols + small_sort.slack]u32 = undefined;
+    const unsorted = keysOf(counts, &key_space[0]);
+    const used = unsorted.len;
     @memset(lengths, 0);
     if (used < 2) {
         lengths[0] = 1;
-        lengths[if (used == 1) @max(1, buffer[0].symbol()) else 1] = 1;
+        lengths[if (used == 1) @max(1, symbolOf(unsorted[0])) else 1] = 1;
         return;
     }
     assert(used <= @as(usize, 1) << limit);
-    const leaves = buffer[0..used];
-    var scratch: [max_symbols]Leaf = undefined;
-    radix.sort(Leaf, leaves, &scratch);
-    if (!unlimited(leaves, limit, lengths)) packageMerge(leaves, limit, lengths);
+    small_sort.sort(unsorted, &key_space[1]);
+    const keys, const weights = .{ key_space[1][0..used], unsorted };
+    for (weights, keys) |*weight, key| weight.* = counts[symbolOf(key)];
+    var by_length = unlimited(weights, limit);
+    if (excessOf(&by_length, limit) > 0) {
+        if (search == .exact) by_length = packageMerge(weights, limit) else shorten(&by_length, limit);
+    }
+    // The rarest symbols get the longest words.
+    const fill = 32;
+    var in_order: [max_symbols + fill]u8 = undefined;
+    var done: usize = 0;
+    var length: usize = limit;
+    while (done < used) : (length -= 1) {
+        for (0..by_length[length] / fill + 1) |i| in_order[done + i * fill ..][0..fill].* = @splat(@intCast(length));
+        done += by_length[length];
+    }
+    for (keys, in_order[0..used]) |key, own| lengths[symbolOf(key)] = own;
 }
 
-/// Merges from two queues, the leaves and the inner nodes. Returns false if that is over the limit.
-fn unlimited(leaves: []const Leaf, limit: u4, lengths: []u8) bool {
-    var weights: [max_symbols]u32 = undefined;
-    var leaf_parents: [max_symbols]u16 = undefined;
-    var inner_parents: [max_symbols]u16 = undefined;
-    var next_leaf: usize = 0;
-    var next_inner: usize = 0;
-    for (0..leaves.len - 1) |parent| {
-        var weight: u32 = 0;
-        for (0..2) |_| {
-            const has_inner = next_inner < parent;
-            if (next_leaf < leaves.len and (!has_inner or leaves[next_leaf].count() <= weights[next_inner])) {
-                weight += leaves[next_leaf].count();
-                leaf_parents[next_leaf] = @intCast(parent);
-                next_leaf += 1;
-            } else {
-                weight += weights[next_inner];
-                inner_parents[next_inner] = @intCast(parent);
-                next_inner += 1;
-            }
+inline fn symbolOf(key: u32) usize {
+    return key % (1 << symbol_bits);
+}
+
+/// Counts that are too large for a key lose their last bits, which can only swap two that are nearly the same.
+fn keysOf(counts: []const u32, keys: [*]u32) []u32 {
+    var dropped_bits: u5 = 0;
+    while (true) : (dropped_bits += 1) {
+        var used: usize = 0;
+        var seen = lanes.all(0);
+        var i: usize = 0;
+        while (i < counts.len) : (i += lanes.count) {
+            const some = lanes.loadSome(counts[i..]);
+            const is_used = lanes.maskOf(some != lanes.all(0));
+            const symbols = lanes.numbers + lanes.all(@intCast(i));
+            lanes.storeKept(keys + used, some >> @splat(dropped_bits) << @splat(symbol_bits) | symbols, is_used);
+            used += @popCount(is_used);
+            seen |= some;
         }
-        weights[parent] = weight;
+        if (@reduce(.Or, seen) >> dropped_bits <= max_key_count) return keys[0..used];
+    }
+}
+
+/// How many words have each length.
+const ByLength = [max_length + 1]u16;
+
+/// Merges from two queues, the leaves and the inner nodes. Words over the limit count as if they were at it.
+/// `weights` ascend, and two more are written.
+fn unlimited(weights: []u32, limit: u4) ByLength {
+    const none = std.math.maxInt(u32);
+    weights.ptr[weights.len..][0..2].* = @splat(none);
+    var inner: [max_symbols + 2]u32 = undefined;
+    inner[0..2].* = @splat(none);
+    // By inner node: how many inner nodes are the children of earlier ones.
+    var taken_before: [max_symbols]u16 = undefined;
+    var taken: usize = 0;
+    const root = weights.len - 2;
+    for (0..root + 1) |node| {
+        taken_before[node] = @intCast(taken);
+        const leaf, const next_leaf = weights.ptr[2 * node - taken ..][0..2].*;
+        const first, const second = .{ inner[taken], inner[taken + 1] };
+        inner[node] = @min(leaf, second) + @min(next_leaf, first);
+        inner[node + 2] = none;
+        taken += @as(usize, @intFromBool(second < leaf)) + @intFromBool(first < next_leaf);
     }
 
-    var depths: [max_symbols]u8 = undefined;
-    var inner = leaves.len - 2;
-    depths[inner] = 0;
-    while (inner > 0) : (inner -= 1) depths[inner - 1] = depths[inner_parents[inner - 1]] + 1;
-    if (depths[leaf_parents[0]] >= limit) return false;
-    for (leaves, leaf_parents[0..leaves.len]) |leaf, parent| lengths[leaf.symbol()] = depths[parent] + 1;
-    return true;
+    var by_length: ByLength = @splat(0);
+    var level_start = root;
+    var level_size: usize = 1;
+    var depth: usize = 1;
+    while (level_size > 0) : (depth += 1) {
+        const inner_children = level_start - taken_before[level_start];
+        by_length[@min(depth, limit)] += @intCast(2 * level_size - inner_children);
+        level_start -= inner_children;
+        level_size = inner_children;
+    }
+    return by_length;
+}
+
+/// How many more of the longest words there are than a code has room for.
+fn excessOf(by_length: *const ByLength, limit: u4) usize {
+    var sum: usize = 0;
+    for (by_length[1 .. @as(usize, limit) + 1]) |count| sum = 2 * sum + count;
+    return sum - (@as(usize, 1) << limit);
+}
+
+/// Each time, one of the longest words becomes the sibling of the longest that is below the limit.
+fn shorten(by_length: *ByLength, limit: u4) void {
+    for (0..excessOf(by_length, limit)) |_| {
+        var length = limit - 1;
+        while (by_length[length] == 0) length -= 1;
+        by_length[length] -= 1;
+        by_length[length + 1] += 2;
+        by_length[limit] -= 1;
+    }
 }
 
 /// Each level lists the leaves merged with pairs from the level below. A leaf's length is the number
 /// of levels in which it is among the lightest items that make up the tree.
-fn packageMerge(leaves: []const Leaf, limit: u4, lengths: []u8) void {
+fn packageMerge(weights: []const u32, limit: u4) ByLength {
     var is_leaf: [max_length][2 * max_symbols]bool = undefined;
     var lists: [2][2 * max_symbols]u64 = undefined;
     var below: []const u64 = &.{};
     for (is_leaf[0..limit], 0..) |*kinds, level| {
-        const list = lists[level % 2][0 .. leaves.len + below.len / 2];
+        const list = lists[level % 2][0 .. weights.len + below.len / 2];
         var next_leaf: usize = 0;
         for (list, kinds[0..list.len]) |*item, *kind| {
-            kind.* = below.len < 2 or (next_leaf < leaves.len and leaves[next_leaf].count() <= below[0] + below[1]);
-            item.* = if (kind.*) leaves[next_leaf].count() else below[0] + below[1];
+            kind.* = below.len < 2 or (next_leaf < weights.len and weights[next_leaf] <= below[0] + below[1]);
+            item.* = if (kind.*) weights[next_leaf] else below[0] + below[1];
             if (kind.*) next_leaf += 1 else below = below[2..];
         }
         below = list;
     }
 
-    var taken = 2 * leaves.len - 2;
+    var by_length: ByLength = @splat(0);
+    by_length[0] = @intCast(weights.len);
+    var taken = 2 * weights.len - 2;
     for (0..limit) |from_top| {
-        var taken_leaves: usize = 0;
+        var taken_leaves: u16 = 0;
         for (is_leaf[limit - 1 - from_top][0..taken]) |kind| taken_leaves += @intFromBool(kind);
-        for (leaves[0..taken_leaves]) |leaf| lengths[leaf.symbol()] += 1;
+        by_length[from_top] -= taken_leaves;
+        by_length[from_top + 1] = taken_leaves;
         taken = 2 * (taken - taken_leaves);
     }
+    return by_length;
 }
 
-/// The canonical code for `lengths`, each word reversed so that its first bit is its lowest.
-pub fn reversedCodes(lengths: []const u8, codes: []u16) void {
-    var next: [max_length + 2]u32 = @splat(0);
-    var space: [max_symbols]u16 = undefined;
-    const symbols = sparse.used(u8, lengths, &space);
-    for (symbols) |symbol| next[lengths[symbol] + 1] += 1;
-    for (2..max_length + 1) |length| next[length] = (next[length - 1] + next[length]) << 1;
-    @memset(codes, 0);
-    for (symbols) |symbol| {
-        const length = lengths[symbol];
-        codes[symbol] = reversed(next[length], length);
-        next[length] += 1;
+/// Goes through the symbols of the canonical code for some lengths, in order.
+pub const Canonical = struct {
+    lengths: []const u8,
+    symbols: []const u16,
+    next_words: [max_length + 2]u32,
+
+    /// Its word is reversed, so that the first bit is the lowest.
+    pub const Code = struct { symbol: u16, bits: u16, length: u4 };
+
+    pub inline fn init(lengths: []const u8, space: *[max_symbols]u16) Canonical {
+        var words: [max_length + 2]u32 = @splat(0);
+        const symbols = sparse.used(u8, lengths, space);
+        for (symbols) |symbol| words[lengths[symbol] + 1] += 1;
+        for (2..max_length + 1) |length| words[length] = (words[length - 1] + words[length]) << 1;
+        return .{ .lengths = lengths, .symbols = symbols, .next_words = words };
     }
+
+    pub inline fn next(code: *Canonical) ?Code {
+        if (code.symbols.len == 0) return null;
+        const symbol = code.symbols[0];
+        code.symbols = code.symbols[1..];
+        const length = code.lengths[symbol];
+        defer code.next_words[length] += 1;
+        return .{ .symbol = symbol, .bits = reversed(code.next_words[length], length), .length = @intCast(length) };
+    }
+};
+
+/// The words of `Canonical`, by symbol.
+pub fn reversedCodes(lengths: []const u8, codes: []u16) void {
+    @memset(codes, 0);
+    var space: [max_symbols]u16 = undefined;
+    var canonical: Canonical = .init(lengths, &space);
+    while (canonical.next()) |code| codes[code.symbol] = code.bits;
 }
 
 /// A code word of `length` bits, with its first bit lowest.
@@ -130,9 +204,15 @@ pub inline fn reversed(word: u32, length: usize) u16 {
 /// x86 and WebAssembly have no instruction that reverses bits.
 const reversed_bytes: [256]u8 = @bitReverse(std.simd.iota(u8, 256));
 
+/// It must be below 2^32.
 pub fn encodedBits(counts: []const u32, lengths: []const u8) usize {
-    var bits: usize = 0;
-    for (counts, lengths) |count, length| bits += count * length;
+    assert(counts.len == lengths.len);
+    const whole = counts.len / lanes.count * lanes.count;
+    var sums = lanes.all(0);
+    var i: usize = 0;
+    while (i < whole) : (i += lanes.count) sums += lanes.load(counts[i..]) * lanes.load(lengths[i..]);
+    var bits: usize = @reduce(.Add, sums);
+    for (counts[whole..], lengths[whole..]) |count, length| bits += count * length;
     return bits;
 }
 
@@ -142,15 +222,28 @@ test "the code is complete and as short as any within the limit" {
     for (0..200) |_| {
         var counts: [6]u32 = undefined;
         for (&counts) |*count| count.* = 1 + (random.int(u32) >> random.intRangeAtMost(u5, 20, 31));
-        for ([_]u4{ 3, 4, 5 }) |limit| {
+        for ([_]u4{ 3, 4, 5 }) |limit| for (std.enums.values(Search)) |search| {
             var lengths: [counts.len]u8 = undefined;
-            codeLengths(&counts, limit, &lengths);
+            codeLengths(&counts, limit, search, &lengths);
             var space: usize = 0;
             for (lengths) |length| space += @as(usize, 1) << @intCast(limit - length);
             try std.testing.expectEqual(@as(usize, 1) << limit, space);
-            try std.testing.expectEqual(naiveBits(&counts, limit, space), encodedBits(&counts, &lengths));
-        }
+            const least = naiveBits(&counts, limit, space);
+            const most = if (search == .exact) least else least + least / 3;
+            try std.testing.expect(encodedBits(&counts, &lengths) <= most);
+        };
     }
+}
+
+test "counts beyond the range of a key get the code of their fractions" {
+    var counts: [100]u32 = undefined;
+    for (&counts, 0..) |*count, i| count.* = @intCast(i * 37 % 100 * i);
+    var lengths: [2][counts.len]u8 = undefined;
+    for (&lengths) |*own| {
+        codeLengths(&counts, max_length, .exact, own);
+        for (&counts) |*count| count.* *%= 1000;
+    }
+    try std.testing.expectEqual(lengths[0], lengths[1]);
 }
 
 /// Tries every length for every symbol. `space` is what is left of the Kraft sum.

@@ -23,17 +23,51 @@ inline fn differing(comptime T: type, items: []const T, others: ?[*]const T, sta
     return simd.differences32(T, items[from..][0..lanes].*, fellows) >> @intCast(start - from);
 }
 
-inline fn list(comptime T: type, items: []const T, others: ?[*]const T, space: []u16) []u16 {
-    var found: usize = 0;
-    var start: usize = 0;
-    while (start < items.len) : (start += lanes) {
-        var mask = differing(T, items, others, start);
-        while (mask != 0) : (mask &= mask - 1) {
-            space[found] = @intCast(start + @ctz(mask));
-            found += 1;
+/// Lists the set bits of a series of masks, with no branch on them.
+pub const Lister = struct {
+    first: [*]u16,
+    count: usize = 0,
+    base: Numbers = @splat(0),
+
+    /// So many numbers are written at a time, whether or not they count.
+    pub const step = 8;
+    const Numbers = @Vector(step, u16);
+    const set_bits: [1 << step]Numbers = table: {
+        var rows: [1 << step]Numbers = undefined;
+        for (&rows, @import("../vectors/lanes.zig").set_bits) |*row, bits| row.* = @as(@Vector(step, u8), bits);
+        break :table rows;
+    };
+
+    pub inline fn add(lister: *Lister, comptime bits: usize, mask: u32) void {
+        inline for (0..bits / step) |part| {
+            const some: usize = @as(u8, @truncate(mask >> step * part));
+            lister.first[lister.count..][0..step].* = lister.base + set_bits[some];
+            lister.count += @popCount(some);
+            lister.base += @splat(step);
         }
     }
-    return space[0..found];
+};
+
+/// `space` has room for all items, rounded up to a multiple of `Lister.step`.
+inline fn list(comptime T: type, items: []const T, others: ?[*]const T, space: []u16) []u16 {
+    std.debug.assert(space.len >= std.mem.alignForward(usize, items.len, Lister.step));
+    var lister: Lister = .{ .first = space.ptr };
+    const whole = items.len / lanes * lanes;
+    for (0..whole / lanes) |i| lister.add(lanes, differing(T, items, others, i * lanes));
+    if (whole == items.len) return space[0..lister.count];
+    var mask = differing(T, items, others, whole);
+    while (mask != 0) : (mask >>= Lister.step) lister.add(Lister.step, mask);
+    return space[0..lister.count];
+}
+
+/// Without the zeros at the end.
+pub fn trimmed(items: []const u8) []const u8 {
+    var end = items.len;
+    while (end > 0) : (end -|= lanes) {
+        const mask = differing(u8, items[0..end], null, end -| lanes);
+        if (mask != 0) return items[0 .. (end -| lanes) + lanes - @clz(mask)];
+    }
+    return items[0..0];
 }
 
 /// The indexes of the items that are not zero.
@@ -55,7 +89,7 @@ pub fn beforeChanges(items: []const u8, space: []u16) []u16 {
 
 test "the scans agree with plain loops, at every length" {
     var generator: std.Random.DefaultPrng = .init(1);
-    var items: [100]u8 = undefined;
+    var items: [104]u8 = undefined;
     for (&items) |*item| item.* = generator.random().uintLessThan(u8, 3);
     for (1..items.len) |length| {
         var spaces: [3][items.len]u16 = undefined;
@@ -66,6 +100,7 @@ test "the scans agree with plain loops, at every length" {
             if (index + 1 < length and item != items[index + 1]) changes.appendAssumeCapacity(@intCast(index));
         }
         try std.testing.expectEqualSlices(u16, nonzero.items, used(u8, items[0..length], &spaces[2]));
+        try std.testing.expectEqualSlices(u8, std.mem.trimEnd(u8, items[0..length], &.{0}), trimmed(items[0..length]));
         try std.testing.expectEqual(nonzero.items.len, countUsed(u8, items[0..length]));
         try std.testing.expectEqualSlices(u16, changes.items, beforeChanges(items[0..length], &spaces[2]));
     }

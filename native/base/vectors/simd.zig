@@ -6,6 +6,8 @@ const builtin = @import("builtin");
 pub const is_x86 = builtin.cpu.arch == .x86_64;
 pub const is_wasm = builtin.cpu.arch.isWasm();
 pub const has_avx2 = is_x86 and builtin.cpu.has(.x86, .avx2);
+/// Whether one instruction picks bytes by indexes that are not constant.
+pub const has_shuffle = has_avx2 or is_wasm or builtin.cpu.arch == .aarch64;
 
 /// The width of the target's registers.
 pub const vector_bytes = if (has_avx2) 32 else 16;
@@ -66,6 +68,16 @@ pub inline fn keepRolled() void {
     if (is_x86) asm volatile ("");
 }
 
+/// Hides how a pointer or an index came about. LLVM would make loads that overlap into one, and shuffle its bytes at a
+/// higher cost.
+pub inline fn hidden(value: anytype) @TypeOf(value) {
+    if (is_wasm or @inComptime()) return value;
+    return asm (""
+        : [_] "=r" (-> @TypeOf(value)),
+        : [_] "0" (value),
+    );
+}
+
 /// Four words: the widest vector that every target can shuffle freely.
 pub const Quad = @Vector(4, u32);
 
@@ -75,27 +87,30 @@ pub inline fn quad(value: u32) Quad {
 
 /// Moves the lanes whose bits are set in `keep` to the front. The other lanes are undefined.
 pub inline fn compress(words: Quad, keep: u4) Quad {
-    return @bitCast(pickBytes(@bitCast(words), (comptime compressions())[keep]));
+    return @bitCast(pickBytes(@bitCast(words), shuffles.compressing[keep]));
+}
+
+/// Gives each lane the word whose number is that of the bits of `keep` below it.
+pub inline fn spread(words: Quad, keep: u4) Quad {
+    return @bitCast(pickBytes(@bitCast(words), shuffles.spreading[keep]));
 }
 
 const Sixteen = @Vector(16, u8);
 
-/// For each mask of four lanes, the byte shuffle that packs the low `lane_bytes` bytes of the kept lanes.
-fn compressions() *const [16]Sixteen {
-    var table: [16][16]u8 = @splat(@splat(0));
-    for (&table, 0..) |*indexes, keep| {
-        var kept: usize = 0;
-        for (0..16) |byte| {
-            if (keep >> byte / 4 & 1 == 0) continue;
-            indexes[kept] = byte;
-            kept += 1;
-        }
-    }
-    var vectors: [16]Sixteen = undefined;
-    for (&vectors, table) |*vector, indexes| vector.* = indexes;
-    const final = vectors;
-    return &final;
-}
+/// For each mask of four lanes.
+const shuffles align(16) = tables: {
+    var compressing: [16][16]u8 = @splat(@splat(0));
+    var spreading = compressing;
+    for (0..16) |keep| for (0..16) |byte| {
+        const packed_byte = 4 * @as(u8, @popCount(keep % (1 << byte / 4))) + byte % 4;
+        compressing[keep][packed_byte] = byte;
+        spreading[keep][byte] = packed_byte;
+    };
+    break :tables struct { compressing: [16][16]u8, spreading: [16][16]u8 }{
+        .compressing = compressing,
+        .spreading = spreading,
+    };
+};
 
 extern fn @"llvm.x86.avx2.pshuf.b"(Bytes, Bytes) Bytes;
 extern fn @"llvm.x86.ssse3.pshuf.b.128"(Sixteen, Sixteen) Sixteen;
@@ -115,27 +130,6 @@ inline fn pickBytes(source: Sixteen, indexes: Sixteen) Sixteen {
     var picked: [16]u8 = indexes;
     for (&picked) |*byte| byte.* = table[byte.*];
     return picked;
-}
-
-/// The little-endian words that start at each of the first 8 of 16 bytes.
-pub inline fn overlappingWords(from: *const [16]u8) @Vector(8, u32) {
-    const picks = comptime picks: {
-        var indexes: [32]u8 = undefined;
-        for (&indexes, 0..) |*index, i| index.* = i / 4 + i % 4;
-        break :picks indexes;
-    };
-    // LLVM would load only the bytes that a plain shuffle uses, in pieces.
-    if (has_avx2) return @bitCast(lookUp(@as(*align(1) const volatile Sixteen, @ptrCast(from)).*, picks));
-    return @bitCast(@shuffle(u8, @as(Sixteen, from.*), undefined, @as(@Vector(32, i32), @as(@Vector(32, u8), picks))));
-}
-
-/// The exponent of each lane as a float. That is the floor of its logarithm, or one more where rounding carries.
-/// Lanes are below 2^31, but for 2^31 itself.
-pub inline fn exponents(values: @Vector(8, u32)) @Vector(8, u32) {
-    const Words = @Vector(8, u32);
-    const floats: @Vector(8, f32) = @floatFromInt(@as(@Vector(8, i32), @bitCast(values)));
-    const biased = @as(Words, @bitCast(floats)) << @splat(1) >> @splat(1 + std.math.floatMantissaBits(f32));
-    return biased -% @as(Words, @splat(std.math.floatExponentMax(f32)));
 }
 
 /// Clears the bits of `mask` in every word.
@@ -160,15 +154,6 @@ pub inline fn differences32(comptime T: type, a: @Vector(32, T), b: @Vector(32, 
     if (!is_wasm or @inComptime()) return @bitCast(a != b);
     const flags: [32]u8 = @select(u8, a != b, @as(@Vector(32, u8), @splat(0xff)), @as(@Vector(32, u8), @splat(0)));
     return @"llvm.wasm.bitmask.v16i8"(flags[0..16].*) | @"llvm.wasm.bitmask.v16i8"(flags[16..].*) << 16;
-}
-
-/// The last lane whose value is below `bound`, of which there must be one.
-pub inline fn lastBelow(values: @Vector(16, i16), bound: i16) usize {
-    const Shorts = @Vector(16, i16);
-    const flags = @select(i16, values < @as(Shorts, @splat(bound)), @as(Shorts, @splat(-1)), @as(Shorts, @splat(0)));
-    // Two bits for each lane spare the packing.
-    const mask = if (has_avx2) topBits(@bitCast(flags)) else differences32(u8, @bitCast(flags), @splat(0));
-    return std.math.log2_int(u32, mask) / 2;
 }
 
 /// The length of the common prefix of `a` and `b`, reading at most `limit` bytes of each.

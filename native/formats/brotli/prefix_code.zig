@@ -8,6 +8,7 @@ const assert = std.debug.assert;
 const BitWriter = @import("base").BitWriter;
 const Shaper = @import("base").CodeShaper;
 const huffman = @import("base").huffman;
+const length_runs = @import("base").length_runs;
 const sparse = @import("base").sparse;
 const format = @import("format.zig");
 const precode = format.precode;
@@ -17,10 +18,10 @@ pub const max_symbols = format.command_symbols;
 pub const max_listed = 4;
 
 /// The best code for the data alone, whatever its description costs.
-pub fn lengthsFor(counts: []const u32, lengths: []u8) void {
+pub fn lengthsFor(counts: []const u32, search: huffman.Search, lengths: []u8) void {
     assert(counts.len == lengths.len);
     if (sparse.countUsed(u32, counts) > 1) {
-        return huffman.codeLengths(counts, format.max_code_length, lengths);
+        return huffman.codeLengths(counts, format.max_code_length, search, lengths);
     }
     @memset(lengths, 0);
     lengths[std.mem.findNone(u32, counts, &.{0}) orelse 0] = 1;
@@ -52,7 +53,7 @@ pub fn wordsOf(lengths: []const u8, words: []Word) void {
 pub fn writeFor(writer: *BitWriter, counts: []const u32, search: Search, words: []Word) void {
     var space: [max_symbols]u8 = undefined;
     const lengths = space[0..counts.len];
-    lengthsFor(counts, lengths);
+    lengthsFor(counts, .exact, lengths);
     Description.init(lengths, search).write(writer);
     wordsOf(lengths, words);
 }
@@ -61,7 +62,7 @@ pub fn writeFor(writer: *BitWriter, counts: []const u32, search: Search, words: 
 pub fn bitsFor(counts: []const u32, search: Search) usize {
     var space: [max_symbols]u8 = undefined;
     const lengths = space[0..counts.len];
-    lengthsFor(counts, lengths);
+    lengthsFor(counts, .exact, lengths);
     return Description.init(lengths, search).bits + dataBits(counts, lengths);
 }
 
@@ -121,35 +122,27 @@ pub const Description = struct {
             const shape_bits = @intFromBool(count == max_listed);
             return .{ .lengths = lengths, .is_listed = true, .bits = 4 + count * symbolBits(lengths) + shape_bits };
         }
-        var space: [max_symbols]Run = undefined;
-        const runs = runsOf(lengths, &space);
-        var best = cutBy(lengths, runs, guesses[0]);
+        var steps: Steps = undefined;
+        var best = cutBy(lengths, guesses[0], .exact, &steps);
         if (search == .quick) return best;
         for (guesses[1..]) |prices| {
-            const other = cutBy(lengths, runs, prices);
+            const other = cutBy(lengths, prices, .exact, &steps);
             if (other.bits < best.bits) best = other;
         }
         while (true) {
             var prices = best.precode_lengths;
             std.mem.replaceScalar(u8, &prices, 0, never);
-            const refined = cutBy(lengths, runs, prices);
+            const refined = cutBy(lengths, prices, .exact, &steps);
             if (refined.bits >= best.bits) return best;
             best = refined;
         }
     }
 
-    fn cutBy(lengths: []const u8, runs: []const Run, prices: Prices) Description {
-        var counts: [precode.symbols]u32 = @splat(0);
-        for (runs) |run| {
-            const cut = run.cut(&prices);
-            counts[run.length] += cut.plain;
-            counts[run.repeatSymbol()] += cut.repeats;
-        }
+    /// Gives the `steps` too.
+    fn cutBy(lengths: []const u8, prices: Prices, search: huffman.Search, steps: *Steps) Description {
+        findSteps(steps, lengths, &prices);
         var self: Description = .{ .lengths = lengths, .prices = prices, .bits = 2 };
-        huffman.codeLengths(&counts, precode.max_length, &self.precode_lengths);
-        for (counts, self.precode_lengths, 0..) |count, length, symbol| {
-            self.bits += count * (length + precode.extraBits(symbol));
-        }
+        self.bits += steps.fitPrecode(precode.max_length, search, &self.precode_lengths);
         _, const stated = self.statedSymbols();
         for (stated) |symbol| self.bits += precode.length_bits[self.precode_lengths[symbol]];
         return self;
@@ -182,27 +175,28 @@ pub const Description = struct {
 
     pub fn write(self: Description, writer: *BitWriter) void {
         if (self.is_listed) return writeList(writer, self.lengths);
+        var steps: Steps = undefined;
+        findSteps(&steps, self.lengths, &self.prices);
+        self.writeSteps(writer, &steps);
+    }
+
+    /// For the fast levels: one guess, and a precode that may not be the very best.
+    pub fn writeQuickly(writer: *BitWriter, lengths: []const u8) void {
+        if (symbolCount(lengths) <= max_listed) return writeList(writer, lengths);
+        var steps: Steps = undefined;
+        cutBy(lengths, guesses[0], .quick, &steps).writeSteps(writer, &steps);
+    }
+
+    fn writeSteps(self: *const Description, shared: *BitWriter, steps: *const Steps) void {
+        var writer = shared.*;
         const skipped, const stated = self.statedSymbols();
         writer.write(skipped, 2);
         for (stated) |symbol| {
             const length = self.precode_lengths[symbol];
             writer.write(precode.length_words[length], precode.length_bits[length]);
         }
-        var codes: [precode.symbols]u16 = undefined;
-        huffman.reversedCodes(&self.precode_lengths, &codes);
-        var space: [max_symbols]Run = undefined;
-        for (runsOf(self.lengths, &space)) |run| {
-            const cut = run.cut(&self.prices);
-            for (0..cut.plain) |_| writer.write(codes[run.length], self.precode_lengths[run.length]);
-            const symbol = run.repeatSymbol();
-            const extra_bits = precode.extraBits(symbol);
-            const digits = run.count - cut.plain -| (longestChain(extra_bits, cut.repeats -| 1) + 1);
-            for (1..@as(usize, cut.repeats) + 1) |written| {
-                const digit = digits >> @intCast((cut.repeats - written) * extra_bits);
-                writer.add(codes[symbol], self.precode_lengths[symbol]);
-                writer.write(digit & (@as(u32, 1) << extra_bits) - 1, extra_bits);
-            }
-        }
+        shared.* = writer;
+        steps.write(shared, &self.precode_lengths);
     }
 };
 
@@ -223,37 +217,38 @@ fn writeList(writer: *BitWriter, lengths: []const u8) void {
     if (count == max_listed) writer.write(@intFromBool(std.mem.findScalar(u8, lengths, 1) != null), 1);
 }
 
-/// Neighbouring symbols of equal length.
-const Run = struct {
-    length: u8,
-    /// A repeat can give this length, without its being written once first.
-    is_known: bool,
-    count: u16,
+const Steps = length_runs.Steps(struct {
+    pub const max_lengths = max_symbols;
+    pub const extra_bits: [precode.symbols]u5 = table: {
+        var bits: [precode.symbols]u5 = undefined;
+        for (&bits, 0..) |*own, symbol| own.* = precode.extraBits(symbol);
+        break :table bits;
+    };
+    pub const usual_prices = Description.guesses[0];
 
-    /// The length written `plain` times, and then a chain of `repeats` repeat symbols.
-    const Cut = struct { plain: u32, repeats: u32 = 0 };
-
-    fn repeatSymbol(run: Run) usize {
-        return if (run.length == 0) precode.repeat_zero else precode.repeat_previous;
-    }
-
-    inline fn cut(run: Run, prices: *const Description.Prices) Cut {
-        var best: Cut = .{ .plain = run.count };
+    /// The length is written some times, and then comes a chain of repeat symbols.
+    pub fn put(run: length_runs.Run, prices: *const Description.Prices, steps: anytype) void {
+        const symbol: usize = if (run.length == 0) precode.repeat_zero else precode.repeat_previous;
+        const digit_bits = precode.extraBits(symbol);
+        const repeat_price: u32 = prices[symbol] + digit_bits;
         const repeatable = run.count - @intFromBool(!run.is_known);
-        if (repeatable < precode.min_repeat) return best;
-        const extra_bits = precode.extraBits(run.repeatSymbol());
-        const repeat_price: u32 = prices[run.repeatSymbol()] + extra_bits;
+        var best: struct { plain: u32, repeats: u32 } = .{ .plain = run.count, .repeats = 0 };
         var repeats: u32 = 1;
-        while (longestChain(extra_bits, repeats - 1) < repeatable) : (repeats += 1) {
-            const plain: u32 = run.count - @min(repeatable, longestChain(extra_bits, repeats));
+        while (longestChain(digit_bits, repeats - 1) < repeatable) : (repeats += 1) {
+            const plain: u32 = run.count - @min(repeatable, longestChain(digit_bits, repeats));
             const price = plain * prices[run.length] + repeats * repeat_price;
             if (price < best.plain * prices[run.length] + best.repeats * repeat_price) {
                 best = .{ .plain = plain, .repeats = repeats };
             }
         }
-        return best;
+        for (0..best.plain) |_| steps.add(run.length, 0);
+        const digits = run.count - best.plain -| (longestChain(digit_bits, best.repeats -| 1) + 1);
+        for (1..best.repeats + 1) |written| {
+            const digit = digits >> @intCast((best.repeats - written) * digit_bits);
+            steps.add(symbol, digit & (@as(u32, 1) << digit_bits) - 1);
+        }
     }
-};
+});
 
 /// The most symbols that so many repeats in a row stand for. Their extra bits are the digits of one number,
 /// which counts on from where a shorter chain ends.
@@ -264,22 +259,8 @@ fn longestChain(extra_bits: u2, repeats: u32) u32 {
 }
 
 /// The zeros at the end are left out: the decoder stops once the code is complete.
-fn runsOf(lengths: []const u8, space: *[max_symbols]Run) []const Run {
-    var lasts: [max_symbols]u16 = undefined;
-    var count = sparse.beforeChanges(lengths, &lasts).len;
-    lasts[count] = @intCast(lengths.len - 1);
-    count += @intFromBool(lengths[lengths.len - 1] != 0);
-
-    var start: u16 = 0;
-    var previous: u8 = precode.initial_length;
-    for (space[0..count], lasts[0..count]) |*run, last| {
-        const end = last + 1;
-        const length = lengths[start];
-        run.* = .{ .length = length, .is_known = length == 0 or length == previous, .count = end - start };
-        previous = if (length == 0) previous else length;
-        start = end;
-    }
-    return space[0..count];
+fn findSteps(steps: *Steps, lengths: []const u8, prices: *const Description.Prices) void {
+    steps.init(sparse.trimmed(lengths), precode.initial_length, prices);
 }
 
 test "a description is as long as it says" {
@@ -292,7 +273,7 @@ test "a description is as long as it says" {
             @memset(part[0..@min(part.len, @as(usize, 1) << random.int(u3))], random.int(u8));
         }
         var lengths: [max_symbols]u8 = undefined;
-        lengthsFor(&counts, &lengths);
+        lengthsFor(&counts, .exact, &lengths);
         const description: Description = .init(&lengths, random.enumValue(Search));
         var out: [1000]u8 = undefined;
         var writer: BitWriter = .{ .next = &out };

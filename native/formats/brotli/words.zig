@@ -16,8 +16,9 @@ pub const offsets: [max_length + 2]u32 = sum: {
     break :sum result;
 };
 
-/// All the words end to end, shortest first.
-pub const bytes: *const [offsets[max_length + 1]]u8 = @embedFile("words.bin");
+/// All the words end to end, shortest first. A vector of 32 bytes can be read at any of them.
+pub const bytes: *const [offsets[max_length + 1]]u8 = padded[0..offsets[max_length + 1]];
+const padded = @embedFile("words.bin").* ++ [_]u8{0} ** (32 - max_length);
 
 pub fn word(length: usize, index: usize) []const u8 {
     assert(length >= min_length and index >> index_bits[length] == 0);

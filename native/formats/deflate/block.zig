@@ -3,11 +3,12 @@
 const std = @import("std");
 const BitWriter = @import("base").BitWriter;
 const huffman = @import("base").huffman;
+const word_writer = @import("base").word_writer;
 const Shaper = @import("base").CodeShaper;
 const format = @import("format.zig");
 const Header = @import("header.zig");
+const items = @import("items.zig");
 const Counts = format.Counts;
-const Token = format.Token;
 
 const type_bits = 3;
 /// A stored block's type, the most padding, its length and that inverted.
@@ -22,6 +23,10 @@ pub const Search = enum {
     brief,
     /// The same with more of them, again and again while that helps. It takes about three times as long.
     thorough,
+
+    fn ofLengths(search: Search) huffman.Search {
+        return if (search == .quick) .quick else .exact;
+    }
 };
 
 pub const Plan = struct {
@@ -39,8 +44,8 @@ pub const Plan = struct {
         best.bits = best.dataBits(&closed);
         if (search == .quick and best.bits < min_dynamic_bits and best.bits <= storedBits(counts.bytes)) return best;
         var dynamic: Plan = .{ .kind = .dynamic, .bits = 0, .main_lengths = @splat(0), .slot_lengths = @splat(0) };
-        huffman.codeLengths(closed.main(), huffman.max_length, dynamic.main_lengths[0..format.main_symbols]);
-        huffman.codeLengths(closed.bySlot(), huffman.max_length, dynamic.slot_lengths[0..format.slots]);
+        huffman.codeLengths(closed.main(), huffman.max_length, search.ofLengths(), &dynamic.main_lengths);
+        huffman.codeLengths(closed.bySlot(), huffman.max_length, search.ofLengths(), &dynamic.slot_lengths);
         dynamic.measure(&closed, search);
         if (search != .quick) dynamic.shape(&closed, search);
         best.consider(&dynamic);
@@ -53,8 +58,8 @@ pub const Plan = struct {
     }
 
     fn measure(plan: *Plan, counts: *const Counts, search: Search) void {
-        const passes: usize = if (search == .quick) 1 else 2;
-        plan.header = .init(plan.main_lengths[0..format.main_symbols], plan.slot_lengths[0..format.slots], passes);
+        const main_lengths = plan.main_lengths[0..format.main_symbols];
+        plan.header.init(main_lengths, plan.slot_lengths[0..format.slots], search.ofLengths());
         plan.bits = plan.header.bits + plan.dataBits(counts);
     }
 
@@ -98,7 +103,7 @@ pub const Plan = struct {
     pub noinline fn write(
         plan: *const Plan,
         writer: *BitWriter,
-        tokens: []const Token,
+        parse: []const items.Item,
         bytes: []const u8,
         is_last: bool,
     ) void {
@@ -106,12 +111,13 @@ pub const Plan = struct {
         const before = writer.*;
         defer std.debug.assert(writer.bitsSince(before) == plan.bits);
         writeType(writer, plan.kind, is_last);
-        if (plan.kind == .dynamic) {
-            plan.header.write(writer, plan.main_lengths[0..format.main_symbols], plan.slot_lengths[0..format.slots]);
-        }
-        const words: *const Words = if (plan.kind == .fixed) &.fixed else &.init(plan);
-        writeTokens(writer, words, tokens);
-        writer.write(words.end.bits, words.end.count);
+        if (plan.kind == .dynamic) plan.header.write(writer);
+        var space: items.Words = undefined;
+        if (plan.kind == .dynamic) space.init(&plan.main_lengths, &plan.slot_lengths);
+        const words = if (plan.kind == .dynamic) &space else &fixed_words;
+        const source: word_writer.Source(items.Item) = .{ .symbols = parse.ptr, .words = &words.of };
+        word_writer.write(writer, source, parse.len, {});
+        word_writer.writeOne(writer, words.end);
     }
 };
 
@@ -137,66 +143,9 @@ fn writeType(writer: *BitWriter, kind: format.BlockType, is_last: bool) void {
     writer.write(@as(u32, @intFromEnum(kind)) << 1 | @intFromBool(is_last), type_bits);
 }
 
-/// The bits of each field of a token.
-const Words = struct {
-    const Value = struct { bits: u32, count: u32 };
-    const Slot = struct { bits: u16 = 0, code_count: u8 = 0, count: u8 = 0 };
-
-    values: [Token.values]Value,
-    slots: [32]Slot,
-    end: Value,
-
-    inline fn of(words: *const Words, token: Token) struct { u64, u32 } {
-        const value = words.values[token.value];
-        const slot = words.slots[token.slot];
-        const distance = @as(u64, token.extra) << @intCast(slot.code_count) | slot.bits;
-        return .{ distance << @intCast(value.count) | value.bits, value.count + slot.count };
-    }
-
-    const fixed: Words = words: {
-        @setEvalBranchQuota(100_000);
-        break :words .init(&.{ .kind = .fixed, .bits = undefined });
-    };
-
-    fn init(plan: *const Plan) Words {
-        var main_codes: [plan.main_lengths.len]u16 = undefined;
-        var slot_codes: [plan.slot_lengths.len]u16 = undefined;
-        huffman.reversedCodes(&plan.main_lengths, &main_codes);
-        huffman.reversedCodes(&plan.slot_lengths, &slot_codes);
-        var words: Words = .{
-            .values = undefined,
-            .slots = @splat(.{}),
-            .end = .{ .bits = main_codes[format.end_of_block], .count = plan.main_lengths[format.end_of_block] },
-        };
-        for (&words.values, format.symbol_of, 0..) |*word, symbol, value| {
-            word.* = .{ .bits = main_codes[symbol], .count = plan.main_lengths[symbol] };
-            if (symbol < format.first_length_symbol) continue;
-            const span = format.length_spans[symbol - format.first_length_symbol];
-            word.bits |= @as(u32, @intCast(value - Token.valueOf(span.base))) << @intCast(word.count);
-            word.count += span.extra_bits;
-        }
-        for (format.slot_spans, 0..) |span, slot| {
-            const count = plan.slot_lengths[slot];
-            words.slots[slot] = .{ .bits = slot_codes[slot], .code_count = count, .count = count + span.extra_bits };
-        }
-        return words;
-    }
+const fixed_words: items.Words = words: {
+    @setEvalBranchQuota(100_000);
+    var words = std.mem.zeroes(items.Words);
+    words.init(&format.fixed_main_lengths, &format.fixed_slot_lengths);
+    break :words words;
 };
-
-noinline fn writeTokens(shared: *BitWriter, words: *const Words, tokens: []const Token) void {
-    var writer = shared.*;
-    defer shared.* = writer;
-    const pairs = tokens.len / 2;
-    for (0..pairs) |pair| {
-        inline for (tokens[2 * pair ..][0..2], 0..) |token, index| {
-            const bits, const count = words.of(token);
-            if (index > 0) writer.makeRoom(count);
-            writer.add(bits, count);
-        }
-        writer.flush();
-    }
-    for (tokens[2 * pairs ..]) |token| {
-        const bits, const count = words.of(token);
-        writer.write(bits, count);
-    }
-}

@@ -79,7 +79,7 @@ pub const Token = packed struct(u32) {
     }
 
     pub inline fn valueOf(match_length: usize) u32 {
-        return @intCast(match_length + 256 - min_length);
+        return @intCast(match_length + (256 - min_length));
     }
 
     /// How many bytes it stands for.
@@ -132,15 +132,20 @@ pub const Counts = struct {
             by_value[token.value] += 1;
             by_slot[0][token.slot] += 1;
         }
-        var counts: Counts = .{};
+        return .from(&by_value, &by_slot);
+    }
+
+    /// The slots may have been counted in several tables.
+    pub fn from(by_value: *const [Token.values]u32, by_slot: []const [32]u32) Counts {
+        const by_excess = by_value[256..];
+        var counts: Counts = .{ .bytes = histogram.total(by_value[0..256]) };
         counts.of[0..256].* = by_value[0..256].*;
-        for (&by_slot) |*slot_counts| histogram.combine(.add, counts.of[first_slot..], slot_counts);
-        counts.bytes = counts.of[first_slot + Token.no_slot];
+        for (by_slot) |*slot_counts| histogram.combine(.add, counts.of[first_slot..], slot_counts);
         counts.of[first_slot + Token.no_slot] = 0;
         var space: [256]u16 = undefined;
-        for (sparse.used(u32, by_value[256..], &space)) |excess| {
-            counts.of[symbol_of[256 + excess]] += by_value[256 + excess];
-            counts.bytes += by_value[256 + excess] * (min_length + @as(u32, excess));
+        for (sparse.used(u32, by_excess, &space)) |excess| {
+            counts.of[symbol_of[256 + excess]] += by_excess[excess];
+            counts.bytes += by_excess[excess] * (min_length + @as(u32, excess));
         }
         return counts;
     }

@@ -5,11 +5,13 @@ const std = @import("std");
 const Allocator = std.mem.Allocator;
 const Segment = @import("../encoding.zig").Segment;
 const BitWriter = @import("base").BitWriter;
+const Scratch = @import("base").Scratch;
 const watch = @import("base").watch;
 const parallel = @import("base").parallel;
 const block = @import("block.zig");
 const fast = @import("fast.zig");
 const format = @import("format.zig");
+const items = @import("items.zig");
 const optimizer = @import("optimizer.zig");
 const splitter = @import("splitter.zig");
 const Token = format.Token;
@@ -54,9 +56,10 @@ pub const fast_levels = for (levels, 0..) |level, index| {
 
 /// The memory that `encode` takes for a segment of `bytes`.
 pub fn workingBytes(level: Level, bytes: usize) usize {
-    const shared = bytes * @sizeOf(Token) + level.pieces * (@sizeOf(splitter.Block) + @sizeOf(block.Plan));
-    if (level.parser == .fast) return shared + fast.workingBytes(level.parser.fast);
-    return shared + optimizer.workingBytes(bytes, format.max_distance);
+    const shared = level.pieces * (@sizeOf(splitter.Block) + @sizeOf(block.Plan));
+    if (level.parser == .fast) return shared + bytes * @sizeOf(items.Item) + fast.workingBytes(level.parser.fast);
+    // The items take the place of the optimizer's arrays.
+    return shared + bytes * @sizeOf(Token) + optimizer.workingBytes(bytes, format.max_distance);
 }
 
 /// The room that `encode` needs for a segment of `bytes`.
@@ -74,30 +77,41 @@ pub fn encode(
 ) Error!usize {
     try watch.check();
     const bytes = segment.text[segment.start..];
-    const token_space = try allocator.alloc(Token, bytes.len + fast.slack);
-    defer allocator.free(token_space);
-    const pieces = std.math.clamp(bytes.len / level.min_piece, 1, level.pieces);
-    const block_space = try allocator.alloc(splitter.Block, pieces);
-    defer allocator.free(block_space);
+    var scratch: Scratch = .{ .child = allocator };
+    defer scratch.deinit();
+    const arena = scratch.allocator();
+    const block_space = try arena.alloc(splitter.Block, std.math.clamp(bytes.len / level.min_piece, 1, level.pieces));
 
-    const tokens, const blocks = switch (if (bytes.len == 0) levels[0].parser else level.parser) {
+    var list: items.List = undefined;
+    const blocks = switch (if (bytes.len == 0) levels[0].parser else level.parser) {
         .fast => |effort| quickly: {
-            const tokens = try fast.parse(allocator, segment, window, effort, token_space);
-            break :quickly .{ tokens, splitter.split(tokens, level.min_piece, block_space, .fair) };
+            list = try .init(arena, bytes.len);
+            try fast.parse(allocator, segment, window, effort, &list);
+            break :quickly splitter.split(list.items, level.min_piece, block_space, .fair);
         },
-        .optimal => |effort| try optimizer.parse(allocator, .{
-            .text = segment.text,
-            .start = segment.start,
-            .window = window,
-            .threads = segment.threads,
-            .preset = segment.preset,
-            .tokens = token_space,
-            .blocks = block_space,
-            .min_piece = level.min_piece,
-        }, effort),
+        .optimal => |effort| optimally: {
+            const tokens, const blocks = try optimizer.parse(allocator, .{
+                .text = segment.text,
+                .start = segment.start,
+                .window = window,
+                .threads = segment.threads,
+                .preset = segment.preset,
+                .tokens = try arena.alloc(Token, bytes.len),
+                .blocks = block_space,
+                .min_piece = level.min_piece,
+            }, effort);
+            list = try .init(arena, bytes.len);
+            var rest = tokens;
+            for (blocks) |*each| {
+                const first = list.items.len;
+                for (rest[0..each.tokens]) |token| list.addToken(token);
+                rest = rest[each.tokens..];
+                each.tokens = list.items.len - first;
+            }
+            break :optimally blocks;
+        },
     };
-    const plans = try allocator.alloc(block.Plan, blocks.len);
-    defer allocator.free(plans);
+    const plans = try arena.alloc(block.Plan, blocks.len);
     const planner: Planner = .{ .blocks = blocks, .plans = plans, .search = level.codes };
     parallel.forEach(if (level.codes == .quick) 1 else segment.threads, blocks.len, planner, Planner.plan);
 
@@ -107,7 +121,7 @@ pub fn encode(
     if (bits > block.storedBits(bytes.len)) {
         block.writeStored(&writer, bytes, segment.is_last);
     } else {
-        var unwritten = tokens;
+        var unwritten = list.items;
         var rest = bytes;
         for (blocks, plans, 1..) |*each, *plan, number| {
             const is_last = segment.is_last and number == blocks.len;

@@ -9,6 +9,7 @@ const cuts = @import("lz").parse.cuts;
 const parallel = @import("base").parallel;
 const Plan = @import("block.zig").Plan;
 const format = @import("format.zig");
+const items = @import("items.zig");
 const prices = @import("prices.zig");
 const Counts = format.Counts;
 const Token = format.Token;
@@ -27,14 +28,16 @@ pub const Block = struct {
 pub const Cutting = enum(u8) { fair = 7, eager = 3 };
 
 /// Fills the front of `space` with blocks and returns it. There are as many pieces as it has room
-/// for, but none shorter than `min_piece` tokens.
-pub fn split(tokens: []const Token, min_piece: usize, space: []Block, cutting: Cutting) []Block {
-    const pieces = space[0..std.math.clamp(tokens.len / min_piece, 1, space.len)];
-    var taken: usize = 0;
+/// for, but none shorter than `min_piece`. `parse` is a slice of tokens or of items, and sizes count the same.
+pub fn split(parse: anytype, min_piece: usize, space: []Block, cutting: Cutting) []Block {
+    const is_items = std.meta.Elem(@TypeOf(parse)) == items.Item;
+    const pieces = space[0..std.math.clamp(parse.len / min_piece, 1, space.len)];
+    var rest = parse;
     for (pieces, 0..) |*piece, i| {
-        const size = (tokens.len - taken) / (pieces.len - i);
-        piece.* = .{ .counts = .ofTokens(tokens[taken..][0..size]), .tokens = size };
-        taken += size;
+        const even = rest.len / (pieces.len - i);
+        const size = if (is_items) items.cutFrom(rest, even) else even;
+        piece.* = .{ .counts = if (is_items) items.count(rest[0..size]) else .ofTokens(rest[0..size]), .tokens = size };
+        rest = rest[size..];
     }
     return if (pieces.len == 1) pieces else cuts.join(Block, pieces, Estimator.init(pieces, cutting));
 }

@@ -42,7 +42,7 @@ pub const Sorted = struct {
             before = byte;
         }
         var lengths: [256]u8 = undefined;
-        huffman.codeLengths(&counts, Tree.max_depth, &lengths);
+        huffman.codeLengths(&counts, Tree.max_depth, .exact, &lengths);
         var coder: range_coder.Encoder = .{ .out = out };
         _ = codeHead(&coder, sorted.sentinel, &lengths);
         try model.code(allocator, strength, &coder, &Tree.init(&lengths).?, sorted.bytes);

@@ -3,6 +3,8 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const BitWriter = @import("base").BitWriter;
+const Copies = @import("lz").fast.Copies;
 const format = @import("format.zig");
 const splitter = @import("splitter.zig");
 const Symbols = @import("symbols.zig");
@@ -22,7 +24,7 @@ count_space: []Symbols.Counts,
 staging: []u8,
 
 pub fn workingBytes(chunk_bytes: usize) usize {
-    const sequence_bytes = chunk_bytes / format.min_length * @sizeOf(Symbols.Coded);
+    const sequence_bytes = chunk_bytes / format.min_length * Symbols.bytes_per_sequence;
     // The literals, and the staging area with its slack, fit in three times the chunk.
     return sequence_bytes + 3 * chunk_bytes + splitter.max_pieces * @sizeOf(Symbols.Counts);
 }
@@ -36,17 +38,25 @@ pub fn allocate(blocks: *Blocks, arena: Allocator, chunk_bytes: usize, pieces: u
 /// A parse of a chunk, cut into blocks. It is valid until the next is made.
 pub const Layout = struct {
     symbols: Symbols,
-    blocks: []Symbols.Counts,
+    blocks: []Symbols.Counts = undefined,
     offsets_after: format.RepeatOffsets,
     /// Known only if the search is thorough.
     bits: u64 = 0,
 };
 
 pub fn layOut(blocks: *const Blocks, bytes: []const u8, sequences: []const format.Sequence) Layout {
-    var layout: Layout = .{ .symbols = undefined, .blocks = undefined, .offsets_after = blocks.offsets };
-    layout.symbols = blocks.symbol_space.translate(bytes, sequences, &layout.offsets_after);
+    var layout: Layout = .{ .symbols = blocks.symbol_space, .offsets_after = blocks.offsets };
+    layout.symbols.addSequences(bytes, sequences, &layout.offsets_after);
     layout.blocks = splitter.split(layout.symbols, blocks.count_space);
     if (blocks.thorough) layout.bits = splitter.joinExactly(&layout.blocks, &blocks.codes);
+    return layout;
+}
+
+/// For a fast parse of a chunk that ends with `text`.
+pub fn layOutCopies(blocks: *const Blocks, text: []const u8, copies: Copies) Layout {
+    var layout: Layout = .{ .symbols = blocks.symbol_space, .offsets_after = blocks.offsets };
+    layout.symbols.addCopies(text, copies, &layout.offsets_after);
+    layout.blocks = splitter.split(layout.symbols, blocks.count_space);
     return layout;
 }
 
@@ -75,6 +85,7 @@ fn writeCompressed(blocks: *Blocks, length: usize, layout: Layout, is_last: bool
         if (filled + plan.bits / 8 >= length + Plan.header_bytes) return false;
         const ends_frame = is_last and number == layout.blocks.len;
         filled += plan.write(symbols.takeFront(counts), counts, ends_frame, blocks.staging[filled..].ptr);
+        std.debug.assert(filled + BitWriter.slack <= blocks.staging.len);
         plan.updateCodes(&codes);
     }
     if (filled >= length + Plan.header_bytes) return false;

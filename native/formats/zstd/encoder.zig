@@ -47,22 +47,26 @@ const Level = struct {
 
 const levels = [9]Level{
     .quick(1, .{
-        .tables = .{ .sampling = .peaks, .prefixes = &.{8}, .bits = 16 },
-        .short_tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 14 },
+        .tables = .{ .sampling = .summits, .prefixes = &.{6}, .bits = 15 },
+        .short_tables = .{ .sampling = .peaks, .prefixes = &.{6}, .bits = 13 },
+        .choice = .{ .rivals = .three },
     }),
     .quick(1, .{
-        .tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 16 },
+        .tables = .{ .sampling = .peaks, .prefixes = &.{6}, .bits = 16 },
+        .short_tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 14 },
+        .choice = .{ .rivals = .three },
     }),
     .quick(4, .{
-        .tables = .{ .prefixes = &.{5}, .bits = 16 },
-        .short_tables = .{ .prefixes = &.{4}, .bits = 16 },
-        .has_detours = true,
+        .tables = .{ .prefixes = &.{5}, .bits = 17 },
+        .short_tables = .{ .prefixes = &.{4}, .bits = 14 },
+        .choice = .{ .min_repeat_share = 6 },
     }),
     .{
         .parser = .{ .fast = .{
-            .tables = .{ .prefixes = &.{ 4, 8 }, .bits = 17 },
+            .tables = .{ .prefixes = &.{ 5, 10 }, .bits = 17 },
+            .short_tables = .{ .prefixes = &.{ 4, 16 }, .bits = 15 },
             .index = .thorough,
-            .has_detours = true,
+            .choice = .{ .min_repeat_share = 6 },
         } },
         .pieces = 8,
         .long_repeats_from = 1 << 20,
@@ -99,8 +103,6 @@ const min_segment_bytes = format.max_block_bytes;
 const fast_reach_bytes = 512 << 10;
 /// At those levels, trying shorter pieces than this would take longer than their parse, and seldom gives a cut.
 const min_fast_piece_bytes = 8 << 10;
-/// The arrays for an input of 1 KiB fit in this. Getting them from the heap would take a tenth of its time.
-const stack_bytes = 24 << 10;
 
 pub fn init(settings: codec.Settings, dictionary_bytes: []const u8) codec.InitError!Encoder {
     const level = levels[settings.level - 1];
@@ -195,8 +197,8 @@ pub fn encode(
     const is_exact = encoder.level.parser == .optimal;
     const chunk_bytes = @min(length, encoder.chunkBytes());
 
-    var stack = std.heap.stackFallback(stack_bytes, allocator);
-    var scratch: Scratch = .{ .child = stack.get() };
+    var spare: Scratch.Spare = undefined;
+    var scratch: Scratch = .{ .child = allocator, .spare = .init(&spare) };
     defer scratch.deinit();
     const arena = scratch.allocator();
     var blocks: Blocks = undefined;
@@ -237,7 +239,7 @@ pub fn encode(
         const end = start + nextChunkBytes(text.len - start, chunk_bytes);
         const next_end = end + nextChunkBytes(text.len - end, chunk_bytes);
         const layout = switch (parser) {
-            .fast => |*fast| blocks.layOut(text[start..end], fast.parse(.{
+            .fast => |*fast| blocks.layOutCopies(text[0..end], fast.parse(.{
                 .start = start,
                 .end = end,
                 .latest = blocks.offsets.latest[0],

@@ -117,16 +117,22 @@ pub const EncodeTable = struct {
         }
     }
 
+    pub fn copy(table: *EncodeTable, other: *const EncodeTable) void {
+        table.log, table.symbols, table.firsts = .{ other.log, other.symbols, other.firsts };
+        const count = @as(usize, 1) << @intCast(other.log);
+        @memcpy(table.states[0..count], other.states[0..count]);
+    }
+
     /// Of the symbol's states, the one that a decoder would leave by the most bits.
     pub fn start(table: *const EncodeTable, symbol: u8) u32 {
         return table.states[table.firsts[symbol]];
     }
 
     pub inline fn encode(table: *const EncodeTable, writer: *BitWriter, state: u32, symbol: u8) u32 {
-        const step = table.symbols[symbol];
-        const bits: u5 = @intCast(state +% step.to_bits >> 16);
-        writer.add(state & (@as(u32, 1) << bits) - 1, bits);
-        return table.states[(state >> bits) +% step.to_index];
+        const step = &table.symbols[symbol];
+        const bits = state +% step.to_bits >> 16;
+        writer.add(state & (@as(u32, 1) << @intCast(bits)) - 1, bits);
+        return table.states[(state >> @intCast(bits)) +% step.to_index];
     }
 
     pub fn finish(table: *const EncodeTable, writer: *BitWriter, state: u32) void {

@@ -5,12 +5,14 @@
 
 const std = @import("std");
 const BitWriter = @import("base").BitWriter;
+const word_writer = @import("base").word_writer;
 const sparse = @import("base").sparse;
 const Distribution = @import("distribution.zig");
 const format = @import("format.zig");
 const fse = @import("fse.zig");
 
 pub const Lengths = [256]u8;
+pub const Words = [256]word_writer.Word;
 pub const max_bits = format.max_literal_bits;
 /// The RFC allows no more than `max_bits`, but libzstd reads one more, and its trainer has written that.
 pub const max_read_bits = 12;
@@ -22,15 +24,15 @@ const max_weight_log = 6;
 
 /// Each byte's code word, padded with zeros to `max_read_bits` bits. Longer words get the lower numbers.
 pub fn starts(lengths: *const Lengths) [256]u16 {
-    return assign(lengths, true);
+    return assign(lengths, u16);
 }
 
-/// Each byte's code word.
-pub fn words(lengths: *const Lengths) [256]u16 {
-    return assign(lengths, false);
+/// The code word of each byte that has one.
+pub fn words(lengths: *const Lengths) Words {
+    return assign(lengths, word_writer.Word);
 }
 
-fn assign(lengths: *const Lengths, comptime is_padded: bool) [256]u16 {
+fn assign(lengths: *const Lengths, comptime Word: type) [256]Word {
     var space: [256]u16 = undefined;
     const symbols = sparse.used(u8, lengths, &space);
     var next: [max_read_bits + 1]u16 = @splat(0);
@@ -41,10 +43,11 @@ fn assign(lengths: *const Lengths, comptime is_padded: bool) [256]u16 {
         next[max_read_bits - shift] = total;
         total += count << @intCast(shift);
     }
-    var result: [256]u16 = @splat(0);
+    var result: [256]Word = if (Word == u16) @splat(0) else undefined;
     for (symbols) |symbol| {
         const length = lengths[symbol];
-        result[symbol] = next[length] >> @intCast(if (is_padded) 0 else max_read_bits - length);
+        const bits = next[length] >> @intCast(max_read_bits - length);
+        result[symbol] = if (Word == u16) next[length] else word_writer.wordOf(bits, @intCast(length));
         next[length] += @as(u16, 1) << @intCast(max_read_bits - length);
     }
     return result;

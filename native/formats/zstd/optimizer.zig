@@ -207,8 +207,11 @@ const Passes = struct {
         passes.layout = passes.blocks.layOut(passes.bytes, sequences);
         passes.priced = passes.optimizer.priced_space[0..passes.layout.blocks.len];
         var end: usize = 0;
+        var rest = sequences;
         for (passes.layout.blocks, passes.priced) |*counts, *priced| {
-            end += counts.bytes;
+            end += counts.literal_total;
+            for (rest[0..counts.sequence_total]) |sequence| end += sequence.length;
+            rest = rest[counts.sequence_total..];
             priced.* = .{ .end = end, .prices = .of(counts) };
         }
     }
@@ -260,11 +263,11 @@ const Passes = struct {
             .window = passes.optimizer.matches.window,
             .chunk_bytes = passes.bytes.len,
             .long_repeats = problem.long_repeats,
-        }, .{ .tables = .{ .prefixes = &.{4}, .bits = 16 }, .has_detours = true }) catch unreachable;
+        }, .{ .tables = .{ .prefixes = &.{4}, .bits = 16 }, .choice = .{ .min_repeat_share = 0 } }) catch unreachable;
         const latest = problem.offsets.latest[0];
-        const sequences = fast.parse(.{ .start = problem.start, .end = problem.end, .latest = latest }, {});
-        const out = passes.optimizer.sequence_spaces[0][0..sequences.len];
-        @memcpy(out, sequences);
+        const copies = fast.parse(.{ .start = problem.start, .end = problem.end, .latest = latest }, {});
+        const out = passes.optimizer.sequence_spaces[0][0..copies.count];
+        for (out, 0..) |*sequence, i| sequence.* = copies.sequence(i);
         passes.consider(out);
         passes.returnToBest();
     }

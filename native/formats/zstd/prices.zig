@@ -55,7 +55,7 @@ pub fn of(counts: *const Counts) Prices {
     var prices: Prices = undefined;
     entropies(&counts.literals, &prices.literals, format.max_literal_bits + 1);
     var lengths: [256]u8 = undefined;
-    huffman.codeLengths(&counts.literals, format.max_literal_bits, &lengths);
+    huffman.codeLengths(&counts.literals, format.max_literal_bits, .exact, &lengths);
     for (&prices.literals, lengths) |*price, length| {
         if (length > 0) price.* = @max(bit, (price.* + 3 * @as(u32, length) * bit) / 4);
     }

@@ -18,15 +18,22 @@ pub fn split(all: Symbols, space: []Counts) []Counts {
     var rest = all;
     var count: usize = 0;
     while (count == 0 or rest.sequences.len > 0) : (count += 1) {
-        var taken: usize = if (count + 1 == space.len) rest.sequences.len else 0;
-        var size: usize = 0;
-        while (taken < rest.sequences.len and size < piece_symbols) : (taken += 1) {
-            size += 2 + rest.sequences[taken].values[@intFromEnum(format.Field.literals)];
-        }
+        const taken = if (count + 1 == space.len) rest.sequences.len else sequencesFor(rest, piece_symbols);
         space[count] = rest.countFront(taken);
         _ = rest.takeFront(&space[count]);
     }
     return if (count == 1) space[0..1] else cuts.join(Counts, space[0..count], Estimator{});
+}
+
+/// The fewest first sequences that make so many symbols with their literals, or all.
+fn sequencesFor(symbols: Symbols, wanted: usize) usize {
+    var too_few: usize = 0;
+    var enough = symbols.sequences.len;
+    while (too_few + 1 < enough) {
+        const middle = (too_few + enough) / 2;
+        if (2 * middle + symbols.literalsOf(middle) < wanted) too_few = middle else enough = middle;
+    }
+    return enough;
 }
 
 /// The size of a block without its extra bits, which no cut changes: entropy plus a typical header.

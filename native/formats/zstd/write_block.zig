@@ -118,12 +118,11 @@ pub fn write(plan: *Plan, symbols: Symbols, counts: *const Symbols.Counts, is_la
         else => .{ 255, @truncate(count), @intCast(count - 0x7f00 >> 8) },
     };
     next += countBytes(count);
-    if (count > 0) next = plan.writeSection(symbols.sequences, next) orelse retry: {
+    if (count > 0) next = plan.writeSection(symbols, next) orelse retry: {
         plan.lengthenTables(counts);
-        break :retry plan.writeSection(symbols.sequences, next).?;
+        break :retry plan.writeSection(symbols, next).?;
     };
     writeHeader(out, .{ .is_last = is_last, .kind = .compressed, .size = @intCast(next - out - header_bytes) });
-    std.debug.assert(next - out <= plan.bits / 8 + slack(counts.bytes));
     return next - out;
 }
 
@@ -132,7 +131,7 @@ pub fn write(plan: *Plan, symbols: Symbols, counts: *const Symbols.Counts, is_la
 const min_tail_bytes = 4;
 
 /// Writes the modes, the tables and the sequences, and returns their end. Null if they are too short.
-fn writeSection(plan: *const Plan, sequences: []const Symbols.Coded, out: [*]u8) ?[*]u8 {
+fn writeSection(plan: *const Plan, symbols: Symbols, out: [*]u8) ?[*]u8 {
     out[0] = 0;
     var tail = out;
     var next = out + 1;
@@ -146,7 +145,7 @@ fn writeSection(plan: *const Plan, sequences: []const Symbols.Coded, out: [*]u8)
         next[0] = @intCast(std.mem.findScalar(i16, &table.distribution.shares, 1).?);
         next += 1;
     }
-    const end = plan.writeSequences(sequences, next);
+    const end = plan.writeSequences(symbols, next);
     return if (end - tail >= min_tail_bytes) end else null;
 }
 
@@ -168,26 +167,36 @@ const predefined_tables = built: {
 };
 
 /// Everything goes in the reverse of the order in which it is read.
-noinline fn writeSequences(plan: *const Plan, sequences: []const Symbols.Coded, out: [*]u8) [*]u8 {
-    var space: [3]fse.EncodeTable = undefined;
-    var tables: [3]*const fse.EncodeTable = undefined;
-    var states: [3]u32 = undefined;
-    var index = sequences.len - 1;
-    inline for (&plan.tables, 0..) |*chosen, i| {
-        if (chosen.mode != .predefined) space[i].build(&chosen.distribution);
-        tables[i] = if (chosen.mode == .predefined) &predefined_tables[i] else &space[i];
-        states[i] = tables[i].start(sequences[index].codes[i]);
+fn writeSequences(plan: *const Plan, symbols: Symbols, out: [*]u8) [*]u8 {
+    var tables: [3]fse.EncodeTable = undefined;
+    for (&tables, &plan.tables, &predefined_tables) |*table, *chosen, *predefined| {
+        if (chosen.mode == .predefined) table.copy(predefined) else table.build(&chosen.distribution);
     }
+    return encodeSequences(&tables, symbols.sequences, symbols.extras, out);
+}
+
+noinline fn encodeSequences(
+    noalias tables: *const [3]fse.EncodeTable,
+    sequences: []const Symbols.Coded,
+    extras: [*]const u64,
+    noalias out: [*]u8,
+) [*]u8 {
+    var index = sequences.len - 1;
+    var states: [3]u32 = undefined;
+    inline for (&states, tables, sequences[index].codes) |*state, *table, code| state.* = table.start(code);
     var writer: BitWriter = .{ .next = out };
     while (true) {
-        const coded = &sequences[index];
-        const literal_extra, const literal_bits = coded.extra(.literals);
-        const length_extra, const length_bits = coded.extra(.length);
-        const offset_extra, const offset_bits = coded.extra(.offset);
-        writer.makeRoom(literal_bits + length_bits + offset_bits);
-        writer.add(length_extra << @intCast(literal_bits) | literal_extra, literal_bits + length_bits);
-        writer.makeRoom(offset_bits);
-        writer.add(offset_extra, offset_bits);
+        var extra, var bits: u32 = .{ extras[index], sequences[index].extra_bits };
+        if (writer.count + bits >= 64) {
+            @branchHint(.unlikely);
+            const part = bits / 2;
+            writer.flush();
+            writer.add(extra & (@as(u64, 1) << @intCast(part)) - 1, part);
+            writer.flush();
+            extra >>= @intCast(part);
+            bits -= part;
+        }
+        writer.add(extra, bits);
         writer.flush();
         if (index == 0) break;
         index -= 1;

@@ -3,6 +3,7 @@
 const std = @import("std");
 const BitWriter = @import("base").BitWriter;
 const huffman = @import("base").huffman;
+const word_writer = @import("base").word_writer;
 const sparse = @import("base").sparse;
 const format = @import("format.zig");
 const fse = @import("fse.zig");
@@ -41,7 +42,7 @@ pub fn init(counts: *const [256]u32, total: usize, last_code: *const ?literal_co
     var bytes_before: usize = std.math.maxInt(usize);
     while (@as(u32, 1) << limit >= used) {
         var lengths: literal_code.Lengths = undefined;
-        huffman.codeLengths(counts, limit, &lengths);
+        huffman.codeLengths(counts, limit, if (thorough) .exact else .quick, &lengths);
         var description: [literal_code.description_room]u8 = undefined;
         const description_bytes = literal_code.write(&lengths, thorough, &description) orelse break;
         const bytes = overhead + description_bytes + codedBytes(symbols, counts, &lengths);
@@ -99,7 +100,7 @@ pub fn write(plan: *const Plan, literals: []const u8, out: [*]u8) usize {
     next += plan.description_bytes;
     const words = literal_code.words(&plan.lengths);
     if (literals.len < min_four_streams) {
-        next = writeStream(literals, &words, &plan.lengths, next);
+        next = writeStream(literals, &words, next);
     } else {
         const sizes = next;
         const quarter = (literals.len + 3) / 4;
@@ -107,7 +108,7 @@ pub fn write(plan: *const Plan, literals: []const u8, out: [*]u8) usize {
         for (0..4) |i| {
             const start = next;
             const part = literals[i * quarter .. @min(literals.len, (i + 1) * quarter)];
-            next = writeStream(part, &words, &plan.lengths, start);
+            next = writeStream(part, &words, start);
             if (i < 3) std.mem.writeInt(u16, sizes[2 * i ..][0..2], @intCast(next - start), .little);
         }
     }
@@ -120,15 +121,19 @@ fn putHeader(out: []u8, value: u64) void {
     for (out, 0..) |*byte, i| byte.* = @truncate(value >> @intCast(8 * i));
 }
 
-noinline fn writeStream(literals: []const u8, words: *const [256]u16, lengths: *const [256]u8, out: [*]u8) [*]u8 {
-    const per_flush = 56 / literal_code.max_bits;
-    var writer: BitWriter = .{ .next = out };
-    var left = literals.len;
-    while (left >= per_flush) : (left -= per_flush) {
-        inline for (1..per_flush + 1) |back| writer.add(words[literals[left - back]], lengths[literals[left - back]]);
-        writer.flush();
+/// A stream is read from its end, so the last literal goes first.
+const Reversed = struct {
+    last: [*]const u8,
+    words: *const literal_code.Words,
+
+    pub inline fn word(source: Reversed, i: usize) word_writer.Word {
+        return source.words[(source.last - i)[0]];
     }
-    while (left > 0) : (left -= 1) writer.write(words[literals[left - 1]], lengths[literals[left - 1]]);
+};
+
+fn writeStream(literals: []const u8, words: *const literal_code.Words, out: [*]u8) [*]u8 {
+    var writer: BitWriter = .{ .next = out };
+    word_writer.write(&writer, Reversed{ .last = literals.ptr + literals.len - 1, .words = words }, literals.len, {});
     fse.closeStream(&writer);
     return writer.next;
 }

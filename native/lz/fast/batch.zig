@@ -1,7 +1,9 @@
 //! The positions that go through the hash tables together, and the candidate that each comes out with.
 
 const std = @import("std");
+const lanes = @import("base").lanes;
 const simd = @import("base").simd;
+const sparse = @import("base").sparse;
 
 const Batch = @This();
 
@@ -11,14 +13,15 @@ bytes: [*]const u8,
 start: usize,
 /// The positions that are looked up, counted from `start`. Whole vectors of them may be read.
 samples: []const u16,
-/// By sample, after one lane for the last sample of the batch before: a distance, or 0.
-padded_distances: [lanes + max_positions + group]u32 align(32),
-sample_space: [max_positions + lanes]u16 align(32),
+/// By sample, after one lane for the last sample of the batch before: a distance, or `none`.
+padded_distances: [lanes.count + max_positions + lanes.count]u32 align(32),
+sample_space: [max_positions + lanes.count]u16 align(32),
 padded_bytes: [max_positions + read_ahead]u8,
 
 /// So few that all arrays between the passes stay in the first-level cache.
-pub const max_positions = 1024;
-pub const lanes = 8;
+pub const max_positions = 2048;
+/// Its source would be before any text.
+pub const none = std.math.maxInt(i32);
 /// Masks have a bit for each of so many items.
 const group = 32;
 /// What sampling and hashing may read beyond the last position.
@@ -27,24 +30,23 @@ const read_ahead = 2 * group;
 /// Which positions are entered and looked up. It depends on their own bytes, so both ends of a match agree on it.
 pub const Sampling = enum {
     all,
-    /// Those whose byte is below the next: about a half.
-    rises,
-    /// Those where that next byte is also not below the one after it: about a third, and never two in a row.
+    /// Those whose byte is below the next, where that is not below the one after it: about a third.
     peaks,
+    /// The same where it is not below any of the three after it: about a fifth.
+    summits,
+
+    fn rivals(sampling: Sampling) usize {
+        return if (sampling == .peaks) 1 else 3;
+    }
 };
 
-const every_position: [max_positions + lanes]u16 = numbers: {
+const every_position: [max_positions + lanes.count]u16 = numbers: {
     @setEvalBranchQuota(2 * max_positions);
-    break :numbers std.simd.iota(u16, max_positions + lanes);
+    break :numbers std.simd.iota(u16, max_positions + lanes.count);
 };
 
 pub inline fn distances(batch: *Batch) [*]u32 {
-    return batch.padded_distances[lanes..];
-}
-
-/// The next batch does not go on with a run of this one.
-pub fn breakRun(batch: *Batch) void {
-    batch.padded_distances[lanes - 1] = 0;
+    return batch.padded_distances[lanes.count..];
 }
 
 /// Takes `count` positions of `text`. What lies beyond its end counts as zeros.
@@ -71,67 +73,19 @@ fn padding(rest: []const u8) [read_ahead]u8 {
 
 noinline fn sample(noalias batch: *Batch, comptime rule: Sampling, count: usize) []const u16 {
     const Bytes = @Vector(group, u8);
-    const bytes = batch.bytes;
-    var list: Lister = .{ .first = &batch.sample_space };
+    var bytes: [2 + rule.rivals()][*]const u8 = undefined;
+    inline for (&bytes, 0..) |*each, k| each.* = simd.hidden(batch.bytes + k);
+    var list: sparse.Lister = .{ .first = &batch.sample_space };
     var i: usize = 0;
     while (i < count) : (i += group) {
-        const own: Bytes = bytes[i..][0..group].*;
-        const next: Bytes = bytes[i + 1 ..][0..group].*;
-        var mask = simd.differences32(u8, @max(own, next), own);
-        if (rule == .peaks) mask &= ~simd.differences32(u8, @max(next, @as(Bytes, bytes[i + 2 ..][0..group].*)), next);
-        // A run of one byte has neither rises nor peaks. Two samples in a row find its distance of 1.
-        list.add(if (mask == 0) 0b11 else mask);
+        const own: Bytes, const next: Bytes = .{ bytes[0][i..][0..group].*, bytes[1][i..][0..group].* };
+        var highest = next;
+        inline for (bytes[2..]) |rival| highest = @max(highest, @as(Bytes, rival[i..][0..group].*));
+        const mask = simd.differences32(u8, @max(own, next), own) & ~simd.differences32(u8, highest, next);
+        // A run of one byte has no peaks. Two samples in a row find its distance of 1.
+        list.add(group, simd.select(mask == 0, @as(u32, 0b11), mask));
     }
-    return list.below(count);
+    while (list.count > 0 and list.first[list.count - 1] >= count) list.count -= 1;
+    list.first[list.count..][0..lanes.count].* = @splat(0);
+    return list.first[0..list.count];
 }
-
-/// The samples whose candidate is not that of the sample before, by their indexes.
-pub noinline fn runStarts(noalias batch: *Batch, noalias space: *[max_positions + lanes]u16) []const u16 {
-    const Words = @Vector(group, u32);
-    const count = batch.samples.len;
-    const all = batch.distances();
-    all[count..][0..group].* = @splat(0);
-    var list: Lister = .{ .first = space };
-    var i: usize = 0;
-    while (i < count) : (i += group) {
-        const own: Words = all[i..][0..group].*;
-        const before: Words = (all - 1)[i..][0..group].*;
-        const changes = simd.differences32(u32, @select(u32, own == @as(Words, @splat(0)), before, own), before);
-        // A run may hide a changed byte between two samples, so a long one is listed again and again.
-        list.add(changes | @intFromBool(all[i] != 0));
-    }
-    batch.padded_distances[lanes - 1] = (all - 1)[count];
-    return space[0..list.count];
-}
-
-/// Lists the set bits of a series of masks, with no branch on them.
-const Lister = struct {
-    first: [*]u16,
-    count: usize = 0,
-    base: @Vector(lanes, u16) = @splat(0),
-
-    const set_bits align(16) = table: {
-        @setEvalBranchQuota(10_000);
-        var numbers: [1 << lanes][lanes]u16 = @splat(@splat(0));
-        for (&numbers, 0..) |*row, mask| for (0..lanes) |bit| {
-            if (mask >> bit & 1 == 1) row[@popCount(mask % (1 << bit))] = bit;
-        };
-        break :table numbers;
-    };
-
-    inline fn add(list: *Lister, mask: u32) void {
-        inline for (0..group / lanes) |part| {
-            const bits = mask >> lanes * part & 0xff;
-            list.first[list.count..][0..lanes].* = list.base + @as(@Vector(lanes, u16), set_bits[bits]);
-            list.count += @popCount(bits);
-            list.base += @splat(lanes);
-        }
-    }
-
-    fn below(list: Lister, limit: usize) []const u16 {
-        var count = list.count;
-        while (count > 0 and list.first[count - 1] >= limit) count -= 1;
-        list.first[count..][0..lanes].* = @splat(0);
-        return list.first[0..count];
-    }
-};

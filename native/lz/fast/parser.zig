@@ -2,9 +2,12 @@
 //!
 //!     batch.zig      picks the positions to look up
 //!     tables.zig     gives each a candidate, from hash tables alone
-//!     matches.zig    measures the candidates, and keeps those that no earlier one beats
+//!     runs.zig       measures the candidates
+//!     matches.zig    keeps those that no earlier one beats
+//!     chooser.zig    prices them, and calls the next
 //!     path.zig       finds the best way through these
-//!     walk.zig       follows it, with detours for what a format makes cheap
+//!     walk.zig       follows it; or
+//!     detours.zig    does so, and leaves it for what a format makes cheap
 //!
 //! To look up positions in one loop, without reading the text at their candidates, is an idea from a profile of Bun's
 //! codecs.
@@ -14,64 +17,54 @@ const Allocator = std.mem.Allocator;
 const simd = @import("base").simd;
 const watch = @import("base").watch;
 const Repeat = @import("../match/long_repeats.zig").Repeat;
-const Sequence = @import("../parse/sequence.zig").Sequence;
 const Segment = @import("../segment.zig").Segment;
 const Task = @import("../segment.zig").Task;
 const Batch = @import("batch.zig");
+const Chooser = @import("chooser.zig");
+const Chunk = @import("chunk.zig");
+const Copies = @import("copies.zig");
+const detours = @import("detours.zig");
 const index = @import("index.zig");
 const Matches = @import("matches.zig");
-const Path = @import("path.zig");
-const period = @import("period.zig");
 const Prices = @import("prices.zig");
 const Tables = @import("tables.zig");
-const Walk = @import("walk.zig");
 
 const Parser = @This();
 
-effort: Effort,
 text: []const u8,
 window: u32,
 tables: Tables,
 /// Of a dictionary that starts the text, and is not in those tables.
-dictionary: ?*const Tables,
+dictionary: ?Tables,
 /// The first position that has been neither entered nor passed over.
 entered: usize,
 long_repeats: []const Repeat,
-sequences: []Sequence,
-/// Its sequences, and how many of them had the distance of the one before, if it had detours.
-last_chunk: []const Sequence = &.{},
-repeats: usize = 0,
-/// What the last search for a period gave.
-last_period: u32 = 0,
+copies: Copies,
+chooser: Chooser,
 
 pub const bit = Prices.bit;
 pub const Shape = Tables.Shape;
-pub const Word = Walk.Word;
+pub const Word = detours.Word;
+/// Ranges of whole chunks are the quickest.
+pub const chunk_bytes = Chunk.max_positions;
 /// No copy of an open range starts further beyond its end.
-pub const max_overshoot = Matches.max_end - Matches.chunk_positions;
+pub const max_overshoot = Chunk.trail_bytes;
 
 pub const Effort = struct {
     tables: Shape,
     /// For a text of up to `short_bytes`, where more search adds little to the time that its codes take.
     short_tables: ?Shape = null,
     index: index.Kind = .quick,
-    /// Whether the walk always tries detours. Otherwise it does so only where the tables are of little use.
-    has_detours: bool = false,
-    /// Of a copy from the latest distance.
-    min_repeat_length: u32 = Walk.min_length,
-    /// For a format that has no code for the latest distance, where such a copy is cheap only if it is near.
-    max_repeat_distance: u32 = std.math.maxInt(u32),
+    choice: Chooser.Rules = .{},
 };
 
 const short_bytes = 64 << 10;
 /// Of a copy that reaches beyond its chunk, only so many last positions are entered.
 const entered_tail = 256;
-/// Data with fewer matches than one in so many bytes may be numbers, whose period only a search finds.
-const barren_bytes = 32;
 
-pub fn workingBytes(effort: Effort, chunk_bytes: usize) usize {
+pub fn workingBytes(effort: Effort, range_bytes: usize) usize {
     const table_bytes = @max(effort.tables.bytes(), effort.index.shape().bytes());
-    return table_bytes + (chunk_bytes + Matches.max_end) / effort.min_repeat_length * @sizeOf(Sequence);
+    return table_bytes + Copies.bytesFor((range_bytes + Chunk.max_end) / effort.choice.min_repeat_length);
 }
 
 /// Whether the segment's dictionary is searched by an index, and not entered.
@@ -97,20 +90,17 @@ pub fn init(allocator: Allocator, arena: Allocator, segment: Segment, task: Task
     } else tables = try .init(arena, shape);
     tables.origin = @as(u32, @truncate(segment.offset)) -% @as(u32, @intCast(task.start));
     tables.enter(task.text, first, task.start);
-    const most_bytes = @min(length, task.chunk_bytes + Matches.max_end);
-    var parser: Parser = .{
-        .effort = effort,
+    const most_bytes = @min(length, task.chunk_bytes + Chunk.max_end);
+    return .{
         .text = task.text,
         .window = task.window,
         .tables = tables,
-        .dictionary = if (is_indexed) try index.tablesOf(segment.preset.?, effort.index, allocator) else null,
+        .dictionary = if (is_indexed) (try index.tablesOf(segment.preset.?, effort.index, allocator)).* else null,
         .entered = task.start,
         .long_repeats = task.long_repeats,
-        .sequences = try arena.alloc(Sequence, most_bytes / effort.min_repeat_length),
+        .copies = try .init(arena, most_bytes / effort.choice.min_repeat_length),
+        .chooser = .{ .rules = effort.choice, .window = task.window },
     };
-    // After an edit, an old version or a template goes on at the same distance.
-    if (task.long_repeats.len > 0 or is_indexed) parser.effort.has_detours = true;
-    return parser;
 }
 
 /// The end of an open range from `start` that is made of whole chunks, and of at most `bytes`.
@@ -132,63 +122,46 @@ pub const Range = struct {
     latest: u32 = 0,
 };
 
-/// Parses a range that follows what was parsed before. `words` is as for `Walk.explore`. The result is valid until the
-/// next call. Its arrays take 110 KB of stack, which must not join the frame that calls an optimal parser.
-pub noinline fn parse(parser: *Parser, range: Range, words: anytype) []Sequence {
+/// Parses a range that follows what was parsed before. `words` is as for `detours.explore`. The result is padded, and
+/// valid until the next call. Its arrays take 170 KB of stack, which must not join the frame that calls an optimal
+/// parser.
+pub noinline fn parse(parser: *Parser, range: Range, words: anytype) Copies {
     const text = if (range.is_open) parser.text else parser.text[0..range.end];
-    var walk: Walk = .{
-        .anchor = range.start,
-        .out = parser.sequences.ptr,
-        .latest = range.latest,
-        .window = @min(parser.window, parser.effort.max_repeat_distance),
-    };
+    const copies = &parser.copies;
+    copies.clear(range.start);
+    parser.chooser.latest = range.latest;
     var matches: Matches = undefined;
-    var path: Path = undefined;
-    var prices: Prices = undefined;
-    var priced_until: usize = 0;
-    while (@max(walk.anchor, parser.entered) < range.end) {
-        const start = parser.chunkStart(walk.anchor);
-        const end = @min(start + Matches.chunk_positions, range.end);
-        const starts_span = start >= priced_until;
-        if (starts_span) {
-            priced_until = @min(start + Prices.span_bytes, range.end);
-            prices = .of(text[start..priced_until], parser.last_chunk);
-        }
-        parser.findMatches(&matches, text, start, end);
-        path.solve(&matches, prices);
-        const is_barren = matches.count < (end - start) / barren_bytes;
-        if (is_barren or 2 * parser.repeats > parser.last_chunk.len or (starts_span and parser.effort.has_detours)) {
-            parser.last_period = period.best(&matches, start, walk.latest, parser.last_period, walk.window);
-            walk.latest = parser.last_period;
-        }
-        const first = walk.out;
-        if (is_barren or parser.effort.has_detours) {
-            const price = Prices.ofRepeat(parser.repeats, parser.last_chunk.len);
-            const repeats: Walk.Repeats = .{ .min_length = parser.effort.min_repeat_length, .price = price };
-            parser.repeats = walk.explore(&matches, &path, end, repeats, words);
-        } else {
-            walk.follow(&matches, &path);
-            parser.repeats = 0;
-        }
-        parser.last_chunk = first[0 .. walk.out - first];
-        if (walk.anchor == matches.base + Matches.max_end) extendLast(&walk, text);
+    while (@max(copies.end(), parser.entered) < range.end) {
+        const start = parser.chunkStart(copies.end());
+        const most = @min(start + Chunk.max_positions, range.end);
+        const chunk: Chunk = .at(text, start, most);
+        matches.clear(chunk, copies.end() -| chunk.base);
+        const end = parser.findMatches(&matches, start, most);
+        const is_near_repeat = parser.long_repeats.len > 0 and parser.long_repeats[0].start < end + Chunk.max_positions;
+        const expects_repeats = is_near_repeat or parser.dictionary != null;
+        const span: Chooser.Span = .{ .start = start, .end = end, .expects_repeats = expects_repeats };
+        parser.chooser.choose(&matches, span, words, copies);
+        if (copies.end() == chunk.base + chunk.limit) extendLast(copies.*, text);
     }
-    return parser.sequences[0 .. walk.out - parser.sequences.ptr];
+    copies.pad();
+    return copies.*;
 }
 
-fn findMatches(parser: *Parser, matches: *Matches, text: []const u8, start: usize, end: usize) void {
+/// Returns how far it has got, which is at most to `end`.
+fn findMatches(parser: *Parser, matches: *Matches, start: usize, end: usize) usize {
     var batch: Batch = undefined;
-    batch.breakRun();
-    matches.clear(text, start);
     var from = start;
-    while (from < end) : (from += Batch.max_positions) {
-        batch.load(parser.text, from, @min(end - from, Batch.max_positions), parser.tables.shape.sampling);
+    while (from < end and matches.count <= Matches.enough) {
+        const count = @min(end - from, Batch.max_positions);
+        batch.load(parser.text, from, count, parser.tables.shape.sampling);
         parser.tables.exchange(&batch, parser.window, parser.dictionary);
         if (parser.long_repeats.len > 0) parser.markRepeats(&batch);
         matches.add(&batch);
+        from += count;
     }
-    if (end - start < Prices.tiny_bytes) matches.extendAllBack();
-    parser.entered = end;
+    matches.extendBack();
+    parser.entered = from;
+    return from;
 }
 
 /// Inside a long repeat, that is every sample's candidate.
@@ -205,10 +178,9 @@ fn markRepeats(parser: *Parser, batch: *Batch) void {
 }
 
 /// For a copy that was measured only up to the chunk's limit.
-fn extendLast(walk: *Walk, text: []const u8) void {
-    const last = &(walk.out - 1)[0];
-    const here = text.ptr + walk.anchor;
-    const more = simd.commonPrefix(here, here - last.distance, text.len - walk.anchor);
-    last.length += @intCast(more);
-    walk.anchor += more;
+fn extendLast(copies: Copies, text: []const u8) void {
+    if (copies.end() == text.len) return;
+    const last = copies.count - 1;
+    const here = text.ptr + copies.end();
+    copies.ends[last] += @intCast(simd.commonPrefix(here, here - copies.distances[last], text.len - copies.end()));
 }

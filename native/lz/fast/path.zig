@@ -1,151 +1,119 @@
 //! The choice among a chunk's matches: the path through them that saves the most bits over literals.
 //!
 //! A copy always runs to the end of its match, since ending early gains nothing that starting the next one late does
-//! not. So the nodes of the path are the matches, which are a fifth as many as the positions. One pass from the last
-//! to the first gives each the best way on from its end.
+//! not. So the nodes of the path are the matches, and each gets the best way to its end from a few of those before it.
+//!
+//! Each step waits for the last. So the list is cut into eight stretches, which go side by side in the lanes of a
+//! vector. Ways soon meet, so a stretch needs only a few matches of its neighbours to agree with them.
 
 const std = @import("std");
-const simd = @import("base").simd;
+const lanes = @import("base").lanes;
+const Chunk = @import("chunk.zig");
 const Matches = @import("matches.zig");
 const Prices = @import("prices.zig");
+const Extent = Matches.Extent;
+const Signed = lanes.Signed;
 
-const Path = @This();
-
-/// Of one literal.
-literal: Score,
-/// By match: the score of entering it at position 0. At a later one, it is lower by the literals up to there.
-taking: [Matches.max_count + 2]Score,
-/// By match: the best score of going on by literals to the start of this match or a later one.
-waiting: [Matches.max_count + 2]Score,
-/// By match: the low bits of the best score from its end, which name the next match.
-after: [Matches.max_count + 1]u16,
-
-/// The bits saved from some position to the end of the chunk, above the number of the first match on that way. So one
-/// maximum finds both.
-pub const Score = i32;
-const number_bits = 13;
+/// The steps that a stretch takes before its first match, and after its last.
+const overlap = 4;
+const max_steps = Matches.max_count / lanes.count + 2 * overlap;
+/// A score is the bits saved, above the step that has saved them. So one maximum finds both.
+const step_bits = 9;
+const step_mask: Signed = @splat((1 << step_bits) - 1);
 
 comptime {
-    std.debug.assert(Matches.max_count < 1 << number_bits);
-    std.debug.assert(Matches.max_end * Prices.max_literal << number_bits <= std.math.maxInt(Score));
+    std.debug.assert(max_steps < 1 << step_bits);
+    std.debug.assert(overlap <= Matches.margin_before and lanes.count * lanes.count + overlap <= Matches.margin_after);
+    std.debug.assert(Chunk.max_end * Prices.max_literal << step_bits <= std.math.maxInt(i32) / 2);
 }
 
-pub inline fn scoreOf(price: i32) Score {
-    return price << number_bits;
-}
+/// Each match is weighed against so many before it, and the best of the rest.
+pub const Rivals = enum(u8) { three = 3, six = 6 };
 
-/// The first match on the way, or 0 if there is none.
-pub inline fn firstOf(score: Score) u16 {
-    return @intCast(score & (1 << number_bits) - 1);
-}
-
-pub inline fn literals(path: *const Path, count: usize) Score {
-    return path.literal * @as(Score, @intCast(count));
-}
-
-/// The best score from `position` on, where `rank` is the last match that has started.
-pub inline fn from(path: *const Path, rank: usize, position: usize) Score {
-    return @max(path.taking[rank] - path.literals(position), path.waiting[rank + 1]);
-}
-
-pub fn solve(path: *Path, matches: *const Matches, prices: Prices) void {
-    path.literal = scoreOf(prices.literal);
-    path.taking[0] = 0;
-    path.waiting[matches.count + 1] = 0;
-    var last = matches.count;
-    var edges: Edges = undefined;
-    while (last > 0) : (last -|= Edges.max_count) {
-        const first = (last -| Edges.max_count) + 1;
-        edges.price(path, matches, first, last, prices.copy);
-        path.relax(&edges, first, last);
+/// Drops all matches but those of the path.
+pub noinline fn choose(matches: *Matches, prices: Prices, rivals: Rivals) void {
+    const stretch = std.mem.alignForward(usize, matches.count, lanes.count * lanes.count) / lanes.count;
+    var earlier_steps: [max_steps]Signed = undefined;
+    const steps = earlier_steps[0 .. stretch + 2 * overlap];
+    var masks: [max_steps / lanes.count][lanes.count]u32 = undefined;
+    switch (rivals) {
+        inline else => |known| traceBack(steps, search(@intFromEnum(known), matches, stretch, prices, steps), &masks),
     }
+
+    const extents = matches.extents();
+    var count: usize = 0;
+    var i: usize = 0;
+    for (0..lanes.count) |lane| for (masks[0 .. stretch / lanes.count]) |*row| {
+        // Both are read first, since the stores may reach them.
+        const own, const distances = .{ lanes.load(extents + i), lanes.load(matches.distances[i..]) };
+        lanes.storeKept(extents + count, own, row[lane]);
+        lanes.storeKept(matches.distances[count..].ptr, distances, row[lane]);
+        count += @popCount(row[lane]);
+        i += lanes.count;
+    };
+    matches.count = count;
+    matches.close();
 }
 
-/// What `relax` needs of some matches, worked out in vectors.
-const Edges = struct {
-    /// The last match that has started by the end of each.
-    ranks: [max_count]u16 align(32),
-    /// Its number, less its price.
-    own: [max_count]Score align(32),
-    /// The literals up to its start, and up to its end.
-    to_start: [max_count]Score align(32),
-    to_end: [max_count]Score align(32),
+/// A way, by its score and the price of literals up to where it ends.
+const Way = struct {
+    score: Signed,
+    end: Signed,
 
-    const max_count = 512;
-    const lanes = 8;
-    const Scores = @Vector(lanes, Score);
-    const Positions = @Vector(lanes, u16);
-
-    noinline fn price(
-        noalias edges: *Edges,
-        noalias path: *const Path,
-        noalias matches: *const Matches,
-        first: usize,
-        last: usize,
-        copy_price: i32,
-    ) void {
-        const literal: Scores = @splat(path.literal);
-        var own = std.simd.iota(Score, lanes) + @as(Scores, @splat(@as(Score, @intCast(first)) - scoreOf(copy_price)));
-        var i: usize = 0;
-        while (first + i <= last) : (i += Matches.rank_lanes) {
-            edges.ranks[i..][0..Matches.rank_lanes].* = @bitCast(matches.ranksAtEnds(first + i));
-        }
-        i = 0;
-        while (first + i <= last) : (i += lanes) {
-            const extra_bits: Scores = @bitCast(simd.exponents(matches.distances[first + i ..][0..lanes].*));
-            edges.own[i..][0..lanes].* = own -% extra_bits *% @as(Scores, @splat(scoreOf(Prices.bit)));
-            edges.to_start[i..][0..lanes].* = literal *% @as(Positions, matches.starts[first + i ..][0..lanes].*);
-            edges.to_end[i..][0..lanes].* = literal *% @as(Positions, matches.ends[first + i ..][0..lanes].*);
-            own += @splat(lanes);
-        }
+    inline fn better(a: Way, b: Way) Way {
+        return .{ .score = @max(a.score, b.score), .end = @select(i32, a.score > b.score, a.end, b.end) };
     }
 };
 
-/// Each match waits for the scores of the next few. So the lower half of them goes side by side with the upper, from a
-/// guess that nothing is saved a little beyond it. Ways soon meet, and from there on its scores are all off alike.
-noinline fn relax(noalias path: *Path, noalias edges: *const Edges, first: usize, last: usize) void {
-    const run_up = 2 * Matches.followers;
-    const count = last + 1 - first;
-    var upper: Front = .{ .index = count, .waiting = path.waiting[last + 1] };
-    if (count < 8 * run_up) return for (0..count) |_| upper.step(path, edges, first);
-    const half = (count - run_up) / 2;
-    var lower: Front = .{ .index = half + run_up, .waiting = 0 };
-    inline for (.{ &path.taking, &path.waiting }) |scores| {
-        scores[first + lower.index ..][0 .. Matches.followers + 1].* = @splat(0);
-    }
-    for (0..run_up) |_| inline for (.{ &upper, &lower }) |front| front.step(path, edges, first);
-    const guess = lower.waiting;
-    for (0..half) |_| inline for (.{ &upper, &lower }) |front| front.step(path, edges, first);
-    while (upper.index > half) upper.step(path, edges, first);
-
-    // The walk compares scores from both halves. What is changed below `first` has not been set yet.
-    const offset: Edges.Scores = @splat((upper.waiting & -scoreOf(1)) - (guess & -scoreOf(1)));
-    var i = first + half;
-    while (i > first) : (i -|= Edges.lanes) inline for (.{ &path.taking, &path.waiting }) |scores| {
-        if (i >= Edges.lanes) {
-            const some = scores[i - Edges.lanes ..][0..Edges.lanes];
-            some.* = @as(Edges.Scores, some.*) +% offset;
-        } else for (scores[first..i]) |*score| score.* += offset[0];
+/// Gives each step the one before it on its best way, and returns the last step of the best of all.
+inline fn search(comptime rivals: usize, matches: *Matches, stretch: usize, prices: Prices, steps: []Signed) Signed {
+    const literal: Signed = @splat(prices.literal << step_bits);
+    const first = matches.extents() - overlap;
+    const anchor = lanes.signed(Extent.field("end", lanes.all(first[0])));
+    var older: Way = .{ .score = @splat(0), .end = anchor * literal };
+    var recent: [rivals]Way = @splat(older);
+    // The step's number, less the price of a copy.
+    var own: Signed = @splat(-prices.copy << step_bits);
+    var step: usize = 0;
+    while (step < steps.len) : (step += 4) inline for (lanes.loadColumns(first + step, stretch), 0..) |extents, k| {
+        const start = lanes.signed(Extent.field("start", extents)) * literal;
+        const end = lanes.signed(Extent.field("end", extents)) * literal;
+        const extra = lanes.signed(Extent.field("extra_bits", extents)) * @as(Signed, @splat(Prices.bit << step_bits));
+        var best = older.score - @max(start, older.end);
+        inline for (recent) |way| best = @max(best, way.score - @max(start, way.end));
+        steps[step + k] = best & step_mask;
+        older = older.better(recent[0]);
+        inline for (1..rivals) |i| recent[i - 1] = recent[i];
+        recent[rivals - 1] = .{ .score = (best & ~step_mask) + (end - extra + own), .end = end };
+        own += @splat(1);
     };
-    path.taking[0] = 0;
+    inline for (recent) |way| older = older.better(way);
+    return older.score & step_mask;
 }
 
-const Front = struct {
-    /// Of the last match that is done, among the edges.
-    index: usize,
-    waiting: Score,
+/// Gives each eight matches of each stretch a mask of those that are on the path.
+inline fn traceBack(steps: []const Signed, last: Signed, masks: [*][lanes.count]u32) void {
+    var trace: Trace = .{ .wanted = last, .step = @splat(@intCast(steps.len)) };
+    var left = steps.len - overlap;
+    _ = trace.pass(overlap, steps[left..][0..overlap]);
+    while (left > overlap) {
+        left -= lanes.count;
+        masks[left / lanes.count] = trace.pass(lanes.count, steps[left..][0..lanes.count]);
+    }
+}
 
-    inline fn step(front: *Front, path: *Path, edges: *const Edges, first: usize) void {
-        front.index -= 1;
-        const i = front.index;
-        const rank: usize = edges.ranks[i];
-        // A match may be its own rank, and must then find no way on through itself.
-        path.taking[first + i] = 0;
-        const after = @max(path.taking[rank], path.waiting[rank + 1] + edges.to_end[i]);
-        path.after[first + i] = @truncate(@as(u32, @bitCast(after)));
-        const taking = (after & -scoreOf(1)) + edges.own[i];
-        path.taking[first + i] = taking;
-        front.waiting = @max(front.waiting, taking - edges.to_start[i]);
-        path.waiting[first + i] = front.waiting;
+const Trace = struct {
+    wanted: Signed,
+    step: Signed,
+
+    inline fn pass(trace: *Trace, comptime count: usize, steps: *const [count]Signed) lanes.Words {
+        var mask = lanes.all(0);
+        inline for (1..count + 1) |back| {
+            trace.step -= @splat(1);
+            const is_on_path = trace.wanted == trace.step;
+            trace.wanted = @select(i32, is_on_path, steps[count - back], trace.wanted);
+            mask |= @select(u32, is_on_path, lanes.all(1 << count - back), lanes.all(0));
+        }
+        return mask;
     }
 };

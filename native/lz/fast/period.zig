@@ -4,35 +4,36 @@
 //! better distance pays only over many rows. So a few distances are tried on a longer stretch.
 
 const simd = @import("base").simd;
-const Matches = @import("matches.zig");
 
-/// The sizes of numbers and pixels, whose matches are too short for a hash table; and where a counter's low byte
-/// recurs.
-const strides = [_]u32{ 2, 3, 4, 8, 4 * 256, 8 * 256 };
-/// So many of the chunk's matches are tried too.
-const candidates = 24;
+/// The sizes of numbers, pixels and short lines, whose matches are too short for a hash table; and where a counter's
+/// low byte recurs.
+const strides = [_]u32{ 2, 3, 4, 5, 6, 7, 8, 4 * 256, 8 * 256 };
+/// The distances of so many of the chunk's matches are worth trying too.
+pub const candidates = 24;
 const trial_bytes = 1024;
 /// With fewer differences than the first, no change pays. With more than the second, it is no period.
 const min_differing = trial_bytes / 64;
 const max_differing = trial_bytes / 2;
+/// Counts differ by this much just by where in a row the trial ends.
+const tolerance = 2;
 
 /// The distance at which the fewest of the bytes from `text[start]` on differ. Of equals it is the farthest, where the
 /// digit that differs changes the most slowly.
-pub noinline fn best(matches: *const Matches, start: usize, latest: u32, last_best: u32, window: u32) u32 {
-    if (start + trial_bytes > matches.text.len) return latest;
-    const here = matches.text.ptr + start;
+pub noinline fn best(text: []const u8, start: usize, found: []const u32, latest: u32, window: u32) u32 {
+    if (start + trial_bytes > text.len) return latest;
+    const here = text.ptr + start;
     const reach = @min(start, window);
     if (reach > 0 and differing(here, 1) < min_differing) return 1;
     var period = latest;
     var least: usize = max_differing;
     if (latest -% 1 < reach) least = @min(least, differing(here, latest));
     if (least < min_differing) return latest;
-    const found = matches.distances[1..][0..@min(candidates, matches.count)];
-    for ([_][]const u32{ &strides, &.{last_best}, found }) |distances| {
+    for ([_][]const u32{ &strides, found }) |distances| {
         for (distances) |distance| {
             if (distance -% 1 >= reach) continue;
             const count = differing(here, distance);
-            if (count < least or (count == least and distance > period)) period, least = .{ distance, count };
+            const is_better = if (distance > period) count <= least + tolerance else count + tolerance < least;
+            if (is_better) period, least = .{ distance, @min(least, count) };
         }
     }
     return period;

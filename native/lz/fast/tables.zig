@@ -6,6 +6,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const lanes = @import("base").lanes;
 const simd = @import("base").simd;
 const Batch = @import("batch.zig");
 
@@ -30,7 +31,7 @@ pub const Shape = struct {
     /// A small table is quicker to clear, and stays in the cache.
     pub fn fitted(shape: Shape, positions: usize) Shape {
         var smaller = shape;
-        const wanted = std.math.log2_int_ceil(usize, positions + 1) + @intFromBool(shape.sampling == .all);
+        const wanted = std.math.log2_int_ceil(usize, positions + 1);
         smaller.bits = @intCast(std.math.clamp(wanted, min_bits, shape.bits));
         return smaller;
     }
@@ -46,8 +47,8 @@ const factors = [_]u32{ 0x9e37_79b1, 0x85eb_ca6b, 0xc2b2_ae35, 0x27d4_eb2f };
 /// Added to every entry. Otherwise the empty cell would be a candidate for the many prefixes whose tag is 0.
 const empty_gap = 0x5bd1_e995;
 pub const max_prefix = factors.len * word_bytes;
-const lanes = Batch.lanes;
-const Words = @Vector(lanes, u32);
+const Words = lanes.Words;
+const all = lanes.all;
 
 pub fn init(allocator: Allocator, shape: Shape) Allocator.Error!Tables {
     const cells = try allocator.alloc(u32, shape.prefixes.len << shape.bits);
@@ -70,15 +71,16 @@ pub noinline fn enter(tables: Tables, text: []const u8, start: usize, end: usize
 }
 
 /// Enters the batch, and sets its distances. The tables of a `dictionary` have the same prefixes, and are only read.
-pub fn exchange(tables: Tables, batch: *Batch, window: u32, dictionary: ?*const Tables) void {
+pub fn exchange(tables: Tables, batch: *Batch, window: u32, dictionary: ?Tables) void {
+    const reach: u32 = @intCast(@min(window, batch.start + Batch.max_positions));
     var keys: Keys = undefined;
     for (0..tables.shape.prefixes.len) |index| {
         if (dictionary) |other| {
             other.visit(.look_up, index, batch, &keys);
-            keys.merge(batch, window, index == 0);
+            keys.merge(batch, reach, index == 0);
         }
         tables.visit(.exchange, index, batch, &keys);
-        keys.merge(batch, window, index == 0 and dictionary == null);
+        keys.merge(batch, reach, index == 0 and dictionary == null);
     }
 }
 
@@ -99,11 +101,11 @@ fn visit(tables: Tables, comptime kind: Visit, index: usize, batch: *const Batch
 
 /// By sample, for one table.
 const Keys = struct {
-    /// The index of its cell, and after the visit what that held.
-    cells: [Batch.max_positions + lanes]u32 align(32),
-    entries: [Batch.max_positions + lanes]u32 align(32),
+    /// The index of its cell, and after the visit what that held. Its spare room keeps the two arrays from being a
+    /// multiple of 4 KiB apart, at which a processor takes their items for each other.
+    cells: [Batch.max_positions + 33 * lanes.count]u32 align(32),
+    entries: [Batch.max_positions + lanes.count]u32 align(32),
 
-    /// The last of a prefix's words may overlap the one before.
     noinline fn hash(
         noalias keys: *Keys,
         comptime is_dense: bool,
@@ -113,59 +115,95 @@ const Keys = struct {
         bits: u5,
         origin: u32,
     ) void {
-        const first: Words = @splat(empty_gap +% origin +% @as(u32, @intCast(batch.start)));
+        const first = all(empty_gap +% origin +% @as(u32, @intCast(batch.start)));
+        // A shift of the last factor drops the bytes beyond the prefix.
+        const last_factor = std.math.shl(u32, factors[words - 1], 8 * (words * word_bytes - prefix));
         const samples = batch.samples;
+        const bytes, const positions = .{ batch.bytes, simd.hidden(samples.ptr) };
+        var numbers = first +% lanes.numbers;
         var i: usize = 0;
-        while (i < samples.len) : (i += lanes) {
-            const some = samples.ptr[i..][0..lanes];
-            var sum: Words = @splat(0);
-            inline for (factors[0..words], 0..) |factor, word| {
-                const is_last = word > 0 and word == words - 1;
-                const bytes = batch.bytes + if (is_last) prefix - word_bytes else word * word_bytes;
-                // A shift of the factor drops the bytes beyond a short prefix.
-                const own = factor << @intCast(8 * (word_bytes -| prefix));
-                const values = if (is_dense) simd.overlappingWords(bytes[i..][0..16]) else wordsAt(bytes, some);
-                // A product's low bits miss the last bytes, so the high ones are folded in before the next word.
-                sum = ((sum ^ sum >> @splat(15)) +% values) *% @as(Words, @splat(own));
+        while (i < samples.len) : (i += lanes.count) {
+            const values = if (is_dense) denseWords(words, bytes + i) else sampledWords(words, bytes, positions + i);
+            var sum = all(0);
+            // A product's low bits miss the last bytes, so the high ones are folded in before the next word.
+            inline for (values, factors[0..words], 1..) |value, factor, count| {
+                const own = if (count == words) last_factor else factor;
+                sum = if (count == 1) value *% all(own) else (sum +% (sum >> @splat(15)) +% value *% all(own));
             }
-            keys.cells[i..][0..lanes].* = sum >> @splat(0 -% bits);
-            keys.entries[i..][0..lanes].* = (sum << @splat(bits)) +% first +% @as(@Vector(lanes, u16), some.*);
+            // The text of the next batch is often in no near cache.
+            simd.prefetch(bytes, Batch.max_positions + if (is_dense) i else positions[i]);
+            if (!is_dense) numbers = first +% lanes.load(samples.ptr + i);
+            lanes.store(keys.cells[i..], sum >> @splat(0 -% bits));
+            lanes.store(keys.entries[i..], (sum << @splat(bits)) +% numbers);
+            numbers +%= all(lanes.count);
         }
     }
 
     noinline fn visit(noalias keys: *Keys, comptime kind: Visit, noalias table: [*]u32, count: usize) void {
+        const unrolled = 8;
         var i: usize = 0;
-        while (i + lanes <= count) : (i += lanes) inline for (0..lanes) |lane| keys.visitOne(kind, table, i + lane);
+        while (i + unrolled <= count) : (i += unrolled) keys.visitSome(kind, unrolled, table, i);
         while (i < count) : (i += 1) {
-            keys.visitOne(kind, table, i);
+            keys.visitSome(kind, 1, table, i);
             simd.keepRolled();
         }
     }
 
-    inline fn visitOne(keys: *Keys, comptime kind: Visit, table: [*]u32, i: usize) void {
-        const cell = &table[keys.cells[i]];
-        if (kind != .enter) keys.cells[i] = cell.*;
-        if (kind != .look_up) cell.* = keys.entries[i];
+    /// What the cells held is stored together, as neighbouring stores take half the time.
+    inline fn visitSome(keys: *Keys, comptime kind: Visit, comptime count: usize, table: [*]u32, first: usize) void {
+        var held: [count]u32 = undefined;
+        inline for (&held, keys.cells[first..][0..count], keys.entries[first..][0..count]) |*old, index, entry| {
+            old.* = table[index];
+            if (kind != .look_up) table[index] = entry;
+        }
+        const out: [*]volatile u32 = keys.cells[first..].ptr;
+        if (kind != .enter) inline for (held, 0..) |old, k| {
+            out[k] = old;
+        };
     }
 
-    /// What was found within reach takes the place of any earlier candidate.
-    noinline fn merge(noalias keys: *const Keys, noalias batch: *Batch, window: u32, is_first: bool) void {
-        const samples = batch.samples;
-        const start: Words = @splat(@intCast(batch.start));
-        const kept: Words = @splat(if (is_first) 0 else std.math.maxInt(u32));
-        var i: usize = 0;
-        while (i < samples.len) : (i += lanes) {
-            const positions: @Vector(lanes, u16) = samples.ptr[i..][0..lanes].*;
-            const reach = @min(start + positions, @as(Words, @splat(window)));
-            const found = @as(Words, keys.entries[i..][0..lanes].*) -% @as(Words, keys.cells[i..][0..lanes].*);
-            const out = batch.distances()[i..][0..lanes];
-            out.* = @select(u32, found <= reach, found, @as(Words, out.*) & kept);
+    /// What was found within `reach` takes the place of any earlier candidate.
+    noinline fn merge(noalias keys: *const Keys, noalias batch: *Batch, reach: u32, is_first: bool) void {
+        switch (is_first) {
+            inline else => |known| {
+                const count = batch.samples.len;
+                var i: usize = 0;
+                while (i < count) : (i += lanes.count) {
+                    const found = lanes.load(keys.entries[i..]) -% lanes.load(keys.cells[i..]);
+                    const earlier = if (known) all(Batch.none) else lanes.load(batch.distances() + i);
+                    // This takes 1 to the least signed number, so one comparison tests both bounds.
+                    const is_in_reach = lanes.above(all(reach + (1 << 31)), found +% all(std.math.maxInt(i32)));
+                    lanes.store(batch.distances() + i, @select(u32, is_in_reach, found, earlier));
+                }
+            },
         }
     }
 };
 
-inline fn wordsAt(bytes: [*]const u8, positions: *const [lanes]u16) Words {
-    var words: Words = undefined;
-    inline for (0..lanes) |lane| words[lane] = simd.load(u32, bytes + positions[lane]);
+inline fn denseWords(comptime count: usize, bytes: [*]const u8) [count]Words {
+    var words: [count]Words = undefined;
+    inline for (&words, 0..) |*word, i| word.* = lanes.overlapping(bytes[i * word_bytes ..][0..16]);
     return words;
+}
+
+inline fn sampledWords(comptime count: usize, bytes: [*]const u8, positions: [*]const u16) [count]Words {
+    var words: [count + 1]Words = undefined;
+    inline for (0..(count + 1) / 2) |pair| {
+        words[2 * pair ..][0..2].* = wordsAt(bytes + 2 * word_bytes * pair, positions);
+    }
+    return words[0..count].*;
+}
+
+/// The two words at each position.
+inline fn wordsAt(bytes: [*]const u8, positions: [*]const u16) [2]Words {
+    var halves: [2]@Vector(4, u64) = undefined;
+    // In this order, no word has to move to the other half of its register.
+    inline for (&halves, .{ .{ 0, 1, 4, 5 }, .{ 2, 3, 6, 7 } }) |*half, order| {
+        inline for (order, 0..) |lane, i| half[i] = simd.load(u64, bytes + positions[lane]);
+    }
+    const a: Words, const b: Words = .{ @bitCast(halves[0]), @bitCast(halves[1]) };
+    return .{
+        @shuffle(u32, a, b, lanes.Signed{ 0, 2, -1, -3, 4, 6, -5, -7 }),
+        @shuffle(u32, a, b, lanes.Signed{ 1, 3, -2, -4, 5, 7, -6, -8 }),
+    };
 }

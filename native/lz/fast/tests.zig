@@ -8,14 +8,19 @@ const Scratch = @import("base").Scratch;
 const Segment = @import("../segment.zig").Segment;
 const Batch = @import("batch.zig");
 const Carry = @import("carry.zig");
+const Chunk = @import("chunk.zig");
+const Copies = @import("copies.zig");
 const Matches = @import("matches.zig");
 const Parser = @import("parser.zig");
-const Path = @import("path.zig");
+const path = @import("path.zig");
 const Prices = @import("prices.zig");
+const Recent = @import("recent.zig").Recent;
 const Tables = @import("tables.zig");
+const walk = @import("walk.zig");
 
-fn isSample(sampling: Batch.Sampling, bytes: *const [3]u8) bool {
-    return sampling == .all or (bytes[0] < bytes[1] and (sampling == .rises or bytes[1] >= bytes[2]));
+fn isSample(sampling: Batch.Sampling, bytes: *const [5]u8) bool {
+    const rivals = bytes[2..if (sampling == .peaks) 3 else 5];
+    return sampling == .all or (bytes[0] < bytes[1] and bytes[1] >= std.mem.max(u8, rivals));
 }
 
 test "a batch has every position that its rule names, in order, and few others" {
@@ -26,14 +31,14 @@ test "a batch has every position that its rule names, in order, and few others" 
                 batch.load(text, 0, text.len, sampling);
                 var rest = batch.samples;
                 var others: usize = 0;
-                for (0..text.len -| 2) |position| {
+                for (0..text.len -| 4) |position| {
                     const is_listed = rest.len > 0 and rest[0] == position;
                     if (is_listed) rest = rest[1..];
-                    const is_named = isSample(sampling, text[position..][0..3]);
+                    const is_named = isSample(sampling, text[position..][0..5]);
                     try testing.expect(is_listed or !is_named);
                     others += @intFromBool(is_listed != is_named);
                 }
-                try testing.expect(rest.len <= 2 and others <= text.len / 16 + 2);
+                try testing.expect(rest.len <= 4 and others <= text.len / 16 + 2);
             }
         }
     }.check);
@@ -60,8 +65,8 @@ test "with room in the tables, nearly every candidate is the naive one" {
                 tables.exchange(&batch, 1 << 20, null);
                 var wrong: usize = 0;
                 for (batch.distances()[0..text.len -| Tables.max_prefix], 0..) |distance, position| {
-                    try testing.expect(distance <= position);
-                    wrong += @intFromBool(distance != naiveCandidate(text, position, prefixes));
+                    const found = if (distance == Batch.none) 0 else distance;
+                    wrong += @intFromBool(found != naiveCandidate(text, position, prefixes));
                 }
                 try testing.expect(wrong <= text.len / 20);
             }
@@ -69,56 +74,93 @@ test "with room in the tables, nearly every candidate is the naive one" {
     }.check);
 }
 
+fn savingOf(prices: Prices, length: usize, distance: u32) i32 {
+    const price = prices.copy + Prices.bit * @as(i32, std.math.log2_int(u32, distance));
+    return prices.literal * @as(i32, @intCast(length)) - price;
+}
+
 /// The most that can be saved with any part of any match.
 fn naiveSaving(matches: *const Matches, prices: Prices, length: usize) i32 {
-    var saved: [Matches.max_end + 1]i32 = @splat(0);
+    var saved: [Chunk.max_end + 1]i32 = @splat(0);
     var position = length;
     while (position > 0) {
         position -= 1;
         saved[position] = saved[position + 1];
-        for (1..matches.count + 1) |number| {
-            const end = matches.ends[number];
-            if (position < matches.starts[number] or position >= end) continue;
-            const price = prices.copy + Prices.bit * @as(i32, std.math.log2_int(u32, matches.distances[number]));
-            const as_literals = prices.literal * @as(i32, @intCast(end - position));
-            saved[position] = @max(saved[position], saved[end] + as_literals - price);
+        for (matches.distances[0..matches.count], 0..) |distance, number| {
+            const extent = matches.extent(number);
+            if (position < extent.start or position >= extent.end) continue;
+            const saving = savingOf(prices, extent.end - position, distance);
+            saved[position] = @max(saved[position], saved[extent.end] + saving);
         }
     }
     return saved[0];
 }
 
-test "the matches are true and whole, and the path saves within 2% of the most that they allow" {
-    try samples.forEach(&.{ 100, Batch.max_positions }, struct {
+test "the matches are true and whole, and the path is within 2% and a few copies of the best through them" {
+    try samples.forEach(&.{ 20, 100, Batch.max_positions }, struct {
         fn check(text: []const u8, _: std.Random) !void {
             const tables: Tables = try .init(allocator, .{ .prefixes = &.{ 4, 8 }, .bits = 12 });
             defer tables.deinit(allocator);
             var batch: Batch = undefined;
             var matches: Matches = undefined;
-            batch.breakRun();
-            matches.clear(text, 0);
+            matches.clear(.at(text, 0, text.len), 0);
             batch.load(text, 0, text.len, .all);
             tables.exchange(&batch, 1 << 20, null);
             matches.add(&batch);
-            for (1..matches.count + 1) |number| {
-                const start, const end = .{ matches.starts[number], matches.ends[number] };
-                const source = text[start - matches.distances[number] ..];
+            matches.extendBack();
+            for (matches.distances[0..matches.count], 0..) |distance, number| {
+                const start, const end = .{ matches.extent(number).start, matches.extent(number).end };
+                const source = text[start - distance ..];
                 try testing.expectEqualSlices(u8, source[0 .. end - start], text[start..end]);
                 try testing.expect(end == text.len or source[end - start] != text[end]);
+                if (start == distance or end - start > 256) continue;
+                try testing.expect(text[start - 1 - distance] != text[start - 1]);
             }
-            var path: Path = undefined;
-            const prices: Prices = .of(text, &.{});
-            path.solve(&matches, prices);
-            const saving = @divFloor(path.from(0, 0), Path.scoreOf(1));
+            const prices: Prices = .of(text, .{});
             const most = naiveSaving(&matches, prices, text.len);
-            try testing.expect(@abs(most - saving) <= @abs(most) / 50 + 8 * Prices.bit);
+            path.choose(&matches, prices, .six);
+            var space: Copies.Space(Batch.max_positions) = undefined;
+            var copies: Copies = .within(&space);
+            copies.clear(0);
+            walk.follow(&copies, &matches);
+            var saving: i32 = 0;
+            for (0..copies.count) |i| saving += savingOf(prices, copies.sequence(i).length, copies.distances[i]);
+            try testing.expect(saving <= most and most - saving <= @divFloor(most, 50) + 48 * Prices.bit);
         }
     }.check);
+}
+
+test "the latest distances before each copy are those of a plain list" {
+    var generator: std.Random.DefaultPrng = .init(4);
+    const random = generator.random();
+    inline for (.{ false, true }) |needs_literals| for (1..100) |count| {
+        var space: Copies.Space(100) = undefined;
+        var copies: Copies = .within(&space);
+        copies.clear(0);
+        for (0..count) |_| {
+            const start = copies.end() + random.uintAtMost(usize, 1);
+            copies.add(start, start + 3, random.intRangeAtMost(u32, 1, 3));
+        }
+        copies.pad();
+        var latest = [3]u32{ 1, 4, 8 };
+        var expected = latest;
+        var recent: Recent(latest.len, needs_literals) = undefined;
+        recent.init(copies, &latest);
+        for (0..count) |i| {
+            const before: [latest.len][8]u32 = @bitCast(recent.before(i / 8 * 8));
+            for (before, expected) |slot, distance| try testing.expectEqual(distance, slot[i % 8]);
+            const copy = copies.sequence(i);
+            const joins = copy.distance != expected[0] or (needs_literals and copy.literals == 0);
+            if (joins) expected = .{copy.distance} ++ expected[0..2].*;
+        }
+        try testing.expectEqual(expected, latest);
+    };
 }
 
 /// Parses `text[start..]` in ranges of random lengths, checks each copy, and returns how many bytes they cover.
 fn coveredBytes(segment: Segment, effort: Parser.Effort, window: u32, random: std.Random) !usize {
     const text = segment.text;
-    const most_bytes = 3 * Matches.chunk_positions;
+    const most_bytes = 3 * Chunk.max_positions;
     var scratch: Scratch = .{ .child = allocator };
     defer scratch.deinit();
     var parser: Parser = try .init(allocator, scratch.allocator(), segment, .{
@@ -139,9 +181,11 @@ fn coveredBytes(segment: Segment, effort: Parser.Effort, window: u32, random: st
             .is_open = random.boolean(),
             .latest = random.int(u8),
         };
-        for (parser.parse(range, {})) |sequence| {
+        const copies = parser.parse(range, {});
+        for (0..copies.count) |i| {
+            const sequence = copies.sequence(i);
             position += sequence.literals;
-            try testing.expect(sequence.length >= effort.min_repeat_length);
+            try testing.expect(sequence.length >= effort.choice.min_repeat_length);
             try testing.expect(1 <= sequence.distance and sequence.distance <= @min(window, position));
             const source = text[position - sequence.distance ..][0..sequence.length];
             try testing.expectEqualSlices(u8, source, text[position..][0..sequence.length]);
@@ -155,13 +199,12 @@ fn coveredBytes(segment: Segment, effort: Parser.Effort, window: u32, random: st
 }
 
 const efforts = [_]Parser.Effort{
-    .{ .tables = .{ .sampling = .peaks, .prefixes = &.{7}, .bits = 12 } },
+    .{ .tables = .{ .sampling = .summits, .prefixes = &.{7}, .bits = 12 }, .choice = .{ .rivals = .three } },
     .{
-        .tables = .{ .sampling = .rises, .prefixes = &.{ 4, 8 }, .bits = 14 },
-        .has_detours = true,
-        .min_repeat_length = 2,
+        .tables = .{ .sampling = .peaks, .prefixes = &.{ 4, 12 }, .bits = 14 },
+        .choice = .{ .min_repeat_share = 0, .min_repeat_length = 2 },
     },
-    .{ .tables = .{ .prefixes = &.{ 3, 5, 16 }, .bits = 10 }, .has_detours = true },
+    .{ .tables = .{ .prefixes = &.{ 3, 5, 16 }, .bits = 10 }, .choice = .{ .max_repeat_distance = 4 } },
 };
 
 test "every copy is true and within the window, for any ranges" {

@@ -14,13 +14,12 @@ const format = @import("../format.zig");
 const frame = @import("../frame.zig");
 const Source = @import("../source.zig");
 const Commands = @import("commands.zig");
+const Groups = @import("groups.zig");
 const MetaBlock = @import("meta_block.zig");
-const Words = @import("word_table.zig").Finder;
+const Words = @import("word_finder.zig").Finder;
 
 pub const Effort = struct {
     parser: Parser.Effort,
-    /// Whether literals are coded by their contexts.
-    has_contexts: bool = true,
     /// Words of the static dictionary are looked for up to here in the stream. Later on, a new one is rare.
     words_until: usize = 0,
     /// Whether long repeats are looked for in all the window, though the caller has not asked for one.
@@ -29,23 +28,25 @@ pub const Effort = struct {
     fn thorough(tables: Parser.Shape, words_until: usize) Effort {
         return .{ .words_until = words_until, .looks_far = true, .parser = .{
             .tables = tables,
-            .short_tables = .{ .prefixes = &.{ 4, 8 }, .bits = 15 },
-            .has_detours = true,
-            .min_repeat_length = format.min_copy_length,
+            .short_tables = .{ .prefixes = &.{4}, .bits = 14 },
+            .choice = .{ .min_repeat_share = 6, .min_repeat_length = format.min_copy_length, .has_contexts = true },
         } };
     }
 };
 
 pub const efforts = [_]Effort{
     .{ .parser = .{
-        .tables = .{ .sampling = .peaks, .prefixes = &.{7}, .bits = 15 },
-        .short_tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 14 },
-    }, .has_contexts = false },
-    .{ .parser = .{
-        .tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 17 },
+        .tables = .{ .sampling = .summits, .prefixes = &.{6}, .bits = 16 },
+        .short_tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 13 },
+        .choice = .{ .rivals = .three },
     } },
-    .thorough(.{ .sampling = .rises, .prefixes = &.{ 4, 8 }, .bits = 16 }, 16 << 10),
-    .thorough(.{ .prefixes = &.{ 4, 8 }, .bits = 17 }, 64 << 10),
+    .{ .words_until = chunk_bytes, .parser = .{
+        .tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 16 },
+        .short_tables = .{ .prefixes = &.{4}, .bits = 13 },
+        .choice = .{ .rivals = .three, .has_contexts = true },
+    } },
+    .thorough(.{ .prefixes = &.{5}, .bits = 17 }, chunk_bytes),
+    .thorough(.{ .prefixes = &.{ 4, 8 }, .bits = 17 }, 5 * chunk_bytes),
 };
 
 /// Each segment goes over its history again, so a shorter one would be slower; a longer one leaves threads idle.
@@ -54,20 +55,25 @@ pub const segment_bytes = 4 << 20;
 pub const reach_bytes = 512 << 10;
 
 /// The text is parsed in chunks, between which a meta-block may end.
-const chunk_bytes = 16 << 10;
+const chunk_bytes = 2 * Parser.chunk_bytes;
 pub const min_meta_block_bytes = chunk_bytes / 2;
 pub const max_header_bytes = MetaBlock.max_header_bytes;
 /// A meta-block ends once it has so many commands and literals. Fewer pay for their codes too often, and more
-/// adapt too slowly. It goes on to twice as many rather than leave a short one at the end.
+/// adapt too slowly. It goes on to half as many again rather than leave a short one at the end.
 const meta_block_symbols = 32_000;
-const max_symbols = 2 * meta_block_symbols + chunk_bytes + Parser.max_overshoot;
+const last_meta_block_symbols = meta_block_symbols * 3 / 2;
+const max_symbols = last_meta_block_symbols + chunk_bytes + 2 * Parser.max_overshoot;
+
+comptime {
+    std.debug.assert(max_symbols <= Groups.max_literals);
+}
 
 pub fn workingBytes(effort: Effort, history_bytes: usize, most_segment_bytes: usize) usize {
-    const per_symbol = @max(Commands.bytes_per_literal + MetaBlock.bytes_per_literal, @sizeOf(Commands.Command));
+    const per_symbol = Commands.bytes_per_literal + Commands.bytes_per_command;
     const parser_bytes = Parser.workingBytes(effort.parser, chunk_bytes);
     const is_far = history_bytes > history.long_dictionary_bytes;
     const repeat_bytes = if (is_far) long_repeats.workingBytes(history_bytes + most_segment_bytes) else 0;
-    return @sizeOf(MetaBlock) + 2 * per_symbol * max_symbols + parser_bytes + repeat_bytes;
+    return @sizeOf(MetaBlock) + per_symbol * max_symbols + parser_bytes + repeat_bytes;
 }
 
 /// The segment must not be empty.
@@ -93,13 +99,15 @@ pub noinline fn encode(
     const text = task.text;
     const source = whole.trimmedTo(text);
 
-    var scratch: Scratch = .{ .child = allocator };
+    var spare: Scratch.Spare = undefined;
+    var scratch: Scratch = .{ .child = allocator, .spare = .init(&spare) };
     defer scratch.deinit();
     const arena = scratch.allocator();
-    const max_literals = @min(length, max_symbols);
-    const meta_block: *MetaBlock = try .create(arena, max_literals);
-    var commands: Commands = undefined;
-    try commands.init(arena, &source, max_literals, @min(length / 2 + 1, max_symbols));
+    const meta_block = try arena.create(MetaBlock);
+    var commands: Commands = try .init(arena, &source, effort.parser.choice.has_contexts, .{
+        .literals = @min(length, max_symbols),
+        .commands = @min(length / 2 + 1, max_symbols),
+    });
     if (segment.carriedDistances()) |latest| commands.ring.distances = latest;
     var parser: Parser = try .init(allocator, arena, segment, task, effort.parser);
     const word_bytes: usize = if (source.reachesWords()) @intCast(effort.words_until -| source.offset) else 0;
@@ -112,15 +120,15 @@ pub noinline fn encode(
         const latest = commands.ring.distances[0];
         const range: Parser.Range = .{ .start = start, .end = end, .is_open = true, .latest = latest };
         const has_words = start < source.start + word_bytes;
-        const sequences = if (has_words) parser.parse(range, Words.of(&source)) else parser.parse(range, {});
-        if (effort.has_contexts) commands.add(true, start, sequences) else commands.add(false, start, sequences);
-        end = @max(end, commands.end);
+        const copies = if (has_words) parser.parse(range, Words.of(&source)) else parser.parse(range, {});
+        end = @max(end, copies.end());
+        commands.add(copies, has_words);
         start = end;
         if (!isTimeToWrite(&commands, end)) continue;
 
         commands.finish(end);
         const is_last = source.is_last and end == text.len;
-        if (!meta_block.write(writer, &commands, effort.has_contexts, is_last)) {
+        if (!meta_block.write(writer, &commands, is_last)) {
             frame.writeStored(writer, text[commands.start..end], is_last);
             commands.ring = ring;
         }
@@ -132,7 +140,7 @@ pub noinline fn encode(
 
 fn isTimeToWrite(commands: *const Commands, end: usize) bool {
     const rest = commands.source.text.len - end;
-    const symbols = commands.items.items.len + commands.literal_count + (end - commands.end);
+    const symbols = commands.count + commands.literal_count + (end - commands.end);
     const leaves_enough = 4 * rest > end - commands.start;
-    return rest == 0 or symbols >= @as(usize, if (leaves_enough) 1 else 2) * meta_block_symbols;
+    return rest == 0 or symbols >= @as(usize, if (leaves_enough) meta_block_symbols else last_meta_block_symbols);
 }

@@ -29,7 +29,7 @@ const Classes = struct {
             extra_bits += class.count * code.extra_bits;
         }
         var lengths: [format.max_distance_symbols]u8 = undefined;
-        prefix_code.lengthsFor(counts, lengths[0..counts.len]);
+        prefix_code.lengthsFor(counts, .exact, lengths[0..counts.len]);
         const description_bits = prefix_code.Description.init(lengths[0..counts.len], .quick).bits;
         // By entropy: a finer coding wastes less in rounding, but so does any that the parser adapts to.
         var weights: u64 = 0;

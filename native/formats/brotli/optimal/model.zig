@@ -114,7 +114,7 @@ pub fn symbolCount(model: *const Model) usize {
 
 /// Builds each code from its counts, and sets `bits`.
 pub fn measure(model: *Model) void {
-    for (0..model.codes) |code| prefix_code.lengthsFor(model.counts(code), model.lengths(code));
+    for (0..model.codes) |code| prefix_code.lengthsFor(model.counts(code), .exact, model.lengths(code));
     model.bits = model.bitsWith(.quick);
 }
 

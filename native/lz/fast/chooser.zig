@@ -1,0 +1,91 @@
+//! Makes copies of a chunk's matches: by the path alone, or with detours where the data looks as if they will pay.
+
+const Copies = @import("copies.zig");
+const detours = @import("detours.zig");
+const Matches = @import("matches.zig");
+const path = @import("path.zig");
+const period = @import("period.zig");
+const Prices = @import("prices.zig");
+const walk = @import("walk.zig");
+
+const Chooser = @This();
+
+rules: Rules,
+window: u32,
+/// The distance of the last copy.
+latest: u32 = 0,
+prices: Prices = undefined,
+priced_until: usize = 0,
+last_chunk: Prices.Tally = .{},
+/// What the last search for a period gave.
+last_period: u32 = 0,
+
+pub const Rules = struct {
+    rivals: path.Rivals = .six,
+    /// Detours to the latest distance take half as long as all the rest. They are tried in a chunk where so many
+    /// hundredths of the path's copies have the distance of the one before anyway, or where it has few copies.
+    min_repeat_share: u8 = 25,
+    /// Of a copy from the latest distance.
+    min_repeat_length: u32 = walk.min_length,
+    /// Set for a format that has no code for the latest distance. There such a copy is cheap only if it is so near.
+    max_repeat_distance: ?u32 = null,
+    /// Whether a literal is coded by the bytes before it.
+    has_contexts: bool = false,
+};
+
+/// Data with fewer copies than one in so many bytes may be numbers, whose period only a search finds.
+const barren_bytes = 100;
+/// Contexts take about this much off a literal, once the text is long enough to have taught them.
+const context_discount = Prices.bit / 2;
+const min_context_bytes = 32 << 10;
+
+pub const Span = struct {
+    /// The positions that have been looked up, in the text.
+    start: usize,
+    end: usize,
+    /// After an edit, a long repeat or a template goes on at the same distance.
+    expects_repeats: bool,
+};
+
+/// Adds to `copies`. `words` is as for `detours.explore`.
+pub fn choose(chooser: *Chooser, matches: *Matches, span: Span, words: anytype, copies: *Copies) void {
+    const rules, const last, const text = .{ chooser.rules, chooser.last_chunk, matches.chunk.text };
+    const is_repriced = span.start >= chooser.priced_until;
+    if (is_repriced) chooser.reprice(text, span.start);
+    const prices = if (rules.max_repeat_distance == null) chooser.prices.after(last) else chooser.prices;
+    // The path will drop most of them.
+    const periods = .{chooser.last_period} ++ matches.distances[0..period.candidates].*;
+    const period_count = 1 + @min(period.candidates, matches.count);
+    path.choose(matches, prices, rules.rivals);
+
+    const is_regular = last.isRegular() or matches.count < (span.end - span.start) / barren_bytes;
+    const tries_repeats = is_regular or span.expects_repeats or
+        100 * matches.countRepeats() >= rules.min_repeat_share * matches.count;
+    const window = if (tries_repeats) @min(chooser.window, rules.max_repeat_distance orelse chooser.window) else 0;
+    if (is_regular or (tries_repeats and is_repriced)) {
+        chooser.last_period = period.best(text, span.start, periods[0..period_count], chooser.latest, window);
+        chooser.latest = chooser.last_period;
+    }
+
+    const first = copies.count;
+    var repeats: usize = 0;
+    if (tries_repeats or @TypeOf(words) != void) {
+        chooser.latest, repeats = detours.explore(copies, matches, prices, span.end, .{
+            .latest = chooser.latest,
+            .window = window,
+            .min_length = rules.min_repeat_length,
+            .price = Prices.ofRepeat(last),
+        }, words);
+    } else {
+        walk.follow(copies, matches);
+        if (copies.count > first) chooser.latest = copies.distances[copies.count - 1];
+    }
+    const own = copies.slice(first, copies.count);
+    chooser.last_chunk = .{ .copies = own.count, .literals = own.literalTotal(), .repeats = repeats };
+}
+
+fn reprice(chooser: *Chooser, text: []const u8, start: usize) void {
+    chooser.priced_until = @min(start + Prices.span_bytes, text.len);
+    chooser.prices = .of(text[start..chooser.priced_until], chooser.last_chunk);
+    if (chooser.rules.has_contexts and text.len > min_context_bytes) chooser.prices.literal -= context_discount;
+}
