@@ -76,10 +76,10 @@ test("the window is the smallest that covers the input, and no more than is aske
   assert.throws(() => compress(text, format, { windowSize: 2 ** 24 + 1 }), RangeError);
 });
 
-test("words of the static dictionary are used from level 3 on", () => {
+test("words of the static dictionary are used from level 2 on", () => {
   const text = "Information about the government of different countries, including international development.";
   const sizes = LEVELS.map((level) => compress(text, format, { level }).length);
-  assert.ok(sizes.slice(2).every((size) => size < 0.85 * sizes[1]), `${sizes}`);
+  assert.ok(sizes.slice(1).every((size) => size < 0.85 * sizes[0]), `${sizes}`);
 });
 
 /** `[name, dictionary, text, options]`. The text ends with words, whose distances depend on the dictionary. */

@@ -27,6 +27,7 @@ pub const Scratch = @import("memory/scratch.zig");
 pub const Overflow = @import("overflow.zig");
 pub const samples = @import("samples.zig");
 pub const Helpers = @import("threads/helpers.zig");
+pub const Once = @import("threads/once.zig").Once;
 pub const parallel = @import("threads/parallel.zig");
 pub const watch = @import("threads/watch.zig");
 pub const copy = @import("vectors/copy.zig");

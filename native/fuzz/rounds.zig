@@ -58,11 +58,11 @@ test "damaged files are refused or read, within bounds and with no leak" {
 
 /// The CRC-32 of each target's sample files. A change to an encoder's choices changes its sum: put in the new one.
 const sums = .{
-    .gzip = 0x14937663,
-    .deflate = 0xd433402f,
-    .deflate_raw = 0xcd526a73,
-    .zstd = 0xf4f4e184,
-    .brotli = 0x7440b103,
+    .gzip = 0xba32ebb2,
+    .deflate = 0x6482ec27,
+    .deflate_raw = 0x30f7a36e,
+    .zstd = 0x8447b8e8,
+    .brotli = 0x17cad1ce,
     .sfl = 0xf016d109,
     .sfi = 0xeb72eb06,
     .sfw = 0xd0b895f4,

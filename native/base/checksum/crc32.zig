@@ -52,22 +52,7 @@ fn fill(tables: *Tables) void {
     }
 }
 
-const constant_tables = blk: {
-    @setEvalBranchQuota(100_000);
-    var result: Tables = undefined;
-    fill(&result);
-    break :blk result;
-};
-
-/// Tables do not compress, and would be a tenth of an edge function's bundle. So WebAssembly, which has
-/// one thread, makes them at its first use.
-var lazy_tables: Tables = @splat(@splat(0));
-
-fn readyTables() *const Tables {
-    if (!simd.is_wasm) return &constant_tables;
-    if (lazy_tables[0][1] == 0) fill(&lazy_tables);
-    return &lazy_tables;
-}
+const readyTables = @import("../threads/once.zig").Once(Tables, fill).get;
 
 fn byTables(register: u32, bytes: []const u8) u32 {
     const tables = readyTables();

@@ -169,7 +169,7 @@ pub const Canonical = struct {
     /// Its word is reversed, so that the first bit is the lowest.
     pub const Code = struct { symbol: u16, bits: u16, length: u4 };
 
-    pub inline fn init(lengths: []const u8, space: *[max_symbols]u16) Canonical {
+    pub fn init(lengths: []const u8, space: *[max_symbols]u16) Canonical {
         var words: [max_length + 2]u32 = @splat(0);
         const symbols = sparse.used(u8, lengths, space);
         for (symbols) |symbol| words[lengths[symbol] + 1] += 1;

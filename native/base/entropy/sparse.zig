@@ -2,6 +2,7 @@
 //! going over them one at a time would take longer than all else.
 
 const std = @import("std");
+const set_bits = &@import("../vectors/lanes.zig").set_bits;
 const simd = @import("../vectors/simd.zig");
 
 const lanes = 32;
@@ -32,16 +33,11 @@ pub const Lister = struct {
     /// So many numbers are written at a time, whether or not they count.
     pub const step = 8;
     const Numbers = @Vector(step, u16);
-    const set_bits: [1 << step]Numbers = table: {
-        var rows: [1 << step]Numbers = undefined;
-        for (&rows, @import("../vectors/lanes.zig").set_bits) |*row, bits| row.* = @as(@Vector(step, u8), bits);
-        break :table rows;
-    };
 
     pub inline fn add(lister: *Lister, comptime bits: usize, mask: u32) void {
         inline for (0..bits / step) |part| {
             const some: usize = @as(u8, @truncate(mask >> step * part));
-            lister.first[lister.count..][0..step].* = lister.base + set_bits[some];
+            lister.first[lister.count..][0..step].* = lister.base + @as(@Vector(step, u8), set_bits[some]);
             lister.count += @popCount(some);
             lister.base += @splat(step);
         }

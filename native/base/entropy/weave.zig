@@ -37,9 +37,9 @@ pub fn write(writer: *BitWriter, literals: anytype, first: usize, run_ends: []co
     while (done < run_ends.len) : (start = run_ends[done - 1]) {
         const count = std.sort.partitionPoint(u32, run_ends[done..], start + batch_literals, isAtMost);
         if (count == 0) {
-            writeLong(writer, commands.head(done));
+            writer.* = afterLong(writer.*, commands.head(done));
             word_writer.write(writer, literals.from(start), run_ends[done] - start, {});
-            writeLong(writer, commands.tail(done));
+            writer.* = afterLong(writer.*, commands.tail(done));
             done += 1;
             continue;
         }
@@ -55,11 +55,12 @@ fn isAtMost(limit: usize, end: u32) bool {
     return end <= limit;
 }
 
-inline fn writeLong(writer: *BitWriter, field: Field) void {
-    inline for (.{ 0, 32 }) |from| {
-        writer.add(@as(u32, @truncate(field.bits >> from)), @min(32, field.count -| from));
-        writer.flush();
-    }
+/// It takes a copy, so that a loop can keep its writer in registers.
+noinline fn afterLong(before: BitWriter, field: Field) BitWriter {
+    var writer = before;
+    writer.write(@as(u32, @truncate(field.bits)), @min(32, field.count));
+    writer.write(field.bits >> 32, field.count -| 32);
+    return writer;
 }
 
 const Batch = struct {
@@ -85,7 +86,7 @@ const Batch = struct {
             var head: Field = commands.head(i);
             if (head.count + to - from > max_added_bits) {
                 @branchHint(.unlikely);
-                if (head.count > 0) writeLong(&writer, head);
+                writer = afterLong(writer, head);
                 head = .{};
                 while (to - from > max_added_bits) : (from += max_added_bits) {
                     writer.add(batch.bitsAt(from, max_added_bits), max_added_bits);

@@ -24,7 +24,7 @@ pub inline fn wordOf(bits: u64, length: u5) Word {
 pub const extras_at_once = 8;
 
 /// Gives `word` with each value of `bits` more bits after it.
-pub inline fn withEveryExtra(word: Word, bits: u5, out: [*]Word) void {
+pub fn withEveryExtra(word: Word, bits: u5, out: [*]Word) void {
     const Words = @Vector(extras_at_once, Word);
     const length: u5 = @truncate(word);
     const first: Words = @splat((word - length) >> bits | length + bits);
@@ -35,7 +35,7 @@ pub inline fn withEveryExtra(word: Word, bits: u5, out: [*]Word) void {
         extras += @splat(2 * extras_at_once);
         done += extras_at_once;
         if (done >> bits > 0) return;
-        if (!@inComptime()) simd.keepRolled();
+        simd.keepRolled();
     }
 }
 

@@ -42,12 +42,24 @@ pub inline fn above(a: Words, b: Words) Flags {
     return signed(a) > signed(b);
 }
 
-extern fn @"llvm.wasm.bitmask.v4i32"(simd.Quad) u32;
+/// Use these in place of `&` and `|` on flags, which for WebAssembly LLVM compiles a lane at a time.
+pub inline fn both(a: Flags, b: Flags) Flags {
+    return if (simd.is_wasm) above(all(0), solid(a) & solid(b)) else a & b;
+}
+
+pub inline fn either(a: Flags, b: Flags) Flags {
+    return if (simd.is_wasm) above(all(0), solid(a) | solid(b)) else a | b;
+}
+
+inline fn solid(flags: Flags) Words {
+    const halves: [2]simd.Quad = @bitCast(@select(u32, flags, ~all(0), all(0)));
+    return @bitCast([2]simd.Quad{ simd.hidden(halves[0]), simd.hidden(halves[1]) });
+}
 
 pub inline fn maskOf(flags: Flags) Mask {
     if (!simd.is_wasm) return @as(u8, @bitCast(flags));
     const halves: [2]simd.Quad = @bitCast(@select(u32, flags, ~all(0), all(0)));
-    return @"llvm.wasm.bitmask.v4i32"(halves[0]) | @"llvm.wasm.bitmask.v4i32"(halves[1]) << 4;
+    return simd.bitmask(halves[0]) | simd.bitmask(halves[1]) << 4;
 }
 
 /// For each mask, the numbers of its set bits.
@@ -78,7 +90,7 @@ pub inline fn storeKept(to: [*]u32, words: Words, keep: Mask) void {
     if (simd.has_shuffle) {
         const halves: [2]simd.Quad = @bitCast(words);
         to[0..4].* = simd.compress(halves[0], @truncate(keep));
-        to[ranks[keep][4]..][0..4].* = simd.compress(halves[1], @truncate(keep >> 4));
+        to[@popCount(keep % 16)..][0..4].* = simd.compress(halves[1], @truncate(keep >> 4));
     } else inline for (0..count) |lane| to[ranks[keep][lane]] = words[lane];
 }
 
@@ -87,7 +99,7 @@ pub inline fn loadSpread(from: [*]const u32, keep: Mask) Words {
     if (simd.has_avx2) return @"llvm.x86.avx2.permd"(load(from), load(&ranks[keep]));
     if (simd.has_shuffle) return @bitCast([2]simd.Quad{
         simd.spread(from[0..4].*, @truncate(keep)),
-        simd.spread(from[ranks[keep][4]..][0..4].*, @truncate(keep >> 4)),
+        simd.spread(from[@popCount(keep % 16)..][0..4].*, @truncate(keep >> 4)),
     });
     var words: Words = undefined;
     inline for (0..count) |lane| words[lane] = from[ranks[keep][lane]];
@@ -133,17 +145,22 @@ pub inline fn overlapping(from: *const [16]u8) Words {
         break :picks indexes;
     };
     const Sixteen = @Vector(16, u8);
+    const constant_picks: @Vector(32, i32) = @as(@Vector(32, u8), picks);
+    if (!simd.has_shuffle) return @bitCast(@shuffle(u8, @as(Sixteen, from.*), undefined, constant_picks));
     // LLVM would load only the bytes that a plain shuffle uses, in pieces.
-    if (simd.has_avx2) return @bitCast(simd.lookUp(@as(*align(1) const volatile Sixteen, @ptrCast(from)).*, picks));
-    return @bitCast(@shuffle(u8, @as(Sixteen, from.*), undefined, @as(@Vector(32, i32), @as(@Vector(32, u8), picks))));
+    return @bitCast(pick(@as(*align(1) const volatile Sixteen, @ptrCast(from)).*, @bitCast(picks)));
+}
+
+inline fn pick(table: [16]u8, indexes: Words) Words {
+    var parts: [@sizeOf(Words) / simd.vector_bytes]simd.Bytes = @bitCast(indexes);
+    inline for (&parts) |*part| part.* = simd.lookUp(table, part.*);
+    return @bitCast(parts);
 }
 
 /// `table[indexes[i]]` in each lane, where `table[0]` is 0.
 pub inline fn lookUp(comptime table: [16]u8, indexes: Words) Words {
     comptime std.debug.assert(table[0] == 0);
-    var parts: [@sizeOf(Words) / simd.vector_bytes]simd.Bytes = @bitCast(indexes);
-    inline for (&parts) |*part| part.* = simd.lookUp(table, part.*);
-    return @bitCast(parts);
+    return pick(table, indexes);
 }
 
 const Floats = @Vector(count, f32);
@@ -181,6 +198,26 @@ pub const Split = struct {
         const large = @max(values, all(least_split)) - all(least_split);
         const split: Split = .of(2, large + all(2));
         return .{ .code = split.code +% @min(values, all(least_split)) -% all(2), .rest = split.rest };
+    }
+};
+
+/// Cuts words below their top `bits`. For WebAssembly, LLVM would shift a lane at a time, so there it multiplies.
+pub const Cutter = struct {
+    bits: u5,
+    power: Words,
+
+    pub const max_bits = 17;
+
+    pub inline fn init(bits: u5) Cutter {
+        std.debug.assert(2 <= bits and bits <= max_bits);
+        return .{ .bits = bits, .power = all(simd.hidden(@as(u32, 1) << bits)) };
+    }
+
+    /// The top bits, and the others moved up to the top.
+    pub inline fn cut(cutter: Cutter, words: Words) [2]Words {
+        if (!simd.is_wasm) return .{ words >> @splat(0 -% cutter.bits), words << @splat(cutter.bits) };
+        const top = (words >> @splat(32 - max_bits)) * (cutter.power >> @splat(2)) >> @splat(max_bits - 2);
+        return .{ top, words *% cutter.power };
     }
 };
 

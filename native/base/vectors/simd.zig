@@ -71,7 +71,7 @@ pub inline fn keepRolled() void {
 /// Hides how a pointer or an index came about. LLVM would make loads that overlap into one, and shuffle its bytes at a
 /// higher cost.
 pub inline fn hidden(value: anytype) @TypeOf(value) {
-    if (is_wasm or @inComptime()) return value;
+    if (@inComptime()) return value;
     return asm (""
         : [_] "=r" (-> @TypeOf(value)),
         : [_] "0" (value),
@@ -147,13 +147,30 @@ pub inline fn differences(a: [*]const u8, b: [*]const u8) ByteMask {
 }
 
 extern fn @"llvm.wasm.bitmask.v16i8"(Sixteen) u32;
+extern fn @"llvm.wasm.bitmask.v8i16"(@Vector(8, u16)) u32;
+extern fn @"llvm.wasm.bitmask.v4i32"(Quad) u32;
+
+/// The top bit of each lane of one WebAssembly vector.
+pub inline fn bitmask(vector: anytype) u32 {
+    return switch (@typeInfo(@TypeOf(vector)).vector.len) {
+        16 => @"llvm.wasm.bitmask.v16i8"(@bitCast(vector)),
+        8 => @"llvm.wasm.bitmask.v8i16"(@bitCast(vector)),
+        else => @"llvm.wasm.bitmask.v4i32"(@bitCast(vector)),
+    };
+}
 
 /// A bit for each of 32 items, set where `a` and `b` differ. Use this in place of a `@bitCast` of the comparison,
 /// which for WebAssembly LLVM compiles a lane at a time, or wrongly.
 pub inline fn differences32(comptime T: type, a: @Vector(32, T), b: @Vector(32, T)) u32 {
     if (!is_wasm or @inComptime()) return @bitCast(a != b);
-    const flags: [32]u8 = @select(u8, a != b, @as(@Vector(32, u8), @splat(0xff)), @as(@Vector(32, u8), @splat(0)));
-    return @"llvm.wasm.bitmask.v16i8"(flags[0..16].*) | @"llvm.wasm.bitmask.v16i8"(flags[16..].*) << 16;
+    const count = @sizeOf(Sixteen) / @sizeOf(T);
+    const Part = @Vector(count, T);
+    const zeros: Part = @splat(0);
+    var same: u32 = 0;
+    inline for (@as([32 / count]Part, @bitCast(a)), @as([32 / count]Part, @bitCast(b)), 0..) |own, other, i| {
+        same |= bitmask(@select(T, own == other, ~zeros, zeros)) << i * count;
+    }
+    return ~same;
 }
 
 /// The length of the common prefix of `a` and `b`, reading at most `limit` bytes of each.

@@ -114,7 +114,7 @@ pub const Plan = struct {
         if (plan.kind == .dynamic) plan.header.write(writer);
         var space: items.Words = undefined;
         if (plan.kind == .dynamic) space.init(&plan.main_lengths, &plan.slot_lengths);
-        const words = if (plan.kind == .dynamic) &space else &fixed_words;
+        const words = if (plan.kind == .dynamic) &space else fixedWords();
         const source: word_writer.Source(items.Item) = .{ .symbols = parse.ptr, .words = &words.of };
         word_writer.write(writer, source, parse.len, {});
         word_writer.writeOne(writer, words.end);
@@ -143,9 +143,8 @@ fn writeType(writer: *BitWriter, kind: format.BlockType, is_last: bool) void {
     writer.write(@as(u32, @intFromEnum(kind)) << 1 | @intFromBool(is_last), type_bits);
 }
 
-const fixed_words: items.Words = words: {
-    @setEvalBranchQuota(100_000);
-    var words = std.mem.zeroes(items.Words);
+const fixedWords = @import("base").Once(items.Words, fillFixed).get;
+
+fn fillFixed(words: *items.Words) void {
     words.init(&format.fixed_main_lengths, &format.fixed_slot_lengths);
-    break :words words;
-};
+}

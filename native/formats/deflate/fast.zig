@@ -12,7 +12,7 @@ const items = @import("items.zig");
 pub const Effort = Parser.Effort;
 pub const efforts = [_]Effort{
     .{
-        .tables = .{ .sampling = .summits, .prefixes = &.{6}, .bits = 12 },
+        .tables = .{ .sampling = .peaks, .prefixes = &.{7}, .bits = 13 },
         .short_tables = .{ .sampling = .peaks, .prefixes = &.{6}, .bits = 12 },
         .choice = .{ .rivals = .three, .max_repeat_distance = near },
     },

@@ -181,14 +181,9 @@ pub const Words = struct {
             const word = word_writer.wordOf(code.bits, code.length);
             word_writer.withEveryExtra(word, @min(most_bits, low_bits), words.of[firstOfSlot(code.symbol)..].ptr);
         }
-        const highs = @as(usize, 2) << (most_bits -| low_bits);
-        @memcpy(words.of[first_high..][0..highs], high_words[0..highs]);
+        for (0..@as(usize, most_bits -| low_bits) + 1) |bits| {
+            const first = first_high + (@as(usize, 1) << @intCast(bits));
+            word_writer.withEveryExtra(0, @intCast(bits), words.of[first..].ptr);
+        }
     }
-
-    const high_words = table: {
-        @setEvalBranchQuota(100_000);
-        var words: [2 << max_high_bits]word_writer.Word = @splat(0);
-        for (0..max_high_bits + 1) |bits| word_writer.withEveryExtra(0, bits, words[1 << bits ..].ptr);
-        break :table words;
-    };
 };

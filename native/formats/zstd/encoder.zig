@@ -47,7 +47,7 @@ const Level = struct {
 
 const levels = [9]Level{
     .quick(1, .{
-        .tables = .{ .sampling = .summits, .prefixes = &.{6}, .bits = 15 },
+        .tables = .{ .sampling = .peaks, .prefixes = &.{7}, .bits = 14 },
         .short_tables = .{ .sampling = .peaks, .prefixes = &.{6}, .bits = 13 },
         .choice = .{ .rivals = .three },
     }),

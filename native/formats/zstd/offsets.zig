@@ -21,9 +21,9 @@ pub noinline fn encode(copies: Copies, offsets: *RepeatOffsets, noalias out: [*]
         const own = lanes.load(copies.distances + i);
         const follows_copy = copies.literalCounts(i) == all(0);
         const shift = @select(u32, follows_copy, all(1), all(0));
-        var offset = @select(u32, follows_copy & (own +% all(1) == first), all(3), own +% all(3));
-        offset = @select(u32, (own == third) & (own != first), all(3) - shift, offset);
+        var offset = @select(u32, lanes.both(follows_copy, own +% all(1) == first), all(3), own +% all(3));
+        offset = @select(u32, lanes.both(own == third, own != first), all(3) - shift, offset);
         offset = @select(u32, own == second, all(2) - shift, offset);
-        lanes.store(out + i, @select(u32, (own == first) & !follows_copy, all(1), offset));
+        lanes.store(out + i, @select(u32, lanes.both(own == first, shift == all(0)), all(1), offset));
     }
 }

@@ -159,17 +159,16 @@ fn lengthenTables(plan: *Plan, counts: *const Symbols.Counts) void {
     }
 }
 
-const predefined_tables = built: {
-    @setEvalBranchQuota(100_000);
-    var tables = std.mem.zeroes([3]fse.EncodeTable);
-    for (&tables, Field.all) |*table, field| table.build(&field.predefined());
-    break :built tables;
-};
+const predefinedTables = @import("base").Once([3]fse.EncodeTable, buildPredefined).get;
+
+fn buildPredefined(tables: *[3]fse.EncodeTable) void {
+    inline for (tables, Field.all) |*table, field| table.build(&field.predefined());
+}
 
 /// Everything goes in the reverse of the order in which it is read.
 fn writeSequences(plan: *const Plan, symbols: Symbols, out: [*]u8) [*]u8 {
     var tables: [3]fse.EncodeTable = undefined;
-    for (&tables, &plan.tables, &predefined_tables) |*table, *chosen, *predefined| {
+    for (&tables, &plan.tables, predefinedTables()) |*table, *chosen, *predefined| {
         if (chosen.mode == .predefined) table.copy(predefined) else table.build(&chosen.distribution);
     }
     return encodeSequences(&tables, symbols.sequences, symbols.extras, out);

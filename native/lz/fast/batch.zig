@@ -11,11 +11,13 @@ const Batch = @This();
 bytes: [*]const u8,
 /// Of that position, in the text.
 start: usize,
-/// The positions that are looked up, counted from `start`. Whole vectors of them may be read.
-samples: []const u16,
+sampling: Sampling,
+/// How many positions are looked up.
+count: usize,
 /// By sample, after one lane for the last sample of the batch before: a distance, or `none`.
 padded_distances: [lanes.count + max_positions + lanes.count]u32 align(32),
-sample_space: [max_positions + lanes.count]u16 align(32),
+/// Those positions, counted from `start`, unless they are all.
+peaks: [max_positions / 2 + 2 * group]u16 align(32),
 padded_bytes: [max_positions + read_ahead]u8,
 
 /// So few that all arrays between the passes stay in the first-level cache.
@@ -32,18 +34,16 @@ pub const Sampling = enum {
     all,
     /// Those whose byte is below the next, where that is not below the one after it: about a third.
     peaks,
-    /// The same where it is not below any of the three after it: about a fifth.
-    summits,
-
-    fn rivals(sampling: Sampling) usize {
-        return if (sampling == .peaks) 1 else 3;
-    }
 };
 
-const every_position: [max_positions + lanes.count]u16 = numbers: {
-    @setEvalBranchQuota(2 * max_positions);
-    break :numbers std.simd.iota(u16, max_positions + lanes.count);
-};
+/// Those of the vector of samples at `i`, counted from `start`.
+pub inline fn positions(batch: *const Batch, comptime sampling: Sampling, i: usize) lanes.Words {
+    return if (sampling == .all) lanes.numbers + lanes.all(@intCast(i)) else lanes.load(batch.peaks[i..]);
+}
+
+pub fn position(batch: *const Batch, sample: usize) usize {
+    return if (batch.sampling == .all) sample else batch.peaks[sample];
+}
 
 pub inline fn distances(batch: *Batch) [*]u32 {
     return batch.padded_distances[lanes.count..];
@@ -59,10 +59,8 @@ pub fn load(batch: *Batch, text: []const u8, start: usize, count: usize, samplin
         batch.padded_bytes[count..][0..read_ahead].* = padding(text[start + count ..]);
         batch.bytes = &batch.padded_bytes;
     }
-    batch.samples = switch (sampling) {
-        .all => every_position[0..count],
-        inline else => |rule| batch.sample(rule, count),
-    };
+    batch.sampling = sampling;
+    batch.count = if (sampling == .all) count else batch.listPeaks(count);
 }
 
 fn padding(rest: []const u8) [read_ahead]u8 {
@@ -71,21 +69,20 @@ fn padding(rest: []const u8) [read_ahead]u8 {
     return bytes;
 }
 
-noinline fn sample(noalias batch: *Batch, comptime rule: Sampling, count: usize) []const u16 {
+noinline fn listPeaks(noalias batch: *Batch, count: usize) usize {
     const Bytes = @Vector(group, u8);
-    var bytes: [2 + rule.rivals()][*]const u8 = undefined;
+    var bytes: [3][*]const u8 = undefined;
     inline for (&bytes, 0..) |*each, k| each.* = simd.hidden(batch.bytes + k);
-    var list: sparse.Lister = .{ .first = &batch.sample_space };
+    var list: sparse.Lister = .{ .first = &batch.peaks };
     var i: usize = 0;
     while (i < count) : (i += group) {
         const own: Bytes, const next: Bytes = .{ bytes[0][i..][0..group].*, bytes[1][i..][0..group].* };
-        var highest = next;
-        inline for (bytes[2..]) |rival| highest = @max(highest, @as(Bytes, rival[i..][0..group].*));
+        const highest = @max(next, @as(Bytes, bytes[2][i..][0..group].*));
         const mask = simd.differences32(u8, @max(own, next), own) & ~simd.differences32(u8, highest, next);
         // A run of one byte has no peaks. Two samples in a row find its distance of 1.
         list.add(group, simd.select(mask == 0, @as(u32, 0b11), mask));
     }
     while (list.count > 0 and list.first[list.count - 1] >= count) list.count -= 1;
     list.first[list.count..][0..lanes.count].* = @splat(0);
-    return list.first[0..list.count];
+    return list.count;
 }

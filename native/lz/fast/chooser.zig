@@ -7,6 +7,7 @@ const path = @import("path.zig");
 const period = @import("period.zig");
 const Prices = @import("prices.zig");
 const walk = @import("walk.zig");
+const words = @import("words.zig");
 
 const Chooser = @This();
 
@@ -47,8 +48,8 @@ pub const Span = struct {
     expects_repeats: bool,
 };
 
-/// Adds to `copies`. `words` is as for `detours.explore`.
-pub fn choose(chooser: *Chooser, matches: *Matches, span: Span, words: anytype, copies: *Copies) void {
+/// Adds to `copies`. `dictionary` is void, or as for `words.insert`.
+pub fn choose(chooser: *Chooser, matches: *Matches, span: Span, dictionary: anytype, copies: *Copies) void {
     const rules, const last, const text = .{ chooser.rules, chooser.last_chunk, matches.chunk.text };
     const is_repriced = span.start >= chooser.priced_until;
     if (is_repriced) chooser.reprice(text, span.start);
@@ -61,21 +62,23 @@ pub fn choose(chooser: *Chooser, matches: *Matches, span: Span, words: anytype, 
     const is_regular = last.isRegular() or matches.count < (span.end - span.start) / barren_bytes;
     const tries_repeats = is_regular or span.expects_repeats or
         100 * matches.countRepeats() >= rules.min_repeat_share * matches.count;
-    const window = if (tries_repeats) @min(chooser.window, rules.max_repeat_distance orelse chooser.window) else 0;
+    const window = @min(chooser.window, rules.max_repeat_distance orelse chooser.window);
     if (is_regular or (tries_repeats and is_repriced)) {
         chooser.last_period = period.best(text, span.start, periods[0..period_count], chooser.latest, window);
         chooser.latest = chooser.last_period;
     }
 
+    const base = matches.chunk.base;
+    if (@TypeOf(dictionary) != void) words.insert(matches, prices, copies.end() -| base, span.end - base, dictionary);
     const first = copies.count;
     var repeats: usize = 0;
-    if (tries_repeats or @TypeOf(words) != void) {
-        chooser.latest, repeats = detours.explore(copies, matches, prices, span.end, .{
+    if (tries_repeats) {
+        chooser.latest, repeats = detours.explore(copies, matches, prices, span.end - base, .{
             .latest = chooser.latest,
             .window = window,
             .min_length = rules.min_repeat_length,
             .price = Prices.ofRepeat(last),
-        }, words);
+        });
     } else {
         walk.follow(copies, matches);
         if (copies.count > first) chooser.latest = copies.distances[copies.count - 1];

@@ -5,8 +5,10 @@
 
 const std = @import("std");
 const lanes = @import("base").lanes;
+const simd = @import("base").simd;
 const Batch = @import("batch.zig");
 const Chunk = @import("chunk.zig");
+const Prices = @import("prices.zig");
 const Runs = @import("runs.zig");
 const all = lanes.all;
 
@@ -28,17 +30,30 @@ pub const margin_before = lanes.count;
 pub const margin_after = 10 * lanes.count;
 /// What a match gains on another by ending a byte later, in bits: at most what the next token would pay for that byte.
 const bits_per_byte = 8;
-/// A match is followed so far back, which keeps the work linear.
+/// A match is followed back over literals, but over other matches only so far. That keeps the work linear.
 const max_behind_bytes = 256;
 
 /// All that the choice needs to know of a match.
 pub const Extent = packed struct(u32) {
     start: u13,
-    /// `Runs` has not compared it any further back than its start.
-    may_start_earlier: bool = false,
+    /// Until `extendBack`: it has been compared no further back than its start. After that: it is a word, which can
+    /// only be taken whole.
+    is_special: bool = false,
     /// The logarithm of its distance.
     extra_bits: u5 = 0,
     end: u13,
+
+    /// Over literals, if it starts no earlier than `from`.
+    pub inline fn saving(own: Extent, prices: Prices, from: usize) i32 {
+        const is_cut_word = @intFromBool(own.is_special) & @intFromBool(from > own.start) != 0;
+        const length = simd.select(is_cut_word, @as(usize, 0), @as(usize, own.end) -| @max(own.start, from));
+        return prices.saving(length, own.extra_bits);
+    }
+
+    /// What it saves less if it cannot start at `from`, but only at `later`.
+    pub inline fn loss(own: Extent, prices: Prices, from: usize, later: usize) i32 {
+        return @max(0, own.saving(prices, from) - @max(0, own.saving(prices, later)));
+    }
 
     pub inline fn field(comptime name: []const u8, words: lanes.Words) lanes.Words {
         const mask = (1 << @bitSizeOf(@FieldType(Extent, name))) - 1;
@@ -96,7 +111,7 @@ noinline fn keepBest(noalias matches: *Matches, noalias runs: *const Runs) void 
         const keep = lanes.maskOf(worths > @shuffle(i32, most, best, lanes.Signed{ -1, 0, 1, 2, 3, 4, 5, 6 }));
         best = @splat(most[lanes.count - 1]);
         const may_start_earlier = (positions -% starts) / all(Runs.behind_bytes);
-        const found = Extent.placed("start", starts) | Extent.placed("may_start_earlier", may_start_earlier) |
+        const found = Extent.placed("start", starts) | Extent.placed("is_special", may_start_earlier) |
             Extent.placed("extra_bits", extra_bits) | Extent.placed("end", ends);
         lanes.storeKept(matches.extents() + count, found, keep);
         lanes.storeKept(matches.distances[count..].ptr, distances, keep);
@@ -114,15 +129,17 @@ pub noinline fn extendBack(matches: *Matches) void {
     var numbers = lanes.numbers;
     var i: usize = 0;
     while (i < matches.count) : (i += lanes.count) {
-        const is_open = lanes.maskOf(Extent.field("may_start_earlier", lanes.load(matches.extents() + i)) != all(0));
+        const is_open = lanes.maskOf(Extent.field("is_special", lanes.load(matches.extents() + i)) != all(0));
         lanes.storeKept(open[count..].ptr, numbers, is_open);
         count += @popCount(is_open);
         numbers += all(lanes.count);
     }
     for (open[0..count]) |number| {
         var own = matches.extent(number);
-        const earliest = own.start -| max_behind_bytes;
+        const before: Extent = @bitCast((matches.extents() - 1)[number]);
+        const earliest = @min(own.start -| max_behind_bytes, before.end);
         own.start = @intCast(matches.chunk.extendBack(own.start, matches.distances[number], earliest));
+        own.is_special = false;
         matches.extents()[number] = @bitCast(own);
     }
 }

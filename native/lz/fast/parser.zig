@@ -6,8 +6,9 @@
 //!     matches.zig    keeps those that no earlier one beats
 //!     chooser.zig    prices them, and calls the next
 //!     path.zig       finds the best way through these
+//!     words.zig      adds words of a static dictionary to it
 //!     walk.zig       follows it; or
-//!     detours.zig    does so, and leaves it for what a format makes cheap
+//!     detours.zig    does so, and leaves it for copies from the latest distance
 //!
 //! To look up positions in one loop, without reading the text at their candidates, is an idea from a profile of Bun's
 //! codecs.
@@ -23,10 +24,8 @@ const Batch = @import("batch.zig");
 const Chooser = @import("chooser.zig");
 const Chunk = @import("chunk.zig");
 const Copies = @import("copies.zig");
-const detours = @import("detours.zig");
 const index = @import("index.zig");
 const Matches = @import("matches.zig");
-const Prices = @import("prices.zig");
 const Tables = @import("tables.zig");
 
 const Parser = @This();
@@ -42,9 +41,8 @@ long_repeats: []const Repeat,
 copies: Copies,
 chooser: Chooser,
 
-pub const bit = Prices.bit;
 pub const Shape = Tables.Shape;
-pub const Word = detours.Word;
+pub const Word = @import("words.zig").Word;
 /// Ranges of whole chunks are the quickest.
 pub const chunk_bytes = Chunk.max_positions;
 /// No copy of an open range starts further beyond its end.
@@ -122,7 +120,7 @@ pub const Range = struct {
     latest: u32 = 0,
 };
 
-/// Parses a range that follows what was parsed before. `words` is as for `detours.explore`. The result is padded, and
+/// Parses a range that follows what was parsed before. `words` is as for `Chooser.choose`. The result is padded, and
 /// valid until the next call. Its arrays take 170 KB of stack, which must not join the frame that calls an optimal
 /// parser.
 pub noinline fn parse(parser: *Parser, range: Range, words: anytype) Copies {
@@ -167,8 +165,8 @@ fn findMatches(parser: *Parser, matches: *Matches, start: usize, end: usize) usi
 /// Inside a long repeat, that is every sample's candidate.
 fn markRepeats(parser: *Parser, batch: *Batch) void {
     if (parser.long_repeats[0].start >= batch.start + Batch.max_positions) return;
-    for (batch.samples, batch.distances()) |sample, *distance| {
-        const position = batch.start + sample;
+    for (batch.distances()[0..batch.count], 0..) |*distance, sample| {
+        const position = batch.start + batch.position(sample);
         while (parser.long_repeats[0].end <= position) {
             parser.long_repeats = parser.long_repeats[1..];
             if (parser.long_repeats.len == 0) return;

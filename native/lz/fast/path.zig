@@ -36,9 +36,10 @@ pub noinline fn choose(matches: *Matches, prices: Prices, rivals: Rivals) void {
     var earlier_steps: [max_steps]Signed = undefined;
     const steps = earlier_steps[0 .. stretch + 2 * overlap];
     var masks: [max_steps / lanes.count][lanes.count]u32 = undefined;
-    switch (rivals) {
-        inline else => |known| traceBack(steps, search(@intFromEnum(known), matches, stretch, prices, steps), &masks),
-    }
+    const last = switch (rivals) {
+        inline else => |known| search(@intFromEnum(known), matches, stretch, prices, steps),
+    };
+    traceBack(steps, last, &masks);
 
     const extents = matches.extents();
     var count: usize = 0;

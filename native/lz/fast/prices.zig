@@ -56,6 +56,11 @@ pub fn of(bytes: []const u8, last: Tally) Prices {
     };
 }
 
+/// What a copy saves over literals.
+pub inline fn saving(prices: Prices, length: usize, extra_bits: u32) i32 {
+    return prices.literal * @as(i32, @intCast(length)) - prices.copy - bit * @as(i32, @intCast(extra_bits));
+}
+
 /// Among regular rows, a copy that comes by chance also costs the period.
 pub fn after(prices: Prices, last: Tally) Prices {
     var own = prices;

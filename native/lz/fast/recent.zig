@@ -29,9 +29,8 @@ pub fn Recent(comptime slots: usize, comptime needs_literals: bool) type {
             const vectors = std.math.divCeil(usize, copies.count, lanes.count) catch unreachable;
             for (self.masks[0..vectors], self.places[0..vectors], 0..) |*mask, *place, vector| {
                 const i = vector * lanes.count;
-                var joins = lanes.load(distances + i) != lanes.load(distances + i - 1);
-                if (needs_literals) joins |= copies.literalCounts(i) == lanes.all(0);
-                joining = lanes.maskOf(joins);
+                joining = lanes.maskOf(lanes.load(distances + i) != lanes.load(distances + i - 1));
+                if (needs_literals) joining |= lanes.maskOf(copies.literalCounts(i) == lanes.all(0));
                 lanes.storeKept(self.list[slots + count ..].ptr, lanes.load(distances + i), joining);
                 mask.*, place.* = .{ @intCast(joining), @intCast(count) };
                 count += @popCount(joining);

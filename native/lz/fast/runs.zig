@@ -13,6 +13,8 @@ const all = lanes.all;
 const Runs = @This();
 
 count: usize,
+/// Whether some candidate may be so near the start of the text that the bytes before it cannot be read.
+has_early_source: bool,
 /// In the chunk: where each was looked up, and where its candidate is. That may be below 0.
 positions: [room]u32 align(32),
 sources: [room]u32 align(32),
@@ -31,33 +33,37 @@ const ample_bytes = 256;
 
 /// `reached` is how far any match of the chunk has been measured so far.
 pub fn init(runs: *Runs, chunk: Chunk, batch: *Batch, reached: *usize) void {
-    runs.list(chunk, batch);
+    switch (batch.sampling) {
+        inline else => |sampling| runs.list(sampling, chunk, batch),
+    }
     runs.compare(chunk);
     var space: [room]u32 = undefined;
     reached.* = runs.extend(chunk, runs.measure(&space), reached.*);
 }
 
-/// Beyond the first chunk, it leaves out a candidate so near the start of the text that the bytes before it cannot be
-/// read. A later sample of the same match makes up for it.
-noinline fn list(noalias runs: *Runs, chunk: Chunk, noalias batch: *Batch) void {
+noinline fn list(noalias runs: *Runs, comptime sampling: Batch.Sampling, chunk: Chunk, noalias batch: *Batch) void {
     const offset = all(@intCast(batch.start - chunk.base));
-    const too_early = all(@truncate((if (chunk.base == 0) 0 else behind_bytes -% chunk.base) -% 1));
-    const samples, const distances = .{ batch.samples, batch.distances() };
-    lanes.store(distances + samples.len, all(Batch.none));
+    const before_text = all(@truncate(~chunk.base));
+    var earliest = ~all(0);
+    const samples, const distances = .{ batch.count, batch.distances() };
+    lanes.store(distances + samples, all(Batch.none));
     // A run may hide a changed byte between two samples, so it starts again in each batch.
     (distances - 1)[0] = Batch.none;
     var count: usize = 0;
     var i: usize = 0;
-    while (i < samples.len) : (i += lanes.count) {
+    while (i < samples) : (i += lanes.count) {
         const own = lanes.load(distances + i);
-        const positions = offset + lanes.load(samples.ptr + i);
+        const positions = offset + batch.positions(sampling, i);
         const sources = positions -% own;
-        const keep = lanes.maskOf((own != lanes.load(distances + i - 1)) & lanes.above(sources, too_early));
+        const goes_on = lanes.maskOf(own == lanes.load(distances + i - 1));
+        const keep = lanes.maskOf(lanes.above(sources, before_text)) & ~goes_on;
         lanes.storeKept(runs.positions[count..].ptr, positions, keep);
         lanes.storeKept(runs.sources[count..].ptr, sources, keep);
         count += @popCount(keep);
+        earliest = @min(earliest, sources -% before_text);
     }
     runs.count = count;
+    runs.has_early_source = @reduce(.Min, earliest) <= behind_bytes;
 }
 
 noinline fn compare(noalias runs: *Runs, chunk: Chunk) void {
@@ -66,9 +72,9 @@ noinline fn compare(noalias runs: *Runs, chunk: Chunk) void {
     while (inner > 0 and runs.positions[inner - 1] + ahead_bytes > chunk.limit) : (inner -= 1) {
         runs.ends[inner - 1] = runs.compareNearEdge(chunk, inner - 1);
     }
-    switch (chunk.base == 0) {
-        inline else => |is_first| for (0..inner) |i| {
-            if (is_first and runs.sources[i] < behind_bytes) {
+    switch (runs.has_early_source) {
+        inline else => |is_checked| for (0..inner) |i| {
+            if (is_checked and chunk.base +% runs.sourceOf(i) < behind_bytes) {
                 @branchHint(.unlikely);
                 runs.ends[i] = runs.compareNearEdge(chunk, i);
             } else runs.ends[i] = sameBytes(bytes + runs.positions[i], bytes + runs.sourceOf(i));

@@ -21,7 +21,7 @@ origin: u32 = 0,
 
 pub const Shape = struct {
     sampling: Batch.Sampling = .all,
-    /// They ascend, from 3 to 16 bytes.
+    /// They ascend, from 3 to 16 bytes. For peaks, they are from 4 to 8.
     prefixes: []const u8,
     /// Each table has 2^bits entries.
     bits: u5,
@@ -90,13 +90,12 @@ fn visit(tables: Tables, comptime kind: Visit, index: usize, batch: *const Batch
     const prefix = tables.shape.prefixes[index];
     const bits = tables.shape.bits;
     const words = (prefix + word_bytes - 1) / word_bytes;
-    switch (tables.shape.sampling == .all) {
-        inline else => |is_dense| switch (words) {
-            inline 1...factors.len => |known| keys.hash(is_dense, known, batch, prefix, bits, tables.origin),
-            else => unreachable,
-        },
-    }
-    keys.visit(kind, tables.cells.ptr + (index << bits), batch.samples.len);
+    std.debug.assert(tables.shape.sampling == .all or words <= 2);
+    if (tables.shape.sampling == .all) switch (words) {
+        inline 1...factors.len => |known| keys.hash(true, known, batch, prefix, bits, tables.origin),
+        else => unreachable,
+    } else keys.hash(false, 2, batch, prefix, bits, tables.origin);
+    keys.visit(kind, tables.cells.ptr + (index << bits), batch.count);
 }
 
 /// By sample, for one table.
@@ -117,13 +116,14 @@ const Keys = struct {
     ) void {
         const first = all(empty_gap +% origin +% @as(u32, @intCast(batch.start)));
         // A shift of the last factor drops the bytes beyond the prefix.
-        const last_factor = std.math.shl(u32, factors[words - 1], 8 * (words * word_bytes - prefix));
-        const samples = batch.samples;
-        const bytes, const positions = .{ batch.bytes, simd.hidden(samples.ptr) };
+        const last_factor = simd.hidden(std.math.shl(u32, factors[words - 1], 8 * (words * word_bytes - prefix)));
+        const samples = batch.count;
+        const bytes, const positions = .{ batch.bytes, simd.hidden(@as([*]const u16, &batch.peaks)) };
+        const cutter: lanes.Cutter = .init(bits);
         var numbers = first +% lanes.numbers;
         var i: usize = 0;
-        while (i < samples.len) : (i += lanes.count) {
-            const values = if (is_dense) denseWords(words, bytes + i) else sampledWords(words, bytes, positions + i);
+        while (i < samples) : (i += lanes.count) {
+            const values = if (is_dense) denseWords(words, bytes + i) else wordsAt(bytes, positions + i);
             var sum = all(0);
             // A product's low bits miss the last bytes, so the high ones are folded in before the next word.
             inline for (values, factors[0..words], 1..) |value, factor, count| {
@@ -132,9 +132,10 @@ const Keys = struct {
             }
             // The text of the next batch is often in no near cache.
             simd.prefetch(bytes, Batch.max_positions + if (is_dense) i else positions[i]);
-            if (!is_dense) numbers = first +% lanes.load(samples.ptr + i);
-            lanes.store(keys.cells[i..], sum >> @splat(0 -% bits));
-            lanes.store(keys.entries[i..], (sum << @splat(bits)) +% numbers);
+            if (!is_dense) numbers = first +% batch.positions(.peaks, i);
+            const cells, const tags = cutter.cut(sum);
+            lanes.store(keys.cells[i..], cells);
+            lanes.store(keys.entries[i..], tags +% numbers);
             numbers +%= all(lanes.count);
         }
     }
@@ -166,7 +167,7 @@ const Keys = struct {
     noinline fn merge(noalias keys: *const Keys, noalias batch: *Batch, reach: u32, is_first: bool) void {
         switch (is_first) {
             inline else => |known| {
-                const count = batch.samples.len;
+                const count = batch.count;
                 var i: usize = 0;
                 while (i < count) : (i += lanes.count) {
                     const found = lanes.load(keys.entries[i..]) -% lanes.load(keys.cells[i..]);
@@ -184,14 +185,6 @@ inline fn denseWords(comptime count: usize, bytes: [*]const u8) [count]Words {
     var words: [count]Words = undefined;
     inline for (&words, 0..) |*word, i| word.* = lanes.overlapping(bytes[i * word_bytes ..][0..16]);
     return words;
-}
-
-inline fn sampledWords(comptime count: usize, bytes: [*]const u8, positions: [*]const u16) [count]Words {
-    var words: [count + 1]Words = undefined;
-    inline for (0..(count + 1) / 2) |pair| {
-        words[2 * pair ..][0..2].* = wordsAt(bytes + 2 * word_bytes * pair, positions);
-    }
-    return words[0..count].*;
 }
 
 /// The two words at each position.

@@ -18,9 +18,8 @@ const Recent = @import("recent.zig").Recent;
 const Tables = @import("tables.zig");
 const walk = @import("walk.zig");
 
-fn isSample(sampling: Batch.Sampling, bytes: *const [5]u8) bool {
-    const rivals = bytes[2..if (sampling == .peaks) 3 else 5];
-    return sampling == .all or (bytes[0] < bytes[1] and bytes[1] >= std.mem.max(u8, rivals));
+fn isSample(sampling: Batch.Sampling, bytes: *const [3]u8) bool {
+    return sampling == .all or (bytes[0] < bytes[1] and bytes[1] >= bytes[2]);
 }
 
 test "a batch has every position that its rule names, in order, and few others" {
@@ -29,16 +28,16 @@ test "a batch has every position that its rule names, in order, and few others" 
             for (std.enums.values(Batch.Sampling)) |sampling| {
                 var batch: Batch = undefined;
                 batch.load(text, 0, text.len, sampling);
-                var rest = batch.samples;
+                var listed: usize = 0;
                 var others: usize = 0;
-                for (0..text.len -| 4) |position| {
-                    const is_listed = rest.len > 0 and rest[0] == position;
-                    if (is_listed) rest = rest[1..];
-                    const is_named = isSample(sampling, text[position..][0..5]);
+                for (0..text.len -| 2) |position| {
+                    const is_listed = listed < batch.count and batch.position(listed) == position;
+                    listed += @intFromBool(is_listed);
+                    const is_named = isSample(sampling, text[position..][0..3]);
                     try testing.expect(is_listed or !is_named);
                     others += @intFromBool(is_listed != is_named);
                 }
-                try testing.expect(rest.len <= 4 and others <= text.len / 16 + 2);
+                try testing.expect(batch.count - listed <= 2 and others <= text.len / 16 + 2);
             }
         }
     }.check);
@@ -199,9 +198,9 @@ fn coveredBytes(segment: Segment, effort: Parser.Effort, window: u32, random: st
 }
 
 const efforts = [_]Parser.Effort{
-    .{ .tables = .{ .sampling = .summits, .prefixes = &.{7}, .bits = 12 }, .choice = .{ .rivals = .three } },
+    .{ .tables = .{ .sampling = .peaks, .prefixes = &.{7}, .bits = 12 }, .choice = .{ .rivals = .three } },
     .{
-        .tables = .{ .sampling = .peaks, .prefixes = &.{ 4, 12 }, .bits = 14 },
+        .tables = .{ .sampling = .peaks, .prefixes = &.{ 4, 8 }, .bits = 14 },
         .choice = .{ .min_repeat_share = 0, .min_repeat_length = 2 },
     },
     .{ .tables = .{ .prefixes = &.{ 3, 5, 16 }, .bits = 10 }, .choice = .{ .max_repeat_distance = 4 } },
@@ -244,4 +243,15 @@ test "carried tables find what came before a flush, where history is dropped and
         }
         try testing.expect(covered > (text.len - period) * 95 / 100);
     }
+}
+
+test "a match with the very start of the text is found from any later chunk" {
+    var text: [3 * Chunk.max_positions]u8 = undefined;
+    var generator: std.Random.DefaultPrng = .init(5);
+    generator.fill(&text);
+    const start = text.len - 1000;
+    @memcpy(text[start..], text[0 .. text.len - start]);
+    const segment: Segment = .{ .text = &text, .start = start, .offset = start, .is_last = true };
+    const effort: Parser.Effort = .{ .tables = .{ .prefixes = &.{4}, .bits = 17 } };
+    try testing.expect(try coveredBytes(segment, effort, text.len, generator.random()) > 990);
 }

@@ -60,13 +60,14 @@ pub inline fn encode(inserts: lanes.Words, copies: lanes.Words, repeats: lanes.F
     const cell = lanes.lookUp(cells, insert.code / side + copy.code / side * all(2));
     const twin = (cell * side + insert.code % side) * side + copy.code % side;
     // The first explicit symbols have implicit twins, which need no distance.
-    const is_implicit = repeats & lanes.above(all(format.first_explicit_command), twin);
+    const is_implicit = lanes.both(repeats, lanes.above(all(format.first_explicit_command), twin));
     const symbols = twin + @select(u32, is_implicit, all(0), all(format.first_explicit_command));
     const insert_bits = @max(insert.code / all(2), all(plain_inserts / 2 - 1)) - all(plain_inserts / 2 - 1);
     const extras = insert.rest | lanes.shiftLeft(copy.rest, insert_bits);
     lanes.store(@as([*]u64, @ptrCast(out)), symbols | extras << @splat(@bitOffsetOf(Code, "extra")));
 
-    var unusual = lanes.maskOf(lanes.above(inserts, all(max_usual_insert)) | lanes.above(copies, all(max_usual_copy)));
+    var unusual = lanes.maskOf(lanes.above(inserts, all(max_usual_insert)));
+    unusual |= lanes.maskOf(lanes.above(copies, all(max_usual_copy)));
     while (unusual != 0) : (unusual &= unusual - 1) {
         @branchHint(.unlikely);
         const lane = @ctz(unusual);

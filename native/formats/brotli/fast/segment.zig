@@ -28,7 +28,7 @@ pub const Effort = struct {
     fn thorough(tables: Parser.Shape, words_until: usize) Effort {
         return .{ .words_until = words_until, .looks_far = true, .parser = .{
             .tables = tables,
-            .short_tables = .{ .prefixes = &.{4}, .bits = 14 },
+            .short_tables = .{ .prefixes = &.{4}, .bits = 15 },
             .choice = .{ .min_repeat_share = 6, .min_repeat_length = format.min_copy_length, .has_contexts = true },
         } };
     }
@@ -36,7 +36,7 @@ pub const Effort = struct {
 
 pub const efforts = [_]Effort{
     .{ .parser = .{
-        .tables = .{ .sampling = .summits, .prefixes = &.{6}, .bits = 16 },
+        .tables = .{ .sampling = .peaks, .prefixes = &.{7}, .bits = 14 },
         .short_tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 13 },
         .choice = .{ .rivals = .three },
     } },

@@ -58,9 +58,6 @@ pub const Finder = struct {
     table: *const WordTable,
     source: *const Source,
 
-    /// Without the extra bits of the distance.
-    const price = 8 * Parser.bit;
-
     pub fn of(source: *const Source) Finder {
         return .{ .table = .get(), .source = source };
     }
@@ -86,7 +83,7 @@ pub const Finder = struct {
                 out[count] = .{
                     .start = position,
                     .length = @intCast(found.length),
-                    .price = price + Parser.bit * @as(u8, extra_bits),
+                    .extra_bits = extra_bits,
                     .distance = @bitCast(word),
                 };
                 count += @intFromBool(found.length >= words.min_length);
@@ -196,11 +193,12 @@ const Trials = struct {
             const end = ends & -%ends;
             const common = lanes.exponents(end);
             const cut = word_lengths - common;
-            const adds_space = (cut == all(0)) & (surroundings >> @splat(7) & end != all(0));
+            const adds_space = lanes.both(cut == all(0), surroundings >> @splat(7) & end != all(0));
 
             const own, const initials = .{ surroundings % all(1 << 8), lanes.load(trials.initials[k..]) };
-            const is_capital = (own + all(WordTable.case_bit) == initials) & (initials -% all('a') <= all('z' - 'a'));
-            const is_valid = (is_capital & (cut == all(0))) | ((own == initials) & (cut <= all(max_cut)));
+            const is_capital = lanes.both(own + all(WordTable.case_bit) == initials, own -% all('A') <= all('Z' - 'A'));
+            const is_plain = lanes.both(own == initials, cut <= all(max_cut));
+            const is_valid = lanes.either(is_plain, lanes.both(is_capital, cut == all(0)));
             const whole = @select(u32, is_capital, all(2), all(0)) + @select(u32, adds_space, all(1), all(0));
             const cutting = lanes.lookUp(cutting_transforms, @min(cut, all(max_cut)));
             const transform = lanes.lookUp(whole_transforms, whole) + cutting;

@@ -31,19 +31,8 @@ pub const Entry = packed struct(u16) {
 /// The bit in which a capital differs from its small letter.
 pub const case_bit = 0x20;
 
-var shared: WordTable = std.mem.zeroes(WordTable);
-var state: std.atomic.Value(enum(u8) { empty, filling, ready }) = .init(.empty);
-
-/// The first call fills the table. That takes a tenth of a millisecond, and keeps 128 KB out of the binaries.
-pub fn get() *const WordTable {
-    while (state.load(.acquire) != .ready) {
-        if (state.cmpxchgStrong(.empty, .filling, .acquire, .monotonic) == null) {
-            shared.fill();
-            state.store(.ready, .release);
-        } else std.atomic.spinLoopHint();
-    }
-    return &shared;
-}
+/// The first call takes a tenth of a millisecond.
+pub const get = @import("base").Once(WordTable, fill).get;
 
 /// The words of each length are in order of frequency. Going through all lengths in step gives the places in a
 /// bucket to its most frequent words.
