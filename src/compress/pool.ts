@@ -100,12 +100,20 @@ export function spend(nanoseconds: number): void {
   spentThisTurn += nanoseconds;
 }
 
+const isDue = (nanoseconds: number) => spentThisTurn + nanoseconds >= TURN_NANOSECONDS;
+
+/** Whether so much work may run on this thread at once. If so, it counts as done. */
+export function maySpend(nanoseconds: number): boolean {
+  const may = eventLoop.isIdle && !isDue(nanoseconds);
+  if (may) spend(nanoseconds);
+  return may;
+}
+
 /** Call it before so much work on this thread. It gives the event loop a turn first, if one is due. */
 export async function breathe(nanoseconds: number): Promise<void> {
-  const isDue = () => spentThisTurn + nanoseconds >= TURN_NANOSECONDS;
-  if (eventLoop.isIdle && !isDue()) return spend(nanoseconds);
+  if (maySpend(nanoseconds)) return;
   await eventLoop.run({ threads: 1, isLong: false }, async () => {
-    if (isDue()) await sleep(0).then(() => spentThisTurn = 0);
+    if (isDue(nanoseconds)) await sleep(0).then(() => spentThisTurn = 0);
     spend(nanoseconds);
   });
 }

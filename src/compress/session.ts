@@ -8,7 +8,7 @@ import { Handle } from "../backend/handle.ts";
 import { sleep } from "../base/leases.ts";
 import { FORMAT_TABLE, isFast } from "./formats.ts";
 import { type CompressSettings, type DecompressSettings, NO_BYTES } from "./options.ts";
-import { breathe, poolOf, spend, TURN_NANOSECONDS } from "./pool.ts";
+import { breathe, maySpend, poolOf, spend, TURN_NANOSECONDS } from "./pool.ts";
 
 /** What follows the input at hand: more, more after a flush, or nothing. */
 export { Mode };
@@ -24,8 +24,12 @@ export interface Watching {
 
 /** The most that is handed over in a call; wasm copies all of it, whether the kernel takes it or not. */
 const WRITE_BYTES = 1 << 16;
-/** Roughly what a byte takes: of input, and for `planned` and `output`, of output. */
-const NANOSECONDS = { decoding: 8, fast: 10, optimal: 4000, planned: 50, output: 1, copying: 1 };
+/** This is less than any segment, so the kernel takes all of it. */
+export const TRICKLE_BYTES = 1 << 13;
+const NO_OUTPUT = new Uint8Array();
+let trickled: Uint8Array<ArrayBuffer> | undefined;
+/** Roughly what a byte takes: of input, and for `planned` and `output`, of output. `trickle` is for a call. */
+const NANOSECONDS = { decoding: 8, fast: 10, optimal: 4000, planned: 50, output: 1, copying: 1, trickle: 1000 };
 /** By that estimate. */
 const LONG_NANOSECONDS = 1e9;
 /** A short run should be noticed soon, and a long one cost few polls. So the wait grows by a millisecond at a time. */
@@ -162,6 +166,24 @@ export class Session {
     }
   }
 
+  /**
+   * For a few bytes at a fast level, promises would take longer than the work. This does it at once, and gives the
+   * output; or it does nothing, and gives undefined.
+   */
+  trickle(input: Uint8Array, last: Mode): Uint8Array<ArrayBuffer> | undefined {
+    const settings = this.#settings;
+    const length = this.#waiting + input.length;
+    if (!("level" in settings) || !isFast(settings.format, settings.level) || length > TRICKLE_BYTES) return undefined;
+    if (!maySpend(NANOSECONDS.trickle + (last === Mode.proceed ? 0 : length * NANOSECONDS.fast))) return undefined;
+    this.#announce(input.length, last);
+    if (input.length > 0) this.#write(input);
+    if (last === Mode.proceed) return NO_OUTPUT;
+    this.#waiting = 0;
+    const progress = this.progressOf(this.#edition.backend.kernels.session_run(this.address, last));
+    // A kernel cannot fill a small new array until the runtime has moved that off its heap, which takes long.
+    return this.#read(progress, (ready) => (trickled ??= new Uint8Array(2 * TRICKLE_BYTES)).subarray(0, ready)).slice();
+  }
+
   /** How much of the input the runs so far have done. */
   get #position(): number {
     const { kernels } = this.#edition.backend;
@@ -171,25 +193,35 @@ export class Session {
   /** Writes `input`, and pauses after each piece, with the mode if the kernel must run. */
   *#feed(input: Uint8Array, last: Mode): Generator<Mode | undefined> {
     const total = input.length;
-    this.#written += total;
+    this.#announce(total, last);
+    let done = 0;
+    while (done < total) {
+      if (input.length !== total) throw new TypeError(`Cannot ${this.action}: the input was transferred or resized`);
+      const offered = input.subarray(done, done + WRITE_BYTES);
+      const taken = this.#write(offered);
+      const isFull = taken < offered.length;
+      done += taken;
+      yield isFull || this.action === "decompress" ? Mode.proceed : undefined;
+    }
+    if (last !== Mode.proceed) yield last;
+  }
+
+  #announce(length: number, last: Mode): void {
+    this.#written += length;
     const { contentSize } = "level" in this.#settings ? this.#settings : { contentSize: undefined };
     if (
       contentSize !== undefined && (last === Mode.finish ? this.#written !== contentSize : this.#written > contentSize)
     ) {
       throw new RangeError(`Cannot compress: contentSize is ${contentSize}, but ${this.#written} bytes were written`);
     }
-    let done = 0;
-    while (done < total) {
-      if (input.length !== total) throw new TypeError(`Cannot ${this.action}: the input was transferred or resized`);
-      const offered = input.subarray(done, done + WRITE_BYTES);
-      const taken = this.check(this.#edition.backend.kernels.session_write(this.address, offered));
-      const isFull = taken < offered.length;
-      done += taken;
-      this.#waiting += taken;
-      this.#taken += taken;
-      yield isFull || this.action === "decompress" ? Mode.proceed : undefined;
-    }
-    if (last !== Mode.proceed) yield last;
+  }
+
+  /** Returns how much the kernel has taken. */
+  #write(offered: Uint8Array): number {
+    const taken = this.check(this.#edition.backend.kernels.session_write(this.address, offered));
+    this.#waiting += taken;
+    this.#taken += taken;
+    return taken;
   }
 
   /** A heavy run goes to the background, if there is one. Any other runs here. */

@@ -12,10 +12,11 @@ import {
   type DecompressOptions,
   decompressSettings,
   type Format,
+  NO_BYTES,
   OPTIONS,
 } from "./options.ts";
 import { Outlet } from "./outlet.ts";
-import { Mode, Session } from "./session.ts";
+import { Mode, Session, TRICKLE_BYTES } from "./session.ts";
 
 const copyOf = (chunk: Input) => viewBytes(chunk, "A chunk").slice();
 
@@ -28,6 +29,7 @@ class Pump {
   readonly #output = new Outlet((reason) => this.#fail(reason));
   #input!: WritableStreamDefaultController;
   #lastJob: Promise<unknown> = Promise.resolve();
+  #jobs = 0;
   #hasEnded = false;
   /** Chunks that the writable has accepted, and those it has handed on. */
   #accepted = 0;
@@ -46,16 +48,12 @@ class Pump {
         signal?.addEventListener("abort", () => queueMicrotask(() => this.#fail(signal.reason)));
       },
       write: (chunk) => {
-        // A source that is piped here may fill the same buffer again before the write resolves.
-        const job = this.#schedule(
-          typeof chunk === "string" ? chunk : attempt(() => copyOf(chunk)) ?? chunk,
-          Mode.proceed,
-        );
+        const job = this.#schedule(chunk, Mode.proceed);
         this.#begun++;
         this.#startFlushes();
         return job;
       },
-      close: () => this.#schedule("", Mode.finish),
+      close: () => this.#schedule(NO_BYTES, Mode.finish),
       abort: (reason) => this.#fail(reason),
     }, { highWaterMark: 1, size: () => (this.#accepted++, 1) });
   }
@@ -70,13 +68,39 @@ class Pump {
 
   #startFlushes(): void {
     while (this.#flushes.length > 0 && (this.#flushes[0].after <= this.#begun || this.#stop.signal.aborted)) {
-      this.#flushes.shift()!.resolve(this.#schedule("", Mode.flush));
+      this.#flushes.shift()!.resolve(this.#schedule(NO_BYTES, Mode.flush));
     }
   }
 
   #schedule(chunk: Input, mode: Mode): Promise<void> {
-    const job = this.#lastJob.then(() => this.#run(chunk, mode));
-    this.#lastJob = job.catch((error) => void this.#fail(error, error instanceof SufflateError));
+    if (this.#jobs > 0 || mode === Mode.finish) return this.#enqueue(chunk, mode);
+    try {
+      return this.#trickle(chunk, mode) ? Promise.resolve() : this.#enqueue(chunk, mode);
+    } catch (error) {
+      return this.#afterLastJob(() => Promise.reject(error));
+    }
+  }
+
+  #trickle(chunk: Input, mode: Mode): boolean {
+    if (this.#stop.signal.aborted || this.#hasEnded || this.#output.isFull) return false;
+    // A string that is too long would be encoded twice.
+    if (typeof chunk === "string" && chunk.length > TRICKLE_BYTES) return false;
+    const bytes = this.#session.trickle(viewBytes(chunk, "A chunk"), mode);
+    if (bytes?.length) this.#output.put(bytes);
+    return bytes !== undefined;
+  }
+
+  #enqueue(chunk: Input, mode: Mode): Promise<void> {
+    // A source that is piped here may fill the same buffer again before the write resolves.
+    const own = typeof chunk === "string" ? chunk : attempt(() => copyOf(chunk)) ?? chunk;
+    return this.#afterLastJob(() => this.#run(own, mode));
+  }
+
+  #afterLastJob(work: () => Promise<void>): Promise<void> {
+    this.#jobs++;
+    const job = this.#lastJob.then(work);
+    // After a failure the count stays up, so nothing trickles any more.
+    this.#lastJob = job.then(() => this.#jobs--, (error) => void this.#fail(error, error instanceof SufflateError));
     return job;
   }
 
