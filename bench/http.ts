@@ -3,7 +3,7 @@
 import { brotliDecompressSync, gunzipSync, gzipSync } from "node:zlib";
 import { locate } from "../scripts/tools.mjs";
 import { compressResponse } from "../src/http.ts";
-import { corpus, PIECE_SIZES, piecesOf, projectPath } from "./corpus.ts";
+import { corpus, PIECE_SIZES, piecesOf, projectPath, type Sample } from "./corpus.ts";
 import { count, decimal, race, requireSame, shell, sum, table } from "./measure.ts";
 
 const BROWSER = "gzip, deflate, br, zstd";
@@ -104,15 +104,28 @@ const ACCEPT = `Accept-Encoding: ${BROWSER}`;
 /** The first round lets V8 finish compiling, and is not counted. */
 const LOAD_SECONDS = [2, 1, 1, 1, 1, 1, 1, 1];
 
+interface Site {
+  /** The command that runs a script. */
+  runtime: string[];
+  type: string;
+  pages: Sample[];
+}
+
 /** A server of its own on loopback, and the mean length of the pages that it sends. */
-async function startServer(path: string, middleware: string, stack: AsyncDisposableStack) {
-  const args = ["run", "--allow-all", PROBE, path, "serve", middleware];
-  const server = stack.use(new Deno.Command(Deno.execPath(), { args, stdout: "piped" }).spawn());
+async function startServer({ runtime, type, pages }: Site, module: string, stack: AsyncDisposableStack) {
+  const args = [
+    ...runtime.slice(1),
+    projectPath("bench/http_server.ts"),
+    module,
+    type,
+    ...pages.map(({ path }) => path),
+  ];
+  const server = stack.use(new Deno.Command(runtime[0], { args, stdout: "piped" }).spawn());
   const port = parseInt(new TextDecoder().decode((await server.stdout.getReader().read()).value));
   const url = `http://127.0.0.1:${port}/`;
-  const sizes = piecesOf(8000).map(({ bytes }, index) => {
+  const sizes = pages.map(({ bytes }, index) => {
     const { stdout } = new Deno.Command("curl", { args: ["--silent", "--header", ACCEPT, url + index] }).outputSync();
-    requireSame(middleware === "hono" ? gunzipSync(stdout) : brotliDecompressSync(stdout), bytes);
+    requireSame(module === "hono" ? gunzipSync(stdout) : brotliDecompressSync(stdout), bytes);
     return stdout.length;
   });
   return { url, pageBytes: sum(sizes) / sizes.length, rates: [] as number[] };
@@ -124,22 +137,55 @@ function requestsPerSecond(url: string, seconds: number): number {
   return Number(/Requests\/sec:\s*(\S+)/.exec(report)![1]);
 }
 
+/** Our modules, by the names of their rows, take turns with Hono's own middleware. */
+async function loadTable(title: string, site: Site, modules: Record<string, string>): Promise<string> {
+  await using stack = new AsyncDisposableStack();
+  const servers = [];
+  for (const [name, module] of Object.entries({ "Hono's `compress()`": "hono", ...modules })) {
+    servers.push({ name, ...await startServer(site, module, stack) });
+  }
+  for (const seconds of LOAD_SECONDS) {
+    for (const { url, rates } of servers) rates.push(requestsPerSecond(url, seconds));
+  }
+  const rows = servers.map(({ name, rates, pageBytes }) => {
+    const figures = [median(rates.slice(1)), Math.max(...rates.slice(1)), pageBytes];
+    return [name, ...figures.map(Math.round).map(count)];
+  });
+  return table([title, "median requests/s", "best", "bytes a page"], rows);
+}
+
+const JSON_BYTES = 43_000;
+const JSON_PIECES = 4;
+
+/** The first few pieces of each JSON file of web/, as files in `directory`. */
+function jsonPages(directory: string): Sample[] {
+  return corpus("web").filter(({ name }) => name.endsWith(".json")).flatMap(({ name, bytes }) =>
+    Array.from({ length: JSON_PIECES }, (_, index) => {
+      const page = {
+        name,
+        path: `${directory}/${index}-${name}`,
+        bytes: bytes.slice(index * JSON_BYTES).slice(0, JSON_BYTES),
+      };
+      Deno.writeFileSync(page.path, page.bytes);
+      return page;
+    })
+  );
+}
+
 export function httpLoad(): Promise<string> {
   return withBundle(async (path) => {
     if (!shell("command -v wrk || true")) return "Absent peer: install wrk";
     await using stack = new AsyncDisposableStack();
-    const servers = Object.entries({
-      "Hono's `compress()`": await startServer(path, "hono", stack),
-      "`compression()` from `./http`": await startServer(path, "ours", stack),
-      "the same, native": await startServer(projectPath("mod.ts"), "ours", stack),
-    });
-    for (const seconds of LOAD_SECONDS) {
-      for (const [, { url, rates }] of servers) rates.push(requestsPerSecond(url, seconds));
-    }
-    const rows = servers.map(([name, { rates, pageBytes }]) => {
-      const figures = [median(rates.slice(1)), Math.max(...rates.slice(1)), pageBytes];
-      return [name, ...figures.map(Math.round).map(count)];
-    });
-    return table(["Hono on `Deno.serve`, pages of 8,000 bytes", "median requests/s", "best", "bytes a page"], rows);
+    const directory = stack.adopt(Deno.makeTempDirSync(), (own) => Deno.remove(own, { recursive: true }));
+    const native = projectPath("mod.ts");
+    const onDeno = { runtime: [Deno.execPath(), "run", "--allow-all"], type: "text/html", pages: piecesOf(8000) };
+    const onBun = { runtime: [locate("bun")], type: "application/json", pages: jsonPages(directory) };
+    return [
+      await loadTable("Hono on `Deno.serve`, pages of 8,000 bytes", onDeno, {
+        "`compression()` from `./http`": path,
+        "the same, native": native,
+      }),
+      await loadTable("Hono on `Bun.serve`, 43,000 bytes of JSON", onBun, { "`compression()`, native": native }),
+    ].join("\n\n");
   });
 }

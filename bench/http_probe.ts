@@ -54,18 +54,5 @@ async function hold(): Promise<void> {
   console.log(JSON.stringify([turn()[0], ...result]));
 }
 
-/** `/` gives the pages in turn, and `/N` one of them. */
-async function serve(): Promise<void> {
-  const [{ Hono }, { compress }] = await Promise.all([import("hono"), import("hono/compress")]);
-  const pages = piecesOf(8000).map(({ bytes }) => bytes);
-  const type = { "content-type": "text/html" };
-  let served = 0;
-  const app = new Hono()
-    .use(argument === "hono" ? compress() : library.compression())
-    .get("/", (c) => c.body(pages[served++ % pages.length], 200, type))
-    .get("/:index", (c) => c.body(pages[Number(c.req.param("index"))], 200, type));
-  Deno.serve({ hostname: "127.0.0.1", port: 0, onListen: ({ port }) => console.log(String(port)) }, app.fetch);
-}
-
-const kinds: Record<string, () => Promise<void>> = { start, hold, serve };
+const kinds: Record<string, () => Promise<void>> = { start, hold };
 await kinds[kind]();
