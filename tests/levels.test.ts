@@ -27,8 +27,9 @@ const withReferences = { skip: "Bun" in globalThis && "Bun's node:zlib has codec
 
 test("on regular data, level 3 is at most 5% larger than zlib 6 and libbrotli 5", withReferences, () => {
   const gradient = Uint8Array.from({ length: 90_000 }, (_, i) => [(i / 3) % 300 * 0.85, i / 900, 128][i % 3]);
+  const counting = new TextEncoder().encode(Array.from({ length: 30_000 }, (_, i) => `${i}\n`).join(""));
   const params = { [zlib.constants.BROTLI_PARAM_QUALITY]: 5 };
-  for (const [name, text] of Object.entries({ counter, table, gradient })) {
+  for (const [name, text] of Object.entries({ counter, table, gradient, counting })) {
     const peers = { gzip: zlib.gzipSync(text), brotli: zlib.brotliCompressSync(text, { params }) };
     for (const [format, peer] of Object.entries(peers)) {
       const { length } = compress(text, format, { level: 3 });

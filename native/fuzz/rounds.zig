@@ -58,14 +58,14 @@ test "damaged files are refused or read, within bounds and with no leak" {
 
 /// The CRC-32 of each target's sample files. A change to an encoder's choices changes its sum: put in the new one.
 const sums = .{
-    .gzip = 0xba32ebb2,
-    .deflate = 0x6482ec27,
-    .deflate_raw = 0x30f7a36e,
-    .zstd = 0x8447b8e8,
-    .brotli = 0x17cad1ce,
+    .gzip = 0xa57c5639,
+    .deflate = 0x45d809c8,
+    .deflate_raw = 0xded64980,
+    .zstd = 0x327c703f,
+    .brotli = 0xe773aee8,
     .sfl = 0xf016d109,
     .sfi = 0xeb72eb06,
-    .sfw = 0xd0b895f4,
+    .sfw = 0x20ffb449,
 };
 
 test "every CPU makes the same files" {

@@ -67,8 +67,9 @@ pub const View = struct {
             .preset = segment.preset,
         } };
         if (!has_repeats) return view;
-        const is_covered = if (policy.is_exact) view.task.first == 0 else !is_version;
-        const find = if (is_covered) &long_repeats.findLongest else &long_repeats.find;
+        const find = if (policy.is_exact)
+            if (view.task.first == 0) &long_repeats.findLongest else &long_repeats.find
+        else if (is_version) &long_repeats.find else &long_repeats.findFar;
         view.repeats = try find(allocator, view.task.text, history, policy.window);
         view.task.long_repeats = view.repeats.items;
         return view;

@@ -14,7 +14,7 @@ pub const efforts = [_]Effort{
     .{
         .tables = .{ .sampling = .peaks, .prefixes = &.{7}, .bits = 13 },
         .short_tables = .{ .sampling = .peaks, .prefixes = &.{6}, .bits = 12 },
-        .choice = .{ .rivals = .three, .max_repeat_distance = near },
+        .choice = .{ .max_repeat_distance = near },
     },
     .{
         .tables = .{ .prefixes = &.{4}, .bits = 14 },

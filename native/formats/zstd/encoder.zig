@@ -49,12 +49,10 @@ const levels = [9]Level{
     .quick(1, .{
         .tables = .{ .sampling = .peaks, .prefixes = &.{7}, .bits = 14 },
         .short_tables = .{ .sampling = .peaks, .prefixes = &.{6}, .bits = 13 },
-        .choice = .{ .rivals = .three },
     }),
     .quick(1, .{
         .tables = .{ .sampling = .peaks, .prefixes = &.{6}, .bits = 16 },
         .short_tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 14 },
-        .choice = .{ .rivals = .three },
     }),
     .quick(4, .{
         .tables = .{ .prefixes = &.{5}, .bits = 17 },

@@ -13,6 +13,7 @@ const Chooser = @This();
 
 rules: Rules,
 window: u32,
+rivals: path.Rivals,
 /// The distance of the last copy.
 latest: u32 = 0,
 prices: Prices = undefined,
@@ -22,7 +23,6 @@ last_chunk: Prices.Tally = .{},
 last_period: u32 = 0,
 
 pub const Rules = struct {
-    rivals: path.Rivals = .six,
     /// Detours to the latest distance take half as long as all the rest. They are tried in a chunk where so many
     /// hundredths of the path's copies have the distance of the one before anyway, or where it has few copies.
     min_repeat_share: u8 = 25,
@@ -36,8 +36,7 @@ pub const Rules = struct {
 
 /// Data with fewer copies than one in so many bytes may be numbers, whose period only a search finds.
 const barren_bytes = 100;
-/// Contexts take about this much off a literal, once the text is long enough to have taught them.
-const context_discount = Prices.bit / 2;
+/// A shorter text hardly teaches its contexts.
 const min_context_bytes = 32 << 10;
 
 pub const Span = struct {
@@ -53,13 +52,14 @@ pub fn choose(chooser: *Chooser, matches: *Matches, span: Span, dictionary: anyt
     const rules, const last, const text = .{ chooser.rules, chooser.last_chunk, matches.chunk.text };
     const is_repriced = span.start >= chooser.priced_until;
     if (is_repriced) chooser.reprice(text, span.start);
-    const prices = if (rules.max_repeat_distance == null) chooser.prices.after(last) else chooser.prices;
+    const prices = chooser.prices;
     // The path will drop most of them.
     const periods = .{chooser.last_period} ++ matches.distances[0..period.candidates].*;
     const period_count = 1 + @min(period.candidates, matches.count);
-    path.choose(matches, prices, rules.rivals);
+    path.choose(matches, prices, chooser.rivals);
 
-    const is_regular = last.isRegular() or matches.count < (span.end - span.start) / barren_bytes;
+    const is_barren = matches.count < (span.end - span.start) / barren_bytes;
+    const is_regular = is_barren or last.isRegular();
     const tries_repeats = is_regular or span.expects_repeats or
         100 * matches.countRepeats() >= rules.min_repeat_share * matches.count;
     const window = @min(chooser.window, rules.max_repeat_distance orelse chooser.window);
@@ -76,7 +76,8 @@ pub fn choose(chooser: *Chooser, matches: *Matches, span: Span, dictionary: anyt
         chooser.latest, repeats = detours.explore(copies, matches, prices, span.end - base, .{
             .latest = chooser.latest,
             .window = window,
-            .min_length = rules.min_repeat_length,
+            // Among random digits, two bytes repeat by chance so often that they crowd out longer copies.
+            .min_length = if (prices.isRandom() and !is_barren) walk.min_length else rules.min_repeat_length,
             .price = Prices.ofRepeat(last),
         });
     } else {
@@ -89,6 +90,8 @@ pub fn choose(chooser: *Chooser, matches: *Matches, span: Span, dictionary: anyt
 
 fn reprice(chooser: *Chooser, text: []const u8, start: usize) void {
     chooser.priced_until = @min(start + Prices.span_bytes, text.len);
-    chooser.prices = .of(text[start..chooser.priced_until], chooser.last_chunk);
-    if (chooser.rules.has_contexts and text.len > min_context_bytes) chooser.prices.literal -= context_discount;
+    chooser.prices = .of(text[start..chooser.priced_until], chooser.last_chunk, .{
+        .has_repeats = chooser.rules.max_repeat_distance == null,
+        .has_contexts = chooser.rules.has_contexts and text.len > min_context_bytes,
+    });
 }

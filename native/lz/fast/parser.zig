@@ -97,7 +97,12 @@ pub fn init(allocator: Allocator, arena: Allocator, segment: Segment, task: Task
         .entered = task.start,
         .long_repeats = task.long_repeats,
         .copies = try .init(arena, most_bytes / effort.choice.min_repeat_length),
-        .chooser = .{ .rules = effort.choice, .window = task.window },
+        .chooser = .{
+            .rules = effort.choice,
+            .window = task.window,
+            // With all positions, more matches overlap.
+            .rivals = if (tables.shape.sampling == .all) .six else .three,
+        },
     };
 }
 
@@ -121,7 +126,7 @@ pub const Range = struct {
 };
 
 /// Parses a range that follows what was parsed before. `words` is as for `Chooser.choose`. The result is padded, and
-/// valid until the next call. Its arrays take 170 KB of stack, which must not join the frame that calls an optimal
+/// valid until the next call. Its arrays take 100 KB of stack, which must not join the frame that calls an optimal
 /// parser.
 pub noinline fn parse(parser: *Parser, range: Range, words: anytype) Copies {
     const text = if (range.is_open) parser.text else parser.text[0..range.end];

@@ -76,7 +76,7 @@ inline fn search(comptime rivals: usize, matches: *Matches, stretch: usize, pric
     // The step's number, less the price of a copy.
     var own: Signed = @splat(-prices.copy << step_bits);
     var step: usize = 0;
-    while (step < steps.len) : (step += 4) inline for (lanes.loadColumns(first + step, stretch), 0..) |extents, k| {
+    while (step < steps.len) : (step += 4) for (lanes.loadColumns(first + step, stretch), 0..) |extents, k| {
         const start = lanes.signed(Extent.field("start", extents)) * literal;
         const end = lanes.signed(Extent.field("end", extents)) * literal;
         const extra = lanes.signed(Extent.field("extra_bits", extents)) * @as(Signed, @splat(Prices.bit << step_bits));

@@ -115,7 +115,7 @@ test "the matches are true and whole, and the path is within 2% and a few copies
                 if (start == distance or end - start > 256) continue;
                 try testing.expect(text[start - 1 - distance] != text[start - 1]);
             }
-            const prices: Prices = .of(text, .{});
+            const prices: Prices = .of(text, .{}, .{});
             const most = naiveSaving(&matches, prices, text.len);
             path.choose(&matches, prices, .six);
             var space: Copies.Space(Batch.max_positions) = undefined;
@@ -198,7 +198,7 @@ fn coveredBytes(segment: Segment, effort: Parser.Effort, window: u32, random: st
 }
 
 const efforts = [_]Parser.Effort{
-    .{ .tables = .{ .sampling = .peaks, .prefixes = &.{7}, .bits = 12 }, .choice = .{ .rivals = .three } },
+    .{ .tables = .{ .sampling = .peaks, .prefixes = &.{7}, .bits = 12 } },
     .{
         .tables = .{ .sampling = .peaks, .prefixes = &.{ 4, 8 }, .bits = 14 },
         .choice = .{ .min_repeat_share = 0, .min_repeat_length = 2 },

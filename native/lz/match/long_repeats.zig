@@ -22,6 +22,8 @@ const Scales = struct { Landmarks(16, min_length), Landmarks(64, 256), Landmarks
 const batch_positions = 64;
 /// It has no factor in common with the finest stride, so a look-up meets a sample twice in any 256 bytes of a repeat.
 const sparse_step = 7;
+/// The same for the next stride, in any 1,000 bytes.
+const far_step = 11;
 /// Bounds the work of `improve` on periodic text, where most samples match far but none is better.
 const max_failed_rivals = 16;
 
@@ -32,28 +34,40 @@ pub fn workingBytes(text_bytes: usize) usize {
 
 /// The repeats within `text[start..]`, in order and apart. The caller owns the list.
 pub fn find(allocator: Allocator, text: []const u8, start: usize, window: usize) watch.Error!List {
-    return search(allocator, text, start, window, 1);
+    return search(allocator, text, start, window, 0, 1);
 }
 
 /// The same, several times as fast, but it may miss those under 256 bytes. That will do where the exact finder covers
 /// the whole window.
 pub fn findLongest(allocator: Allocator, text: []const u8, start: usize, window: usize) watch.Error!List {
-    return search(allocator, text, start, window, sparse_step);
+    return search(allocator, text, start, window, 0, sparse_step);
 }
 
-/// Looks up every `step`-th position.
-fn search(allocator: Allocator, text: []const u8, start: usize, window: usize, step: usize) watch.Error!List {
+/// Several times as fast again, for the fast levels. It finds none under 256 bytes, and may miss those under 1 KB.
+pub fn findFar(allocator: Allocator, text: []const u8, start: usize, window: usize) watch.Error!List {
+    return search(allocator, text, start, window, 1, far_step);
+}
+
+/// Looks up every `step`-th position, in the scales from number `finest` on.
+fn search(
+    allocator: Allocator,
+    text: []const u8,
+    start: usize,
+    window: usize,
+    comptime finest: usize,
+    step: usize,
+) watch.Error!List {
     var scales: Scales = undefined;
     inline for (&scales) |*scale| scale.cells = &.{};
     defer inline for (&scales) |*scale| scale.deinit(allocator);
-    inline for (&scales) |*scale| scale.* = try .init(allocator, text);
+    inline for (finest..scales.len) |index| scales[index] = try .init(allocator, text);
     var repeats: List = .empty;
     errdefer repeats.deinit(allocator);
     var covered = start;
-    while (first(&scales[0], covered, window, step)) |found| {
+    while (first(&scales[finest], covered, window, step)) |found| {
         try watch.check();
         var best = found;
-        inline for (&scales) |*scale| improve(scale, &best, window);
+        inline for (finest..scales.len) |index| improve(&scales[index], &best, window);
         const earliest = @max(covered, best.distance);
         while (best.start > earliest and text[best.start - 1] == text[best.start - 1 - best.distance]) best.start -= 1;
         try repeats.append(allocator, best);
@@ -123,4 +137,18 @@ test "both searches find every planted repeat of 300 bytes in full" {
             try std.testing.expect(repeat.start <= 30_000 + 1001 * i and 30_000 + 1001 * i + length <= repeat.end);
         }
     }
+}
+
+test "the search for far repeats finds most planted ones of 1,000 bytes in full" {
+    var generator: std.Random.DefaultPrng = .init(2);
+    var text: [200_000]u8 = undefined;
+    generator.random().bytes(&text);
+    const planted = 20;
+    for (0..planted) |i| @memcpy(text[100_000 + 4001 * i ..][0..1000], text[100 + 3003 * i ..][0..1000]);
+    var repeats = try findFar(std.testing.allocator, &text, 0, text.len);
+    defer repeats.deinit(std.testing.allocator);
+    var whole: usize = 0;
+    for (repeats.items) |repeat| whole += @intFromBool(repeat.end - repeat.start >= 1000);
+    // A later sample may have taken the place of the one that is needed.
+    try std.testing.expect(whole == repeats.items.len and whole >= planted * 3 / 4);
 }

@@ -38,12 +38,11 @@ pub const efforts = [_]Effort{
     .{ .parser = .{
         .tables = .{ .sampling = .peaks, .prefixes = &.{7}, .bits = 14 },
         .short_tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 13 },
-        .choice = .{ .rivals = .three },
     } },
     .{ .words_until = chunk_bytes, .parser = .{
         .tables = .{ .sampling = .peaks, .prefixes = &.{5}, .bits = 16 },
         .short_tables = .{ .prefixes = &.{4}, .bits = 13 },
-        .choice = .{ .rivals = .three, .has_contexts = true },
+        .choice = .{ .has_contexts = true },
     } },
     .thorough(.{ .prefixes = &.{5}, .bits = 17 }, chunk_bytes),
     .thorough(.{ .prefixes = &.{ 4, 8 }, .bits = 17 }, 5 * chunk_bytes),
