@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import zlib from "node:zlib";
-import { decompress } from "../mod.ts";
+import { compress, CompressStream, decompress } from "../mod.ts";
 import { events, flushed, flushedByZlib } from "../bench/events.ts";
 import { assertSameBytes } from "./support/helpers.ts";
 import { concat, edited, prose } from "./support/samples.ts";
@@ -28,4 +28,30 @@ test("flushes of any sizes give the same bytes on any threads, while history is 
       assertSameBytes(await flushed(all, format, { ...options, threads: 3 }), alone);
     }
   }
+});
+
+test("writes of any size from one reused buffer give the bytes of one call", async () => {
+  const text = prose(100_000);
+  for (const format of ["gzip", "brotli", "zstd"]) {
+    for (const size of [1, 100, 8192, 8193]) {
+      const input = text.subarray(0, Math.min(text.length, 9000 * size));
+      const stream = new CompressStream(format, { level: 3, contentSize: input.length });
+      const [packed, writer] = [new Response(stream.readable).arrayBuffer(), stream.writable.getWriter()];
+      const buffer = new Uint8Array(size);
+      for (let start = 0; start < input.length; start += size) {
+        const piece = input.subarray(start, start + size);
+        buffer.set(piece);
+        await writer.write(buffer.subarray(0, piece.length));
+      }
+      await writer.close();
+      assertSameBytes(new Uint8Array(await packed), compress(input, format, { level: 3 }));
+    }
+  }
+});
+
+test("a small write beyond contentSize fails both sides of the stream", async () => {
+  const stream = new CompressStream("gzip", { level: 3, contentSize: 3 });
+  const reading = assert.rejects(stream.readable.getReader().read(), RangeError);
+  await assert.rejects(stream.writable.getWriter().write("four"), RangeError);
+  await reading;
 });

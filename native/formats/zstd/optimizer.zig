@@ -258,12 +258,12 @@ const Passes = struct {
             .is_last = true,
         }, .{
             .text = text,
-            .first = problem.start,
+            .first = problem.start -| passes.bytes.len,
             .start = problem.start,
             .window = passes.optimizer.matches.window,
             .chunk_bytes = passes.bytes.len,
-            .long_repeats = problem.long_repeats,
-        }, .{ .tables = .{ .prefixes = &.{4}, .bits = 16 }, .choice = .{ .min_repeat_share = 0 } }) catch unreachable;
+            .long_repeats = &.{},
+        }, .{ .tables = .{ .prefixes = &.{5}, .bits = 16 }, .choice = .{ .min_repeat_share = 0 } }) catch unreachable;
         const latest = problem.offsets.latest[0];
         const copies = fast.parse(.{ .start = problem.start, .end = problem.end, .latest = latest }, {});
         const out = passes.optimizer.sequence_spaces[0][0..copies.count];

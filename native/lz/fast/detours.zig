@@ -50,8 +50,10 @@ pub noinline fn explore(
         var step: Step = .{ .start = planned, .end = extent.end, .distance = matches.distances[fork.next] };
         const is_far = planned - position >= compared_bytes;
         // Among many literals, a stray match must not cost the rest of the chunk its period.
-        const is_repeat = fork.preferRepeat(&step, latest, repeats) or
-            (is_far and fork.preferRepeat(&step, repeats.latest, repeats));
+        var distance = latest;
+        const is_repeat = while (!fork.preferRepeat(&step, distance, repeats)) : (distance = repeats.latest) {
+            if (!is_far or distance == repeats.latest) break false;
+        } else true;
         if (is_repeat) {
             // The first step has no branch, since it is a coin toss.
             fork.next += @intFromBool(!is_last) & @intFromBool(extent.saving(prices, step.end) <= 0);

@@ -30,7 +30,7 @@ const context_discount = bit / 2;
 /// For a text that is too short for a sample.
 const usual: Prices = .{ .literal = 6 * bit, .copy = 8 * bit };
 /// So few bytes, as after a flush, do not repay codes of their own.
-pub const tiny_bytes = 256;
+const tiny_bytes = 256;
 const tiny: Prices = .{ .literal = 8 * bit, .copy = 11 * bit };
 
 /// Of the chunk before.
@@ -54,7 +54,7 @@ pub fn of(bytes: []const u8, last: Tally, format: Format) Prices {
     const summary = information.summarize(@ptrCast(&counts));
     const entropy = summary.entropy * bit / sample_bytes >> information.fraction_bits;
     const skew = (information.log2(summary.used) * bit >> information.fraction_bits) -| entropy;
-    // Literals cost up to a bit more than that: matches take the common bytes out, and short runs have overhead.
+    // Literals cost up to a bit more than the entropy: matches take the common bytes out, and short runs have overhead.
     const overhead = run_price * last.copies / (last.literals + 1);
     const surcharge = @min(bit, @max(skew -| even_skew, entropy -| max_chance_entropy, overhead));
     // Where that is less, bytes are random, and copies come by chance. Their symbols are hard to predict, and they keep

@@ -141,7 +141,7 @@ const Keys = struct {
     }
 
     noinline fn visit(noalias keys: *Keys, comptime kind: Visit, noalias table: [*]u32, count: usize) void {
-        const unrolled = 8;
+        const unrolled = if (kind == .exchange) 8 else 4;
         var i: usize = 0;
         while (i + unrolled <= count) : (i += unrolled) keys.visitSome(kind, unrolled, table, i);
         while (i < count) : (i += 1) {

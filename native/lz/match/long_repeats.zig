@@ -54,20 +54,24 @@ fn search(
     text: []const u8,
     start: usize,
     window: usize,
-    comptime finest: usize,
+    finest: u1,
     step: usize,
 ) watch.Error!List {
     var scales: Scales = undefined;
     inline for (&scales) |*scale| scale.cells = &.{};
     defer inline for (&scales) |*scale| scale.deinit(allocator);
-    inline for (finest..scales.len) |index| scales[index] = try .init(allocator, text);
+    inline for (&scales, 0..) |*scale, index| if (index >= finest) {
+        scale.* = try .init(allocator, text);
+    };
     var repeats: List = .empty;
     errdefer repeats.deinit(allocator);
     var covered = start;
-    while (first(&scales[finest], covered, window, step)) |found| {
+    while (switch (finest) {
+        inline else => |known| first(&scales[known], covered, window, step),
+    }) |found| {
         try watch.check();
         var best = found;
-        inline for (finest..scales.len) |index| improve(&scales[index], &best, window);
+        inline for (&scales, 0..) |*scale, index| if (index >= finest) improve(scale, &best, window);
         const earliest = @max(covered, best.distance);
         while (best.start > earliest and text[best.start - 1] == text[best.start - 1 - best.distance]) best.start -= 1;
         try repeats.append(allocator, best);
