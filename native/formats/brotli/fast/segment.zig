@@ -22,17 +22,19 @@ pub const Effort = struct {
     parser: Parser.Effort,
     /// Words of the static dictionary are looked for up to here in the stream. Later on, a new one is rare.
     words_until: usize = 0,
+    /// In a longer segment than this, they would save a thousandth of the bytes and take a twentieth of the time.
+    max_bytes_for_words: usize = 64 << 10,
     /// Whether long repeats are looked for in all the window, though the caller has not asked for one.
     looks_far: bool = false,
-
-    fn thorough(tables: Parser.Shape, words_until: usize) Effort {
-        return .{ .words_until = words_until, .looks_far = true, .parser = .{
-            .tables = tables,
-            .short_tables = .{ .prefixes = &.{4}, .bits = 15 },
-            .choice = .{ .min_repeat_share = 6, .min_repeat_length = format.min_copy_length, .has_contexts = true },
-        } };
-    }
 };
+
+fn thorough(tables: Parser.Shape) Parser.Effort {
+    return .{
+        .tables = tables,
+        .short_tables = .{ .prefixes = &.{4}, .bits = 15 },
+        .choice = .{ .min_repeat_share = 6, .min_repeat_length = format.min_copy_length, .has_contexts = true },
+    };
+}
 
 pub const efforts = [_]Effort{
     .{ .parser = .{
@@ -44,8 +46,13 @@ pub const efforts = [_]Effort{
         .short_tables = .{ .prefixes = &.{4}, .bits = 13 },
         .choice = .{ .has_contexts = true },
     } },
-    .thorough(.{ .prefixes = &.{5}, .bits = 17 }, chunk_bytes),
-    .thorough(.{ .prefixes = &.{ 4, 8 }, .bits = 17 }, 5 * chunk_bytes),
+    .{ .parser = thorough(.{ .prefixes = &.{5}, .bits = 17 }), .words_until = chunk_bytes, .looks_far = true },
+    .{
+        .parser = thorough(.{ .prefixes = &.{ 4, 8 }, .bits = 17 }),
+        .words_until = 5 * chunk_bytes,
+        .max_bytes_for_words = segment_bytes,
+        .looks_far = true,
+    },
 };
 
 /// Each segment goes over its history again, so a shorter one would be slower; a longer one leaves threads idle.
@@ -109,7 +116,8 @@ pub noinline fn encode(
     });
     if (segment.carriedDistances()) |latest| commands.ring.distances = latest;
     var parser: Parser = try .init(allocator, arena, segment, task, effort.parser);
-    const word_bytes: usize = if (source.reachesWords()) @intCast(effort.words_until -| source.offset) else 0;
+    const wants_words = source.reachesWords() and length <= effort.max_bytes_for_words;
+    const word_bytes: usize = if (wants_words) @intCast(effort.words_until -| source.offset) else 0;
 
     var ring = commands.ring;
     var start = source.start;
