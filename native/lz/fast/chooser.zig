@@ -60,7 +60,9 @@ pub fn choose(chooser: *Chooser, matches: *Matches, span: Span, dictionary: anyt
 
     const is_barren = matches.count < (span.end - span.start) / barren_bytes;
     const is_regular = is_barren or last.isRegular();
-    const tries_repeats = is_regular or span.expects_repeats or
+    // After a flush there are too few copies to tell, and the latest distance is often that of the last event.
+    const is_tiny = span.end - span.start < Prices.tiny_bytes and rules.max_repeat_distance == null;
+    const tries_repeats = is_regular or is_tiny or span.expects_repeats or
         100 * matches.countRepeats() >= rules.min_repeat_share * matches.count;
     const window = @min(chooser.window, rules.max_repeat_distance orelse chooser.window);
     if (is_regular or (tries_repeats and is_repriced)) {

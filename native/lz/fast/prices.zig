@@ -30,7 +30,7 @@ const context_discount = bit / 2;
 /// For a text that is too short for a sample.
 const usual: Prices = .{ .literal = 6 * bit, .copy = 8 * bit };
 /// So few bytes, as after a flush, do not repay codes of their own.
-const tiny_bytes = 256;
+pub const tiny_bytes = 256;
 const tiny: Prices = .{ .literal = 8 * bit, .copy = 11 * bit };
 
 /// Of the chunk before.
