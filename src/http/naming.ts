@@ -22,7 +22,10 @@ export function parseDeltaPath(delta: string): { path: string; sha256: string; c
  * characters of base64url (Vite, Rollup) or of base32 (esbuild).
  */
 const HASH = /(?<=[^/][-._~])(?=([\da-f]{8,}|[\w-]{8})\.[^/]*$)/g;
-/** Such as `settings`, `Settings` or `app-main`. About one real hash in 400 looks so too, and gets no delta. */
+/**
+ * Such as `settings`, `Settings` or `app-main`. A real hash that looks so too gets no delta. That is about one in 400 of
+ * Vite's, and one in ten of Bun's, which have no capitals.
+ */
 const WORDS = /^[A-Z]?[a-z_-]+$/;
 
 /**

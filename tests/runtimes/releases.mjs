@@ -1,6 +1,7 @@
 /** Two releases of a site, bundled and precompressed, and the example Worker in front of one. */
 
 import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import { appendFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { locate, root } from "../../scripts/tools.mjs";
@@ -12,7 +13,9 @@ function buildRelease(context, version, previous, others = {}) {
   const bun = (...args) => execFileSync(locate("bun"), args, { cwd: root });
   const squares = Array.from({ length: 2000 }, (_, i) => i * i);
   writeFileSync(source, `globalThis.app = { version: ${version}, squares: [${squares}] };`);
-  bun("build", "--minify", "--entry-naming=assets/[name]-[hash].js", `--outdir=${directory}`, source);
+  // Bun's own hash depends on the temporary path, and now and then has no digit, so that it passes for a word.
+  const hash = createHash("sha256").update(readFileSync(source)).digest("hex").slice(0, 10);
+  bun("build", "--minify", `--entry-naming=assets/[name]-${hash}.js`, `--outdir=${directory}`, source);
   const script = `/assets/${readdirSync(join(directory, "assets"))[0]}`;
   writeFileSync(join(directory, "index.html"), `<script src="${script}"></script>${"<p>Hello</p>".repeat(50)}`);
   writeFileSync(join(directory, "_headers"), "/assets/*\n  Cache-Control: public, max-age=31536000, immutable\n");
