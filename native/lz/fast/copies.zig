@@ -113,14 +113,14 @@ pub fn literalTotal(copies: Copies) usize {
 }
 
 /// Appends the literals before each copy to `arrays[0]`, which has `filled` bytes. The next array gets the byte before
-/// each literal, and so on; the text must have those. `totals` is void, or gets the new `filled` for each copy. Returns
-/// the last of these.
+/// each literal, and so on; the text must have those. `totals` gets the new `filled` for each copy. Returns the last
+/// of these.
 pub noinline fn gatherLiterals(
     copies: Copies,
     text: []const u8,
     arrays: anytype,
     filled: usize,
-    totals: anytype,
+    totals: [*]u32,
 ) usize {
     const safe_count = copies.countBefore(text.len -| literal_slack);
     var targets: [arrays.len][*]u8 = undefined;
@@ -147,13 +147,13 @@ pub noinline fn gatherLiterals(
             }
         }
         total += count;
-        if (@TypeOf(totals) != void) totals[i] = @intCast(total);
+        totals[i] = @intCast(total);
     }
     for (safe_count..copies.count) |i| {
         const count = starts[i] - ends[i];
         inline for (targets, 0..) |target, back| @memcpy(target[total..][0..count], text.ptr + ends[i] - back);
         total += count;
-        if (@TypeOf(totals) != void) totals[i] = @intCast(total);
+        totals[i] = @intCast(total);
     }
     return total;
 }
