@@ -51,14 +51,19 @@ pub inline fn either(a: Flags, b: Flags) Flags {
     return if (simd.is_wasm) above(all(0), solid(a) | solid(b)) else a | b;
 }
 
+/// Each lane has all bits set, or none.
+inline fn halvesOf(flags: Flags) [2]simd.Quad {
+    return @bitCast(@select(u32, flags, ~all(0), all(0)));
+}
+
 inline fn solid(flags: Flags) Words {
-    const halves: [2]simd.Quad = @bitCast(@select(u32, flags, ~all(0), all(0)));
+    const halves = halvesOf(flags);
     return @bitCast([2]simd.Quad{ simd.hidden(halves[0]), simd.hidden(halves[1]) });
 }
 
 pub inline fn maskOf(flags: Flags) Mask {
     if (!simd.is_wasm) return @as(u8, @bitCast(flags));
-    const halves: [2]simd.Quad = @bitCast(@select(u32, flags, ~all(0), all(0)));
+    const halves = halvesOf(flags);
     return simd.bitmask(halves[0]) | simd.bitmask(halves[1]) << 4;
 }
 
