@@ -18,6 +18,8 @@ const lengths = @import("lengths.zig");
 
 const MetaBlock = @This();
 
+/// With fewer literals, all share one code.
+min_literals_for_contexts: usize,
 by_context: [format.literal_contexts]Groups.ContextCounts,
 groups: Groups,
 /// The words of symbols that do not occur are not set.
@@ -28,8 +30,6 @@ distance_words: [distances.symbols + 1]weave.Word,
 const LiteralWords = [format.literal_symbols]word_writer.Word;
 
 const mode: context.Mode = .utf8;
-/// Fewer literals do not repay a context map and a second code.
-const min_literals_for_contexts = 600;
 
 /// A code length takes at most 5 bits, and what else a header has is little.
 pub const max_header_bytes = 256 +
@@ -38,7 +38,7 @@ pub const max_header_bytes = 256 +
 /// Returns false, having written nothing, if it would not be smaller than the text.
 pub noinline fn write(self: *MetaBlock, writer: *BitWriter, commands: *const Commands, is_last: bool) bool {
     const literals = commands.literals[0][0..commands.literal_count];
-    if (commands.has_contexts and literals.len >= min_literals_for_contexts) {
+    if (commands.has_contexts and literals.len >= self.min_literals_for_contexts) {
         self.countByContext(literals, commands.literals[1], commands.literals[2]);
         self.groups.init(&self.by_context);
     } else {

@@ -24,6 +24,8 @@ pub const Effort = struct {
     words_until: usize = 0,
     /// In a longer segment than this, they would save a thousandth of the bytes and take a twentieth of the time.
     max_bytes_for_words: usize = 64 << 10,
+    /// On fewer literals, contexts save a hundredth of the bytes and take a fifth of the time.
+    min_literals_for_contexts: usize = 2048,
     /// Whether long repeats are looked for in all the window, though the caller has not asked for one.
     looks_far: bool = false,
 };
@@ -51,6 +53,8 @@ pub const efforts = [_]Effort{
         .parser = thorough(.{ .prefixes = &.{ 4, 8 }, .bits = 17 }),
         .words_until = 5 * chunk_bytes,
         .max_bytes_for_words = segment_bytes,
+        // Fewer do not repay a context map and a second code.
+        .min_literals_for_contexts = 600,
         .looks_far = true,
     },
 };
@@ -110,6 +114,7 @@ pub noinline fn encode(
     defer scratch.deinit();
     const arena = scratch.allocator();
     const meta_block = try arena.create(MetaBlock);
+    meta_block.min_literals_for_contexts = effort.min_literals_for_contexts;
     var commands: Commands = try .init(arena, &source, effort.parser.choice.has_contexts, .{
         .literals = @min(length, max_symbols),
         .commands = @min(length / 2 + 1, max_symbols),
