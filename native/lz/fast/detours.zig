@@ -86,7 +86,7 @@ const Fork = struct {
         const matches, const prices = .{ fork.matches, fork.prices };
         var gain = prices.literal * @as(i32, @intCast(detour.end - detour.start)) - price;
         gain -= matches.extent(fork.next).loss(prices, fork.position, detour.end);
-        if (gain <= 0) return false;
+        if (gain <= 0 or detour.end == detour.start) return false;
         var number = fork.next;
         while (matches.extent(number).end < detour.end) : (number += 1) {
             gain -= matches.extent(number + 1).loss(prices, matches.extent(number).end, detour.end);

@@ -8,6 +8,8 @@ const simd = @import("base").simd;
 /// The sizes of numbers, pixels and short lines, whose matches are too short for a hash table; and where a counter's
 /// low byte recurs.
 const strides = [_]u32{ 2, 3, 4, 5, 6, 7, 8, 4 * 256, 8 * 256 };
+/// A binary counter's last digit recurs after so many periods.
+const radix = 16;
 /// The distances of so many of the chunk's matches are worth trying too.
 pub const candidates = 24;
 const trial_bytes = 1024;
@@ -28,7 +30,7 @@ pub noinline fn best(text: []const u8, start: usize, found: []const u32, latest:
     var least: usize = max_differing;
     if (latest -% 1 < reach) least = @min(least, differing(here, latest));
     if (least < min_differing) return latest;
-    for ([_][]const u32{ &strides, found }) |distances| {
+    for ([_][]const u32{ &strides, found, &.{latest *| radix} }) |distances| {
         for (distances) |distance| {
             if (distance -% 1 >= reach) continue;
             const count = differing(here, distance);

@@ -25,6 +25,8 @@ const max_chance_entropy = 4 * bit;
 const run_price = 9;
 /// A bit less on literals is so many bits more on copies.
 const repeats_chance_factor = 8;
+/// In regular data, a copy from the latest distance also spares the next one the way back to that.
+const staying_gain = 3 * bit;
 /// What contexts take off a literal.
 const context_discount = bit / 2;
 /// For a text that is too short for a sample.
@@ -81,5 +83,6 @@ pub inline fn saving(prices: Prices, length: usize, extra_bits: u32) i32 {
 pub fn ofRepeat(last: Tally) i32 {
     const rarity = @as(usize, usual.copy) * (last.copies + 1 - last.repeats) / (last.copies + 1);
     const place = information.log2(@intCast(last.literals / (last.copies + 1))) * bit >> information.fraction_bits;
-    return @intCast(@max(rarity, @min(usual.copy, place)));
+    const price: i32 = @intCast(@max(rarity, @min(usual.copy, place)));
+    return if (last.isRegular()) price - staying_gain else price;
 }
