@@ -273,3 +273,19 @@ test("wrong arguments are refused", async () => {
   await assert.rejects(compression()(express, {}), /middleware for Hono/);
   await assert.rejects(compressResponse({ url: "/", method: "GET", raw: ask() }, answer()), /pass its \.raw/);
 });
+
+test("responses that overlap each keep their own bytes, be they whole, late, long or noise", async () => {
+  const text = prose(400_000);
+  const bodies = [text.subarray(9, 5000), noise(3000), text, text.subarray(1000, 60_000)];
+  const late = source();
+  late.out.enqueue(TEXT.subarray(0, 4000));
+  const streamed = await compressResponse(ask(), answer({}, late.stream));
+  const inChunks = (bytes) => new Blob([bytes.subarray(0, 2000), bytes.subarray(2000)]).stream();
+  const send = (bytes, level) => compressResponse(ask(), answer({}, inChunks(bytes)), { level });
+  const responses = await Promise.all([3, 5].flatMap((level) => bodies.map((bytes) => send(bytes, level))));
+  for (const bytes of bodies) responses.push(await send(bytes, 3));
+  for (const [i, response] of responses.entries()) assertSameBytes(await decoded(response), bodies[i % bodies.length]);
+  late.out.enqueue(TEXT.subarray(4000));
+  late.out.close();
+  assertSameBytes(await decoded(streamed), TEXT);
+});

@@ -20,6 +20,9 @@ export interface Patience {
 /** A read of a chunk that is at hand resolves within so many microtasks. */
 const READY_MICROTASKS = 8;
 
+/** One body at a time is gathered here. In Bun, fresh arrays for its chunks and their sum take an eighth of the time. */
+let spareRoom: Bytes | undefined = new Uint8Array(256 << 10);
+
 export class Body {
   readonly #reader: ReadableStreamDefaultReader<Uint8Array>;
   /** What has been read and not yet taken, and its length. */
@@ -30,6 +33,8 @@ export class Body {
   #reading: Promise<void> | undefined;
   /** Whether the chunks at hand have had their wait. */
   #isOverdue = false;
+  /** The spare room, while it is borrowed. */
+  #room: Bytes | undefined;
 
   constructor(stream: ReadableStream<Uint8Array>) {
     this.#reader = stream.getReader();
@@ -43,13 +48,20 @@ export class Body {
   /** A failed read stays, so that every later one fails too. */
   #read(): Promise<void> {
     return this.#reading ??= this.#reader.read().then(({ done, value }) => {
-      // The source may fill the same buffer again for its next chunk.
-      const chunk = done ? undefined : viewBytes(value, "A chunk of the body").slice();
-      if (chunk) this.#chunks.push(chunk);
-      this.#length += chunk?.length ?? 0;
+      if (!done) this.#keep(viewBytes(value, "A chunk of the body"));
       this.#hasEnded = done;
       this.#reading = undefined;
     });
+  }
+
+  /** It is copied, since the source may fill the same buffer again for its next chunk. */
+  #keep(chunk: Uint8Array): void {
+    const length = this.#length + chunk.length;
+    if (this.#room && length <= this.#room.length) {
+      this.#room.set(chunk, this.#length);
+      this.#chunks = [this.#room.subarray(0, length)];
+    } else this.#chunks.push(chunk.slice());
+    this.#length = length;
   }
 
   /** Reads until the body ends, more than `maxBytes` are at hand, or the time is up. */
@@ -98,6 +110,18 @@ export class Body {
   async whole(patience: Patience): Promise<Bytes | undefined> {
     await this.#readFor(patience);
     return this.#hasEnded ? this.#take(Infinity) : undefined;
+  }
+
+  /** As `whole`, of a body that has not been read. The result is valid until `release`, which must follow. */
+  borrow(patience: Patience): Promise<Bytes | undefined> {
+    [this.#room, spareRoom] = [spareRoom, undefined];
+    return this.whole(patience);
+  }
+
+  release(): void {
+    if (!this.#room) return;
+    this.#chunks = this.#chunks.map((chunk) => chunk.slice());
+    [spareRoom, this.#room] = [this.#room, undefined];
   }
 
   /** Waits for the first bytes however long they take, and then as `patience` says. They stay to be taken. */

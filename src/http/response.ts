@@ -83,7 +83,8 @@ export async function answer(
     markNotModified(request, headers);
     return responseOf(null, headers, response);
   }
-  const body = response.body && await encodeBody(exchange, new Body(response.body), encoding);
+  const source = response.body && new Body(response.body);
+  const body = source && await encodeBody(exchange, source, encoding).finally(() => source.release());
   if (body === null) markEncoded(headers, encoding.coding);
   return responseOf(isHead ? omittedBody() : body, headers, response);
 }
@@ -117,7 +118,7 @@ async function encodeBody(exchange: Exchange, body: Body, encoding: Encoding): P
   const { edition, settings, request, response, headers } = exchange;
   const isEvents = mediaTypeOf(headers) === "text/event-stream";
   const isCached = settings.cache !== undefined && !isEvents && isShareable(request, response);
-  const whole = isEvents ? undefined : await body.whole(isCached ? CACHEABLE : DYNAMIC);
+  const whole = isEvents ? undefined : await (isCached ? body.whole(CACHEABLE) : body.borrow(DYNAMIC));
   if (whole && hidesType(headers) && await attempt(() => new TextDecoder("utf-8", { fatal: true }).decode(whole))) {
     headers.set("content-type", "text/plain;charset=utf-8");
   }
@@ -135,7 +136,7 @@ async function encodeBody(exchange: Exchange, body: Body, encoding: Encoding): P
     return encoded;
   }
   headers.set("content-length", String(whole.length));
-  return whole;
+  return whole.slice();
 }
 
 async function encodeCached(exchange: Exchange, whole: Bytes, encoding: Encoding): Promise<Bytes> {
@@ -145,6 +146,7 @@ async function encodeCached(exchange: Exchange, whole: Bytes, encoding: Encoding
 }
 
 function encodeLateBody({ edition, request, headers }: Exchange, body: Body, encoding: Encoding, milliseconds: number) {
+  body.release();
   try {
     markEncoded(headers, encoding.coding);
     return encodeStream(edition, body, encoding, { milliseconds, signal: signalOf(request) });
