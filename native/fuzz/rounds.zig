@@ -58,14 +58,14 @@ test "damaged files are refused or read, within bounds and with no leak" {
 
 /// The CRC-32 of each target's sample files. A change to an encoder's choices changes its sum: put in the new one.
 const sums = .{
-    .gzip = 0xa57c5639,
-    .deflate = 0x45d809c8,
-    .deflate_raw = 0xded64980,
-    .zstd = 0x6805a1c7,
-    .brotli = 0x6da1dd72,
+    .gzip = 0xf7877861,
+    .deflate = 0xbdd967d2,
+    .deflate_raw = 0x7aa4e13c,
+    .zstd = 0x7178c1c7,
+    .brotli = 0xc499aee7,
     .sfl = 0xf016d109,
     .sfi = 0xeb72eb06,
-    .sfw = 0x20ffb449,
+    .sfw = 0xb3db8b89,
 };
 
 test "every CPU makes the same files" {
