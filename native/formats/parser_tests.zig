@@ -15,7 +15,7 @@ const Workspace = @import("lz").parse.Workspace;
 const max_text = 2400;
 const unreached = std.math.maxInt(u32);
 
-fn matchLength(text: []const u8, position: usize, distance: usize) usize {
+pub fn matchLength(text: []const u8, position: usize, distance: usize) usize {
     return std.mem.findDiff(u8, text[position..], text[position - distance ..]).?;
 }
 
@@ -106,13 +106,11 @@ test "the parse under fixed prices is as cheap as a naive shortest path" {
 
 const WithRepeats = with_repeats.Parser(zstd);
 
-/// Parses, checks that the sequences spell `text`, and returns their price.
-fn priceWithRepeats(
-    comptime width: usize,
+pub fn priceWithRepeats(
+    width: usize,
     text: []const u8,
     table: anytype,
     prices: *const zstd.Prices,
-    slack: ?u32,
 ) !u32 {
     var arena: std.heap.ArenaAllocator = .init(allocator);
     defer arena.deinit();
@@ -121,19 +119,23 @@ fn priceWithRepeats(
         .text = text,
         .start = 0,
         .end = text.len,
-        .window = max_text,
+        .window = text.len,
         .offsets = .initial,
         .table = table,
         .long_repeats = &.{},
         .gaps = &.{},
-        .slack = slack,
     };
     const blocks = [_]WithRepeats.PricedBlock{.{ .end = text.len, .prices = prices.* }};
-    var space: [max_text / zstd.min_length]zstd.Sequence = undefined;
-    var offsets = problem.offsets;
+    const space = try arena.allocator().alloc(zstd.Sequence, text.len / zstd.min_length);
+    return priceOfParse(text, prices, WithRepeats.parse(width, workspace, &problem, &blocks, space));
+}
+
+/// Checks that the sequences spell `text`, and returns their price.
+pub fn priceOfParse(text: []const u8, prices: *const zstd.Prices, sequences: []const zstd.Sequence) !u32 {
+    var offsets: zstd.RepeatOffsets = .initial;
     var position: usize = 0;
     var total: u32 = 0;
-    for (WithRepeats.parse(width, workspace, &problem, &blocks, &space)) |sequence| {
+    for (sequences) |sequence| {
         for (text[position..][0..sequence.literals]) |byte| total += prices.literals[byte];
         position += sequence.literals;
         try testing.expect(sequence.length >= zstd.min_length);
@@ -176,12 +178,10 @@ test "where no price depends on the way, the parser with repeat offsets finds th
             const naive = naivePath(zstd, text, &fixed, with_repeats.margin);
             const is_exact = naive.longest <= with_repeats.short_length and isWhole(table, text.len);
             exact_cases += @intFromBool(is_exact);
-            inline for (.{ 1, 2, with_repeats.max_width }) |width| {
-                const price = try priceWithRepeats(width, text, table, &prices, null);
+            for ([_]usize{ 1, 2, with_repeats.max_width }) |width| {
+                const price = try priceWithRepeats(width, text, table, &prices);
                 if (is_exact) try testing.expectEqual(naive.price, price);
             }
-            const hurried = try priceWithRepeats(1, text, table, &prices, 2 * zstd.Prices.bit);
-            if (is_exact) try testing.expect(hurried >= naive.price);
         }
     };
     try samples.forEach(&.{ 1, 24, 100, 600 }, Case.check);
@@ -238,8 +238,8 @@ test "with cheap repeat offsets, the parser is close to an exhaustive search, an
         var search: Exhaustive = .{ .text = &text, .prices = &prices };
         defer search.known.deinit(allocator);
         const exact = try search.least(0, .initial);
-        const narrow = try priceWithRepeats(1, &text, table, &prices, null);
-        const wide = try priceWithRepeats(with_repeats.max_width, &text, table, &prices, null);
+        const narrow = try priceWithRepeats(1, &text, table, &prices);
+        const wide = try priceWithRepeats(with_repeats.max_width, &text, table, &prices);
         try testing.expect(exact <= @min(narrow, wide));
         totals = .{ .exact = totals.exact + exact, .narrow = totals.narrow + narrow, .wide = totals.wide + wide };
     }

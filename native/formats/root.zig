@@ -24,6 +24,7 @@ pub const zstd = struct {
 };
 
 test {
+    _ = @import("beam_tests.zig");
     _ = @import("brotli/context.zig");
     _ = @import("brotli/fast/distances.zig");
     _ = @import("brotli/fast/lengths.zig");

@@ -62,7 +62,6 @@ pub const View = struct {
             .start = history,
             .window = policy.window,
             .chunk_bytes = chunk_bytes,
-            .long_repeats = &.{},
             .threads = segment.threads,
             .preset = segment.preset,
         } };

@@ -4,6 +4,12 @@
 pub const budget = @import("budget.zig");
 pub const history = @import("history.zig");
 pub const segment = @import("segment.zig");
+pub const beam = struct {
+    pub const Candidates = @import("beam/candidates.zig");
+    pub const Copy = @import("beam/copy.zig");
+    pub const parser = @import("beam/parser.zig");
+    pub const pricing = @import("beam/pricing.zig");
+};
 pub const dictionary = struct {
     pub const Indexes = @import("dictionary/indexes.zig");
     pub const Prepared = @import("dictionary/prepared.zig");
@@ -25,11 +31,11 @@ pub const match = struct {
 pub const parse = struct {
     pub const chunk_matches = @import("parse/chunk_matches.zig");
     pub const cuts = @import("parse/cuts.zig");
-    pub const draft = @import("parse/draft.zig");
     pub const long_token = @import("parse/long_token.zig");
     pub const parts = @import("parse/parts.zig");
     pub const match_table = @import("parse/match_table.zig");
     pub const optimal = @import("parse/optimal.zig");
+    pub const regular = @import("parse/regular.zig");
     pub const sequence = @import("parse/sequence.zig");
     pub const with_repeats = @import("parse/with_repeats.zig");
     pub const Workspace = @import("parse/workspace.zig");

@@ -35,7 +35,7 @@ pub const Task = struct {
     start: usize,
     window: u32,
     chunk_bytes: usize,
-    long_repeats: []const Repeat,
+    long_repeats: []const Repeat = &.{},
     /// For building the finder.
     threads: usize = 1,
     /// A dictionary that starts the text. It is searched by an index, whatever `first` says.

@@ -21,6 +21,13 @@ pub fn ofBytes(bytes: []const u8) [256]u32 {
     return tables[0];
 }
 
+pub fn largest(counts: []const u32) u32 {
+    var most = lanes.all(0);
+    var i: usize = 0;
+    while (i < counts.len) : (i += lanes.count) most = @max(most, lanes.loadSome(counts[i..]));
+    return @reduce(.Max, most);
+}
+
 /// Turns counts into the index at which each symbol starts once sorted.
 pub fn toStarts(counts: []u32) void {
     var start: u32 = 0;

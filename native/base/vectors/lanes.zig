@@ -168,6 +168,11 @@ pub inline fn lookUp(comptime table: [16]u8, indexes: Words) Words {
     return pick(table, indexes);
 }
 
+/// The same for any table, at the cost of a mask.
+pub inline fn lookUpAny(table: *const [16]u8, indexes: Words) Words {
+    return pick(table.*, indexes) & all(0xff);
+}
+
 const Floats = @Vector(count, f32);
 const mantissa_bits = std.math.floatMantissaBits(f32);
 const exponent_bias = std.math.floatExponentMax(f32);

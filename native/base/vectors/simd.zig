@@ -63,6 +63,11 @@ pub inline fn select(condition: bool, yes: anytype, no: @TypeOf(yes)) @TypeOf(ye
     return no;
 }
 
+/// An `and` without a branch.
+pub inline fn both(a: bool, b: bool) bool {
+    return @intFromBool(a) & @intFromBool(b) != 0;
+}
+
 /// Stops the compiler from unrolling the loop that calls it.
 pub inline fn keepRolled() void {
     if (is_x86) asm volatile ("");
@@ -171,6 +176,12 @@ pub inline fn differences32(comptime T: type, a: @Vector(32, T), b: @Vector(32, 
         same |= bitmask(@select(T, own == other, ~zeros, zeros)) << i * count;
     }
     return ~same;
+}
+
+/// A bit for each of 16 halves of a word, set where `a` and `b` are equal.
+pub inline fn equal16(a: @Vector(16, u16), b: @Vector(16, u16)) u16 {
+    if (!is_wasm) return @bitCast(a == b);
+    return @truncate(~differences32(u16, std.simd.join(a, a), std.simd.join(b, a)));
 }
 
 /// The length of the common prefix of `a` and `b`, reading at most `limit` bytes of each.

@@ -106,7 +106,7 @@ pub fn commandParts(symbol: usize) CommandParts {
 }
 
 pub inline fn mayBeImplicit(insert_code: u5, copy_code: u5) bool {
-    return insert_code < 8 and copy_code < 16;
+    return insert_code / 8 | copy_code / 16 == 0;
 }
 
 pub inline fn commandSymbol(insert_code: u5, copy_code: u5, is_implicit: bool) u16 {
@@ -154,18 +154,18 @@ pub const DistanceCoding = struct {
 
     pub inline fn encode(coding: DistanceCoding, distance: u32) Code {
         assert(1 <= distance and distance <= max_distance);
-        if (distance <= coding.direct) {
-            return .{ .symbol = @intCast(short_codes.len - 1 + distance), .extra_bits = 0, .extra = 0 };
-        }
-        const beyond = distance - coding.direct - 1;
+        const is_direct = distance <= coding.direct;
+        const beyond = distance -| (@as(u32, coding.direct) + 1);
         const postfix = beyond & (@as(u32, 1) << coding.postfix_bits) - 1;
         // The two leading bits of this number and its length make the symbol, and the rest are extra.
         const high = (beyond >> coding.postfix_bits) + 4;
         const extra_bits: u5 = @intCast(30 - @clz(high));
         const bucket = 2 * @as(u32, extra_bits) + (high >> extra_bits) - 4;
+        // For a direct one, `bucket`, `postfix` and the extra bits are all 0.
+        const first = @min(distance - 1, @as(u32, coding.direct));
         return .{
-            .symbol = @intCast(short_codes.len + coding.direct + (bucket << coding.postfix_bits) + postfix),
-            .extra_bits = extra_bits,
+            .symbol = @intCast(short_codes.len + first + (bucket << coding.postfix_bits) + postfix),
+            .extra_bits = extra_bits - @intFromBool(is_direct),
             .extra = high & (@as(u32, 1) << extra_bits) - 1,
         };
     }

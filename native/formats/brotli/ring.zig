@@ -1,12 +1,15 @@
 //! The last four distances, the latest first.
 
+const lanes = @import("base").lanes;
 const simd = @import("base").simd;
 const format = @import("format.zig");
 
 const Ring = @This();
 
-distances: [4]u32,
+distances: [length]u32,
 
+pub const length = 4;
+pub const named_count = format.short_codes.len;
 pub const initial: Ring = .{ .distances = format.initial_distances };
 /// At the start of a later segment. No short code makes a distance within reach out of these.
 pub const unknown: Ring = .{ .distances = @splat(1 << 30) };
@@ -18,16 +21,39 @@ pub inline fn distanceOf(ring: *const Ring, short_code: usize) u32 {
 
 /// The first short code that gives `distance`, or `no_short_code`.
 pub inline fn shortCodeFor(ring: *const Ring, distance: u32) u8 {
-    var all: [format.short_codes.len]u32 = undefined;
-    inline for (&all, 0..) |*each, code| each.* = ring.distanceOf(code);
-    const Vector = @Vector(all.len, u32);
-    return @ctz(@as(u16, @bitCast(@as(Vector, all) == @as(Vector, @splat(distance)))));
+    const halves: [2]lanes.Words = @bitCast(ring.named());
+    const wanted = lanes.all(distance);
+    const found = lanes.maskOf(halves[0] == wanted) | lanes.maskOf(halves[1] == wanted) << lanes.count;
+    return @ctz(@as(u16, @intCast(found)));
+}
+
+/// The distance of each short code.
+pub inline fn named(ring: *const Ring) @Vector(format.short_codes.len, u32) {
+    const slots, const deltas = comptime table: {
+        var columns: [2][format.short_codes.len]i32 = undefined;
+        for (format.short_codes, 0..) |code, i| columns[0][i], columns[1][i] = .{ code.slot, code.delta };
+        break :table columns;
+    };
+    const latest: simd.Quad = ring.distances;
+    return @shuffle(u32, latest, undefined, slots) +% @as(@Vector(slots.len, u32), @bitCast(deltas));
 }
 
 /// Neither a word of the static dictionary nor short code 0 enters the ring.
 pub inline fn after(ring: Ring, distance: u32, short_code: usize, word_length: usize) Ring {
-    if (short_code == 0 or word_length > 0) return ring;
-    return .{ .distances = .{distance} ++ ring.distances[0..3].* };
+    const stays = @intFromBool(short_code == 0) | word_length != 0;
+    var result: Ring = undefined;
+    inline for (&result.distances, ring.distances, .{distance} ++ ring.distances[0..3].*) |*each, old, new| {
+        each.* = simd.select(stays, old, new);
+    }
+    return result;
+}
+
+pub inline fn afterItem(ring: Ring, command: anytype) Ring {
+    return ring.after(command.distance, command.short_code, command.word_length);
+}
+
+pub inline fn afterOffer(ring: Ring, offer: anytype) Ring {
+    return ring.after(offer.distance, offer.distance ^ ring.distances[0], offer.word_length);
 }
 
 /// For comparing rings.

@@ -40,15 +40,20 @@ pub const Layout = struct {
     symbols: Symbols,
     blocks: []Symbols.Counts = undefined,
     offsets_after: format.RepeatOffsets,
-    /// Known only if the search is thorough.
+    /// Known only if it is exact.
     bits: u64 = 0,
 };
 
-pub fn layOut(blocks: *const Blocks, bytes: []const u8, sequences: []const format.Sequence) Layout {
+/// A rough layout has fewer cuts to choose from, and is not measured.
+pub const Care = enum { rough, exact };
+const rough_share = 3;
+
+pub fn layOut(blocks: *const Blocks, bytes: []const u8, sequences: []const format.Sequence, care: Care) Layout {
     var layout: Layout = .{ .symbols = blocks.symbol_space, .offsets_after = blocks.offsets };
     layout.symbols.addSequences(bytes, sequences, &layout.offsets_after);
-    layout.blocks = splitter.split(layout.symbols, blocks.count_space);
-    if (blocks.thorough) layout.bits = splitter.joinExactly(&layout.blocks, &blocks.codes);
+    const pieces = if (care == .exact) blocks.count_space.len else blocks.count_space.len / rough_share + 1;
+    layout.blocks = splitter.split(layout.symbols, blocks.count_space[0..pieces]);
+    if (care == .exact) layout.bits = splitter.joinExactly(&layout.blocks, &blocks.codes);
     return layout;
 }
 

@@ -21,6 +21,8 @@ level: Level,
 window: u32,
 /// How much of the window the level's own search covers. Beyond that, only long repeats are found.
 reach: usize,
+/// A chunk is parsed as a whole, and then cut into blocks.
+chunk_bytes: usize,
 shape: codec.Shape,
 /// Only its content's length may be read, since the bytes are the caller's.
 dictionary: Dictionary,
@@ -41,6 +43,14 @@ const Level = struct {
             .pieces = pieces,
             .window = fast_window_bytes,
             .long_repeats_from = history.never,
+        };
+    }
+
+    fn optimal(pieces: usize, effort: Optimizer.Effort) Level {
+        return .{
+            .parser = .{ .optimal = effort },
+            .pieces = pieces,
+            .long_repeats_from = effort.finding.repeatsFrom(),
         };
     }
 };
@@ -69,11 +79,11 @@ const levels = [9]Level{
         .pieces = 8,
         .long_repeats_from = 1 << 20,
     },
-    .{ .parser = .{ .optimal = .{ .min_gain = 100, .slack_bits = 2 } }, .pieces = 16 },
-    .{ .parser = .{ .optimal = .{ .min_gain = 25 } }, .pieces = 24 },
-    .{ .parser = .{ .optimal = .{ .wide_passes = 1, .width = .two } }, .pieces = 32 },
-    .{ .parser = .{ .optimal = .{ .wide_passes = 2, .width = .most } }, .pieces = 48 },
-    .{ .parser = .{ .optimal = .{ .wide_passes = 6, .width = .most } }, .pieces = 64 },
+    .optimal(32, .{ .finding = .quick }),
+    .optimal(32, .{ .finding = .exact }),
+    .optimal(32, .{ .finding = .with_table, .wide_passes = 1 }),
+    .optimal(48, .{ .finding = .with_table, .wide_passes = 2, .width = Optimizer.widest }),
+    .optimal(64, .{ .finding = .with_table, .wide_passes = 6, .width = Optimizer.widest }),
 };
 
 pub const fast_levels = for (levels, 0..) |level, index| {
@@ -97,6 +107,8 @@ const max_fast_segment_bytes = 4 << 20;
 const max_segment_bytes = 16 << 20;
 /// Where memory is short, segments are halved down to this.
 const min_segment_bytes = format.max_block_bytes;
+/// With less, the chunks of the optimal levels are half as long as a block may be.
+const roomy_memory = 40 << 20;
 /// Levels 1 to 4 enter so much history in their tables, which hold little more.
 const fast_reach_bytes = 512 << 10;
 /// At those levels, trying shorter pieces than this would take longer than their parse, and seldom gives a cut.
@@ -109,7 +121,9 @@ pub fn init(settings: codec.Settings, dictionary_bytes: []const u8) codec.InitEr
     const window = settings.window orelse defaultWindow(level.window, dictionary.content.len, settings.max_memory);
 
     const sizing: Sizing = .{ .window = window, .finder_bytes = if (is_fast) 0 else Optimizer.bytes_per_position };
-    const fixed_bytes = fixedBytes(level, window);
+    const is_tight = !is_fast and settings.max_memory < roomy_memory;
+    const most_chunk_bytes: usize = if (is_tight) format.max_block_bytes / 2 else format.max_block_bytes;
+    const fixed_bytes = fixedBytes(level, window, most_chunk_bytes);
     const available = settings.max_memory -| (budget.withSlack(window) + fixed_bytes);
     const longest: usize = if (is_fast) max_fast_segment_bytes else max_segment_bytes;
     const usual = std.math.ceilPowerOfTwoAssert(usize, std.math.clamp(2 * window, usual_segment_bytes, longest));
@@ -119,13 +133,20 @@ pub fn init(settings: codec.Settings, dictionary_bytes: []const u8) codec.InitEr
     const spare_budget = available - segment_bytes * per_byte;
     const affordable = if (is_fast) fast_reach_bytes else @min(2 * segment_bytes, spare_budget / finder_bytes);
     const reach: usize = @intCast(@min(window, affordable));
-    return .{ .level = level, .window = window, .reach = reach, .dictionary = dictionary, .shape = .{
-        .segment_bytes = segment_bytes,
-        .history_bytes = window,
-        .thread_bytes = fixed_bytes + segment_bytes * per_byte + reach * finder_bytes,
-        .helper_bytes = fixed_bytes,
-        .preset = dictionary.content,
-    } };
+    return .{
+        .level = level,
+        .window = window,
+        .reach = reach,
+        .dictionary = dictionary,
+        .chunk_bytes = std.math.clamp(window, min_window_bytes, most_chunk_bytes),
+        .shape = .{
+            .segment_bytes = segment_bytes,
+            .history_bytes = window,
+            .thread_bytes = fixed_bytes + segment_bytes * per_byte + reach * finder_bytes,
+            .helper_bytes = fixed_bytes,
+            .preset = dictionary.content,
+        },
+    };
 }
 
 const Sizing = struct {
@@ -148,22 +169,17 @@ fn defaultWindow(usual: u64, dictionary_bytes: u64, max_memory: u64) u32 {
 }
 
 /// The memory of a thread that does not depend on the length of its segment.
-fn fixedBytes(level: Level, window: u32) u64 {
+fn fixedBytes(level: Level, window: u32, chunk_bytes: usize) u64 {
     const parser_bytes = switch (level.parser) {
-        .fast => |effort| Parser.workingBytes(effort, format.max_block_bytes),
-        .optimal => |effort| Optimizer.workingBytes(effort, format.max_block_bytes),
+        .fast => |effort| Parser.workingBytes(effort, chunk_bytes),
+        .optimal => |effort| Optimizer.workingBytes(effort, chunk_bytes),
     };
-    const block_bytes = Blocks.workingBytes(format.max_block_bytes);
+    const block_bytes = Blocks.workingBytes(chunk_bytes);
     return budget.spare_bytes + long_repeats.workingBytes(window) + block_bytes + parser_bytes;
 }
 
-/// A chunk is parsed as a whole, and then cut into blocks. It is as long as a block may be.
-fn chunkBytes(encoder: *const Encoder) usize {
-    return std.math.clamp(encoder.window, min_window_bytes, format.max_block_bytes);
-}
-
 pub fn bound(encoder: *const Encoder, bytes: usize) usize {
-    return bytes + 3 * (bytes / encoder.chunkBytes() + 1);
+    return bytes + 3 * (bytes / encoder.chunk_bytes + 1);
 }
 
 pub fn writeHeader(encoder: *const Encoder, content_size: ?u64, out: []u8) usize {
@@ -193,7 +209,7 @@ pub fn encode(
     const length = segment.text.len - segment.start;
     const is_first = segment.offset == 0;
     const is_exact = encoder.level.parser == .optimal;
-    const chunk_bytes = @min(length, encoder.chunkBytes());
+    const chunk_bytes = @min(length, encoder.chunk_bytes);
 
     var spare: Scratch.Spare = undefined;
     var scratch: Scratch = .{ .child = allocator, .spare = .init(&spare) };
@@ -209,7 +225,7 @@ pub fn encode(
     const most_pieces = if (blocks.thorough) encoder.level.pieces else chunk_bytes / min_fast_piece_bytes + 1;
     try blocks.allocate(arena, chunk_bytes, @min(encoder.level.pieces, most_pieces));
     if (length == 0) {
-        blocks.write(&.{}, blocks.layOut(&.{}, &.{}), true);
+        blocks.write(&.{}, blocks.layOut(&.{}, &.{}, .rough), true);
         return blocks.next - out.ptr;
     }
 
@@ -229,7 +245,7 @@ pub fn encode(
         .fast => |effort| .{ .fast = try .init(allocator, arena, segment, task, effort) },
         .optimal => |effort| .{ .optimal = try .init(allocator, arena, task, effort) },
     };
-    defer if (parser == .optimal) parser.optimal.deinit(allocator);
+    defer if (parser == .optimal) parser.optimal.deinit();
 
     var start = task.start;
     while (start < text.len) {

@@ -50,7 +50,7 @@ pub fn init(chunk: *const Parser.Problem, earlier: []const Sequence, out: []Sequ
 
 pub fn parse(
     parts: *Parts,
-    comptime width: usize,
+    width: usize,
     index: usize,
     workspace: Workspace,
     blocks: []const Parser.PricedBlock,
@@ -60,22 +60,22 @@ pub fn parse(
     part.items = Parser.parse(width, workspace, &problem, blocks, parts.list.roomOf(part.*));
 }
 
-/// Moves the parts' sequences together, at the front of `out`.
-pub fn join(parts: *const Parts) []Sequence {
-    var joined: Joined = .{ .sequences = .initBuffer(parts.list.out) };
-    _ = parts.list.join(&joined);
-    return joined.sequences.items;
+/// Moves the sequences of a list of parts together, at the front of its `out`.
+pub fn joined(list: anytype) []Sequence {
+    var sink: Joined = .{ .sequences = .initBuffer(list.out) };
+    _ = list.join(&sink);
+    return sink.sequences.items;
 }
 
-const Joined = struct {
+pub const Joined = struct {
     sequences: std.ArrayList(Sequence),
 
     /// A match that a cut has split becomes one again.
-    pub fn add(joined: *Joined, sequence: Sequence, follows_cut: bool) void {
-        const earlier = joined.sequences.items;
+    pub fn add(sink: *Joined, sequence: Sequence, follows_cut: bool) void {
+        const earlier = sink.sequences.items;
         const continues = follows_cut and earlier.len > 0 and sequence.literals == 0;
         if (continues and earlier[earlier.len - 1].distance == sequence.distance) {
             earlier[earlier.len - 1].length += sequence.length;
-        } else joined.sequences.appendAssumeCapacity(sequence);
+        } else sink.sequences.appendAssumeCapacity(sequence);
     }
 };

@@ -4,6 +4,7 @@ const std = @import("std");
 const histogram = @import("base").histogram;
 const huffman = @import("base").huffman;
 const information = @import("base").information;
+const beam = @import("lz").beam.pricing;
 const format = @import("format.zig");
 const Counts = @import("symbols.zig").Counts;
 const Field = format.Field;
@@ -18,6 +19,8 @@ length_codes: [Field.length.bases().len]u32,
 short_runs: [64]u32,
 /// By length plus `lead`, so that a vector may start before the position.
 lengths: [lead + finder_cap + lead]u32,
+/// For the beam search.
+narrow: struct { runs: beam.ByLiterals, lengths: beam.ByLength, repeats: [3]u32 },
 
 pub const lead = 8;
 /// The finder measures matches up to here. A higher cap makes its tree deeper, and long repeats are found anyway.
@@ -71,7 +74,21 @@ pub fn of(counts: *const Counts) Prices {
     for (format.min_length..finder_cap + 1) |length| {
         prices.lengths[lead + length] = prices.length_codes[Field.length.codeOf(@intCast(length))];
     }
+    prices.fillNarrow();
     return prices;
+}
+
+fn fillNarrow(prices: *Prices) void {
+    const narrow = &prices.narrow;
+    for (&narrow.runs.prices, beam.ByLiterals.typical) |*price, literals| {
+        price.* = beam.narrowed(prices.ofRun(literals), fraction_bits);
+    }
+    for (narrow.lengths.prices(), 0..) |*price, length| {
+        price.* = beam.narrowed(prices.lengths[lead + @min(length, finder_cap)], fraction_bits);
+    }
+    for (&narrow.repeats, 0..) |*price, choice| {
+        price.* = beam.rounded(prices.ofRepeat(@intCast(choice)), fraction_bits);
+    }
 }
 
 /// Half is added to each count, so that the next parse can afford a symbol that the last did not use.

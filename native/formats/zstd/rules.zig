@@ -8,6 +8,7 @@ pub const RepeatOffsets = format.RepeatOffsets;
 pub const Sequence = format.Sequence;
 
 pub const min_length = format.min_length;
+pub const min_copy_length = min_length;
 pub const max_length = Prices.finder_cap;
 pub const slots = format.Field.offset.bases().len;
 /// Room in the match table, at 8 bytes each. Within a window of 8 MiB, most data has 2 to 7.

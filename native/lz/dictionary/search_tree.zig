@@ -11,6 +11,8 @@ const Allocator = std.mem.Allocator;
 const watch = @import("base").watch;
 const sort = @import("text").suffix.sort;
 const simd = @import("base").simd;
+const Batch = @import("../match/batch.zig");
+const Finder = @import("../match/finder.zig");
 
 const SearchTree = @This();
 
@@ -28,6 +30,7 @@ const none = std.math.maxInt(u32);
 const max_depth = 64;
 /// A position keeps its nearest few matches and its longest.
 const max_matches = 8;
+pub const max_added = batch_positions * max_matches;
 
 pub fn init(allocator: Allocator, dictionary: []const u8) watch.Error!SearchTree {
     const sa = try allocator.alloc(u32, dictionary.len);
@@ -90,27 +93,18 @@ inline fn step(tree: SearchTree, text: [*]const u8, position: usize, end: usize,
     return .{ length, tree.children[node][@intFromBool(is_greater) | @intFromBool(length == in_dictionary)] };
 }
 
-/// For the last positions so far of a `MatchTable`: puts before their matches those in the dictionary that are longer.
-/// All of them go down their trees together, a step at a time, so that no step waits for the last.
-pub fn addMatches(
-    tree: SearchTree,
-    comptime Format: type,
-    table: anytype,
-    source: @TypeOf(table).Source,
-    first: usize,
-    positions: usize,
-) void {
-    const text = source.text;
-    const start = source.start + first;
+/// Puts before the matches of each position of a batch those in the dictionary that are longer. All positions go down
+/// their trees together, a step at a time, so that no step waits for the last.
+pub fn addMatches(tree: SearchTree, batch: *Batch, text: []const u8, options: Finder.Options) void {
+    const start, const positions = .{ batch.start, batch.positions };
     std.debug.assert(positions <= batch_positions and start >= tree.children.len);
     var searches: [batch_positions]struct { node: u32, offset: u16, longest: u16 } = undefined;
     var active: usize = 0;
     for (0..@min(positions, text.len -| (start + min_length))) |offset| {
-        const nearer = table.at(first + offset);
-        const longest = if (nearer.len > 0) nearer[0].matchLength() else @max(min_length, Format.min_length) - 1;
+        const longest = @max(batch.longest(offset), @max(min_length, options.min_length) - 1);
         const root = tree.rootOf(text.ptr + start + offset).*;
         searches[active] = .{ .node = root, .offset = @intCast(offset), .longest = @intCast(longest) };
-        active += @intFromBool(root != none) & @intFromBool(longest < Format.max_length);
+        active += @intFromBool(root != none) & @intFromBool(longest < options.max_length);
     }
 
     // Each position has one more cell, for a step that finds nothing.
@@ -121,9 +115,9 @@ pub fn addMatches(
         active = 0;
         for (pending) |search| {
             const position = start + search.offset;
-            const end = @min(text.len, position + Format.max_length);
+            const end = @min(text.len, position + options.max_length);
             const length, const next = tree.step(text.ptr, position, end, search.node);
-            const is_in_reach = @intFromBool(position - search.node <= source.window);
+            const is_in_reach = @intFromBool(position - search.node <= options.window);
             const count = &counts[search.offset];
             const is_longer = @intFromBool(length > search.longest) & is_in_reach;
             count.* = @min(count.*, max_matches - @as(u32, is_longer));
@@ -136,28 +130,24 @@ pub fn addMatches(
         if (active == 0) break;
     }
 
-    // The matches in the table make room, and are then copied back between the new ones.
-    const starts = table.starts[first..][0 .. positions + 1];
-    const matches = table.matches.ptr;
-    var added: u32 = 0;
-    for (counts) |count| added += count;
-    @memmove(matches[starts[0] + added .. starts[positions] + added], matches[starts[0]..starts[positions]]);
-    var from = starts[0] + added;
-    var to = starts[0];
-    for (starts[1..], found[0..positions], counts[0..positions], start..) |*end, *cells, count, position| {
-        var slot_before: u32 = std.math.maxInt(u32);
-        for (1..count + 1) |back| {
-            const cell = cells[count - back];
-            const token: Format.Token = .match(@intCast(cell.length), @intCast(position - cell.node));
-            matches[to] = token;
-            to += @intFromBool(token.slot != slot_before);
-            slot_before = token.slot;
-        }
-        while (from < end.* + added) : (from += 1) {
+    // The batch's own matches move up, the last first.
+    var to = batch.count();
+    for (counts) |count| to += count;
+    var offset = positions;
+    while (offset > 0) {
+        offset -= 1;
+        var from = batch.starts[offset + 1];
+        batch.starts[offset + 1] = @intCast(to);
+        while (from > batch.starts[offset]) {
             simd.keepRolled();
-            matches[to] = matches[from];
-            to += 1;
+            from -= 1;
+            to -= 1;
+            batch.lengths[to], batch.distances[to] = .{ batch.lengths[from], batch.distances[from] };
         }
-        end.* = to;
+        for (found[offset][0..counts[offset]]) |cell| {
+            simd.keepRolled();
+            to -= 1;
+            batch.lengths[to], batch.distances[to] = .{ @intCast(cell.length), @intCast(start + offset - cell.node) };
+        }
     }
 }

@@ -32,10 +32,13 @@ pub const Rules = struct {
     max_repeat_distance: ?u32 = null,
     /// Whether a literal is coded by the bytes before it.
     has_contexts: bool = false,
+    period_measure: period.Measure = .count,
 };
 
 /// Data with fewer copies than one in so many bytes may be numbers, whose period only a search finds.
 const barren_bytes = 100;
+/// Where the parse holds to a period, only a long match is worth leaving that.
+const leaving_price = 32 * Prices.bit;
 /// A shorter text hardly teaches its contexts.
 const min_context_bytes = 32 << 10;
 
@@ -52,7 +55,9 @@ pub fn choose(chooser: *Chooser, matches: *Matches, span: Span, dictionary: anyt
     const rules, const last, const text = .{ chooser.rules, chooser.last_chunk, matches.chunk.text };
     const is_repriced = span.start >= chooser.priced_until;
     if (is_repriced) chooser.reprice(text, span.start);
-    const prices = chooser.prices;
+    var prices = chooser.prices;
+    const holds_to_period = rules.period_measure == .variety and last.isRegular();
+    if (holds_to_period) prices.copy += leaving_price;
     // The path will drop most of them.
     const periods = .{chooser.last_period} ++ matches.distances[0..period.candidates].*;
     const period_count = 1 + @min(period.candidates, matches.count);
@@ -66,7 +71,8 @@ pub fn choose(chooser: *Chooser, matches: *Matches, span: Span, dictionary: anyt
         100 * matches.countRepeats() >= rules.min_repeat_share * matches.count;
     const window = @min(chooser.window, rules.max_repeat_distance orelse chooser.window);
     if (is_regular or (tries_repeats and is_repriced)) {
-        chooser.last_period = period.best(text, span.start, periods[0..period_count], chooser.latest, window);
+        const tried = periods[0..period_count];
+        chooser.last_period = period.best(text, span.start, tried, chooser.latest, window, rules.period_measure);
         chooser.latest = chooser.last_period;
     }
 
@@ -81,6 +87,7 @@ pub fn choose(chooser: *Chooser, matches: *Matches, span: Span, dictionary: anyt
             // Among random digits, two bytes repeat by chance so often that they crowd out longer copies.
             .min_length = if (prices.isRandom() and !is_barren) walk.min_length else rules.min_repeat_length,
             .price = Prices.ofRepeat(last),
+            .holds_to_first = holds_to_period,
         });
     } else {
         walk.follow(copies, matches);

@@ -16,6 +16,8 @@ pub const Repeats = struct {
     window: u32,
     min_length: u32,
     price: i32,
+    /// Whether it is tried in place of those that the path makes the latest.
+    holds_to_first: bool,
 };
 
 /// The latest distance at the end, and how many copies had the distance of the one before.
@@ -50,7 +52,7 @@ pub noinline fn explore(
         var step: Step = .{ .start = planned, .end = extent.end, .distance = matches.distances[fork.next] };
         const is_far = planned - position >= compared_bytes;
         // Among many literals, a stray match must not cost the rest of the chunk its period.
-        var distance = latest;
+        var distance = if (repeats.holds_to_first) repeats.latest else latest;
         const is_repeat = while (!fork.preferRepeat(&step, distance, repeats)) : (distance = repeats.latest) {
             if (!is_far or distance == repeats.latest) break false;
         } else true;

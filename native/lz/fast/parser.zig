@@ -106,6 +106,11 @@ pub fn init(allocator: Allocator, arena: Allocator, segment: Segment, task: Task
     };
 }
 
+/// For a text that has no dictionary's index and no flushes.
+pub fn ofTask(arena: Allocator, task: Task, effort: Effort) watch.Error!Parser {
+    return init(arena, arena, .{ .text = task.text, .start = task.start, .offset = 0, .is_last = true }, task, effort);
+}
+
 /// The end of an open range from `start` that is made of whole chunks, and of at most `bytes`.
 pub fn openEnd(parser: *const Parser, start: usize, bytes: usize) usize {
     return @min(parser.chunkStart(start) + bytes, parser.text.len);

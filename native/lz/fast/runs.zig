@@ -36,35 +36,56 @@ pub fn init(runs: *Runs, chunk: Chunk, batch: *Batch, reached: *usize) void {
     switch (batch.sampling) {
         inline else => |sampling| runs.list(sampling, chunk, batch),
     }
+    reached.* = runs.measureAll(chunk, reached.*);
+}
+
+/// Of those that a `Lister` has listed. Returns the new `reached`.
+pub fn measureAll(runs: *Runs, chunk: Chunk, reached: usize) usize {
     runs.compare(chunk);
     var space: [room]u32 = undefined;
-    reached.* = runs.extend(chunk, runs.measure(&space), reached.*);
+    return runs.extend(chunk, runs.measure(&space), reached);
 }
 
 noinline fn list(noalias runs: *Runs, comptime sampling: Batch.Sampling, chunk: Chunk, noalias batch: *Batch) void {
     const offset = all(@intCast(batch.start - chunk.base));
-    const before_text = all(@truncate(~chunk.base));
-    var earliest = ~all(0);
     const samples, const distances = .{ batch.count, batch.distances() };
     lanes.store(distances + samples, all(Batch.none));
     // A run may hide a changed byte between two samples, so it starts again in each batch.
     (distances - 1)[0] = Batch.none;
-    var count: usize = 0;
+    var lister: Lister = .init(runs, chunk);
     var i: usize = 0;
     while (i < samples) : (i += lanes.count) {
         const own = lanes.load(distances + i);
-        const positions = offset + batch.positions(sampling, i);
-        const sources = positions -% own;
-        const goes_on = lanes.maskOf(own == lanes.load(distances + i - 1));
-        const keep = lanes.maskOf(lanes.above(sources, before_text)) & ~goes_on;
-        lanes.storeKept(runs.positions[count..].ptr, positions, keep);
-        lanes.storeKept(runs.sources[count..].ptr, sources, keep);
-        count += @popCount(keep);
-        earliest = @min(earliest, sources -% before_text);
+        lister.add(offset + batch.positions(sampling, i), own, lanes.maskOf(own == lanes.load(distances + i - 1)));
     }
-    runs.count = count;
-    runs.has_early_source = @reduce(.Min, earliest) <= behind_bytes;
+    lister.finish();
 }
+
+pub const Lister = struct {
+    runs: *Runs,
+    before_text: lanes.Words,
+    earliest: lanes.Words = ~all(0),
+    count: usize = 0,
+
+    pub inline fn init(runs: *Runs, chunk: Chunk) Lister {
+        return .{ .runs = runs, .before_text = all(@truncate(~chunk.base)) };
+    }
+
+    /// Lists the lanes whose source is in the text, but for those of `omitted`.
+    pub inline fn add(lister: *Lister, positions: lanes.Words, distances: lanes.Words, omitted: lanes.Mask) void {
+        const sources = positions -% distances;
+        const keep = lanes.maskOf(lanes.above(sources, lister.before_text)) & ~omitted;
+        lanes.storeKept(lister.runs.positions[lister.count..].ptr, positions, keep);
+        lanes.storeKept(lister.runs.sources[lister.count..].ptr, sources, keep);
+        lister.count += @popCount(keep);
+        lister.earliest = @min(lister.earliest, sources -% lister.before_text);
+    }
+
+    pub inline fn finish(lister: Lister) void {
+        lister.runs.count = lister.count;
+        lister.runs.has_early_source = @reduce(.Min, lister.earliest) <= behind_bytes;
+    }
+};
 
 noinline fn compare(noalias runs: *Runs, chunk: Chunk) void {
     const bytes = chunk.bytes() - behind_bytes;

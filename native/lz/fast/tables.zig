@@ -21,7 +21,7 @@ origin: u32 = 0,
 
 pub const Shape = struct {
     sampling: Batch.Sampling = .all,
-    /// They ascend, from 3 to 16 bytes. For peaks, they are from 4 to 8.
+    /// They ascend, from 3 to `max_prefix` bytes. For peaks, they are from 4 to 8.
     prefixes: []const u8,
     /// Each table has 2^bits entries.
     bits: u5,
@@ -43,7 +43,7 @@ pub const Shape = struct {
 
 const word_bytes = 4;
 /// An odd factor for each word of a prefix.
-const factors = [_]u32{ 0x9e37_79b1, 0x85eb_ca6b, 0xc2b2_ae35, 0x27d4_eb2f };
+const factors = [_]u32{ 0x9e37_79b1, 0x85eb_ca6b, 0xc2b2_ae35, 0x27d4_eb2f, 0x1656_67b1 };
 /// Added to every entry. Otherwise the empty cell would be a candidate for the many prefixes whose tag is 0.
 const empty_gap = 0x5bd1_e995;
 pub const max_prefix = factors.len * word_bytes;

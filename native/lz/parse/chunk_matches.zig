@@ -1,25 +1,42 @@
-//! The matches of a segment, found one chunk at a time, for formats with long windows.
+//! The matches of a segment, found one chunk at a time, for formats with long windows. The beam search takes them as
+//! candidates, and the parsers that visit every position as a table.
 //!
 //! The exact finder stops at `Format.max_length`. Longer repeats come from `long_repeats.zig`, and the
-//! inside of a long match is left out of the table: no good parse leaves the match there.
+//! inside of a long match is left out: no good parse leaves the match there.
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const Candidates = @import("../beam/candidates.zig");
+const Copy = @import("../beam/copy.zig");
+const Hashes = @import("../beam/hashes.zig");
+const Sieve = @import("../beam/sieve.zig");
 const SearchTree = @import("../dictionary/search_tree.zig");
+const Batch = @import("../match/batch.zig");
 const Finder = @import("../match/finder.zig");
 const Repeat = @import("../match/long_repeats.zig").Repeat;
-const parallel = @import("base").parallel;
-const simd = @import("base").simd;
 const watch = @import("base").watch;
 const Task = @import("../segment.zig").Task;
 const MatchTable = @import("match_table.zig").MatchTable;
+const regular = @import("regular.zig");
 
 /// A long match goes on for so many bytes after its gap, so that a parse may still cut it short.
 pub const tail_bytes = 48;
 /// Positions of a chunk that have no matches in the table, since they lie inside a long match.
 pub const Gap = struct { start: u32, end: u32, distance: u32 };
 
-const Reach = struct { end: usize, distance: u32 };
+/// Where the candidates come from. A table always comes from the exact finder.
+pub const Finding = enum {
+    /// Hash tables, if the text is short enough for them and has no index of a dictionary. Otherwise as `exact`.
+    quick,
+    exact,
+    /// The same, and a table too.
+    with_table,
+
+    /// Long repeats are looked for in a longer text than this. In a shorter one, they gain only a wide parser anything.
+    pub fn repeatsFrom(finding: Finding) usize {
+        return if (finding == .with_table) 0 else Hashes.max_text_bytes;
+    }
+};
 
 /// A gap may begin after each batch of so many positions.
 const batch_positions = 128;
@@ -28,27 +45,24 @@ pub fn ChunkMatches(comptime Format: type) type {
     return struct {
         const Self = @This();
 
-        text: []const u8,
-        finder: Finder,
-        /// Where in the text the finder's block starts.
-        finder_start: usize,
-        window: u32,
-        dictionary: ?*const SearchTree,
+        task: Task,
+        method: union(enum) { hashes: Hashes, exact: Exact },
+        /// Whether some of the segment is, by regular.zig. Then it has a table at every level.
+        is_regular: bool,
         /// The chunk is `text[start..end]`. The positions of the table and the gaps count from `start`.
         start: usize,
         end: usize,
+        candidates: Candidates,
+        has_table: bool,
         table: MatchTable(Format),
         gaps: std.ArrayList(Gap),
         /// Those that end after `start`. Their positions are in the text.
         long_repeats: []const Repeat,
-        /// How much of the table and of the gaps is final.
-        progress: struct { positions: Count = .init(0), gaps: Count = .init(0) } = .{},
-
-        const Count = std.atomic.Value(usize);
 
         /// Without the finder.
         pub fn workingBytes(chunk_bytes: usize) usize {
-            return MatchTable(Format).ownBytes(chunk_bytes) + maxGaps(chunk_bytes) * @sizeOf(Gap);
+            const table_bytes = MatchTable(Format).ownBytes(chunk_bytes) + maxGaps(chunk_bytes) * @sizeOf(Gap);
+            return Candidates.workingBytes(chunk_bytes) + table_bytes;
         }
 
         fn maxGaps(chunk_bytes: usize) usize {
@@ -57,49 +71,75 @@ pub fn ChunkMatches(comptime Format: type) type {
 
         /// The arrays for one chunk.
         pub const Room = struct {
+            candidates: Candidates,
             table: MatchTable(Format),
             gaps: std.ArrayList(Gap),
 
-            pub fn init(arena: Allocator, chunk_bytes: usize) watch.Error!Room {
-                const table: MatchTable(Format) = try .init(arena, chunk_bytes);
-                return .{ .table = table, .gaps = .initBuffer(try arena.alloc(Gap, maxGaps(chunk_bytes))) };
+            fn init(arena: Allocator, task: Task, has_table: bool) watch.Error!Room {
+                return .{
+                    .candidates = try .init(arena, task.text, task.window, task.chunk_bytes),
+                    .table = if (has_table) try .init(arena, task.chunk_bytes) else .empty,
+                    .gaps = .initBuffer(try arena.alloc(Gap, maxGaps(task.chunk_bytes))),
+                };
             }
         };
 
+        pub fn spareRoom(self: *const Self, arena: Allocator) watch.Error!Room {
+            return .init(arena, self.task, self.has_table);
+        }
+
         /// Trades arrays with `room`, so that the chunk's matches outlast the next `advance`.
         pub fn swap(self: *Self, room: *Room) void {
-            std.mem.swap(MatchTable(Format), &self.table, &room.table);
-            std.mem.swap(std.ArrayList(Gap), &self.gaps, &room.gaps);
+            inline for (@typeInfo(Room).@"struct".fields) |field| {
+                std.mem.swap(field.type, &@field(self, field.name), &@field(room, field.name));
+            }
         }
 
         /// All but the finder comes from `arena`.
-        pub fn init(allocator: Allocator, arena: Allocator, task: Task) watch.Error!Self {
-            const room: Room = try .init(arena, task.chunk_bytes);
-            const dictionary = if (task.preset) |preset| try preset.indexed(SearchTree, allocator) else null;
-            const first = @max(task.first, SearchTree.lengthOf(dictionary));
-            var finder: Finder = try .init(allocator, .{
-                .min_length = Format.min_length,
-                .max_length = Format.max_length,
-                .window = task.window,
-            });
-            errdefer finder.deinit(allocator);
-            try finder.reset(allocator, task.text[first..], task.threads);
+        pub fn init(allocator: Allocator, arena: Allocator, task: Task, finding: Finding) watch.Error!Self {
+            const is_regular = try regular.occursIn(allocator, task, Format.min_copy_length);
+            const has_table = is_regular or finding == .with_table;
+            const suits_hashes = !has_table and task.preset == null and task.text.len <= Hashes.max_text_bytes;
+            const room: Room = try .init(arena, task, has_table);
             return .{
-                .text = task.text,
-                .finder = finder,
-                .finder_start = first,
-                .window = task.window,
-                .dictionary = dictionary,
+                .task = task,
+                .method = if (finding == .quick and suits_hashes)
+                    .{ .hashes = try .init(arena, task) }
+                else
+                    .{ .exact = try .init(allocator, task) },
+                .is_regular = is_regular,
+                .has_table = has_table,
                 .start = task.start,
                 .end = task.start,
+                .candidates = room.candidates,
                 .table = room.table,
                 .gaps = room.gaps,
                 .long_repeats = task.long_repeats,
             };
         }
 
+        const Exact = struct {
+            finder: Finder,
+            /// Where in the text the finder's block starts.
+            start: usize,
+            dictionary: ?*const SearchTree,
+
+            fn init(allocator: Allocator, task: Task) watch.Error!Exact {
+                const dictionary = if (task.preset) |preset| try preset.indexed(SearchTree, allocator) else null;
+                const start = @max(task.first, SearchTree.lengthOf(dictionary));
+                var finder: Finder = try .init(allocator, .{
+                    .min_length = Format.min_length,
+                    .max_length = Format.max_length,
+                    .window = task.window,
+                });
+                errdefer finder.deinit(allocator);
+                try finder.reset(allocator, task.text[start..], task.threads);
+                return .{ .finder = finder, .start = start, .dictionary = dictionary };
+            }
+        };
+
         pub fn deinit(self: *Self, allocator: Allocator) void {
-            self.finder.deinit(allocator);
+            if (self.method == .exact) self.method.exact.finder.deinit(allocator);
         }
 
         /// Moves on to the chunk that ends at `end`.
@@ -108,64 +148,62 @@ pub fn ChunkMatches(comptime Format: type) type {
             self.fill();
         }
 
-        /// The two halves of `advance`. During the second, other threads may call `awaitPositions`.
+        /// The two halves of `advance`. During the second, other threads may wait for the candidates of a part.
         pub fn moveTo(self: *Self, end: usize) void {
             self.start = self.end;
             self.end = end;
+            self.candidates.moveTo(self.start, end);
             self.long_repeats = endingAfter(self.long_repeats, self.start);
             self.gaps.clearRetainingCapacity();
-            self.progress = .{};
         }
 
-        pub fn fill(self: *Self) void {
+        pub noinline fn fill(self: *Self) void {
+            var sieve: Sieve = .{ .candidates = &self.candidates };
             var repeats = self.long_repeats;
-            const table = self.table;
-            const total = self.end - self.start;
-            const source: MatchTable(Format).Source = .{
-                .text = self.text,
-                .start = self.start,
-                .window = self.window,
-                .dictionary = self.dictionary,
-            };
-            table.starts[0] = 0;
+            if (self.has_table) self.table.starts[0] = 0;
             var done: usize = 0;
-            while (done < total) : (self.progress.positions.store(done, .release)) {
+            while (done < self.end - self.start) {
                 // A chunk is too short to stop within, but too long to hold an event loop for.
                 _ = watch.stopsAfter(0);
-                self.finder.seek(self.start + done - self.finder_start);
-                const wanted = @min(total, done + batch_positions);
-                while (done < wanted) done += table.append(&self.finder, source, done, wanted - done, total);
-
-                const last = self.start + done - 1;
-                repeats = endingAfter(repeats, last);
-                const longest = self.longestAt(last, repeats);
-                if (longest.end <= last + Format.max_length) continue;
-                const gap_end: u32 = @intCast(longest.end - tail_bytes - self.start);
-                const gap: Gap = .{ .start = @intCast(done), .end = gap_end, .distance = longest.distance };
-                self.gaps.appendAssumeCapacity(gap);
-                self.progress.gaps.store(self.gaps.items.len, .release);
-                @memset(table.starts[gap.start + 1 .. gap.end + 1], table.starts[gap.start]);
-                done = gap.end;
+                var stop = sieve.moveTo(done);
+                repeats = endingAfter(repeats, self.start + done);
+                if (repeats.len > 0) stop = @min(stop, self.meetRepeat(&sieve, repeats[0], done));
+                done += switch (self.method) {
+                    .hashes => |*hashes| hashes.add(&sieve, done, stop - done),
+                    .exact => |*exact| self.findExactly(exact, &sieve, done, stop - done),
+                };
+                done = self.skipInside(sieve.long, done);
             }
+            sieve.finish();
         }
 
-        /// Waits until the table has the chunk's first `count` positions, and returns the gaps so far.
-        pub fn awaitPositions(self: *const Self, count: usize) []const Gap {
-            parallel.waitUntil(&self.progress.positions, count);
-            return self.gaps.items.ptr[0..self.progress.gaps.load(.acquire)];
+        /// Adds the next long repeat if it has begun at `position`. Returns where it starts, or else ends.
+        fn meetRepeat(self: *const Self, sieve: *Sieve, repeat: Repeat, position: usize) usize {
+            if (repeat.start > self.start + position) return repeat.start - self.start;
+            const end: u32 = @intCast(@min(repeat.end, self.end) - self.start);
+            const rest: Copy = .{ .start = @intCast(position), .end = end, .distance = repeat.distance };
+            if (end > sieve.long.end) sieve.addLong(rest);
+            return end;
         }
 
-        /// The match at `position` that goes furthest within the chunk, if that may be beyond the table's cap.
-        fn longestAt(self: *const Self, position: usize, repeats: []const Repeat) Reach {
-            const in_repeat = repeats.len > 0 and repeats[0].start <= position;
-            const repeat_end = if (in_repeat) @min(repeats[0].end, self.end) else position;
-            const matches = self.table.at(position - self.start);
-            if (matches.len > 0 and matches[0].length == Format.max_length) {
-                const here = self.text.ptr + position;
-                const end = position + simd.commonPrefix(here, here - matches[0].distance, self.end - position);
-                if (end >= repeat_end) return .{ .end = end, .distance = matches[0].distance };
-            }
-            return .{ .end = repeat_end, .distance = if (in_repeat) repeats[0].distance else 0 };
+        noinline fn findExactly(self: *Self, exact: *Exact, sieve: *Sieve, first: usize, wanted: usize) usize {
+            const start = self.start + first;
+            exact.finder.seek(start - exact.start);
+            var batch: Batch = undefined;
+            const source: Batch.Source = .{ .text = self.task.text, .start = start, .dictionary = exact.dictionary };
+            batch.fill(&exact.finder, source, @min(wanted, batch_positions));
+            if (self.has_table) self.table.append(&batch, first, self.end - self.start);
+            sieve.addBatch(&batch, Format.max_length);
+            return batch.positions;
+        }
+
+        /// Returns where to go on from `position`: there, or after a gap in the `long` match.
+        fn skipInside(self: *Self, long: Copy, position: usize) usize {
+            if (long.end < position + Format.max_length) return position;
+            const gap: Gap = .{ .start = @intCast(position), .end = long.end - tail_bytes, .distance = long.distance };
+            self.gaps.appendAssumeCapacity(gap);
+            if (self.has_table) @memset(self.table.starts[gap.start + 1 .. gap.end + 1], self.table.starts[gap.start]);
+            return gap.end;
         }
     };
 }

@@ -10,14 +10,11 @@ const std = @import("std");
 const Allocator = std.mem.Allocator;
 const assert = std.debug.assert;
 const SearchTree = @import("../dictionary/search_tree.zig");
+const Batch = @import("../match/batch.zig");
 const Finder = @import("../match/finder.zig");
 const Tree = @import("../match/tree.zig").Tree;
 const parallel = @import("base").parallel;
 const watch = @import("base").watch;
-
-/// The finder's output passes through buffers on the stack, which at this size stay in the L2 cache.
-const batch_positions = 512;
-const batch_matches = 1 << 14;
 
 /// A tile is the part of a segment that one suffix array serves, together with the window before it.
 /// Longer tiles would sort less of the overlap twice, but leave the cache, and deepen the tree with
@@ -43,6 +40,8 @@ pub fn MatchTable(comptime Format: type) type {
         starts: []u32,
         matches: []Token,
 
+        pub const empty: Self = .{ .starts = &.{}, .matches = &.{} };
+
         /// The memory of the table alone.
         pub fn ownBytes(positions: usize) usize {
             return positions * (@sizeOf(u32) + matches_per_position * @sizeOf(Token));
@@ -59,7 +58,7 @@ pub fn MatchTable(comptime Format: type) type {
             const starts = try allocator.alloc(u32, positions + tiles);
             errdefer allocator.free(starts);
             // A batch is written whole before it is cut down to its share.
-            const matches = try allocator.alloc(Token, positions * matches_per_position + tiles * batch_matches);
+            const matches = try allocator.alloc(Token, positions * matches_per_position + tiles * Batch.max_matches);
             return .{ .starts = starts, .matches = matches };
         }
 
@@ -76,7 +75,7 @@ pub fn MatchTable(comptime Format: type) type {
             text: []const u8,
             start: usize,
             window: u32,
-            /// Of a dictionary that starts the text, and that the finder then leaves out.
+            /// As in `Batch.Source`.
             dictionary: ?*const SearchTree = null,
         };
 
@@ -112,7 +111,7 @@ pub fn MatchTable(comptime Format: type) type {
                 const range = parallel.part(job.source.text.len - job.source.start, tile, job.tiles);
                 return .{ range, .{
                     .starts = job.table.starts[range.start + tile .. range.end + tile + 1],
-                    .matches = job.table.matches[range.start * matches_per_position + tile * batch_matches ..],
+                    .matches = job.table.matches[range.start * matches_per_position + tile * Batch.max_matches ..],
                 } };
             }
 
@@ -139,43 +138,34 @@ pub fn MatchTable(comptime Format: type) type {
             finder.seek(source.start - first);
             self.starts[0] = 0;
             var done: usize = 0;
-            while (done < total) {
+            var batch: Batch = undefined;
+            while (done < total) : (done += batch.positions) {
                 try watch.check();
-                done += self.append(&finder, source, done, total - done, total);
+                const own: Batch.Source = .{
+                    .text = source.text,
+                    .start = source.start + done,
+                    .dictionary = source.dictionary,
+                };
+                batch.fill(&finder, own, total - done);
+                self.append(&batch, done, total);
             }
         }
 
-        /// `appendBatch`, and the longer matches that the dictionary has. Position 0 is at `source.start`.
-        pub fn append(self: Self, finder: *Finder, source: Source, first: usize, wanted: usize, total: usize) usize {
-            const dictionary = source.dictionary orelse return self.appendBatch(finder, first, wanted, total);
-            const count = self.appendBatch(finder, first, @min(wanted, SearchTree.batch_positions), total);
-            dictionary.addMatches(Format, self, source, first, count);
-            self.keepWithinShare(first, count, total);
-            return count;
-        }
-
-        /// Adds the finder's next positions, at most `wanted`, as the positions from `first` on, and returns
-        /// how many. The table is to hold `total` positions in the end.
-        fn appendBatch(self: Self, finder: *Finder, first: usize, wanted: usize, total: usize) usize {
-            assert(first + wanted <= total);
-            var starts: [batch_positions + 1]u32 = undefined;
-            var lengths: [batch_matches]u16 = undefined;
-            var distances: [batch_matches]u32 = undefined;
-            starts[0] = 0;
-            const room = starts[0 .. @min(wanted, batch_positions) + 1];
-            const count = finder.find(.{ .starts = room, .lengths = &lengths, .distances = &distances });
-            const found = starts[count];
+        /// Adds a batch as the positions from `first` on. The table is to hold `total` positions in the end.
+        pub fn append(self: Self, batch: *const Batch, first: usize, total: usize) void {
+            const count, const found, const starts = .{ batch.positions, batch.count(), &batch.starts };
+            assert(first + count <= total);
 
             // One flat loop over the matches has no branch on how many each position has.
-            var is_longest: [batch_matches + 1]bool = undefined;
-            var kept_before: [batch_matches + 1]u32 = undefined;
+            var is_longest: [Batch.max_matches + 1]bool = undefined;
+            var kept_before: [Batch.max_matches + 1]u32 = undefined;
             @memset(is_longest[0..found], false);
             for (starts[0..count]) |start| is_longest[start] = true;
             const matches = self.matches.ptr;
             var kept = self.starts[first];
             var slot_before: u32 = 0;
             for (0..found) |index| {
-                const token: Token = .match(lengths[index], distances[index]);
+                const token: Token = .match(batch.lengths[index], batch.distances[index]);
                 kept_before[index] = kept;
                 matches[kept] = token;
                 kept += @intFromBool(is_longest[index]) | @intFromBool(token.slot != slot_before);
@@ -187,7 +177,6 @@ pub fn MatchTable(comptime Format: type) type {
             }
 
             self.keepWithinShare(first, count, total);
-            return count;
         }
 
         /// Early positions may take more than their share, but leave each later one all but one match.

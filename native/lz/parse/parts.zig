@@ -5,6 +5,7 @@
 //! All parts write to one array, each in its own share, and `join` then hands on their items in order.
 
 const std = @import("std");
+const Candidates = @import("../beam/candidates.zig");
 
 /// An `Item` is some `literals` and a match of `length`, at least `min_length`. A `State` is the recent distances.
 pub fn Parts(comptime Item: type, comptime State: type, comptime min_length: usize, comptime max_count: usize) type {
@@ -27,6 +28,21 @@ pub fn Parts(comptime Item: type, comptime State: type, comptime min_length: usi
             std.debug.assert(part_end > parts.end() and parts.count < max_count);
             parts.space[parts.count] = .{ .start = parts.end(), .end = part_end, .state = state };
             parts.count += 1;
+        }
+
+        /// Adds the parts that `candidates` has. `last` is a parse or empty, and `first` is the state before it.
+        pub fn cutAs(parts: *Self, candidates: *const Candidates, last: []const Item, first: State) void {
+            var state = first;
+            var position: usize = 0;
+            var rest = last;
+            for (0..candidates.partCount()) |part| {
+                const range = candidates.rangeOf(part);
+                while (rest.len > 0 and position + rest[0].literals < range.start) : (rest = rest[1..]) {
+                    position += rest[0].literals + rest[0].length;
+                    state = state.afterItem(rest[0]);
+                }
+                parts.add(range.end, state);
+            }
         }
 
         pub fn roomOf(parts: *const Self, part: Part) []Item {

@@ -3,9 +3,8 @@
 //!
 //! An exact search would need a node for each position, run length and set of repeat offsets. Here each
 //! position keeps its cheapest arrival by a match, and up to `width` literal runs that pass through it.
-//! Every run tries its own repeat offsets, and the cheapest run tries the table's matches too. A search
-//! wider than 1 also keeps a resuming arrival: the cheapest whose distance matches again a few bytes on. One of
-//! width 1 may pass over the positions that the next one overtakes, as the `btopt` strategy of Yann Collet's zstd does.
+//! Every run tries its own repeat offsets, and the cheapest run tries the table's matches too. A position
+//! also keeps a resuming arrival: the cheapest whose distance matches again a few bytes on.
 //!
 //! `Format` is that of match_table.zig, with `Prices`, `RepeatOffsets`, `Sequence` and `max_lag`.
 
@@ -15,7 +14,6 @@ const LongRepeat = @import("../match/long_repeats.zig").Repeat;
 const simd = @import("base").simd;
 const chunk_matches = @import("chunk_matches.zig");
 const MatchTable = @import("match_table.zig").MatchTable;
-const optimal = @import("optimal.zig");
 const Workspace = @import("workspace.zig");
 
 const Gap = chunk_matches.Gap;
@@ -31,6 +29,9 @@ const unreached = 1 << 30;
 
 /// The most literal runs that a search keeps. With the two arrivals they fill `Way.run`.
 pub const max_width = 6;
+/// At each position: the cheapest, and the resuming one.
+const arrivals = 2;
+const max_runs = max_width + arrivals;
 /// The most positions in one parse, which fill `Way.position`.
 pub const max_positions = 1 << 17;
 /// Up to here all lengths of a match are offered at every position, which takes four vectors.
@@ -62,7 +63,6 @@ pub fn Parser(comptime Format: type) type {
     return struct {
         const Prices = Format.Prices;
         const Sequence = Format.Sequence;
-        const Matches = []const Format.Token;
         const max_length = Format.max_length;
 
         comptime {
@@ -85,9 +85,6 @@ pub fn Parser(comptime Format: type) type {
             gaps: []const Gap,
             /// The gaps and the priced blocks count from so many bytes before `start`.
             skipped: usize = 0,
-            /// If set, a search of width 1 passes over the positions that seem to gain less than this, and tries the
-            /// repeat offsets of the cheapest run alone.
-            slack: ?u32 = null,
 
             /// The positions `from..to`, where no gap may cross either.
             pub fn part(whole: Problem, from: usize, to: usize, offsets: Format.RepeatOffsets) Problem {
@@ -135,7 +132,6 @@ pub fn Parser(comptime Format: type) type {
             fn lengths(positions: usize, width: usize) [names.len]usize {
                 // A vector of offers may run past the last position.
                 const padded = positions + max_length + 2 * max_lanes;
-                const arrivals = arrivalsFor(width);
                 const ends = positions + 1;
                 return .{ padded, padded, (arrivals - 1) * ends, arrivals * ends, (width + arrivals) * ends };
             }
@@ -162,25 +158,21 @@ pub fn Parser(comptime Format: type) type {
             return bytes;
         }
 
-        fn arrivalsFor(width: usize) usize {
-            return if (width > 1) 2 else 1;
-        }
-
         /// Parses into the end of `out`, and returns the sequences. The bytes after the last are literals.
         pub fn parse(
-            comptime width: usize,
+            width: usize,
             workspace: Workspace,
             problem: *const Problem,
             blocks: []const PricedBlock,
             out: []Sequence,
         ) []Sequence {
-            comptime assert(1 <= width and width <= max_width);
+            assert(1 <= width and width <= max_width);
             const count = problem.end - problem.start;
             assert(count <= max_positions and blocks[blocks.len - 1].end >= problem.skipped + count);
             const arrays: Arrays = .init(workspace, count, width);
             for (0..count / lanes + 1) |i| arrays.prices[i * lanes ..][0..lanes].* = @splat(unreached);
             @memset(arrays.resuming, .{});
-            var search: Search(width) = .{ .arrays = arrays, .problem = problem.*, .half = count + 1 };
+            var search: Search = .{ .width = width, .arrays = arrays, .problem = problem.*, .half = count + 1 };
             search.nodeAt(search.runs[0].from).offsets = problem.offsets;
             for (blocks) |*block| search.advance(@min(block.end -| problem.skipped, count), &block.prices);
             search.arrive(count);
@@ -212,359 +204,287 @@ pub fn Parser(comptime Format: type) type {
         /// A long match that is under way, and the least price at which it was offered.
         const Ongoing = struct { distance: u32 = 0, end: u32 = 0, price: u32 = 0 };
 
-        fn Search(comptime width: usize) type {
-            return struct {
-                const This = @This();
-                const max_runs = width + arrivalsFor(width);
-                /// A repeat offset is compared so far at once. Only a longer match is followed to its end.
-                const probe_bytes = 32;
-                const ongoing_bits = 6;
-                /// A run is still tried unless a match leads it by this much.
-                const resuming_lead = 3 * Prices.bit;
-                /// What a slot's price, of under 64 bits, leaves of a 16-bit lane.
-                const index_bits = 4;
+        const Search = struct {
+            /// A repeat offset is compared so far at once. Only a longer match is followed to its end.
+            const probe_bytes = 32;
+            const ongoing_bits = 6;
 
-                arrays: Arrays,
-                problem: Problem,
-                /// Where the resuming arrivals start in `arrays.nodes`.
-                half: usize,
-                position: usize = 0,
-                runs: [max_runs]Run = @splat(.{ .from = .{ .position = 0 }, .price = 0 }),
-                alive: usize = 1,
-                /// The first of the long repeats that has not ended.
-                next_repeat: usize = 0,
-                /// By a hash of the distance.
-                ongoing: [1 << ongoing_bits]Ongoing = @splat(.{}),
+            width: usize,
+            arrays: Arrays,
+            problem: Problem,
+            /// Where the resuming arrivals start in `arrays.nodes`.
+            half: usize,
+            position: usize = 0,
+            runs: [max_runs]Run = @splat(.{ .from = .{ .position = 0 }, .price = 0 }),
+            alive: usize = 1,
+            /// The first of the long repeats that has not ended.
+            next_repeat: usize = 0,
+            /// By a hash of the distance.
+            ongoing: [1 << ongoing_bits]Ongoing = @splat(.{}),
 
-                inline fn nodeAt(search: *const This, id: NodeId) *Node {
-                    return &search.arrays.nodes[id.position + if (width > 1 and id.is_resuming) search.half else 0];
-                }
+            inline fn nodeAt(search: *const Search, id: NodeId) *Node {
+                return &search.arrays.nodes[id.position + if (id.is_resuming) search.half else 0];
+            }
 
-                noinline fn advance(shared: *This, end: usize, prices: *const Prices) void {
-                    var search = shared.*;
-                    defer shared.* = search;
-                    const problem = &search.problem;
-                    while (search.position < end) {
-                        const position = search.position;
-                        if (problem.gaps.len > 0 and problem.gaps[0].start == problem.skipped + position) {
-                            search.position = problem.gaps[0].end - problem.skipped;
-                            search.alive = 0;
-                            problem.gaps = problem.gaps[1..];
-                            continue;
-                        }
-                        if (width == 1 and search.isOvertaken(position, end, prices)) {
-                            search.runs[0].price += prices.literals[problem.text[problem.start + position]];
-                            search.position += 1;
-                            continue;
-                        }
-                        search.arrive(position);
-                        // The long match over a gap arrives at the gap's end.
-                        assert(search.alive > 0);
-                        search.depart(position, prices);
-                        search.passLiteral(position, prices);
-                        search.position += 1;
+            noinline fn advance(shared: *Search, end: usize, prices: *const Prices) void {
+                var search = shared.*;
+                defer shared.* = search;
+                const problem = &search.problem;
+                while (search.position < end) {
+                    const position = search.position;
+                    if (problem.gaps.len > 0 and problem.gaps[0].start == problem.skipped + position) {
+                        search.position = problem.gaps[0].end - problem.skipped;
+                        search.alive = 0;
+                        problem.gaps = problem.gaps[1..];
+                        continue;
                     }
+                    search.arrive(position);
+                    // The long match over a gap arrives at the gap's end.
+                    assert(search.alive > 0);
+                    search.depart(position, prices);
+                    search.passLiteral(position, prices);
+                    search.position += 1;
                 }
+            }
 
-                /// Whether a match reaches the next position for about the price of this one. What starts here can
-                /// then start a byte later as well, unless it is among the shortest matches. That holds for most
-                /// positions inside a match.
-                inline fn isOvertaken(search: *const This, position: usize, end: usize, prices: *const Prices) bool {
-                    const problem = &search.problem;
-                    const slack = problem.slack orelse return false;
-                    if (search.alive == 0 or position + margin + 1 >= end) return false;
-                    // A long match must be offered before its gap.
-                    if (problem.gaps.len > 0 and problem.gaps[0].start == problem.skipped + position + 1) return false;
-                    const ahead = search.arrays.prices[position..][0..3];
-                    const by_literal = search.runs[0].priceAt(position, prices);
-                    const least = @min(ahead[0] + prices.ofRun(0), by_literal);
-                    // A run that is cheap may be about to resume its last distance, which the match cannot.
-                    const bound = @min(least + slack, by_literal -| resuming_lead);
-                    return @max(ahead[1], ahead[2] -| slack) + prices.ofRun(0) < bound;
+            /// Turns the offers for `position` into nodes, and starts a literal run from each.
+            inline fn arrive(search: *Search, position: usize) void {
+                const arrays = &search.arrays;
+                const best: Offer = .{ .price = arrays.prices[position], .way = @bitCast(arrays.ways[position]) };
+                if (best.price < unreached) search.accept(best, .{ .position = @intCast(position) });
+                const other = arrays.resuming[position];
+                if (other.price < unreached and other.way != best.way) {
+                    search.accept(other, .{ .is_resuming = true, .position = @intCast(position) });
                 }
+            }
 
-                /// Turns the offers for `position` into nodes, and starts a literal run from each.
-                inline fn arrive(search: *This, position: usize) void {
-                    const arrays = &search.arrays;
-                    const best: Offer = .{ .price = arrays.prices[position], .way = @bitCast(arrays.ways[position]) };
-                    if (best.price < unreached) search.accept(best, .{ .position = @intCast(position) });
-                    if (width == 1) return;
-                    const other = arrays.resuming[position];
-                    if (other.price < unreached and other.way != best.way) {
-                        search.accept(other, .{ .is_resuming = true, .position = @intCast(position) });
-                    }
+            inline fn accept(search: *Search, offer: Offer, id: NodeId) void {
+                const way = offer.way;
+                const table = search.problem.table;
+                const before = search.arrays.origins[@as(usize, way.position) * (search.width + arrivals) + way.run];
+                const after_literals = way.position != before.position;
+                var offsets = search.nodeAt(before).offsets;
+                // Both are looked up, since a branch on the kind of match would be a coin toss.
+                const is_long = way.choice == Way.long_repeat;
+                const index = if (is_long) 0 else way.choice -| Way.first_of_table;
+                const found = table.matches[table.starts[way.position] + index].distance;
+                const repeated = offsets.choice(@min(way.choice, Way.first_of_table - 1), after_literals);
+                var distance = simd.select(way.choice < Way.first_of_table, repeated, found);
+                if (is_long) distance = search.longDistanceAt(way.position);
+                _ = offsets.encode(distance, after_literals);
+                const length = id.position - way.position;
+                search.nodeAt(id).* = .{ .offsets = offsets, .length = length, .before = before };
+                search.runs[search.alive] = .{ .from = id, .price = offer.price };
+                search.alive += 1;
+            }
+
+            /// The distance of the long repeat that covers an earlier position.
+            fn longDistanceAt(search: *const Search, position: usize) u32 {
+                const repeats = search.problem.long_repeats;
+                const at = search.problem.start + position;
+                var index = @min(search.next_repeat, repeats.len - 1);
+                while (repeats[index].start > at) index -= 1;
+                assert(at < repeats[index].end);
+                return repeats[index].distance;
+            }
+
+            /// Offers the matches that start at `position`.
+            inline fn depart(search: *Search, position: usize, prices: *const Prices) void {
+                const problem = &search.problem;
+                const at = problem.start + position;
+                const origins = search.arrays.origins[position * (search.width + arrivals) ..];
+                var best: usize = 0;
+                var least: u32 = unreached;
+                for (search.runs[0..search.alive], 0..) |*run, index| {
+                    origins[index] = run.from;
+                    run.full_price = run.priceAt(position, prices);
+                    best = simd.select(run.full_price < least, index, best);
+                    least = @min(least, run.full_price);
                 }
+                if (at + margin >= problem.end) return;
 
-                inline fn accept(search: *This, offer: Offer, id: NodeId) void {
-                    const way = offer.way;
-                    const table = search.problem.table;
-                    const before = search.arrays.origins[@as(usize, way.position) * max_runs + way.run];
-                    const after_literals = way.position != before.position;
-                    var offsets = search.nodeAt(before).offsets;
-                    // Both are looked up, since a branch on the kind of match would be a coin toss.
-                    const is_long = way.choice == Way.long_repeat;
-                    const index = if (is_long) 0 else way.choice -| Way.first_of_table;
-                    const found = table.matches[table.starts[way.position] + index].distance;
-                    const repeated = offsets.choice(@min(way.choice, Way.first_of_table - 1), after_literals);
-                    var distance = simd.select(way.choice < Way.first_of_table, repeated, found);
-                    if (is_long) distance = search.longDistanceAt(way.position);
-                    _ = offsets.encode(distance, after_literals);
-                    const length = id.position - way.position;
-                    search.nodeAt(id).* = .{ .offsets = offsets, .length = length, .before = before };
-                    search.runs[search.alive] = .{ .from = id, .price = offer.price };
-                    search.alive += 1;
+                for (0..search.alive) |index| {
+                    if (search.runs[index].full_price > least + Format.max_lag) continue;
+                    search.offerRepeats(position, index, prices);
                 }
+                const way: Way = .of(position, best, Way.first_of_table);
+                search.offerTable(way, least, prices);
+                search.offerLongRepeat(way, least, prices);
+            }
 
-                /// The distance of the long repeat that covers an earlier position.
-                fn longDistanceAt(search: *const This, position: usize) u32 {
-                    const repeats = search.problem.long_repeats;
-                    const at = search.problem.start + position;
-                    var index = @min(search.next_repeat, repeats.len - 1);
-                    while (repeats[index].start > at) index -= 1;
-                    assert(at < repeats[index].end);
-                    return repeats[index].distance;
+            /// Offers the repeat offsets of one run.
+            inline fn offerRepeats(search: *Search, position: usize, index: usize, prices: *const Prices) void {
+                const problem = &search.problem;
+                const run = search.runs[index];
+                const at = problem.start + position;
+                const here = problem.text.ptr + at;
+                const offsets = search.nodeAt(run.from).offsets;
+                const after_literals = run.from.position != position;
+                var hits: u32 = 0;
+                inline for (0..Way.first_of_table) |choice| {
+                    const distance = offsets.choice(choice, after_literals);
+                    const is_in_reach = distance -% 1 < @min(at, problem.window);
+                    const source = here - simd.select(is_in_reach, distance, 0);
+                    const is_equal = (simd.load(u32, source) ^ simd.load(u32, here)) << 8 == 0;
+                    hits |= @as(u32, @intFromBool(is_in_reach) & @intFromBool(is_equal)) << choice;
                 }
-
-                /// Offers the matches that start at `position`.
-                inline fn depart(search: *This, position: usize, prices: *const Prices) void {
-                    const problem = &search.problem;
-                    const at = problem.start + position;
-                    const origins = search.arrays.origins[position * max_runs ..][0..max_runs];
-                    var best: usize = 0;
-                    var least: u32 = unreached;
-                    // Of one or two runs, the last is priced in any case, which spares a branch.
-                    for (0..if (width == 1) 2 else search.alive) |count| {
-                        const index = @min(count, search.alive - 1);
-                        const run = &search.runs[index];
-                        origins[index] = run.from;
-                        run.full_price = run.priceAt(position, prices);
-                        best = simd.select(run.full_price < least, index, best);
-                        least = @min(least, run.full_price);
-                    }
-                    if (at + margin >= problem.end) return;
-
-                    const only_best = width == 1 and problem.slack != null;
-                    for (if (only_best) best else 0..if (only_best) best + 1 else search.alive) |index| {
-                        if (search.runs[index].full_price > least + Format.max_lag) continue;
-                        search.offerRepeats(position, index, prices);
-                    }
-                    const way: Way = .of(position, best, Way.first_of_table);
-                    search.offerTable(way, least, prices);
-                    search.offerLongRepeat(way, least, prices);
-                }
-
-                /// Offers the repeat offsets of one run.
-                inline fn offerRepeats(search: *This, position: usize, index: usize, prices: *const Prices) void {
-                    const problem = &search.problem;
-                    const run = search.runs[index];
-                    const at = problem.start + position;
-                    const here = problem.text.ptr + at;
-                    const offsets = search.nodeAt(run.from).offsets;
-                    const after_literals = run.from.position != position;
-                    var hits: u32 = 0;
-                    inline for (0..Way.first_of_table) |choice| {
-                        const distance = offsets.choice(choice, after_literals);
-                        const is_in_reach = distance -% 1 < @min(at, problem.window);
-                        const source = here - simd.select(is_in_reach, distance, 0);
-                        const is_equal = (simd.load(u32, source) ^ simd.load(u32, here)) << 8 == 0;
-                        hits |= @as(u32, @intFromBool(is_in_reach) & @intFromBool(is_equal)) << choice;
-                    }
-                    while (hits != 0) : (hits &= hits - 1) {
-                        const choice = @ctz(hits);
-                        const distance = offsets.choice(choice, after_literals);
-                        const length = simd.commonPrefix(here, here - distance, @min(probe_bytes, problem.end - at));
-                        search.offerMatch(prices, .{
-                            .way = .of(position, index, choice),
-                            .distance = distance,
-                            .known = length,
-                            .may_go_on = length == probe_bytes,
-                            .price = run.full_price + prices.ofRepeat(choice),
-                        });
-                    }
-                }
-
-                inline fn offerTable(search: *This, first_way: Way, price: u32, prices: *const Prices) void {
-                    const problem = &search.problem;
-                    const matches = problem.table.at(first_way.position);
-                    if (matches.len == 0) return;
-                    // A wider search looks at the end of each match by itself.
-                    const is_together = width == 1 and matches.len <= 1 << index_bits;
-                    const far = if (is_together) search.offerNear(matches, first_way, price, prices) else 0;
-                    var way = first_way;
-                    for (matches, 1..) |match, next| {
-                        const length: usize = @min(match.length, problem.end - problem.start - way.position);
-                        if (length < far) return;
-                        search.offerMatch(prices, .{
-                            .way = way,
-                            .distance = match.distance,
-                            .shortest = @max(far, if (next < matches.len) matches[next].length + 1 else 0),
-                            .known = length,
-                            .may_go_on = length == max_length,
-                            .price = price + prices.slots[match.slot],
-                        });
-                        way.choice += 1;
-                    }
-                }
-
-                /// Offers each of the next `near_lengths` arrivals the cheapest match that reaches it, with no branch
-                /// on a length. Returns the first length beyond those.
-                inline fn offerNear(search: *This, all: Matches, way: Way, price: u32, prices: *const Prices) usize {
-                    const position: usize = way.position;
-                    const first = (position + Format.min_length) / max_lanes * max_lanes;
-                    // A slot's price above the index of its match.
-                    var cheapest: optimal.Near = @splat(optimal.no_slot);
-                    for (all, 0..) |match, index| {
-                        const key: u16 = @intCast(prices.slots[match.slot] << index_bits | index);
-                        const reached = position + match.length + 1 - first;
-                        cheapest = @min(cheapest, optimal.inFirstLanes(key, reached, max_length + max_lanes));
-                        simd.keepRolled();
-                    }
-                    inline for (0..optimal.near_lengths / lanes) |i| {
-                        const keys: Lanes = std.simd.extract(cheapest, i * lanes, lanes);
-                        const choices = (keys & splat((1 << index_bits) - 1)) << @splat(@bitOffsetOf(Way, "choice"));
-                        const target = first + i * lanes;
-                        const slot_prices = keys >> @splat(index_bits);
-                        const offers = splat(price) + slot_prices + lengthPrices(prices, position, target);
-                        search.lower(target, offers, splat(@bitCast(way)) + choices, keys != splat(optimal.no_slot));
-                    }
-                    return first + optimal.near_lengths - position;
-                }
-
-                /// The prices of the lengths from `position` to a vector of targets.
-                inline fn lengthPrices(prices: *const Prices, position: usize, target: usize) Lanes {
-                    return prices.lengths[Prices.lead + target - position ..][0..lanes].*;
-                }
-
-                /// Takes those of a vector of offers that are valid and cheaper.
-                inline fn lower(search: *This, target: usize, offers: Lanes, ways: Lanes, is_valid: Flags) void {
-                    const held = search.arrays.prices[target..][0..lanes];
-                    const held_ways = search.arrays.ways[target..][0..lanes];
-                    const is_better = is_valid & (@as(Signed, @bitCast(offers)) < @as(Signed, @bitCast(held.*)));
-                    held.* = @select(u32, is_better, offers, held.*);
-                    held_ways.* = @select(u32, is_better, ways, held_ways.*);
-                }
-
-                /// Offers the long repeat that covers the position, if it goes further than the table's matches.
-                inline fn offerLongRepeat(search: *This, way: Way, price: u32, prices: *const Prices) void {
-                    const problem = &search.problem;
-                    const at = problem.start + way.position;
-                    const repeats = problem.long_repeats;
-                    const next = &search.next_repeat;
-                    while (next.* < repeats.len and repeats[next.*].end <= at) next.* += 1;
-                    if (next.* == repeats.len or repeats[next.*].start > at) return;
-                    const repeat = repeats[next.*];
-                    const length = @min(repeat.end, problem.end) - at;
-                    const matches = problem.table.at(way.position);
-                    const longest = if (matches.len > 0) matches[0].length else 0;
-                    if (length <= longest or (longest > 0 and matches[0].distance == repeat.distance)) return;
+                while (hits != 0) : (hits &= hits - 1) {
+                    const choice = @ctz(hits);
+                    const distance = offsets.choice(choice, after_literals);
+                    const length = simd.commonPrefix(here, here - distance, @min(probe_bytes, problem.end - at));
                     search.offerMatch(prices, .{
-                        .way = .of(way.position, way.run, Way.long_repeat),
-                        .distance = repeat.distance,
-                        .shortest = longest,
+                        .way = .of(position, index, choice),
+                        .distance = distance,
                         .known = length,
-                        .price = price + prices.slots[Format.Token.match(0, repeat.distance).slot],
+                        .may_go_on = length == probe_bytes,
+                        .price = run.full_price + prices.ofRepeat(choice),
                     });
                 }
+            }
 
-                inline fn offerMatch(search: *This, prices: *const Prices, match: Match) void {
-                    if (match.known > short_length) return search.offerLong(prices, match);
-                    search.offerLengths(prices, match, match.known);
-                    if (width > 1) search.offerResuming(prices, match, match.known);
+            inline fn offerTable(search: *Search, first_way: Way, price: u32, prices: *const Prices) void {
+                const problem = &search.problem;
+                const matches = problem.table.at(first_way.position);
+                var way = first_way;
+                for (matches, 1..) |match, next| {
+                    const length: usize = @min(match.length, problem.end - problem.start - way.position);
+                    search.offerMatch(prices, .{
+                        .way = way,
+                        .distance = match.distance,
+                        .shortest = if (next < matches.len) matches[next].length + 1 else 0,
+                        .known = length,
+                        .may_go_on = length == max_length,
+                        .price = price + prices.slots[match.slot],
+                    });
+                    way.choice += 1;
                 }
+            }
 
-                /// A long match is met again at each of its positions. Unless it has become cheaper since it was
-                /// last offered in full, only its short lengths and its whole length are offered.
-                fn offerLong(search: *This, prices: *const Prices, match: Match) void {
-                    const problem = &search.problem;
-                    const at = problem.start + match.way.position;
-                    const ongoing = &search.ongoing[match.distance *% 0x9e37_79b1 >> 32 - ongoing_bits];
-                    if (ongoing.distance != match.distance or ongoing.end <= at) {
-                        var end = at + match.known;
-                        const rest = problem.text.ptr + end;
-                        if (match.may_go_on) end += simd.commonPrefix(rest, rest - match.distance, problem.end - end);
-                        ongoing.* = .{ .distance = match.distance, .end = @intCast(end), .price = unreached };
-                    }
-                    const length = ongoing.end - at;
-                    if (width > 1) search.offerResuming(prices, match, length);
-                    if (match.price >= ongoing.price) {
-                        if (match.shortest < short_length) search.offerLengths(prices, match, short_length);
-                        return search.offerOne(prices, match, length);
-                    }
-                    ongoing.price = match.price;
-                    search.offerLengths(prices, match, @min(length, max_length));
-                    if (length <= max_length) return;
-                    for (@max(max_length, length - tail_bytes)..length + 1) |each| search.offerOne(prices, match, each);
-                }
+            /// The prices of the lengths from `position` to a vector of targets.
+            inline fn lengthPrices(prices: *const Prices, position: usize, target: usize) Lanes {
+                return prices.lengths[Prices.lead + target - position ..][0..lanes].*;
+            }
 
-                inline fn offerOne(search: *This, prices: *const Prices, match: Match, length: usize) void {
-                    const total = match.price + prices.ofLength(@intCast(length));
-                    const target = match.way.position + length;
-                    if (total >= search.arrays.prices[target]) return;
-                    search.arrays.prices[target] = total;
-                    search.arrays.ways[target] = @bitCast(match.way);
-                }
+            /// Takes those of a vector of offers that are valid and cheaper.
+            inline fn lower(search: *Search, target: usize, offers: Lanes, ways: Lanes, is_valid: Flags) void {
+                const held = search.arrays.prices[target..][0..lanes];
+                const held_ways = search.arrays.ways[target..][0..lanes];
+                const is_better = is_valid & (@as(Signed, @bitCast(offers)) < @as(Signed, @bitCast(held.*)));
+                held.* = @select(u32, is_better, offers, held.*);
+                held_ways.* = @select(u32, is_better, ways, held_ways.*);
+            }
 
-                /// Vectors are aligned, so that each load is forwarded from one whole earlier store. That offers a
-                /// few lengths below `match.shortest` too.
-                inline fn offerLengths(search: *This, prices: *const Prices, match: Match, longest: usize) void {
-                    const position: usize = match.way.position;
-                    const shortest = @min(@max(match.shortest, Format.min_length), longest);
-                    var target = (position + shortest) / max_lanes * max_lanes;
-                    while (true) {
-                        const offers = splat(match.price) + lengthPrices(prices, position, target);
-                        const last_lane: Signed = @splat(@intCast(position + longest - target));
-                        const is_valid = std.simd.iota(i32, lanes) <= last_lane;
-                        search.lower(target, offers, splat(@bitCast(match.way)), is_valid);
-                        target += lanes;
-                        if (target > position + longest) return;
-                        simd.keepRolled();
-                    }
-                }
+            /// Offers the long repeat that covers the position, if it goes further than the table's matches.
+            inline fn offerLongRepeat(search: *Search, way: Way, price: u32, prices: *const Prices) void {
+                const problem = &search.problem;
+                const at = problem.start + way.position;
+                const repeats = problem.long_repeats;
+                const next = &search.next_repeat;
+                while (next.* < repeats.len and repeats[next.*].end <= at) next.* += 1;
+                if (next.* == repeats.len or repeats[next.*].start > at) return;
+                const repeat = repeats[next.*];
+                const length = @min(repeat.end, problem.end) - at;
+                const matches = problem.table.at(way.position);
+                const longest = if (matches.len > 0) matches[0].length else 0;
+                if (length <= longest or (longest > 0 and matches[0].distance == repeat.distance)) return;
+                search.offerMatch(prices, .{
+                    .way = .of(way.position, way.run, Way.long_repeat),
+                    .distance = repeat.distance,
+                    .shortest = longest,
+                    .known = length,
+                    .price = price + prices.slots[Format.Token.match(0, repeat.distance).slot],
+                });
+            }
 
-                /// Keeps the offer apart if its distance matches three bytes in a row within the next 16.
-                inline fn offerResuming(search: *This, prices: *const Prices, match: Match, length: usize) void {
-                    const Sixteen = @Vector(16, u8);
-                    const end = search.problem.start + match.way.position + length;
-                    const held = &search.arrays.resuming[match.way.position + length];
-                    const total = match.price + prices.ofLength(@intCast(length));
-                    if (total >= held.price or end + 16 > search.problem.end) return;
-                    const after = search.problem.text.ptr + end;
-                    const source = after - match.distance;
-                    const equal: u16 = @bitCast(@as(Sixteen, after[0..16].*) == @as(Sixteen, source[0..16].*));
-                    if (equal & equal >> 1 & equal >> 2 != 0) held.* = .{ .price = total, .way = match.way };
-                }
+            inline fn offerMatch(search: *Search, prices: *const Prices, match: Match) void {
+                if (match.known > short_length) return search.offerLong(prices, match);
+                search.offerLengths(prices, match, match.known);
+                search.offerResuming(prices, match, match.known);
+            }
 
-                /// Lengthens the runs by a literal, and keeps the cheapest that differ in their two latest distances.
-                inline fn passLiteral(search: *This, position: usize, prices: *const Prices) void {
-                    const literal = prices.literals[search.problem.text[search.problem.start + position]];
-                    const runs = search.runs[0..search.alive];
-                    if (width == 1) {
-                        const old = &runs[0];
-                        const new = &runs[runs.len - 1];
-                        const is_new = new.priceAt(position + 1, prices) <= old.priceAt(position + 1, prices);
-                        old.price = simd.select(is_new, new.price, old.price) + literal;
-                        old.from = @bitCast(simd.select(is_new, @as(u32, @bitCast(new.from)), @bitCast(old.from)));
-                        search.alive = 1;
-                        return;
-                    }
-                    for (runs) |*run| {
-                        run.price += literal;
-                        run.full_price = run.priceAt(position + 1, prices);
-                    }
-                    sortByFullPrice(runs);
-                    var kept: usize = 1;
-                    for (runs[1..]) |run| {
-                        if (kept == width or run.full_price > runs[0].full_price + Format.max_lag) break;
-                        const latest = search.nodeAt(run.from).offsets.latest[0..2].*;
-                        runs[kept] = run;
-                        kept += for (runs[0..kept]) |better| {
-                            if (std.meta.eql(search.nodeAt(better.from).offsets.latest[0..2].*, latest)) break 0;
-                        } else 1;
-                    }
-                    search.alive = kept;
+            /// A long match is met again at each of its positions. Unless it has become cheaper since it was
+            /// last offered in full, only its short lengths and its whole length are offered.
+            fn offerLong(search: *Search, prices: *const Prices, match: Match) void {
+                const problem = &search.problem;
+                const at = problem.start + match.way.position;
+                const ongoing = &search.ongoing[match.distance *% 0x9e37_79b1 >> 32 - ongoing_bits];
+                if (ongoing.distance != match.distance or ongoing.end <= at) {
+                    var end = at + match.known;
+                    const rest = problem.text.ptr + end;
+                    if (match.may_go_on) end += simd.commonPrefix(rest, rest - match.distance, problem.end - end);
+                    ongoing.* = .{ .distance = match.distance, .end = @intCast(end), .price = unreached };
                 }
-            };
-        }
+                const length = ongoing.end - at;
+                search.offerResuming(prices, match, length);
+                if (match.price >= ongoing.price) {
+                    if (match.shortest < short_length) search.offerLengths(prices, match, short_length);
+                    return search.offerOne(prices, match, length);
+                }
+                ongoing.price = match.price;
+                search.offerLengths(prices, match, @min(length, max_length));
+                if (length <= max_length) return;
+                for (@max(max_length, length - tail_bytes)..length + 1) |each| search.offerOne(prices, match, each);
+            }
+
+            inline fn offerOne(search: *Search, prices: *const Prices, match: Match, length: usize) void {
+                const total = match.price + prices.ofLength(@intCast(length));
+                const target = match.way.position + length;
+                if (total >= search.arrays.prices[target]) return;
+                search.arrays.prices[target] = total;
+                search.arrays.ways[target] = @bitCast(match.way);
+            }
+
+            /// Vectors are aligned, so that each load is forwarded from one whole earlier store. That offers a
+            /// few lengths below `match.shortest` too.
+            inline fn offerLengths(search: *Search, prices: *const Prices, match: Match, longest: usize) void {
+                const position: usize = match.way.position;
+                const shortest = @min(@max(match.shortest, Format.min_length), longest);
+                var target = (position + shortest) / max_lanes * max_lanes;
+                while (true) {
+                    const offers = splat(match.price) + lengthPrices(prices, position, target);
+                    const last_lane: Signed = @splat(@intCast(position + longest - target));
+                    const is_valid = std.simd.iota(i32, lanes) <= last_lane;
+                    search.lower(target, offers, splat(@bitCast(match.way)), is_valid);
+                    target += lanes;
+                    if (target > position + longest) return;
+                    simd.keepRolled();
+                }
+            }
+
+            /// Keeps the offer apart if its distance matches three bytes in a row within the next 16.
+            inline fn offerResuming(search: *Search, prices: *const Prices, match: Match, length: usize) void {
+                const Sixteen = @Vector(16, u8);
+                const end = search.problem.start + match.way.position + length;
+                const held = &search.arrays.resuming[match.way.position + length];
+                const total = match.price + prices.ofLength(@intCast(length));
+                if (total >= held.price or end + 16 > search.problem.end) return;
+                const after = search.problem.text.ptr + end;
+                const source = after - match.distance;
+                const equal: u16 = @bitCast(@as(Sixteen, after[0..16].*) == @as(Sixteen, source[0..16].*));
+                if (equal & equal >> 1 & equal >> 2 != 0) held.* = .{ .price = total, .way = match.way };
+            }
+
+            /// Lengthens the runs by a literal, and keeps the cheapest that differ in their two latest distances.
+            inline fn passLiteral(search: *Search, position: usize, prices: *const Prices) void {
+                const literal = prices.literals[search.problem.text[search.problem.start + position]];
+                const runs = search.runs[0..search.alive];
+                for (runs) |*run| {
+                    run.price += literal;
+                    run.full_price = run.priceAt(position + 1, prices);
+                }
+                sortByFullPrice(runs);
+                var kept: usize = 1;
+                for (runs[1..]) |run| {
+                    if (kept == search.width or run.full_price > runs[0].full_price + Format.max_lag) break;
+                    const latest = search.nodeAt(run.from).offsets.latest[0..2].*;
+                    runs[kept] = run;
+                    kept += for (runs[0..kept]) |better| {
+                        if (std.meta.eql(search.nodeAt(better.from).offsets.latest[0..2].*, latest)) break 0;
+                    } else 1;
+                }
+                search.alive = kept;
+            }
+        };
 
         /// By insertion. Of two runs with one price, the newer comes first.
         inline fn sortByFullPrice(runs: []Run) void {

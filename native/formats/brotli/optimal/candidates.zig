@@ -17,9 +17,9 @@ const Candidates = @This();
 source: Source,
 text: Bytes = undefined,
 matches: Matches,
-/// For each position of the meta-block, its part of `words`.
-word_lists: []packed struct(u32) { count: u6, start: u26 },
-words: []word_index.Match,
+/// For the wide parser: each position's part of `words`. Both take the place of the beam search's candidates.
+word_lists: []packed struct(u32) { count: u6, start: u26 } = undefined,
+words: []word_index.Match = undefined,
 has_words: bool = false,
 
 pub const Matches = chunk_matches.ChunkMatches(rules);
@@ -28,6 +28,7 @@ pub const Matches = chunk_matches.ChunkMatches(rules);
 pub const rules = struct {
     /// A copy of two bytes pays only by a short code, which the parser finds without the table.
     pub const min_length = 3;
+    pub const min_copy_length = format.min_copy_length;
     /// Beyond this, the finder does not tell which match is the longest.
     pub const max_length = 258;
     pub const matches_per_position = 4;
@@ -57,39 +58,31 @@ const max_rival_length = 12;
 /// The number of a common word, by which the distance of a word is judged.
 const typical_word_number = 1024;
 
-pub fn workingBytes(positions: usize) usize {
-    const word_bytes = @sizeOf(u32) + words_per_position * @sizeOf(word_index.Match);
-    return Matches.workingBytes(positions) + positions * word_bytes;
-}
+pub const workingBytes = Matches.workingBytes;
 
-pub fn init(allocator: Allocator, arena: Allocator, task: Task, source: Source) !Candidates {
-    return .{
-        .source = source,
-        .word_lists = try arena.alloc(std.meta.Elem(@FieldType(Candidates, "word_lists")), task.chunk_bytes),
-        .words = try arena.alloc(word_index.Match, task.chunk_bytes * words_per_position),
-        .matches = try .init(allocator, arena, task),
-    };
+pub fn init(
+    allocator: Allocator,
+    arena: Allocator,
+    task: Task,
+    source: Source,
+    finding: chunk_matches.Finding,
+) !Candidates {
+    return .{ .source = source, .matches = try .init(allocator, arena, task, finding) };
 }
 
 pub fn deinit(self: *Candidates, allocator: Allocator) void {
     self.matches.deinit(allocator);
 }
 
-/// Moves on to the meta-block that ends at `end` in the text, and finds its matches. That takes one thread, so
-/// any others look for words behind it.
-pub fn advance(self: *Candidates, end: usize, threads: usize) void {
+/// Moves on to the meta-block that ends at `end` in the text. `matches.fill` is to follow.
+pub fn moveTo(self: *Candidates, end: usize) void {
     self.matches.moveTo(end);
     const start = self.matches.start;
     // The dictionary gives the first literals no context.
     const stream = self.source.text[self.source.dictionaryEnd()..start];
     self.text = .{ .bytes = self.source.text[start..end], .before = @splat(0) };
     for (self.text.before[0..@min(2, stream.len)], 1..) |*byte, back| byte.* = stream[stream.len - back];
-    self.has_words = threads > 1 and self.partCount() > 1;
-    if (self.has_words) parallel.forEach(threads, 1 + self.partCount(), self, findEither) else self.matches.fill();
-}
-
-fn findEither(self: *Candidates, task: usize, _: usize) void {
-    if (task == 0) self.matches.fill() else self.findWordsOfPart(task - 1);
+    self.has_words = false;
 }
 
 fn partCount(self: *const Candidates) usize {
@@ -106,12 +99,18 @@ pub inline fn firstWordDistance(self: *const Candidates, position: usize) u32 {
     return self.source.firstWordDistance(self.matches.start + position);
 }
 
-pub fn findWords(self: *Candidates) void {
-    if (!self.has_words) for (0..self.partCount()) |part| self.findWordsOfPart(part);
+/// No beam search can follow in this meta-block.
+pub fn findWords(self: *Candidates, threads: usize) void {
+    if (self.has_words) return;
+    const room: []u32 = @ptrCast(self.matches.candidates.space);
+    const positions = self.text.bytes.len;
+    self.word_lists = @ptrCast(room[0..positions]);
+    self.words = @ptrCast(room[positions..][0 .. positions * words_per_position]);
+    parallel.forEach(threads, self.partCount(), self, findWordsOfPart);
     self.has_words = true;
 }
 
-fn findWordsOfPart(self: *const Candidates, part: usize) void {
+fn findWordsOfPart(self: *Candidates, part: usize, _: usize) void {
     const bytes = self.text.bytes;
     var position = part * part_positions;
     const end: usize = @min(bytes.len, position + part_positions);
@@ -119,7 +118,7 @@ fn findWordsOfPart(self: *const Candidates, part: usize) void {
     if (!self.source.reachesWords() or watch.stopsAfter(0)) return;
     word_index.prepare();
     var count = position * words_per_position;
-    var gaps = self.matches.awaitPositions(end);
+    var gaps = self.matches.gaps.items;
     var found: word_index.Found = undefined;
     while (position < end) : (position += 1) {
         gaps = chunk_matches.endingAfter(gaps, position);
@@ -132,7 +131,7 @@ fn findWordsOfPart(self: *const Candidates, part: usize) void {
             if (match.distance < near or match.length > rival_length) break match.length;
         } else 0;
         if (beaten > max_rival_length) continue;
-        word_index.find(bytes[position..], beaten + 1, &found);
+        word_index.find(bytes[position..], .{ .from_length = beaten + 1 }, &found);
         const start = count;
         while (found.lengths != 0 and count < end * words_per_position) : (found.lengths &= found.lengths - 1) {
             self.words[count] = found.matches[@ctz(found.lengths)];

@@ -33,14 +33,17 @@ pub const Command = struct {
     }
 
     pub inline fn distanceCode(command: Command, coding: format.DistanceCoding) format.DistanceCoding.Code {
-        if (command.short_code == no_short_code) return coding.encode(command.distance);
-        return .{ .symbol = command.short_code, .extra_bits = 0, .extra = 0 };
+        const is_short = command.short_code != no_short_code;
+        const code = coding.encode(command.distance);
+        const extra_bits = simd.select(is_short, @as(u5, 0), code.extra_bits);
+        const symbol = simd.select(is_short, @as(u16, command.short_code), code.symbol);
+        return .{ .symbol = symbol, .extra_bits = extra_bits, .extra = code.extra & (@as(u32, 1) << extra_bits) - 1 };
     }
 
     inline fn setSymbol(command: *Command) void {
         const insert_code = format.insertCode(command.literals);
         const copy_code = format.copyCode(command.copyLength());
-        const is_implicit = command.short_code == 0 and format.mayBeImplicit(insert_code, copy_code);
+        const is_implicit = simd.both(command.short_code == 0, format.mayBeImplicit(insert_code, copy_code));
         command.symbol = format.commandSymbol(insert_code, copy_code, is_implicit);
     }
 };
@@ -81,25 +84,44 @@ pub const Parse = struct {
     }
 
     /// How much a copy from `distance` could take from the dictionary, if it started here.
-    pub inline fn roomInDictionary(parse: *const Parse, distance: u32) usize {
+    inline fn roomInDictionary(parse: *const Parse, distance: u32) usize {
         return distance -| (parse.after_dictionary + parse.position);
     }
 
-    /// A copy that continues the last one is joined to it. A short code that the ring does not bear out is replaced.
-    pub inline fn add(parse: *Parse, proposed: Command) void {
-        var command = proposed;
+    /// A copy that runs from the dictionary on into the stream becomes two.
+    pub inline fn add(parse: *Parse, command: Command, _: bool) void {
         parse.addLiterals(command.literals);
+        const room = parse.roomInDictionary(command.distance);
+        const crosses = command.word_length == 0 and room -% 1 < command.length - 1;
+        if (crosses) parse.addSides(command, room) else parse.addCopy(command);
+    }
+
+    noinline fn addSides(parse: *Parse, command: Command, in_dictionary: usize) void {
+        for ([_]usize{ in_dictionary, command.length - in_dictionary }) |length| {
+            const side: Command = .{
+                .literals = 0,
+                .length = @intCast(length),
+                .distance = command.distance,
+                .short_code = 0,
+            };
+            if (length < format.min_copy_length) parse.addLiterals(length) else parse.addCopy(side);
+        }
+    }
+
+    /// A copy that continues the last one is joined to it. A short code that the ring does not bear out is replaced.
+    inline fn addCopy(parse: *Parse, proposed: Command) void {
+        var command = proposed;
         const starts_stream = command.distance == parse.after_dictionary + parse.position;
         parse.position += command.length;
-        if (parse.literals == 0 and parse.count > 0 and command.word_length == 0 and !starts_stream) {
+        if (parse.literals | (command.distance ^ parse.ring.distances[0]) == 0 and parse.count > 0) {
             const last = &parse.space[parse.count - 1];
-            if (last.distance == command.distance and last.word_length == 0) {
+            if (command.word_length | last.word_length == 0 and !starts_stream) {
                 last.length += command.length;
                 return last.setSymbol();
             }
         }
-        const is_short = command.short_code != Command.no_short_code;
-        if (is_short and parse.ring.distanceOf(command.short_code) != command.distance) {
+        const named = parse.ring.distanceOf(command.short_code % Command.no_short_code);
+        if (simd.both(command.short_code != Command.no_short_code, named != command.distance)) {
             command.short_code = parse.ring.shortCodeFor(command.distance);
         }
         command.literals = parse.literals;

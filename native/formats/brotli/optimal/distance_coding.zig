@@ -40,7 +40,7 @@ const Classes = struct {
 };
 
 /// A finer coding lengthens the description of each of the `codes`.
-pub fn choose(commands: []const Command, codes: usize) Coding {
+pub noinline fn choose(commands: []const Command, codes: usize) Coding {
     var counts: [format.max_distance_symbols]u32 = @splat(0);
     var examples: [format.max_distance_symbols]u32 = undefined;
     for (commands) |command| {

@@ -7,6 +7,7 @@ const information = @import("base").information;
 const parallel = @import("base").parallel;
 const Cells = @import("cells.zig");
 const context = @import("../context.zig");
+const exceptions = @import("exceptions.zig");
 const format = @import("../format.zig");
 const Mapper = @import("mapper.zig");
 const Model = @import("model.zig");
@@ -30,8 +31,12 @@ pub const Effort = struct {
     symbols_per_type: usize = 400,
     /// The most turns of splitter and mapper.
     rounds: usize = 0,
+    /// See splitter.zig.
+    stride: usize = 1,
 };
 
+/// A new model's first blocks are moved with so many times that stride.
+const seed_stride = 8;
 /// What a switch of blocks costs: its type and its length.
 const switch_bits = 12;
 /// While the splitter knows no contexts, it overrates what a switch gains for literals.
@@ -62,13 +67,18 @@ pub fn fit(fitter: *Fitter, model: *Model, stream: Symbols, effort: Effort, basi
         fitter.remap(model, stream);
         if (model.types > 1 and effort.rounds > 0) {
             fitter.trial.copyFrom(model);
-            fitter.improve(model, stream, effort.rounds, basis);
+            fitter.improve(model, stream, effort, basis);
         }
     }
     if (effort.start != .from_model and effort.seed_rounds > 0 and fitter.seed(stream, effort)) {
         fitter.mapAfresh(&fitter.trial, stream);
-        fitter.improve(model, stream, effort.rounds, .counts);
+        fitter.improve(model, stream, effort, .counts);
     }
+    if (effort.rounds + effort.seed_rounds == 0) return;
+    const rules = exceptions.rulesOf(model) orelse return;
+    exceptions.isolate(model, &rules, stream.items, &fitter.trial);
+    fitter.remap(&fitter.trial, stream);
+    fitter.improve(model, stream, effort, .counts);
 }
 
 /// Finds block types for `trial`, without regard to contexts: it starts from equal parts, each a type of its own.
@@ -90,19 +100,23 @@ fn seed(fitter: *Fitter, stream: Symbols, effort: Effort) bool {
     const bits: u16 = if (stream.alphabet == .literals) blind_literal_switch_bits else switch_bits;
     for (1..effort.seed_rounds + 1) |round| {
         fitter.mapper.mergeTypes(trial, stream, if (round == effort.seed_rounds) bits else null);
-        fitter.splitter.split(trial, items, .counts, bits);
+        fitter.splitter.split(trial, items, .{ .switch_bits = bits, .stride = seed_stride * effort.stride });
     }
     fitter.mapper.mergeTypes(trial, stream, bits);
     return trial.types > 1;
 }
 
 /// Works on `trial`, and keeps the smallest in `best`.
-fn improve(fitter: *Fitter, best: *Model, stream: Symbols, rounds: usize, basis: pricing.Basis) void {
+fn improve(fitter: *Fitter, best: *Model, stream: Symbols, effort: Effort, basis: pricing.Basis) void {
     const trial = &fitter.trial;
     if (trial.bits < best.bits) best.copyFrom(trial);
-    for (0..rounds) |_| {
+    for (0..effort.rounds) |_| {
         const bits = trial.bits;
-        fitter.splitter.split(trial, stream.items, basis, switch_bits);
+        fitter.splitter.split(trial, stream.items, .{
+            .basis = basis,
+            .switch_bits = switch_bits,
+            .stride = effort.stride,
+        });
         fitter.remap(trial, stream);
         if (trial.bits < best.bits) best.copyFrom(trial);
         if (trial.bits >= bits) return;
@@ -128,7 +142,7 @@ fn mapAfresh(fitter: *Fitter, model: *Model, stream: Symbols) void {
 
 /// Gives each type the mode whose contexts tell the most. Without clustering, that is judged by what each context
 /// would gain by a code of its own over a code that it shares with all the others.
-fn chooseModes(fitter: *Fitter, model: *Model, stream: Symbols) void {
+noinline fn chooseModes(fitter: *Fitter, model: *Model, stream: Symbols) void {
     const cells = &fitter.mapper.cells;
     var best: [Model.max_types]context.Mode = undefined;
     var best_gains: [Model.max_types]f32 = @splat(-1);

@@ -33,7 +33,7 @@ const map_bits = 40;
 const opening_share = 0.8;
 
 /// Gives each type one code for all its contexts, and merges the types that do not pay for a code and their switches.
-pub fn mergeTypes(mapper: *Mapper, model: *Model, stream: Symbols, switch_bits: ?f32) void {
+pub noinline fn mergeTypes(mapper: *Mapper, model: *Model, stream: Symbols, switch_bits: ?f32) void {
     mapper.cells.count(model, stream.items, 1);
     const clusters = &mapper.clusters;
     clusters.reset(model.symbols, stream.span, model.types);
@@ -72,7 +72,7 @@ pub fn mapContexts(mapper: *Mapper, model: *Model, stream: Symbols, start: enum 
 }
 
 /// Takes the cells from the largest down. Each joins a cluster, or opens one while there is room.
-fn seed(mapper: *Mapper, map: []u8) void {
+noinline fn seed(mapper: *Mapper, map: []u8) void {
     var space: [Cells.max_cells]u64 = undefined;
     var count: usize = 0;
     for (0..map.len) |cell| {
@@ -103,7 +103,7 @@ fn costsOf(mapper: *const Mapper, histogram: []const Entry, costs: *Clusters.Cos
 }
 
 /// Moves each cell to the cluster where it costs least.
-fn moveCells(mapper: *Mapper, map: []u8) void {
+noinline fn moveCells(mapper: *Mapper, map: []u8) void {
     for (map, 0..) |*code, cell| {
         const histogram = mapper.cells.at(cell);
         if (histogram.len == 0) {

@@ -41,7 +41,7 @@ pub const Channel = struct {
 
 pub const Channels = struct { literals: Channel, commands: Channel, distances: Channel };
 
-pub fn write(
+pub noinline fn write(
     out: *BitWriter,
     text: Bytes,
     commands: []const Command,

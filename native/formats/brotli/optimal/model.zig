@@ -63,7 +63,7 @@ pub fn reset(model: *Model, alphabet: Alphabet, symbols: usize) void {
 }
 
 /// Copies only what is in use.
-pub fn copyFrom(model: *Model, other: *const Model) void {
+pub noinline fn copyFrom(model: *Model, other: *const Model) void {
     inline for (.{ "alphabet", "symbols", "block_count", "types", "codes", "bits", "modes" }) |name| {
         @field(model, name) = @field(other, name);
     }
@@ -113,7 +113,7 @@ pub fn symbolCount(model: *const Model) usize {
 }
 
 /// Builds each code from its counts, and sets `bits`.
-pub fn measure(model: *Model) void {
+pub noinline fn measure(model: *Model) void {
     for (0..model.codes) |code| prefix_code.lengthsFor(model.counts(code), .exact, model.lengths(code));
     model.bits = model.bitsWith(.quick);
 }
@@ -141,7 +141,7 @@ pub fn shapeCodes(model: *Model, rounds: usize) void {
 
 /// Drops the blocks that are empty and the types that have no block, joins neighbours of one type, and numbers
 /// the types in order of appearance, as the format needs for the first and favours for the rest.
-pub fn tidyBlocks(model: *Model) void {
+pub noinline fn tidyBlocks(model: *Model) void {
     const old_modes = model.modes;
     var old_map: [model.map_space.len]u8 = undefined;
     @memcpy(old_map[0..model.map().len], model.map());

@@ -45,16 +45,10 @@ pub const Copy = struct {
     distance: u32,
     /// Of the path up to where it starts.
     price: u32,
-    row: *const pricing.Row,
-    distance_prices: *const pricing.Distance,
-    /// What the distance adds only to a copy that is too long to be implicit.
-    late_price: u32 = 0,
+    prices: pricing.CopyPrices,
 
     pub inline fn priceOf(copy: Copy, length: usize) u32 {
-        const code = format.copyCode(@intCast(length));
-        const late_price = if (format.mayBeImplicit(0, code)) 0 else copy.late_price;
-        const distance_price = copy.distance_prices[format.distanceContext(@intCast(length))];
-        return copy.price + copy.row.by_code[code] + distance_price + late_price;
+        return copy.price + copy.prices.ofLength(length);
     }
 };
 
@@ -105,7 +99,7 @@ pub inline fn addOne(offers: Offers, copy: Copy, length: usize, price: u32) void
 /// Offers lengths that the row of prices covers: up to `longest`, and from `shortest` or a little less.
 pub inline fn addShort(offers: Offers, copy: Copy, shortest: usize, longest: usize) void {
     assert(longest <= pricing.max_row_length);
-    const by_context: @Vector(4, u32) = @as(@Vector(4, u16), copy.distance_prices.*);
+    const by_context: @Vector(4, u32) = @as(@Vector(4, u16), copy.prices.distance.*);
     const first_contexts = [lanes]i32{ 0, 1, 2, 3, 3, 3, 3, 3 };
     const first_base = splat(copy.price) + @shuffle(u32, by_context, undefined, first_contexts);
     const later_base = splat(copy.price + by_context[3]);
@@ -114,7 +108,7 @@ pub inline fn addShort(offers: Offers, copy: Copy, shortest: usize, longest: usi
     const target = offers.targetOf(copy) + format.min_copy_length;
     var last_lane = @as(i32, @intCast(longest)) - @as(i32, @intCast(index + format.min_copy_length));
     while (true) {
-        const commands: @Vector(lanes, u16) = copy.row.by_length[index..][0..lanes].*;
+        const commands: @Vector(lanes, u16) = copy.prices.row.by_length[index..][0..lanes].*;
         offers.lower(target + index, base + @as(Lanes, commands), last_lane, copy.way);
         if (last_lane < lanes) return;
         index += lanes;

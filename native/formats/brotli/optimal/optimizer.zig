@@ -3,6 +3,7 @@
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const beam = @import("lz").beam;
 const Workspace = @import("lz").parse.Workspace;
 const watch = @import("base").watch;
 const parallel = @import("base").parallel;
@@ -10,11 +11,11 @@ const format = @import("../format.zig");
 const Candidates = @import("candidates.zig");
 const commands = @import("command.zig");
 const distance_coding = @import("distance_coding.zig");
-const draft = @import("draft.zig");
 const Fitter = @import("fitter.zig");
+const guess = @import("guess.zig");
 const Model = @import("model.zig");
 const Parser = @import("parser.zig");
-const parts = @import("parts.zig");
+const Parsing = @import("parsing.zig");
 const pricing = @import("prices.zig");
 const Symbols = @import("symbols.zig");
 const Ring = @import("../ring.zig");
@@ -32,16 +33,19 @@ fitters: []Fitter,
 
 /// One pass of a level's schedule.
 pub const Pass = struct {
-    /// Null for a draft, which comes first.
-    parser: ?Parser.Effort,
+    parser: Parsing.Method,
     basis: pricing.Basis = .counts,
     fitter: Fitter.Effort,
+    /// The pass is left out unless the meta-block is of this kind.
+    only_for: enum { all, regular, cheap_literals } = .all,
     /// The pass is left out unless the one before gained so much, in ten-thousandths.
     min_gain: usize = 0,
     /// The pass is left out of a meta-block longer than this.
-    max_bytes: usize = parts.max_meta_block_bytes,
-    /// The pass is left out unless the last parse `isRegular`.
-    is_for_regular: bool = false,
+    max_bytes: usize = Parsing.max_meta_block_bytes,
+    /// Whether it goes on from the best result so far, and not from the last.
+    resumes_best: bool = false,
+    /// Added to the price of each command.
+    surcharge_bits: u8 = 0,
     /// Whether to carry on the way that the last pass went; see `momentumAfter`.
     has_momentum: bool = false,
 };
@@ -51,10 +55,21 @@ pub const Result = struct {
     models: Model.Set,
     /// All of the meta-block after its length.
     bits: usize,
+
+    fn copyFrom(result: *Result, other: *const Result) void {
+        const space = result.parse.space;
+        @memcpy(space[0..other.parse.count], other.parse.commands());
+        result.parse = other.parse;
+        result.parse.space = space;
+        result.models.copyFrom(&other.models);
+        result.bits = other.bits;
+    }
 };
 
 /// More rounds gain next to nothing.
 const shaping_rounds = 2;
+/// Where a literal costs fewer bits than this on average, a parse with far fewer copies may be better.
+const cheap_literal_bits = 4.5;
 const alphabets = std.enums.values(Model.Alphabet);
 
 pub fn workingBytes(passes: []const Pass, meta_block_bytes: usize) usize {
@@ -68,30 +83,30 @@ pub fn threadBytes(passes: []const Pass, meta_block_bytes: usize) usize {
 }
 
 /// They stand in for the sizes of the structures, which differ between targets.
-const fixed_bytes = 4 << 20;
-const fixed_fitter_bytes = 2 << 20;
+const fixed_bytes = 7 << 19;
+const fixed_fitter_bytes = 11 << 18;
 
 comptime {
     std.debug.assert(@sizeOf(Optimizer) <= fixed_bytes and @sizeOf(Fitter) <= fixed_fitter_bytes);
 }
 
 fn workspaceBytes(passes: []const Pass, meta_block_bytes: usize) usize {
-    var most = draft.workingBytes(meta_block_bytes);
+    var most = beam.parser.workspaceBytes(meta_block_bytes);
     for (passes) |pass| {
-        const effort = pass.parser orelse continue;
+        const effort = if (pass.parser == .wide) pass.parser.wide else continue;
         most = @max(most, Parser.workingBytes(effort, @min(meta_block_bytes, Parser.max_positions)));
     }
     return most;
 }
 
 pub fn create(arena: Allocator, passes: []const Pass, meta_block_bytes: usize, threads: usize) !*Optimizer {
-    std.debug.assert(passes[0].parser == null);
+    std.debug.assert(passes[0].parser == .draft);
     const self = try arena.create(Optimizer);
     self.passes = passes;
     for ([_]*Result{ &self.latest, &self.best }) |result| {
         result.parse = .{ .space = try arena.alloc(commands.Command, commands.Parse.commandsFor(meta_block_bytes)) };
     }
-    self.workspaces = try arena.alloc(Workspace, @min(threads, parts.countFor(meta_block_bytes)));
+    self.workspaces = try arena.alloc(Workspace, @min(threads, beam.Candidates.partsFor(meta_block_bytes)));
     const each_bytes = workspaceBytes(passes, meta_block_bytes);
     var all: Workspace = try .init(arena, self.workspaces.len * each_bytes);
     for (self.workspaces) |*workspace| workspace.* = .{ .free = all.take(u8, each_bytes) };
@@ -101,7 +116,7 @@ pub fn create(arena: Allocator, passes: []const Pass, meta_block_bytes: usize, t
 }
 
 /// `ring` is the one before the meta-block. The result is valid until the next call.
-pub fn optimize(self: *Optimizer, candidates: *Candidates, ring: Ring) !*Result {
+pub fn optimize(self: *Optimizer, allocator: Allocator, candidates: *Candidates, ring: Ring) !*Result {
     const latest = &self.latest;
     latest.parse.first_ring = ring;
     latest.bits = std.math.maxInt(usize);
@@ -111,21 +126,19 @@ pub fn optimize(self: *Optimizer, candidates: *Candidates, ring: Ring) !*Result 
     var momentum: u16 = 0;
     var literals: usize = 0;
     for (self.passes) |pass| {
-        if (gain < pass.min_gain or length > pass.max_bytes) continue;
-        if (pass.is_for_regular and !isRegular(latest.parse.commands())) continue;
+        if (gain < pass.min_gain or length > pass.max_bytes or !self.suits(pass, candidates)) continue;
         try watch.check();
-        if (pass.parser) |effort| {
-            candidates.findWords();
-            self.prices.init(&latest.models, pass.basis, if (pass.has_momentum) momentum else 0);
-            parts.parseAgain(&latest.parse, candidates, &self.prices, effort, self.workspaces);
-        } else draft.parseInto(&latest.parse, candidates, self.workspaces[0]);
+        if (pass.resumes_best and latest.bits > self.best.bits) latest.copyFrom(&self.best);
+        try self.parseAgain(allocator, candidates, pass, if (pass.has_momentum) momentum else 0);
 
         try watch.check();
         const bits_before = latest.bits;
         self.fitModels(candidates, pass);
-        if (pass.parser != null) gain = @intCast(@as(u64, bits_before -| latest.bits) * 10_000 / bits_before);
-        if (latest.bits < self.best.bits) self.keepLatest();
-        if (pass.parser != null) momentum = momentumAfter(literals, latest.models.literals.symbolCount());
+        if (latest.bits < self.best.bits) self.best.copyFrom(latest);
+        if (pass.parser != .draft) {
+            gain = @intCast(@as(u64, bits_before -| latest.bits) * 10_000 / bits_before);
+            momentum = momentumAfter(literals, latest.models.literals.symbolCount());
+        }
         literals = latest.models.literals.symbolCount();
         // Noise is given up on, unless it is so short that a few words might tip the balance.
         if (self.best.bits / 8 >= length and length > Parser.max_positions) break;
@@ -134,15 +147,38 @@ pub fn optimize(self: *Optimizer, candidates: *Candidates, ring: Ring) !*Result 
     return &self.best;
 }
 
-fn shapeCodes(models: *Model.Set, index: usize, _: usize) void {
-    models.of(alphabets[index]).shapeCodes(shaping_rounds);
+fn suits(self: *const Optimizer, pass: Pass, candidates: *const Candidates) bool {
+    const literals = &self.best.models.literals;
+    return switch (pass.only_for) {
+        .all => true,
+        .regular => candidates.matches.is_regular,
+        .cheap_literals => 2 * literals.bits < @as(usize, 2 * cheap_literal_bits) * literals.symbolCount(),
+    };
 }
 
-/// Whether most copies have short codes. If a draft has so many by chance, a search for them gains much.
-fn isRegular(parse: []const commands.Command) bool {
-    var short: usize = 0;
-    for (parse) |command| short += @intFromBool(command.short_code != commands.Command.no_short_code);
-    return 2 * short > parse.len;
+fn parseAgain(self: *Optimizer, allocator: Allocator, candidates: *Candidates, pass: Pass, momentum: u16) !void {
+    const latest = &self.latest;
+    if (pass.parser == .draft) guess.fill(&latest.models, candidates.text.bytes);
+    self.prices.init(&latest.models, .{
+        .basis = pass.basis,
+        .surcharge = momentum + @as(u16, pass.surcharge_bits) * pricing.bit,
+        .is_for_beam = pass.parser != .wide,
+    });
+    // No fitter is at work during a parse.
+    const idle = std.mem.sliceAsBytes(self.fitters[0].item_space);
+    const followers = beam.parser.followerRoom(candidates.text.bytes.len);
+    const parsing: Parsing = .{
+        .parse = &latest.parse,
+        .candidates = candidates,
+        .prices = &self.prices,
+        .workspaces = self.workspaces,
+        .follower_space = @alignCast(std.mem.bytesAsSlice(beam.Copy, idle[0 .. followers * @sizeOf(beam.Copy)])),
+    };
+    try parsing.run(allocator, pass.parser);
+}
+
+fn shapeCodes(models: *Model.Set, index: usize, _: usize) void {
+    models.of(alphabets[index]).shapeCodes(shaping_rounds);
 }
 
 /// Where contexts predict well, as in tables of numbers, the best parse is nearly all literals. Passes creep towards
@@ -157,8 +193,8 @@ fn momentumAfter(literals_before: usize, literals: usize) u16 {
 
 fn fitModels(self: *Optimizer, candidates: *const Candidates, pass: Pass) void {
     const models = &self.latest.models;
-    if (pass.parser == null or pass.fitter.start != .from_model) {
-        const codes = if (pass.parser == null) 1 else models.distances.codes;
+    if (pass.fitter.start != .from_model) {
+        const codes = if (pass.parser == .draft) 1 else models.distances.codes;
         models.coding = distance_coding.choose(self.latest.parse.commands(), codes);
     }
     var job: FitJob = .{ .optimizer = self, .text = candidates.text, .pass = pass };
@@ -188,13 +224,3 @@ const FitJob = struct {
         job.bits[index] = model.bits + stream.extra_bits;
     }
 };
-
-fn keepLatest(self: *Optimizer) void {
-    const latest, const best = .{ &self.latest, &self.best };
-    const space = best.parse.space;
-    @memcpy(space[0..latest.parse.count], latest.parse.commands());
-    best.parse = latest.parse;
-    best.parse.space = space;
-    best.models.copyFrom(&latest.models);
-    best.bits = latest.bits;
-}

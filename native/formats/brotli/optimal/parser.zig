@@ -283,8 +283,7 @@ inline fn depart(parser: *Parser, position: usize, long_distance: u32) void {
             .way = .{ .offset = @intCast(offset), .run = @intCast(index), .choice = 0 },
             .distance = undefined,
             .price = run.price +% parser.literal_total,
-            .row = &parser.prices.commands.explicit[insert_code],
-            .distance_prices = undefined,
+            .prices = .{ .row = &parser.prices.commands.explicit[insert_code], .distance = undefined },
         };
         const ring = &parser.nodes[run.node].ring;
         parser.offerShortCodes(position, copy, ring, insert_code);
@@ -297,18 +296,13 @@ inline fn depart(parser: *Parser, position: usize, long_distance: u32) void {
 inline fn offerShortCodes(parser: *Parser, position: usize, from: Copy, ring: *const Ring, insert_code: u5) void {
     const at = parser.candidates.matches.start + position;
     const reach = @min(at, parser.candidates.source.window);
-    var codes = ring.codesThatMayMatch(parser.candidates.matches.text, at);
+    var codes = ring.codesThatMayMatch(parser.candidates.matches.task.text, at);
     while (codes.next()) |code| {
         var copy = from;
         copy.way.choice = code;
         copy.distance = ring.distanceOf(code);
         if (copy.distance -% 1 >= reach) continue;
-        copy.distance_prices = &parser.prices.distances[code];
-        if (code == 0 and format.mayBeImplicit(insert_code, 0)) {
-            copy.row = &parser.prices.commands.implicit[insert_code];
-            copy.late_price = copy.distance_prices[format.distance_contexts - 1];
-            copy.distance_prices = &pricing.free_distance;
-        }
+        copy.prices = .of(parser.prices.commands, insert_code, code, &parser.prices.distances[code]);
         parser.offerMeasured(position, copy, 0);
     }
 }
@@ -319,7 +313,7 @@ inline fn offerMatches(parser: *Parser, position: usize, from: Copy, long_distan
     for (matches, 0..) |match, index| {
         copy.way.choice = @intCast(Way.first_match + index);
         copy.distance = match.distance;
-        copy.distance_prices = parser.prices.ofDistance(match.distance);
+        copy.prices.distance = parser.prices.ofDistance(match.distance);
         const length = @min(match.length, parser.roomFor(position, match.distance));
         // If the copy is taken, the short codes after it will read on from its source.
         simd.prefetch(parser.candidates.text.bytes.ptr, position + length -% match.distance);
@@ -332,7 +326,7 @@ inline fn offerMatches(parser: *Parser, position: usize, from: Copy, long_distan
     parser.long_distances[copy.way.offset] = long_distance;
     copy.way.choice = Way.long_repeat;
     copy.distance = long_distance;
-    copy.distance_prices = parser.prices.ofDistance(long_distance);
+    copy.prices.distance = parser.prices.ofDistance(long_distance);
     parser.offerMeasured(position, copy, if (matches.len > 0) matches[0].length else 0);
 }
 
@@ -342,7 +336,7 @@ inline fn offerWords(parser: *Parser, position: usize, from: Copy, ring: *const 
     for (parser.candidates.wordsAt(position), Way.first_word..) |word, choice| {
         if (position + word.length > parser.end) return;
         copy.way.choice = @intCast(choice);
-        copy.distance_prices = parser.prices.ofDistance(parser.candidates.firstWordDistance(position) + word.number);
+        copy.prices.distance = parser.prices.ofDistance(parser.candidates.firstWordDistance(position) + word.number);
         parser.offers.addOne(copy, word.length, copy.priceOf(word.word_length));
     }
 }

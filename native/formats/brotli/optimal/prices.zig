@@ -4,11 +4,13 @@ const std = @import("std");
 const Clusters = @import("base").Clusters;
 const histogram = @import("base").histogram;
 const information = @import("base").information;
+const sparse = @import("base").sparse;
+const beam = @import("lz").beam.pricing;
 const context = @import("../context.zig");
 const format = @import("../format.zig");
 const Model = @import("model.zig");
 
-const fraction_bits = 5;
+pub const fraction_bits = 5;
 /// The price of one bit.
 pub const bit = 1 << fraction_bits;
 
@@ -23,19 +25,25 @@ pub fn log2(value: u32) u32 {
 /// A symbol also lengthens its code's description. Its uses share this price, so a rare one is shunned.
 const entry_price = 2 * bit;
 
+/// No price is higher, so that sums of them fit their words.
+const max_bits = 32;
+
 /// The price of each symbol in one of the model's codes.
 pub fn ofCode(model: *const Model, code: usize, basis: Basis, prices: []u16) void {
     const counts = model.counts(code);
     const total = histogram.total(counts);
     const rarest = log2(total);
-    @memset(prices, @intCast(rarest + entry_price));
-    for (prices, counts, model.lengths(code)) |*price, count, length| {
-        if (count == 0) continue;
+    // A second symbol would cost each use of the first a bit.
+    const spoiling = if (histogram.largest(counts) == total) @as(u32, @min(total, max_bits)) * bit else 0;
+    @memset(prices, @intCast(@max(rarest + entry_price, spoiling)));
+    var space: [format.command_symbols]u16 = undefined;
+    for (sparse.used(u32, counts, &space)) |symbol| {
+        const count = counts[symbol];
         const data = if (count == total) 0 else switch (basis) {
             .counts => @max(bit, rarest - log2(count)),
-            .lengths => @as(u32, length) * bit,
+            .lengths => @as(u32, model.lengths(code)[symbol]) * bit,
         };
-        price.* = @intCast(data + entry_price / count);
+        prices[symbol] = @intCast(data + entry_price / count);
     }
 }
 
@@ -58,14 +66,46 @@ pub const Commands = struct {
     implicit: [implicit_insert_codes]Row,
     /// What an insert code adds on average, by which runs of literals are compared before they end.
     inserts: [insert_codes]u16,
+    /// For the beam search. The first two are by copy code, and the last is for no literals.
+    narrow: struct {
+        explicit: [copy_codes]beam.ByLiterals,
+        implicit: [copy_codes]beam.ByLiterals,
+        adjacent: beam.ByLength,
+    },
 
-    fn init(self: *Commands, model: *const Model, code: usize, basis: Basis, surcharge: u16) void {
+    fn init(self: *Commands, model: *const Model, code: usize, use: Use) void {
         var symbols: [format.command_symbols]u16 = undefined;
-        ofCode(model, code, basis, &symbols);
-        for (&symbols) |*price| price.* += surcharge;
+        ofCode(model, code, use.basis, &symbols);
+        for (&symbols) |*price| price.* += use.surcharge;
         for (&self.explicit, 0..) |*row, insert_code| fillRow(row, &symbols, @intCast(insert_code), false);
         for (&self.implicit, 0..) |*row, insert_code| fillRow(row, &symbols, @intCast(insert_code), true);
+        if (use.is_for_beam) self.fillNarrow() else self.fillWide(model, code);
+    }
 
+    fn fillNarrow(self: *Commands) void {
+        const narrow = &self.narrow;
+        for (beam.ByLiterals.typical, 0..) |literals, entry| {
+            const insert_code = format.insertCode(literals);
+            for (&narrow.explicit, &narrow.implicit, 0..) |*explicit, *implicit, code| {
+                explicit.prices[entry] = narrowed(self.explicit[insert_code].by_code[code]);
+                implicit.prices[entry] = beam.never;
+                if (!format.mayBeImplicit(insert_code, @intCast(code))) continue;
+                implicit.prices[entry] = narrowed(self.implicit[insert_code].by_code[code]);
+            }
+        }
+        const adjacent = narrow.adjacent.prices();
+        adjacent[0..format.min_copy_length].* = @splat(beam.never);
+        for (format.copy_lengths, narrow.explicit) |range, row| {
+            if (range.base < adjacent.len) @memset(adjacent[range.base..], row.prices[0]);
+        }
+    }
+
+    fn fillWide(self: *Commands, model: *const Model, code: usize) void {
+        for ([_][]Row{ &self.explicit, &self.implicit }) |rows| for (rows) |*row| {
+            for (&row.by_length, format.min_copy_length..) |*price, length| {
+                price.* = row.by_code[format.copyCode(@intCast(length))];
+            }
+        };
         var counts: [insert_codes]u32 = @splat(1);
         for (model.counts(code), 0..) |count, symbol| counts[format.commandParts(symbol).insert_code] += 4 * count;
         const rarest = log2(histogram.total(&counts));
@@ -92,15 +132,69 @@ pub const Commands = struct {
             const symbol = format.commandSymbol(insert_code, copy_code, stays_implicit);
             price.* = symbols[symbol] + (insert_bits + range.extra_bits) * bit;
         }
-        for (&row.by_length, format.min_copy_length..) |*price, length| {
-            price.* = row.by_code[format.copyCode(@intCast(length))];
-        }
     }
 };
 
+fn narrowed(price: u32) u8 {
+    return beam.narrowed(price, fraction_bits);
+}
+
 /// A distance symbol's price in each of its contexts, extra bits included.
 pub const Distance = [format.distance_contexts]u16;
-pub const free_distance: Distance = @splat(0);
+const free_distance: Distance = @splat(0);
+
+/// The prices of the short codes in one context, for the beam search.
+pub const ShortCodes = struct {
+    /// For each of the last two distances: those from `spread` below it up, and then one that stands for all others.
+    near: [2 * (beyond + 1)]u8,
+
+    pub const spread = 3;
+    pub const beyond = 2 * spread + 1;
+
+    fn of(row: []const Distance, distance_context: usize) ShortCodes {
+        var codes: ShortCodes = .{ .near = @splat(beam.never) };
+        inline for (format.short_codes, row[0..format.short_codes.len]) |code, prices| {
+            const slot: usize, const place: usize = .{ code.slot, @as(isize, code.delta) + spread };
+            if (slot < 2) codes.near[slot * (beyond + 1) + place] = narrowed(prices[distance_context]);
+        }
+        return codes;
+    }
+};
+
+/// What a copy from one distance after one run of literals costs, whatever its length.
+pub const CopyPrices = struct {
+    row: *const Row,
+    distance: *const Distance,
+    /// What the distance adds only to a copy that is too long to be implicit.
+    late_price: u32 = 0,
+
+    pub inline fn of(
+        commands: *const Commands,
+        insert_code: u5,
+        short_code: usize,
+        distance: *const Distance,
+    ) CopyPrices {
+        if (short_code != 0 or !format.mayBeImplicit(insert_code, 0)) {
+            return .{ .row = &commands.explicit[insert_code], .distance = distance };
+        }
+        const late_price = distance[format.distance_contexts - 1];
+        return .{ .row = &commands.implicit[insert_code], .distance = &free_distance, .late_price = late_price };
+    }
+
+    pub inline fn ofLength(prices: CopyPrices, length: usize) u32 {
+        const code = format.copyCode(@intCast(length));
+        const late_price = if (format.mayBeImplicit(0, code)) 0 else prices.late_price;
+        return prices.row.by_code[code] + prices.distance[format.distanceContext(@intCast(length))] + late_price;
+    }
+};
+
+pub const Use = struct {
+    basis: Basis = .counts,
+    /// Each command costs this much more than the models say.
+    surcharge: u16 = 0,
+    /// Each parser has tables of its own.
+    is_for_beam: bool = false,
+};
 
 pub const Prices = struct {
     models: *const Model.Set,
@@ -110,12 +204,17 @@ pub const Prices = struct {
     commands: [Model.max_types]Commands,
     /// For each block type, a row of all distance symbols.
     distances: [Model.max_types * format.max_distance_symbols]Distance,
+    short_codes: [Model.max_types][format.distance_contexts]ShortCodes,
 
-    /// Each command costs `surcharge` more than the models say.
-    pub fn init(self: *Prices, models: *const Model.Set, basis: Basis, surcharge: u16) void {
+    pub inline fn distancesOf(self: *const Prices, block_type: usize) [*]const Distance {
+        return self.distances[block_type * self.models.distances.symbols ..].ptr;
+    }
+
+    pub noinline fn init(self: *Prices, models: *const Model.Set, use: Use) void {
+        const basis = use.basis;
         self.models = models;
         for (0..models.literals.codes) |code| ofCode(&models.literals, code, basis, &self.literals[code]);
-        for (0..models.commands.types) |code| self.commands[code].init(&models.commands, code, basis, surcharge);
+        for (0..models.commands.types) |code| self.commands[code].init(&models.commands, code, use);
         const model = &models.distances;
         for (0..model.types) |block_type| {
             const row = self.distances[block_type * model.symbols ..][0..model.symbols];
@@ -127,6 +226,7 @@ pub const Prices = struct {
                     const extra_bits: u16 = if (is_short) 0 else models.coding.range(symbol).extra_bits;
                     prices[distance_context] = price + extra_bits * bit;
                 }
+                self.short_codes[block_type][distance_context] = .of(row, distance_context);
             }
         }
     }
@@ -140,6 +240,8 @@ pub const Local = struct {
     commands: *const Commands,
     distances: [*]const Distance,
     coding: format.DistanceCoding,
+    /// By alphabet.
+    types: [3]u8,
 
     pub inline fn ofLiteral(local: *const Local, byte: u8, last: u8, second_last: u8) u32 {
         return local.literals[local.literal_map[context.of(local.literal_mode, last, second_last)]][byte];
@@ -160,7 +262,7 @@ pub const Cursor = struct {
         const prices = cursor.prices;
         const set = prices.models;
         var end: usize = std.math.maxInt(usize);
-        var types: [3]usize = undefined;
+        var types: [3]u8 = undefined;
         const models = [3]*const Model{ &set.literals, &set.commands, &set.distances };
         for (models, &cursor.blocks, &types) |model, *block, *block_type| {
             while (block.* + 1 < model.block_count and model.starts()[block.* + 1] <= position) block.* += 1;
@@ -172,7 +274,8 @@ pub const Cursor = struct {
             .literal_map = set.literals.mapOf(types[0]).ptr,
             .literal_mode = set.literals.modes[types[0]],
             .commands = &prices.commands[types[1]],
-            .distances = prices.distances[types[2] * set.distances.symbols ..].ptr,
+            .distances = prices.distancesOf(types[2]),
+            .types = types,
             .coding = set.coding,
         };
         return end;

@@ -15,7 +15,7 @@ const Ring = @import("../ring.zig");
 const levels = @import("levels.zig");
 const meta_block = @import("meta_block.zig");
 const Optimizer = @import("optimizer.zig");
-const parts = @import("parts.zig");
+const Parsing = @import("parsing.zig");
 
 /// What a level may do in the memory that it has.
 pub const Plan = struct {
@@ -31,8 +31,8 @@ pub const Plan = struct {
     /// In segments. A shorter reach is a reason for shorter segments instead, and a longer one is sorted too often.
     const min_reach_per_segment = 2;
     const max_reach_per_segment = 8;
-    /// What the suffix sorter, the writer and the rounding of allocations may add.
-    const spare_bytes = 4 << 20;
+    /// What the suffix sorter or the fast parser, the writer and the rounding of allocations may add.
+    const spare_bytes = 3 << 20;
 
     /// The least that a plan for such segments needs.
     pub fn leastBytes(level: usize, segment_bytes: usize, history_bytes: usize) u64 {
@@ -62,7 +62,7 @@ pub const Plan = struct {
 
     /// A meta-block takes about 100 bytes of memory for each of its own, and pays a few thousand for its codes.
     fn metaBlockBytes(plan: Plan) usize {
-        return std.math.clamp(plan.segment_bytes / 4, min_meta_block_bytes * 2, parts.max_meta_block_bytes);
+        return std.math.clamp(plan.segment_bytes / 4, min_meta_block_bytes * 2, Parsing.max_meta_block_bytes);
     }
 };
 
@@ -90,10 +90,12 @@ pub fn encode(
         .is_exact = true,
         .is_indexed = segment.preset != null,
         .min_history_bytes = 1 << 20,
+        .repeats_from_text = levels.findingOf(plan.level).repeatsFrom(),
+        .version_bytes = whole.dictionaryEnd(),
     });
     defer view.deinit(allocator);
     const source = whole.trimmedTo(view.task.text);
-    var candidates: Candidates = try .init(allocator, arena, view.task, source);
+    var candidates: Candidates = try .init(allocator, arena, view.task, source, levels.findingOf(plan.level));
     defer candidates.deinit(allocator);
     const optimizer: *Optimizer = try .create(arena, levels.passesOf(plan.level), meta_block_bytes, segment.threads);
     const channels = try arena.create(meta_block.Channels);
@@ -101,8 +103,8 @@ pub fn encode(
     var ring: Ring = if (source.offset == 0) .initial else .unknown;
     for (1..count + 1) |done| {
         const is_last = source.is_last and done == count;
-        candidates.advance(source.start + @min(length, done * meta_block_bytes), segment.threads);
-        const result = try optimizer.optimize(&candidates, ring);
+        candidates.moveTo(source.start + @min(length, done * meta_block_bytes));
+        const result = try optimizer.optimize(allocator, &candidates, ring);
         if (result.bits >= 8 * candidates.text.bytes.len) {
             frame.writeStored(writer, candidates.text.bytes, is_last);
             continue;

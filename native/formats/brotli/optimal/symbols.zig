@@ -49,7 +49,7 @@ const context_quads = quads: {
     break :quads quads;
 };
 
-pub fn ofLiterals(commands: []const Command, text: Bytes, space: []Item) Symbols {
+pub noinline fn ofLiterals(commands: []const Command, text: Bytes, space: []Item) Symbols {
     var count: usize = 0;
     var position: u32 = 0;
     for (commands) |command| {
@@ -67,7 +67,7 @@ pub fn ofLiterals(commands: []const Command, text: Bytes, space: []Item) Symbols
     return .of(.literals, format.literal_symbols, space[0..count], 0);
 }
 
-pub fn ofCommands(commands: []const Command, space: []Item) Symbols {
+pub noinline fn ofCommands(commands: []const Command, space: []Item) Symbols {
     var position: u32 = 0;
     var extra_bits: usize = 0;
     for (commands, space[0..commands.len]) |command, *item| {
@@ -81,7 +81,7 @@ pub fn ofCommands(commands: []const Command, space: []Item) Symbols {
     return .of(.commands, format.command_symbols, space[0..commands.len], extra_bits);
 }
 
-pub fn ofDistances(commands: []const Command, coding: format.DistanceCoding, space: []Item) Symbols {
+pub noinline fn ofDistances(commands: []const Command, coding: format.DistanceCoding, space: []Item) Symbols {
     var count: usize = 0;
     var position: u32 = 0;
     var extra_bits: usize = 0;
@@ -105,7 +105,7 @@ fn of(alphabet: Model.Alphabet, symbols: usize, items: []const Item, extra_bits:
 }
 
 /// Gives the model's blocks, which were made for another parse, the symbols that now lie in them.
-pub fn fillBlocks(stream: Symbols, model: *Model) void {
+pub noinline fn fillBlocks(stream: Symbols, model: *Model) void {
     model.symbols = stream.symbols;
     var index: usize = 0;
     for (model.blocks(), 1..) |*block, next| {

@@ -1,5 +1,6 @@
 const std = @import("std");
 const allocator = std.testing.allocator;
+const beam = @import("lz").beam.pricing;
 const Workspace = @import("lz").parse.Workspace;
 const samples = @import("base").samples;
 const format = @import("../format.zig");
@@ -101,13 +102,13 @@ test "the parser's path is as cheap as that of a naive search" {
                 .start = 0,
                 .window = window,
                 .chunk_bytes = text.len,
-                .long_repeats = &.{},
-            }, source);
-            candidates.advance(text.len, 1);
-            const optimizer: *Optimizer = try .create(arena, levels.passesOf(5), text.len, 1);
-            const result = try optimizer.optimize(&candidates, .initial);
+            }, source, .with_table);
+            candidates.moveTo(text.len);
+            const optimizer: *Optimizer = try .create(arena, levels.passesOf(5)[0..1], text.len, 1);
+            const result = try optimizer.optimize(arena, &candidates, .initial);
             const prices = &optimizer.prices;
-            prices.init(&result.models, .counts, 0);
+            candidates.findWords(1);
+            prices.init(&result.models, .{});
             var pricer: Pricer = .{ .text = text, .local = undefined };
             var cursor: pricing.Cursor = .{ .prices = prices };
             try std.testing.expect(cursor.moveTo(0, &pricer.local) > text.len);
@@ -151,6 +152,7 @@ test "the splitter's blocks are as cheap as those of a naive search" {
         for (0..types) |code| {
             for (model.counts(code)) |*count| count.* = @as(u32, 1) << random.int(u3);
             pricing.ofCode(model, code, .counts, &prices[code]);
+            for (&prices[code]) |*price| price.* = beam.narrowed(price.*, pricing.fraction_bits);
             // In every other round, each type has one code for all its contexts.
             for (model.mapOf(code)) |*each| each.* = @intCast(if (round % 2 == 0) code else random.int(u8) % types);
             model.modes[code] = .utf8;
@@ -160,14 +162,14 @@ test "the splitter's blocks are as cheap as those of a naive search" {
             const symbol = (position / 20 + random.int(u2)) % symbols;
             const context = random.int(u2);
             item.* = .{ .symbol = @intCast(symbol), .contexts = @splat(context), .position = @intCast(position) };
-            const switched = std.mem.min(u32, leasts[0..types]) + switch_bits * pricing.bit;
+            const switched = std.mem.min(u32, leasts[0..types]) + switch_bits * beam.bit;
             for (leasts[0..types], 0..) |*least, block_type| {
                 least.* = @min(least.*, switched) + prices[model.mapOf(block_type)[context]][symbol];
             }
         }
 
-        splitter.split(model, &items, .counts, switch_bits);
-        var price = (model.block_count - 1) * switch_bits * pricing.bit;
+        splitter.split(model, &items, .{ .switch_bits = switch_bits });
+        var price = (model.block_count - 1) * switch_bits * beam.bit;
         for (model.blocks(), model.starts()) |block, start| {
             const map = model.mapOf(block.type);
             for (items[start..][0..block.length]) |item| price += prices[map[item.contexts[0]]][item.symbol];

@@ -194,8 +194,15 @@ pub const Found = struct {
     }
 };
 
-/// Finds the matches at the start of `text` that are at least `shortest` long.
-pub inline fn find(text: []const u8, shortest: usize, found: *Found) void {
+pub const Scope = union(enum) {
+    /// All matches that are at least so long.
+    from_length: usize,
+    /// Only those that keep a word's first byte, and all or all but one of the bytes that match after it.
+    likely,
+};
+
+/// Finds the matches at the start of `text`.
+pub inline fn find(text: []const u8, scope: Scope, found: *Found) void {
     assert(state.load(.monotonic) == .ready);
     var padded: [window_bytes]u8 = undefined;
     var here = text.ptr;
@@ -206,13 +213,13 @@ pub inline fn find(text: []const u8, shortest: usize, found: *Found) void {
     }
     found.lengths = 0;
     inline for (rules.prefixes, 0..) |prefix, place| {
-        if (std.mem.eql(u8, here[0..prefix.len], prefix)) findStems(here, prefix.len, place, shortest, found);
+        if (std.mem.eql(u8, here[0..prefix.len], prefix)) findStems(here, prefix.len, place, scope, found);
     }
     const longest: u6 = @min(text.len, transforms.max_length);
     found.lengths &= (@as(u64, 2) << longest) - 1;
 }
 
-fn findStems(text: [*]const u8, prefix_bytes: usize, prefix: usize, shortest: usize, found: *Found) void {
+fn findStems(text: [*]const u8, prefix_bytes: usize, prefix: usize, scope: Scope, found: *Found) void {
     const Lanes = @Vector(lanes, u32);
     const here = text + prefix_bytes;
     inline for (.{ words.min_length, hashed_bytes }) |length| {
@@ -221,20 +228,24 @@ fn findStems(text: [*]const u8, prefix_bytes: usize, prefix: usize, shortest: us
         while (true) : (first += lanes) {
             // Stems of the next buckets are checked too, which does no harm.
             const stems: Lanes = @as([lanes]u32, @bitCast(index.stems[first..][0..lanes].*));
-            var hits: u8 = @bitCast(stems >> @splat(@bitOffsetOf(Stem, "check")) == @as(Lanes, @splat(check)));
+            const wanted: u32 = @bitCast(Stem{ .word_length = 0, .word_index = 0, .form = 0, .check = check });
+            // With another check, this is beyond all forms.
+            const found_forms = stems -% @as(Lanes, @splat(wanted)) >> @splat(@bitOffsetOf(Stem, "form"));
+            var hits: u8 = @bitCast(found_forms < @as(Lanes, @splat(if (scope == .likely) cased_forms else forms)));
             while (hits != 0) : (hits &= hits - 1) {
-                tryStem(index.stems[first + @ctz(hits)], here, prefix_bytes, prefix, shortest, found);
+                tryStem(index.stems[first + @ctz(hits)], here, prefix_bytes, prefix, scope, found);
             }
             if (first + lanes >= index.starts[bucket + 1]) break;
         }
     }
 }
 
-fn tryStem(stem: Stem, here: [*]const u8, prefix_bytes: usize, prefix: usize, shortest: usize, found: *Found) void {
+fn tryStem(stem: Stem, here: [*]const u8, prefix_bytes: usize, prefix: usize, scope: Scope, found: *Found) void {
     const allowed = rules.by_prefix_and_form[prefix][stem.form];
     const bytes = stem.bytes();
     const differing = simd.differences32(u8, here[0..32].*, bytes.ptr[0..32].*);
     var kept: usize = @min(@ctz(differing), bytes.len);
+    const shortest = if (scope == .likely) prefix_bytes + kept -| 1 else scope.from_length;
     const may_omit = allowed & rules.by_omitted_end[1] != 0;
     if (kept < bytes.len and !may_omit) return;
     while (kept >= shortestPart(stem.word_length) and bytes.len - kept <= max_omitted) : (kept -= 1) {
@@ -263,7 +274,7 @@ test "it finds the lowest number for each length, as trying every word and trans
         const text = planted.apply(words.word(planted_length, planted_index), &space);
         const shortest = random.uintAtMost(usize, text.len);
         var found: Found = .{};
-        find(text, shortest, &found);
+        find(text, .{ .from_length = shortest }, &found);
 
         var expected: Found = .{};
         for (transforms.all, 0..) |transform, number| for (words.min_length..words.max_length + 1) |word_length| {
