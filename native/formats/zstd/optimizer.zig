@@ -176,12 +176,8 @@ const Passes = struct {
         const change = @abs(drafted_literals - @as(i64, @intCast(passes.layout.symbols.literals.len)));
         if (change > bytes.len / unsettled_share) passes.consider(passes.search());
         if (optimizer.chunks_done % chunks_per_review == 0 and passes.hasCheapLiterals()) passes.reviewPenalty();
-        if (optimizer.matches.is_regular) {
-            passes.parse(narrow);
-            try passes.tryFast();
-            passes.parse(narrow);
-            passes.returnToBest();
-        }
+        const seems_regular = optimizer.matches.survey.holdsFor(passes.problem.start, passes.problem.end);
+        if (seems_regular or passes.isMostlyGaps() or passes.isRegular()) try passes.improveRegular();
         for (0..optimizer.effort.wide_passes) |_| {
             try watch.check();
             passes.parse(optimizer.effort.width);
@@ -265,6 +261,33 @@ const Passes = struct {
         for (passes.priced) |*priced| {
             for (&priced.prices.slots) |*price| price.* += match_penalty;
         }
+    }
+
+    fn isMostlyGaps(passes: *const Passes) bool {
+        var skipped: usize = 0;
+        for (passes.problem.gaps) |gap| skipped += gap.end - gap.start;
+        return 2 * skipped > passes.candidates.bytes().len;
+    }
+
+    /// Whether most copies are from the latest distances.
+    fn isRegular(passes: *const Passes) bool {
+        var balance: i64 = 0;
+        for (passes.layout.blocks) |*counts| {
+            const codes = &counts.fields[@intFromEnum(format.Field.offset)];
+            balance += 2 * @as(i64, codes[0] + codes[1]) - counts.sequence_total;
+        }
+        return balance > 0;
+    }
+
+    fn improveRegular(passes: *Passes) watch.Error!void {
+        try passes.tryFast();
+        if (regular.isPeriodic(passes.layout.bits, passes.least_bits)) {
+            const has_table = passes.optimizer.matches.has_table;
+            if (has_table) passes.parse(narrow) else passes.consider(passes.search());
+            passes.returnToBest();
+            if (has_table) passes.parse(narrow);
+        }
+        passes.returnToBest();
     }
 
     fn tryFast(passes: *Passes) watch.Error!void {

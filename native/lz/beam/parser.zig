@@ -27,7 +27,7 @@ const search = @import("search.zig");
 const Offer = pricing.Offer;
 
 /// A copy hands over at most so much before its end, or else as early as it can.
-const max_cut = 8;
+const max_cut = 16;
 /// The room for followers is one for so many bytes.
 const bytes_per_follower = 2;
 

@@ -96,6 +96,7 @@ pub const ByLength = struct {
 
     pub inline fn of(table: *const ByLength, length: u32, cuts: lanes.Words) lanes.Words {
         const row = table.padded[@min(length, max_length)..][0 .. max_cut + 1];
-        return lanes.lookUpAny(row, all(max_cut) - @min(cuts, all(max_cut)));
+        // The copy before may end early instead, at about its own price.
+        return @min(lanes.lookUpAny(row, all(max_cut) - @min(cuts, all(max_cut))), all(row[max_cut]) + all(bit / 2));
     }
 };

@@ -26,10 +26,11 @@ pub const Gap = struct { start: u32, end: u32, distance: u32 };
 
 /// Where the candidates come from. A table always comes from the exact finder.
 pub const Finding = enum {
-    /// Hash tables, if the text is short enough for them and has no index of a dictionary. Otherwise as `exact`.
+    /// Hash tables, unless the text is too long for them or has the index of a dictionary.
     quick,
+    /// With a table too if some of the segment is regular.
     exact,
-    /// The same, and a table too.
+    /// Always with a table.
     with_table,
 
     /// Long repeats are looked for in a longer text than this. In a shorter one, they gain only a wide parser anything.
@@ -47,8 +48,7 @@ pub fn ChunkMatches(comptime Format: type) type {
 
         task: Task,
         method: union(enum) { hashes: Hashes, exact: Exact },
-        /// Whether some of the segment is, by regular.zig. Then it has a table at every level.
-        is_regular: bool,
+        survey: regular.Survey,
         /// The chunk is `text[start..end]`. The positions of the table and the gaps count from `start`.
         start: usize,
         end: usize,
@@ -97,9 +97,9 @@ pub fn ChunkMatches(comptime Format: type) type {
 
         /// All but the finder comes from `arena`.
         pub fn init(allocator: Allocator, arena: Allocator, task: Task, finding: Finding) watch.Error!Self {
-            const is_regular = try regular.occursIn(allocator, task, Format.min_copy_length);
-            const has_table = is_regular or finding == .with_table;
-            const suits_hashes = !has_table and task.preset == null and task.text.len <= Hashes.max_text_bytes;
+            const survey: regular.Survey = try .init(allocator, task, Format.min_copy_length);
+            const has_table = finding == .with_table or (finding == .exact and survey.regular.count() > 0);
+            const suits_hashes = task.preset == null and task.text.len <= Hashes.max_text_bytes;
             const room: Room = try .init(arena, task, has_table);
             return .{
                 .task = task,
@@ -107,7 +107,7 @@ pub fn ChunkMatches(comptime Format: type) type {
                     .{ .hashes = try .init(arena, task) }
                 else
                     .{ .exact = try .init(allocator, task) },
-                .is_regular = is_regular,
+                .survey = survey,
                 .has_table = has_table,
                 .start = task.start,
                 .end = task.start,

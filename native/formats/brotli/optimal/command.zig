@@ -69,6 +69,13 @@ pub const Parse = struct {
         return parse.space[0..parse.count];
     }
 
+    /// Whether most copies have short codes.
+    pub fn isRegular(parse: *const Parse) bool {
+        var short: usize = 0;
+        for (parse.commands()) |command| short += @intFromBool(command.short_code != Command.no_short_code);
+        return 2 * short > parse.count;
+    }
+
     pub fn restart(parse: *Parse, candidates: *const Candidates) void {
         parse.* = .{
             .space = parse.space,

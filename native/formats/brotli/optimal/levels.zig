@@ -46,9 +46,10 @@ const settle: Pass = .{ .parser = .beam, .fitter = refit_quickly, .resumes_best 
 const while_gaining: Pass = .{ .parser = .{ .wide = quick }, .fitter = refit, .has_momentum = true, .min_gain = 100 };
 
 /// There the result depends much on the start, so several are tried.
-const for_regular = onlyForRegular([_]Pass{
+const for_regular = onlyFor(.regular, [_]Pass{
     .{ .parser = .{ .fast = .count }, .fitter = split_afresh },
     .{ .parser = .{ .fast = .variety }, .fitter = split_afresh },
+}) ++ onlyFor(.periodic, [_]Pass{
     .{ .parser = .beam, .fitter = refit },
     .{ .parser = .{ .wide = hasty }, .fitter = split_quickly, .resumes_best = true },
     .{ .parser = .{ .wide = quick }, .fitter = refit, .resumes_best = true },
@@ -79,8 +80,8 @@ const schedules = [_][]const Pass{
     }),
 };
 
-fn onlyForRegular(passes: anytype) @TypeOf(passes) {
+fn onlyFor(kind: @FieldType(Pass, "only_for"), passes: anytype) @TypeOf(passes) {
     var result = passes;
-    for (&result) |*pass| pass.only_for = .regular;
+    for (&result) |*pass| pass.only_for = kind;
     return result;
 }

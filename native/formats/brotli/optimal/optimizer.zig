@@ -4,6 +4,7 @@
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const beam = @import("lz").beam;
+const regular = @import("lz").parse.regular;
 const Workspace = @import("lz").parse.Workspace;
 const watch = @import("base").watch;
 const parallel = @import("base").parallel;
@@ -27,6 +28,8 @@ prices: pricing.Prices,
 /// The parse and models of the last pass, and the best so far.
 latest: Result,
 best: Result,
+/// Whether a fast parse has come near the best.
+is_periodic: bool,
 /// One of each for a thread.
 workspaces: []Workspace,
 fitters: []Fitter,
@@ -37,7 +40,7 @@ pub const Pass = struct {
     basis: pricing.Basis = .counts,
     fitter: Fitter.Effort,
     /// The pass is left out unless the meta-block is of this kind.
-    only_for: enum { all, regular, cheap_literals } = .all,
+    only_for: enum { all, regular, periodic, cheap_literals } = .all,
     /// The pass is left out unless the one before gained so much, in ten-thousandths.
     min_gain: usize = 0,
     /// The pass is left out of a meta-block longer than this.
@@ -121,6 +124,7 @@ pub fn optimize(self: *Optimizer, allocator: Allocator, candidates: *Candidates,
     latest.parse.first_ring = ring;
     latest.bits = std.math.maxInt(usize);
     self.best.bits = latest.bits;
+    self.is_periodic = false;
     const length = candidates.text.bytes.len;
     var gain: usize = 0;
     var momentum: u16 = 0;
@@ -135,6 +139,7 @@ pub fn optimize(self: *Optimizer, allocator: Allocator, candidates: *Candidates,
         const bits_before = latest.bits;
         self.fitModels(candidates, pass);
         if (latest.bits < self.best.bits) self.best.copyFrom(latest);
+        if (pass.parser == .fast and regular.isPeriodic(latest.bits, self.best.bits)) self.is_periodic = true;
         if (pass.parser != .draft) {
             gain = @intCast(@as(u64, bits_before -| latest.bits) * 10_000 / bits_before);
             momentum = momentumAfter(literals, latest.models.literals.symbolCount());
@@ -148,10 +153,11 @@ pub fn optimize(self: *Optimizer, allocator: Allocator, candidates: *Candidates,
 }
 
 fn suits(self: *const Optimizer, pass: Pass, candidates: *const Candidates) bool {
-    const literals = &self.best.models.literals;
+    const literals, const matches = .{ &self.best.models.literals, &candidates.matches };
     return switch (pass.only_for) {
         .all => true,
-        .regular => candidates.matches.is_regular,
+        .regular => matches.survey.holdsFor(matches.start, matches.end) or self.best.parse.isRegular(),
+        .periodic => self.is_periodic and (pass.parser != .wide or matches.has_table),
         .cheap_literals => 2 * literals.bits < @as(usize, 2 * cheap_literal_bits) * literals.symbolCount(),
     };
 }
