@@ -43,3 +43,16 @@ test("brotli's level 3 finds a repeat from megabytes back", () => {
   const first = noise(1_500_000);
   assert.ok(compress(concat(first, edited(first, 50)), "brotli", { level: 3 }).length < 1.01 * first.length);
 });
+
+test("a brotli delta stays small beyond the window, with a dictionary of up to 64 MiB", () => {
+  const most = noise(64 << 20);
+  for (const [length, levels] of [[20e6, [3, 6]], [most.length, [3]]]) {
+    const dictionary = most.subarray(0, length);
+    const text = concat(dictionary.subarray(0, 17e6), [1, 2, 3], dictionary.subarray(17e6), table.subarray(0, 20_000));
+    for (const level of levels) {
+      const delta = compress(text, "brotli", { level, dictionary, maxMemory: 1 << 30 });
+      assert.ok(delta.length < 10_000, `${length}, level ${level}: ${delta.length}`);
+      assertSameBytes(decompress(delta, { format: "brotli", dictionary, maxMemory: 1 << 30 }), text);
+    }
+  }
+});

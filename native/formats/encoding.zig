@@ -32,6 +32,13 @@ pub const Shape = struct {
     helper_bytes: ?u64 = null,
     /// The part of the dictionary that counts as history.
     preset: []const u8,
+    /// The part that is to be kept apart from the history too, for all of the stream.
+    far: []const u8 = "",
+
+    /// The memory that all threads share.
+    pub fn sharedBytes(shape: Shape) u64 {
+        return shape.history_bytes + @import("lz").dictionary.Far.workingBytes(shape.far.len);
+    }
 };
 
 pub const Segment = @import("lz").segment.Segment;

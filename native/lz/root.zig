@@ -11,6 +11,7 @@ pub const beam = struct {
     pub const pricing = @import("beam/pricing.zig");
 };
 pub const dictionary = struct {
+    pub const Far = @import("dictionary/far.zig");
     pub const Indexes = @import("dictionary/indexes.zig");
     pub const Prepared = @import("dictionary/prepared.zig");
     pub const SearchTree = @import("dictionary/search_tree.zig");

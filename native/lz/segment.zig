@@ -1,6 +1,7 @@
 //! What an LZ encoder is given to work on.
 
 const Carry = @import("fast/carry.zig");
+const Far = @import("dictionary/far.zig");
 const Preset = @import("dictionary/indexes.zig").Preset;
 const Repeat = @import("match/long_repeats.zig").Repeat;
 
@@ -17,6 +18,8 @@ pub const Segment = struct {
     threads: usize = 1,
     /// Set if `text` starts with a dictionary that is better searched by an index than entered in a parser's tables.
     preset: ?Preset = null,
+    /// Set if the format has asked for it.
+    far: ?*const Far = null,
     /// Set if the segment comes before or after a flush. Only the fast levels use it.
     carry: ?*Carry = null,
 

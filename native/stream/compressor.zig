@@ -3,6 +3,7 @@
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const Carry = @import("lz").fast.Carry;
+const Far = @import("lz").dictionary.Far;
 const Indexes = @import("lz").dictionary.Indexes;
 const Prepared = @import("lz").dictionary.Prepared;
 const budget = @import("lz").budget;
@@ -20,6 +21,7 @@ dictionary_bytes: usize,
 prepared: ?*Prepared,
 /// Of a dictionary that came as plain bytes.
 own_indexes: Indexes = .{},
+far: ?Far,
 carry: Carry = .{},
 output: []u8 = &.{},
 
@@ -31,10 +33,13 @@ pub fn init(allocator: Allocator, settings: codec.Settings, dictionary: Prepared
     if (prepared) |shared| known.dictionary_adler32 = shared.checksum;
     const encoder: Encoder = try .init(known, if (prepared) |shared| shared.bytes else dictionary.bytes);
     const history = encoder.shape.preset[encoder.shape.preset.len - encoder.presetBytes() ..];
+    const far: ?Far = if (encoder.shape.far.len > 0) try .init(allocator, encoder.shape.far) else null;
+    errdefer if (far) |own| own.deinit(allocator);
     const spare = if (prepared) |shared| shared.takeBuffer(history.len) else null;
     return .{
         .encoder = encoder,
         .text = spare orelse .fromOwnedSlice(try allocator.dupe(u8, history)),
+        .far = far,
         .start = history.len,
         .dictionary_bytes = history.len,
         .prepared = if (prepared) |shared| shared.retain() else null,
@@ -48,6 +53,7 @@ pub fn deinit(self: *Compressor, allocator: Allocator) void {
         prepared.release(allocator);
     }
     self.own_indexes.deinit(allocator);
+    if (self.far) |far| far.deinit(allocator);
     self.carry.deinit(allocator);
     self.text.deinit(allocator);
     allocator.free(self.output);
@@ -81,6 +87,7 @@ pub fn run(self: *Compressor, allocator: Allocator, is_last: bool) codec.Error![
         self.output = try allocator.alloc(u8, room);
     }
     self.encoder.indexes = if (self.prepared) |shared| &shared.indexes else &self.own_indexes;
+    self.encoder.far = if (self.far) |*far| far else null;
     self.encoder.carry = &self.carry;
     const filled = try self.encoder.encode(allocator, text, self.start, is_last, self.output);
     if (text.len > self.maxHistory()) {

@@ -15,6 +15,7 @@
 const std = @import("std");
 const Allocator = std.mem.Allocator;
 const Carry = @import("lz").fast.Carry;
+const Far = @import("lz").dictionary.Far;
 const Indexes = @import("lz").dictionary.Indexes;
 const parallel = @import("base").parallel;
 const formats = @import("formats.zig");
@@ -32,6 +33,8 @@ content_size: ?u64,
 max_memory: u64,
 /// Of the dictionary, if there is one. The caller of `encode` owns them.
 indexes: ?*Indexes = null,
+/// Of `shape.far`, unless that is empty. The caller of `encode` owns it.
+far: ?*const Far = null,
 /// For a stream that may be flushed. The caller of `encode` owns it.
 carry: ?*Carry = null,
 has_header: bool = false,
@@ -49,7 +52,7 @@ pub fn init(settings: codec.Settings, dictionary: []const u8) codec.InitError!En
     const shape = switch (format) {
         inline else => |*each| each.shape,
     };
-    const affordable = (settings.max_memory -| shape.history_bytes) / shape.thread_bytes;
+    const affordable = (settings.max_memory -| shape.sharedBytes()) / shape.thread_bytes;
     const threads = @max(1, @min(settings.threads, parallel.max_threads));
     return .{
         .format = format,
@@ -100,7 +103,7 @@ pub fn batchBytes(encoder: *const Encoder) usize {
 fn threadsPerSegment(encoder: *const Encoder, segments: usize) usize {
     const shape = encoder.shape;
     const at_once = @min(segments, encoder.segments_at_once, encoder.threads);
-    const spare_bytes = encoder.max_memory -| (shape.history_bytes + at_once * shape.thread_bytes);
+    const spare_bytes = encoder.max_memory -| (shape.sharedBytes() + at_once * shape.thread_bytes);
     const helpers = spare_bytes / (shape.helper_bytes orelse shape.thread_bytes);
     return @as(usize, @min(encoder.threads, at_once + helpers)) / at_once;
 }
@@ -186,6 +189,7 @@ const Batch = struct {
             .start = history,
             .offset = encoder.offset + index * size,
             .is_last = batch.is_last and index + 1 == batch.results.len,
+            .far = encoder.far,
             .threads = encoder.threadsPerSegment(batch.results.len),
         };
         segment.preset = encoder.presetOf(segment);

@@ -5,7 +5,10 @@ const std = @import("std");
 const Allocator = std.mem.Allocator;
 const codec = @import("../encoding.zig");
 const BitWriter = @import("base").BitWriter;
+const watch = @import("base").watch;
 const budget = @import("lz").budget;
+const Far = @import("lz").dictionary.Far;
+const far_copy = @import("far_copy.zig");
 const fast = @import("fast/segment.zig");
 const format = @import("format.zig");
 const frame = @import("frame.zig");
@@ -33,17 +36,25 @@ pub const max_window_bytes = 1 << format.max_window_bits;
 const memory_per_window = 8;
 /// Where memory is short, segments are halved down to this.
 const min_segment_bytes = 128 << 10;
+/// The optimal levels go over much history for each gap between far copies, which a shorter one does not repay.
+const min_optimal_gap_bytes = 16 << 10;
 
 pub fn init(settings: codec.Settings, dictionary: []const u8) error{LimitExceeded}!Encoder {
     const affordable = std.math.floorPowerOfTwo(u64, @max(settings.max_memory / memory_per_window, min_segment_bytes));
     var window: u32 = settings.window orelse @min(max_window_bytes, affordable);
     const preset = dictionary[dictionary.len -| @min(Source.max_dictionary_bytes, 2 * affordable)..];
-    const level, const shape = while (true) : (window /= 2) {
-        break planLevel(settings, window, preset) catch |fault| {
+    const far_bytes: usize = @min(dictionary.len, far_copy.max_dictionary_bytes);
+    const has_far = far_bytes > far_copy.min_dictionary_bytes and far_bytes <= affordable;
+    var rest = settings;
+    if (has_far) rest.max_memory -= Far.workingBytes(far_bytes);
+    const level, var shape = while (true) : (window /= 2) {
+        break planLevel(rest, window, preset) catch |fault| {
             if (settings.window != null or window <= min_segment_bytes) return fault;
             continue;
         };
     };
+    const stays_in_sight = preset.len == dictionary.len and (settings.content_size orelse window) < window / 2;
+    if (has_far and !stays_in_sight) shape.far = dictionary[dictionary.len - far_bytes ..];
     return .{
         .level = level,
         .window = window,
@@ -124,16 +135,59 @@ pub fn encode(
 ) codec.Error!usize {
     var writer: BitWriter = .{ .next = out.ptr };
     if (segment.offset == 0) frame.writeWindow(&writer, encoder.window_bits);
-    const source = encoder.sourceOf(segment);
     if (segment.start == segment.text.len) {
         std.debug.assert(segment.is_last);
         frame.writeEmptyLast(&writer);
-    } else switch (encoder.level) {
-        .fast => |effort| try fast.encode(allocator, &writer, source, segment, effort),
-        .optimal => |plan| try optimal.encode(allocator, &writer, source, plan, segment),
-    }
+    } else if (segment.far != null and !encoder.sourceOf(segment).seesDictionary()) {
+        try encoder.encodeAround(allocator, &writer, segment, segment.far.?);
+    } else try encoder.encodeAt(encoder.level, allocator, &writer, segment);
     frame.endSegment(&writer, segment.is_last);
     return writer.next - out.ptr;
+}
+
+fn encodeAt(
+    encoder: *const Encoder,
+    level: Level,
+    allocator: Allocator,
+    writer: *BitWriter,
+    segment: codec.Segment,
+) !void {
+    const source = encoder.sourceOf(segment);
+    switch (level) {
+        .fast => |effort| try fast.encode(allocator, writer, source, segment, effort),
+        .optimal => |plan| try optimal.encode(allocator, writer, source, plan, segment),
+    }
+}
+
+/// Copies the long repeats of the dictionary, and encodes each gap between them as a segment of its own.
+fn encodeAround(
+    encoder: *const Encoder,
+    allocator: Allocator,
+    writer: *BitWriter,
+    whole: codec.Segment,
+    far: *const Far,
+) !void {
+    const source = encoder.sourceOf(whole);
+    var start = whole.start;
+    while (start < whole.text.len) {
+        try watch.check();
+        const found = far.next(whole.text, start, far_copy.min_length);
+        const end = if (found) |repeat| repeat.start else whole.text.len;
+        const is_quick = encoder.level == .optimal and end - start < min_optimal_gap_bytes;
+        const level: Level = if (is_quick) .{ .fast = fast.efforts[1] } else encoder.level;
+        if (end > start) try encoder.encodeAt(level, allocator, writer, .{
+            .text = whole.text[0..end],
+            .start = start,
+            .offset = whole.offset + (start - whole.start),
+            .is_last = whole.is_last and found == null,
+            .threads = whole.threads,
+        });
+        const repeat = found orelse return;
+        const distance = source.reachAt(repeat.start) + (far.length() - repeat.source);
+        const is_last = whole.is_last and repeat.end == whole.text.len;
+        far_copy.write(writer, @intCast(repeat.end - repeat.start), @intCast(distance), is_last);
+        start = repeat.end;
+    }
 }
 
 fn sourceOf(encoder: *const Encoder, segment: codec.Segment) Source {

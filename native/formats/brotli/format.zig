@@ -153,7 +153,7 @@ pub const DistanceCoding = struct {
     }
 
     pub inline fn encode(coding: DistanceCoding, distance: u32) Code {
-        assert(1 <= distance and distance <= max_distance);
+        assert(1 <= distance and distance <= @as(u32, max_distance) << coding.postfix_bits);
         const is_direct = distance <= coding.direct;
         const beyond = distance -| (@as(u32, coding.direct) + 1);
         const postfix = beyond & (@as(u32, 1) << coding.postfix_bits) - 1;

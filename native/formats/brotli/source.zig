@@ -2,7 +2,8 @@
 //!
 //! Brotli keeps a dictionary just beyond the longest distance that the output allows. So until the window is full,
 //! the dictionary lies right before the stream, and a parser can treat the two as one text. The one difference is
-//! that a copy must not run from the dictionary on into the stream.
+//! that a copy must not run from the dictionary on into the stream. Once the window is full, the parsers see the
+//! dictionary no more, and only far_copy.zig copies from it.
 
 const Source = @This();
 
@@ -42,6 +43,15 @@ pub fn reachesWords(source: Source) bool {
 
 /// The distance from `text[position]` to the first word of the static dictionary.
 pub fn firstWordDistance(source: Source, position: usize) u32 {
-    const produced = source.offset + (position - source.start);
-    return @intCast(@min(produced, source.max_distance) + source.dictionary_bytes + 1);
+    return @intCast(source.reachAt(position) + source.dictionary_bytes + 1);
+}
+
+/// The longest distance from `text[position]` that is within the stream.
+pub fn reachAt(source: Source, position: usize) u32 {
+    return @intCast(@min(source.offset + (position - source.start), source.max_distance));
+}
+
+/// Whether the parsers can copy from all of the dictionary, to the end of the segment.
+pub fn seesDictionary(source: Source) bool {
+    return source.dictionaryEnd() == source.dictionary_bytes and source.window >= source.text.len;
 }
