@@ -41,15 +41,21 @@ test("a dictionary is announced, and a delta has its header", async () => {
   assert.equal(other.headers.get("use-as-dictionary"), null);
 });
 
-test("a streamed delta keeps to the window that the client must take", async () => {
-  const old = noise(9 << 20);
+test("a streamed delta keeps to the window that every client takes", async () => {
+  const old = noise(7 << 20);
   const offer = { ...OFFER, "available-dictionary": `:${digest(old, "base64")}:` };
   const body = await bytesIn(
     await compressResponse(ask(offer), answer({}, edited(old, 9)), { dictionaries: [{ bytes: old }] }),
   );
   const window = (8 + body[45] % 8) << 7 + (body[45] >> 3);
-  assert.ok(window > old.length && window <= 1.25 * old.length && body.length < 20_000, `${window}, ${body.length}`);
+  assert.ok(window > old.length && window <= 8 << 20 && body.length < 20_000, `${window}, ${body.length}`);
   assertSameBytes(decompress(body, { dictionary: old }), edited(old, 9));
+});
+
+test("a dictionary that does not fit that window gives no dcz", async () => {
+  const old = noise(8 << 20);
+  const { headers } = await compressResponse(ask(holding(old)), answer(), { dictionaries: [{ bytes: old }] });
+  assert.equal(headers.get("content-encoding"), "zstd");
 });
 
 test("a long or slow body is a small delta too, in pieces and as a stream", async () => {

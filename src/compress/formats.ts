@@ -27,8 +27,8 @@ interface Names {
   readonly enoughMemory: string;
   /** Its name in `Content-Encoding`, then any older names. Absent if it is not sent over HTTP. */
   readonly codings?: readonly [string, ...string[]];
-  /** Its form with a dictionary that the client holds (RFC 9842), and the largest window that clients must take. */
-  readonly delta?: { name: string; maxWindow: (dictionaryLength: number) => number };
+  /** Its form with a dictionary that the client holds (RFC 9842), and the largest window that clients take. */
+  readonly delta?: { name: string; maxWindow: number };
 }
 
 export interface FormatRow extends Names {
@@ -44,8 +44,8 @@ export interface DictionaryCoding {
   readonly name: string;
   /** The body is these bytes, the dictionary's SHA-256, and then the compressed data. */
   readonly magic: readonly number[];
-  /** The largest window that every client must take along with a dictionary of this length. */
-  readonly maxWindow: (dictionaryLength: number) => number;
+  /** The largest window that every client takes. */
+  readonly maxWindow: number;
 }
 
 const MIB = 2 ** 20;
@@ -65,7 +65,8 @@ const NAMES: Readonly<Record<Format | keyof typeof formatFacts, Names>> = {
     otherExtensions: { ".zstd": "", ".tzst": ".tar" },
     enoughMemory: "32 MiB more than twice the window",
     codings: ["zstd"],
-    delta: { name: "dcz", maxWindow: dczWindow },
+    // RFC 9842 allows more with a long dictionary, but Firefox takes no more.
+    delta: { name: "dcz", maxWindow: 8 * MIB },
   },
   sfl: { extension: ".sfl", enoughMemory: "8 MiB" },
   brotli: {
@@ -73,7 +74,7 @@ const NAMES: Readonly<Record<Format | keyof typeof formatFacts, Names>> = {
     otherExtensions: { ".brotli": "", ".tbr": ".tar" },
     enoughMemory: "40 MiB more than twice the window",
     codings: ["br"],
-    delta: { name: "dcb", maxWindow: () => formatFacts.brotli.maxWindow },
+    delta: { name: "dcb", maxWindow: formatFacts.brotli.maxWindow },
   },
 };
 
@@ -132,10 +133,4 @@ export function isFast(format: Format, level: number): boolean {
 
 export function startsWith(bytes: Uint8Array, start: readonly number[]): boolean {
   return start.every((byte, i) => bytes[i] === byte);
-}
-
-/** RFC 9842's limit, rounded down to the four leading bits that a frame header can state. */
-function dczWindow(dictionaryLength: number): number {
-  const limit = Math.min(128 * MIB, Math.max(8 * MIB, 1.25 * dictionaryLength));
-  return limit - limit % 2 ** (Math.floor(Math.log2(limit)) - 3);
 }

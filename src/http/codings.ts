@@ -65,9 +65,12 @@ export interface DeltaFraming {
 /** For a dictionary with this SHA-256 in hexadecimal. Undefined if the coding cannot use the dictionary. */
 export function deltaFraming(coding: "dcb" | "dcz", dictionary: Uint8Array, sha256: string): DeltaFraming | undefined {
   const { format, dictionary: rules } = formatOfCoding(coding) ?? {};
-  // zstd reads a trained dictionary as entropy tables, where a browser takes all of it as content.
-  if (!format || !rules || (format === "zstd" && startsWith(dictionary, magics.trainedZstd))) return undefined;
-  return { format, header: deltaHeader(coding, sha256), maxWindow: rules.maxWindow(dictionary.length) };
+  if (!format || !rules) return undefined;
+  // zstd reads a trained dictionary as entropy tables, where a browser takes all of it as content. And the bytes of an
+  // older version lie as far back as it is long.
+  const isUseless = startsWith(dictionary, magics.trainedZstd) || dictionary.length >= rules.maxWindow;
+  if (format === "zstd" && isUseless) return undefined;
+  return { format, header: deltaHeader(coding, sha256), maxWindow: rules.maxWindow };
 }
 
 export function deltaHeader(coding: "dcb" | "dcz", sha256: string): Uint8Array<ArrayBuffer> {
