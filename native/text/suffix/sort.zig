@@ -34,6 +34,9 @@ pub const steps_per_byte = 4;
 /// have more distinct substrings for their size.
 const max_naming_words = (2 << 20) / @sizeOf(u32);
 
+/// The shortcuts are 8 KB of gzipped code. The build for `./http` goes without, which slows its level 6 by a sixth.
+const takes_shortcuts = @import("builtin").mode != .ReleaseSmall;
+
 /// What a sort may use, at every level of the recursion.
 pub const Resources = struct {
     allocator: Allocator,
@@ -55,6 +58,7 @@ pub fn sortBytesNoting(
     preceding: []u8,
     threads: usize,
 ) watch.Error!void {
+    comptime std.debug.assert(takes_shortcuts);
     return sortWith(u8, .{ .allocator = allocator, .threads = threads }, text, 256, space, preceding.ptr);
 }
 
@@ -117,12 +121,12 @@ const Reduced = struct {
         const names = reduced.names;
         const sa = reduced.space[0..names.len];
         var alphabet = reduced.distinct;
-        if (refine.suits(names.len, alphabet)) {
+        if (takes_shortcuts and refine.suits(names.len, alphabet)) {
             if (reduced.grouped) groups.toRanks(sa, names) else groups.fromNames(names, alphabet, sa);
             if (refine.sort(names, reduced.space)) return;
             try watch.check();
             alphabet = groups.toNames(sa, names);
-        } else if (reduced.grouped) alphabet = groups.toNames(sa, names);
+        } else if (takes_shortcuts and reduced.grouped) alphabet = groups.toNames(sa, names);
         if (alphabet > 256) return sortWith(u32, resources, names, alphabet, reduced.space, null);
 
         const bytes = std.mem.sliceAsBytes(names)[0..names.len];
@@ -145,7 +149,7 @@ fn Level(comptime Symbol: type) type {
         noinline fn name(self: *const Self) watch.Error!Reduced {
             const split = self.space.len - self.census.total();
             var reduced: Reduced = .{ .space = self.space[0..split], .names = self.space[split..] };
-            if (try self.nameDirectly(&reduced)) return reduced;
+            if (takes_shortcuts and try self.nameDirectly(&reduced)) return reduced;
 
             const scratch, const buckets = try self.countBuckets();
             defer scratch.release(self.resources.allocator);
@@ -194,7 +198,7 @@ fn Level(comptime Symbol: type) type {
             try watch.advance(order.len);
             buckets.spread(Symbol, text, sa, positions);
             inline for (.{ .l, .s }) |pass| {
-                if (Symbol == u8) {
+                if (Symbol == u8 and takes_shortcuts) {
                     induce_bytes.run(pass, text, sa, preceding, buckets.starts, self.resources.threads);
                 } else induce.run(pass, .all, Symbol, text, sa, buckets.starts, buckets.cursors);
                 try watch.check();

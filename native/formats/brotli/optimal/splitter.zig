@@ -46,7 +46,7 @@ pub fn split(splitter: *Splitter, model: *Model, items: []const Item, effort: Ef
     var switch_price = effort.switch_bits * beam.bit;
     while (true) : (switch_price = @min(2 * switch_price, max_switch_price)) {
         const last = switch (splitter.width / lanes) {
-            inline 1, 2, 4 => |vectors| splitter.advance(vectors, model, items, effort.stride, switch_price),
+            inline 1, Model.max_types / lanes => |vectors| splitter.advance(vectors, model, items, effort.stride, switch_price),
             else => unreachable,
         };
         if (splitter.traceBack(model, items, effort.stride, last)) break;
@@ -56,7 +56,7 @@ pub fn split(splitter: *Splitter, model: *Model, items: []const Item, effort: Ef
 
 noinline fn tabulate(splitter: *Splitter, model: *const Model, basis: pricing.Basis) void {
     const contexts = if (hasCodePerType(model)) 1 else model.alphabet.contexts();
-    const width = @max(lanes, std.math.ceilPowerOfTwoAssert(usize, model.types));
+    const width: usize = if (model.types <= lanes) lanes else Model.max_types;
     splitter.width = width;
     splitter.context_rows = if (contexts == 1) 0 else model.symbols;
     // A lane that has no type is never the best.
