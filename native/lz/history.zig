@@ -16,6 +16,10 @@ const min_reach_bytes = 32 << 10;
 /// Of a longer dictionary, the fast parser's tables forget too much.
 pub const long_dictionary_bytes = 128 << 10;
 
+/// For `isAllRepeats`. A fast level loses some hundred bytes on so many that no long repeat covers.
+pub const min_repeats_bytes = 512 << 10;
+const max_uncovered_bytes = 8 << 10;
+
 pub const never = std.math.maxInt(usize);
 
 pub const Policy = struct {
@@ -72,6 +76,15 @@ pub const View = struct {
         view.repeats = try find(allocator, view.task.text, history, policy.window);
         view.task.long_repeats = view.repeats.items;
         return view;
+    }
+
+    /// Whether long repeats cover a long segment but for a few bytes. The exact finder would then take
+    /// nearly all the time, and have nearly nothing to find.
+    pub fn isAllRepeats(view: View) bool {
+        const length = view.task.text.len - view.task.start;
+        var covered: usize = 0;
+        for (view.task.long_repeats) |repeat| covered += repeat.end - repeat.start;
+        return length > min_repeats_bytes and length - covered < @min(length >> 7, max_uncovered_bytes);
     }
 
     pub fn deinit(view: *View, allocator: Allocator) void {

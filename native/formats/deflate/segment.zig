@@ -8,6 +8,7 @@ const BitWriter = @import("base").BitWriter;
 const Scratch = @import("base").Scratch;
 const watch = @import("base").watch;
 const parallel = @import("base").parallel;
+const history = @import("lz").history;
 const block = @import("block.zig");
 const fast = @import("fast.zig");
 const format = @import("format.zig");
@@ -83,7 +84,7 @@ pub fn encode(
     const block_space = try arena.alloc(splitter.Block, std.math.clamp(bytes.len / level.min_piece, 1, level.pieces));
 
     var list: items.List = undefined;
-    const blocks = switch (if (bytes.len == 0) levels[0].parser else level.parser) {
+    const blocks = switch (try parserFor(allocator, segment, window, level)) {
         .fast => |effort| quickly: {
             list = try .init(arena, bytes.len);
             try fast.parse(allocator, segment, window, effort, &list);
@@ -132,6 +133,22 @@ pub fn encode(
     }
     if (segment.is_last) writer.padToByte() else block.writeStored(&writer, &.{}, false);
     return writer.next - out.ptr;
+}
+
+/// The level's own, unless it would have next to nothing to gain.
+fn parserFor(allocator: Allocator, segment: Segment, window: u32, level: Level) Error!@FieldType(Level, "parser") {
+    const quick = levels[fast_levels - 1].parser;
+    if (segment.start == segment.text.len) return levels[0].parser;
+    if (level.parser == .fast or level.parser.optimal.explores) return level.parser;
+    var view: history.View = try .init(allocator, segment, 0, .{
+        .window = window,
+        .reach = window,
+        .is_exact = false,
+        .is_indexed = false,
+        .repeats_from_text = history.min_repeats_bytes,
+    });
+    defer view.deinit(allocator);
+    return if (view.isAllRepeats()) quick else level.parser;
 }
 
 const Planner = struct {

@@ -240,7 +240,7 @@ pub fn encode(
     defer view.deinit(allocator);
     const task = view.task;
     const text = task.text;
-    const level = if (isAllRepeats(task.long_repeats, length)) levels[2] else encoder.level;
+    const level = if (view.isAllRepeats()) levels[2] else encoder.level;
     var parser: union(enum) { fast: Parser, optimal: Optimizer } = switch (level.parser) {
         .fast => |effort| .{ .fast = try .init(allocator, arena, segment, task, effort) },
         .optimal => |effort| .{ .optimal = try .init(allocator, arena, task, effort) },
@@ -270,12 +270,4 @@ pub fn encode(
 /// The last two chunks are made alike, since a short one pays dearly for its tables.
 fn nextChunkBytes(left: usize, chunk_bytes: usize) usize {
     return if (chunk_bytes < left and left < 2 * chunk_bytes) left / 2 + 1 else @min(left, chunk_bytes);
-}
-
-/// Whether long repeats cover a long segment but for a few bytes in 100,000. The exact finder would then take
-/// nearly all the time, and have nearly nothing to find.
-fn isAllRepeats(repeats: []const long_repeats.Repeat, length: usize) bool {
-    var covered: usize = 0;
-    for (repeats) |repeat| covered += repeat.end - repeat.start;
-    return length > 1 << 20 and length - covered < length >> 15;
 }

@@ -8,6 +8,7 @@ const history = @import("lz").history;
 const long_repeats = @import("lz").match.long_repeats;
 const Tree = @import("lz").match.tree.Tree;
 const Scratch = @import("base").Scratch;
+const fast = @import("../fast/segment.zig");
 const frame = @import("../frame.zig");
 const Source = @import("../source.zig");
 const Candidates = @import("candidates.zig");
@@ -94,6 +95,7 @@ pub fn encode(
         .version_bytes = whole.dictionaryEnd(),
     });
     defer view.deinit(allocator);
+    if (view.isAllRepeats()) return fast.encode(allocator, writer, whole, segment, fast.efforts[2]);
     const source = whole.trimmedTo(view.task.text);
     var candidates: Candidates = try .init(allocator, arena, view.task, source, levels.findingOf(plan.level));
     defer candidates.deinit(allocator);
