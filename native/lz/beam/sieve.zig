@@ -18,6 +18,8 @@ const all = lanes.all;
 const Sieve = @This();
 
 candidates: *Candidates,
+/// A match is kept unless an earlier one is worth so many bits more.
+margin_bits: u8,
 /// How many parts have been begun, and the last of them.
 parts: usize = 0,
 part: parallel.Range = .{ .start = 0, .end = 0 },
@@ -34,8 +36,6 @@ const min_length = 3;
 const seen_bits = 8;
 /// What ending a byte later is worth.
 const byte_worth = 4 * pricing.bit;
-/// A match is kept unless an earlier one is worth so much more.
-const max_margin = 8 * pricing.bit;
 /// Over a small alphabet, each position has several new matches. The margin narrows as the candidates come near so many
 /// for 16 positions, which bounds the time of a pass.
 const usual_density = 10;
@@ -132,6 +132,7 @@ fn add(sieve: *Sieve, matches: Matches) void {
 }
 
 fn marginAt(sieve: *const Sieve, position: usize) i32 {
+    const max_margin = @as(i32, sieve.margin_bits) * pricing.bit;
     const spare: usize = @min(spare_candidates, sieve.room.len / spare_share + 1);
     const allowed: i32 = @intCast((position - sieve.part.start) * usual_density / 16 + spare);
     const left = allowed - @as(i32, @intCast(sieve.count));

@@ -39,6 +39,11 @@ pub const Finding = enum {
     }
 };
 
+/// For the sieve. A match inside a long one may still leave a distance that later copies repeat. On source code the
+/// wide margin gains 0.3%.
+const narrow_margin_bits = 8;
+const wide_margin_bits = 36;
+
 /// A gap may begin after each batch of so many positions.
 const batch_positions = 128;
 
@@ -49,6 +54,7 @@ pub fn ChunkMatches(comptime Format: type) type {
         task: Task,
         method: union(enum) { hashes: Hashes, exact: Exact },
         survey: regular.Survey,
+        margin_bits: u8,
         /// The chunk is `text[start..end]`. The positions of the table and the gaps count from `start`.
         start: usize,
         end: usize,
@@ -108,6 +114,7 @@ pub fn ChunkMatches(comptime Format: type) type {
                 else
                     .{ .exact = try .init(allocator, task) },
                 .survey = survey,
+                .margin_bits = if (finding == .quick) narrow_margin_bits else wide_margin_bits,
                 .has_table = has_table,
                 .start = task.start,
                 .end = task.start,
@@ -158,7 +165,7 @@ pub fn ChunkMatches(comptime Format: type) type {
         }
 
         pub noinline fn fill(self: *Self) void {
-            var sieve: Sieve = .{ .candidates = &self.candidates };
+            var sieve: Sieve = .{ .candidates = &self.candidates, .margin_bits = self.margin_bits };
             var repeats = self.long_repeats;
             if (self.has_table) self.table.starts[0] = 0;
             var done: usize = 0;

@@ -12,7 +12,7 @@ const Task = @import("../segment.zig").Task;
 
 /// One sample stands for so many bytes. It is the second of two chunks, since the first finds the period.
 const bytes_per_sample = 128 << 10;
-const max_samples = 128;
+const max_samples = 64;
 const sample_bytes = 2 * Parser.chunk_bytes;
 const range_bytes = 4 * Parser.chunk_bytes;
 const chance_share = 5;

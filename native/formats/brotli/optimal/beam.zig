@@ -50,7 +50,7 @@ pub const Prices = struct {
     }
 
     /// Takes the first short code that gives the distance, unless that is dearer than none.
-    pub inline fn step(prices: Prices, offer: *const Offer, ring: Ring, literals: u32, length: u32) Step {
+    pub fn step(prices: Prices, offer: *const Offer, ring: Ring, literals: u32, length: u32) Step {
         const insert_code = format.insertCode(literals);
         const commands = &prices.tables.commands[offer.blocks[0]];
         const distances = prices.tables.distancesOf(offer.blocks[1]);

@@ -116,7 +116,7 @@ pub const Parse = struct {
     }
 
     /// A copy that continues the last one is joined to it. A short code that the ring does not bear out is replaced.
-    inline fn addCopy(parse: *Parse, proposed: Command) void {
+    fn addCopy(parse: *Parse, proposed: Command) void {
         var command = proposed;
         const starts_stream = command.distance == parse.after_dictionary + parse.position;
         parse.position += command.length;

@@ -30,6 +30,7 @@ context_rows: usize,
 pub const bytes_per_item = @sizeOf(u64) + @sizeOf(u8);
 pub const max_stride = 32;
 const lanes = 16;
+const max_vectors = Model.max_types / lanes;
 const Lanes = @Vector(lanes, u16);
 const Bytes = @Vector(lanes, u8);
 const modes = @typeInfo(@FieldType(Item, "contexts")).array.len;
@@ -46,7 +47,7 @@ pub fn split(splitter: *Splitter, model: *Model, items: []const Item, effort: Ef
     var switch_price = effort.switch_bits * beam.bit;
     while (true) : (switch_price = @min(2 * switch_price, max_switch_price)) {
         const last = switch (splitter.width / lanes) {
-            inline 1, Model.max_types / lanes => |vectors| splitter.advance(vectors, model, items, effort.stride, switch_price),
+            inline 1, max_vectors => |vectors| splitter.advance(vectors, model, items, effort.stride, switch_price),
             else => unreachable,
         };
         if (splitter.traceBack(model, items, effort.stride, last)) break;
