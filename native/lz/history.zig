@@ -67,6 +67,7 @@ pub const View = struct {
             .window = policy.window,
             .chunk_bytes = chunk_bytes,
             .threads = segment.threads,
+            .has_dictionary = policy.version_bytes > 0,
             .preset = segment.preset,
         } };
         if (!has_repeats) return view;

@@ -41,6 +41,7 @@ pub const Task = struct {
     long_repeats: []const Repeat = &.{},
     /// For building the finder.
     threads: usize = 1,
+    has_dictionary: bool = false,
     /// A dictionary that starts the text. It is searched by an index, whatever `first` says.
     preset: ?Preset = null,
 };

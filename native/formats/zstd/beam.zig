@@ -12,6 +12,7 @@ const all = lanes.all;
 
 pub const min_length = format.min_length;
 pub const searched_distances = Ring.length;
+pub const has_words = false;
 pub const Item = format.Sequence;
 
 pub const Ring = struct {

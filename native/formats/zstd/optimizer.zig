@@ -178,7 +178,7 @@ const Passes = struct {
         if (optimizer.chunks_done % chunks_per_review == 0 and passes.hasCheapLiterals()) passes.reviewPenalty();
         const seems_regular = optimizer.matches.survey.holdsFor(passes.problem.start, passes.problem.end);
         if (seems_regular or passes.isMostlyGaps() or passes.isRegular()) try passes.improveRegular();
-        for (0..optimizer.effort.wide_passes) |_| {
+        for (0..@max(optimizer.effort.wide_passes, @intFromBool(optimizer.matches.task.has_dictionary))) |_| {
             try watch.check();
             passes.parse(optimizer.effort.width);
         }

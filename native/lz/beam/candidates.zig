@@ -31,7 +31,7 @@ pub fn workingBytes(chunk_bytes: usize) usize {
 
 /// Three for four positions. A short chunk gets more, since it may have many words of a static dictionary too.
 pub fn roomFor(chunk_bytes: usize) usize {
-    return @max(chunk_bytes - chunk_bytes / 4, @min(2 * chunk_bytes, max_part_bytes / 4));
+    return @max(chunk_bytes - chunk_bytes / 4, @min(2 * chunk_bytes, max_part_bytes));
 }
 
 pub fn init(arena: Allocator, text: []const u8, window: u32, chunk_bytes: usize) Allocator.Error!Candidates {

@@ -5,7 +5,8 @@
 //!     search.zig      finds the best way through them
 //!     settle          decides where each copy hands over to one that it overlaps
 //!
-//! `Format` has `min_length`, the number of `searched_distances` that the search follows, and these types:
+//! `Format` has `min_length`, `has_words`, the number of `searched_distances` that the search follows, and these
+//! types:
 //!
 //! - `Item`, a step of a parse, with `literals` and `length`.
 //! - `Ring`, the `length` recent `distances`, with `afterOffer` and `afterItem`. Its codes reach the `named_count`
@@ -194,7 +195,9 @@ pub fn Parser(comptime Format: type) type {
                 ring = ring.afterItem(step.item(copy));
                 if (number != search.none and offers[number].start < copy.end and copy.word_length == 0) {
                     const next = &offers[number];
-                    if (copy.end <= next.latestStart(Format.min_length)) {
+                    if (next.word_length > 0) {
+                        if (next.start >= copy.start + Format.min_length) copy.end = next.start;
+                    } else if (copy.end <= next.latestStart(Format.min_length)) {
                         const next_step = self.job.prices.step(next, ring, 0, next.end - copy.end);
                         copy.end = bestCut(step, copy, next_step, next.copy());
                     }

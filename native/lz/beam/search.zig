@@ -10,6 +10,7 @@
 
 const std = @import("std");
 const lanes = @import("base").lanes;
+const simd = @import("base").simd;
 const pricing = @import("pricing.zig");
 const Offer = pricing.Offer;
 const Words = lanes.Words;
@@ -23,6 +24,9 @@ const max_stretches = 4;
 const overlap = 32;
 /// A cut costs a few bits, which would count in a shorter stretch.
 const min_stretch = 1024;
+
+/// A copy that is cut to no less than this costs about as much as before.
+const min_cut_length = 4;
 
 /// A key is a price above the number of a lane, so that one minimum finds both.
 const lane_bits = std.math.log2(lanes.count);
@@ -88,6 +92,8 @@ fn Beam(comptime Format: type) type {
         /// Where each way's last copy ends, and the sum there, as a key.
         ends: ByWay align(32),
         end_sums: ByWay align(32),
+        /// How early it may end instead, so that a word can follow.
+        earliest_ends: ByWay align(32),
         /// Its price less that sum, as a key.
         balances: ByWay align(32),
         recent: pricing.Recent(searched) align(32),
@@ -99,6 +105,7 @@ fn Beam(comptime Format: type) type {
         fn init(beam: *Self, first: usize, start: u32, sum: u32, ring: Ring, root: u32) void {
             beam.* = .{
                 .ends = @splat(start),
+                .earliest_ends = @splat(start),
                 .end_sums = @splat(sum << lane_bits),
                 .balances = @select(u32, lanes.numbers == all(0), all(0), all(unreached)) + lanes.numbers,
                 .recent = undefined,
@@ -114,10 +121,12 @@ fn Beam(comptime Format: type) type {
             const starts = @max(ends, all(offer.start));
             const start_sums = @max(lanes.load(&beam.end_sums), scaled(all(sums[offer.start])));
             const literals = starts - ends;
-            const cuts = starts - all(offer.start);
+            const is_word = Format.has_words and offer.word_length > 0;
+            const cuts = starts - all(offer.start) & all(@as(u32, @intFromBool(is_word)) -% 1);
             const edges = prices.ofEdges(.{ .literals = literals, .cuts = cuts }, &beam.recent, offer);
             const latest_start = offer.latestStart(Format.min_length);
-            const floor = @select(u32, lanes.above(ends, all(latest_start)), all(2 * unreached), start_sums);
+            const earliest_ends = lanes.load(simd.select(is_word, &beam.earliest_ends, &beam.ends));
+            const floor = @select(u32, lanes.above(earliest_ends, all(latest_start)), all(2 * unreached), start_sums);
             const best: u32 = @bitCast(@reduce(.Min, lanes.signed(balances +% floor +% scaled(edges))));
 
             const age = @min(literals, all(max_age)) * all(age_price);
@@ -131,6 +140,10 @@ fn Beam(comptime Format: type) type {
             ring = ring.afterOffer(offer);
             inline for (ring.distances[0..searched], &beam.recent) |distance, *each| each[to] = distance;
             const end_sum = sums[offer.end] << lane_bits;
+            if (Format.has_words) {
+                const shortest_end = @min(@max(offer.start, beam.ends[from]) + min_cut_length, offer.end);
+                beam.earliest_ends[to] = simd.select(is_word, offer.end, shortest_end);
+            }
             beam.ends[to] = offer.end;
             beam.end_sums[to] = end_sum;
             beam.balances[to] = @min(best - from, unreached) -% end_sum +% to;

@@ -24,9 +24,10 @@ pub const tail_bytes = 48;
 /// Positions of a chunk that have no matches in the table, since they lie inside a long match.
 pub const Gap = struct { start: u32, end: u32, distance: u32 };
 
-/// Where the candidates come from. A table always comes from the exact finder.
+/// Where the candidates come from. A table always comes from the exact finder. With a dictionary there is one, since a
+/// delta lives on the latest distances, which only a wide parser follows far.
 pub const Finding = enum {
-    /// Hash tables, unless the text is too long for them or has the index of a dictionary.
+    /// Hash tables, unless the text is too long for them.
     quick,
     /// With a table too if some of the segment is regular.
     exact,
@@ -54,7 +55,7 @@ pub fn ChunkMatches(comptime Format: type) type {
         task: Task,
         method: union(enum) { hashes: Hashes, exact: Exact },
         survey: regular.Survey,
-        margin_bits: u8,
+        finding: Finding,
         /// The chunk is `text[start..end]`. The positions of the table and the gaps count from `start`.
         start: usize,
         end: usize,
@@ -104,8 +105,9 @@ pub fn ChunkMatches(comptime Format: type) type {
         /// All but the finder comes from `arena`.
         pub fn init(allocator: Allocator, arena: Allocator, task: Task, finding: Finding) watch.Error!Self {
             const survey: regular.Survey = try .init(allocator, task, Format.min_copy_length);
-            const has_table = finding == .with_table or (finding == .exact and survey.regular.count() > 0);
-            const suits_hashes = task.preset == null and task.text.len <= Hashes.max_text_bytes;
+            const is_regular = finding == .exact and survey.regular.count() > 0;
+            const has_table = finding == .with_table or is_regular or task.has_dictionary;
+            const suits_hashes = !has_table and task.text.len <= Hashes.max_text_bytes;
             const room: Room = try .init(arena, task, has_table);
             return .{
                 .task = task,
@@ -114,7 +116,7 @@ pub fn ChunkMatches(comptime Format: type) type {
                 else
                     .{ .exact = try .init(allocator, task) },
                 .survey = survey,
-                .margin_bits = if (finding == .quick) narrow_margin_bits else wide_margin_bits,
+                .finding = finding,
                 .has_table = has_table,
                 .start = task.start,
                 .end = task.start,
@@ -165,7 +167,8 @@ pub fn ChunkMatches(comptime Format: type) type {
         }
 
         pub noinline fn fill(self: *Self) void {
-            var sieve: Sieve = .{ .candidates = &self.candidates, .margin_bits = self.margin_bits };
+            const margin_bits: u8 = if (self.finding == .quick) narrow_margin_bits else wide_margin_bits;
+            var sieve: Sieve = .{ .candidates = &self.candidates, .margin_bits = margin_bits };
             var repeats = self.long_repeats;
             if (self.has_table) self.table.starts[0] = 0;
             var done: usize = 0;

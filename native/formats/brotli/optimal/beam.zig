@@ -14,6 +14,7 @@ const all = lanes.all;
 pub const min_length = format.min_copy_length;
 /// To follow the other two in the search gains next to nothing.
 pub const searched_distances = 2;
+pub const has_words = true;
 pub const Item = Command;
 pub const Ring = @import("../ring.zig");
 

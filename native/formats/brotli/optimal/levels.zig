@@ -55,6 +55,10 @@ const for_regular = onlyFor(.regular, [_]Pass{
     .{ .parser = .{ .wide = quick }, .fitter = refit, .resumes_best = true },
     while_gaining,
 });
+const for_dictionary = onlyFor(.dictionary, [_]Pass{
+    .{ .parser = .{ .wide = hasty }, .fitter = split, .resumes_best = true },
+    .{ .parser = .{ .wide = quick }, .fitter = refit },
+});
 const usual = opening ++ .{settle} ++ for_regular;
 const patient = usual ++ [_]Pass{
     .{ .parser = .{ .wide = hasty }, .fitter = one_block, .resumes_best = true },
@@ -65,8 +69,8 @@ const patient = usual ++ [_]Pass{
 const thorough = patient ++ [_]Pass{.{ .parser = .{ .wide = full }, .fitter = split_again, .resumes_best = true }};
 
 const schedules = [_][]const Pass{
-    &(opening ++ for_regular),
-    &usual,
+    &(opening ++ for_regular ++ for_dictionary[0..1].*),
+    &(usual ++ for_dictionary),
     &(usual ++ [_]Pass{
         .{ .parser = .{ .wide = quick }, .fitter = split_again, .resumes_best = true },
         while_gaining,

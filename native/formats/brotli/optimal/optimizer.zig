@@ -40,7 +40,7 @@ pub const Pass = struct {
     basis: pricing.Basis = .counts,
     fitter: Fitter.Effort,
     /// The pass is left out unless the meta-block is of this kind.
-    only_for: enum { all, regular, periodic, cheap_literals } = .all,
+    only_for: enum { all, regular, periodic, cheap_literals, dictionary } = .all,
     /// The pass is left out unless the one before gained so much, in ten-thousandths.
     min_gain: usize = 0,
     /// The pass is left out of a meta-block longer than this.
@@ -156,6 +156,7 @@ fn suits(self: *const Optimizer, pass: Pass, candidates: *const Candidates) bool
     const literals, const matches = .{ &self.best.models.literals, &candidates.matches };
     return switch (pass.only_for) {
         .all => true,
+        .dictionary => matches.task.has_dictionary,
         .regular => matches.survey.holdsFor(matches.start, matches.end) or self.best.parse.isRegular(),
         .periodic => self.is_periodic and (pass.parser != .wide or matches.has_table),
         .cheap_literals => 2 * literals.bits < @as(usize, 2 * cheap_literal_bits) * literals.symbolCount(),

@@ -79,7 +79,8 @@ const Pass = struct {
             part.items = Parser.parse(candidates, pass.parsing.prices, range, pass.method.wide, workspace, out);
         } else pass.beam.parsePart(index, worker);
         if (pass.method == .draft and candidates.source.reachesWords()) {
-            word_search.addTo(&matches.candidates, index, &candidates.source, part.items, workspace);
+            const is_thorough = matches.finding == .exact;
+            word_search.addTo(&matches.candidates, index, &candidates.source, part.items, is_thorough, workspace);
         }
     }
 };
