@@ -208,13 +208,15 @@ fn symbolBits(lengths: []const u8) u32 {
 fn writeList(writer: *BitWriter, lengths: []const u8) void {
     const count = symbolCount(lengths);
     writer.write(1 | count - 1 << 2, 4);
-    for (1..max_listed) |length| {
-        var from: usize = 0;
-        while (std.mem.findScalarPos(u8, lengths, from, @intCast(length))) |symbol| : (from = symbol + 1) {
-            writer.write(symbol, symbolBits(lengths));
-        }
-    }
-    if (count == max_listed) writer.write(@intFromBool(std.mem.findScalar(u8, lengths, 1) != null), 1);
+    var space: [max_symbols]u16 = undefined;
+    const symbols = sparse.used(u8, lengths, &space);
+    var is_skewed = false;
+    for (1..max_listed) |length| for (symbols) |symbol| {
+        if (lengths[symbol] != length) continue;
+        writer.write(symbol, symbolBits(lengths));
+        is_skewed = is_skewed or length == 1;
+    };
+    if (count == max_listed) writer.write(@intFromBool(is_skewed), 1);
 }
 
 const Steps = length_runs.Steps(struct {

@@ -153,8 +153,8 @@ pub const ShortCodes = struct {
 
     fn of(row: []const Distance, distance_context: usize) ShortCodes {
         var codes: ShortCodes = .{ .near = @splat(beam.never) };
-        inline for (format.short_codes, row[0..format.short_codes.len]) |code, prices| {
-            const slot: usize, const place: usize = .{ code.slot, @as(isize, code.delta) + spread };
+        for (format.short_codes, row[0..format.short_codes.len]) |code, prices| {
+            const slot: usize, const place: usize = .{ code.slot, @intCast(@as(isize, code.delta) + spread) };
             if (slot < 2) codes.near[slot * (beyond + 1) + place] = narrowed(prices[distance_context]);
         }
         return codes;

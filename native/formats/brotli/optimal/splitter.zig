@@ -144,7 +144,7 @@ noinline fn advance(
 }
 
 /// Returns false if there are too many blocks.
-noinline fn traceBack(
+fn traceBack(
     splitter: *const Splitter,
     model: *Model,
     items: []const Item,
