@@ -280,17 +280,19 @@ const Passes = struct {
     }
 
     fn improveRegular(passes: *Passes) watch.Error!void {
-        try passes.tryFast();
+        try passes.tryFast(.variety);
+        try passes.tryFast(.count);
         if (regular.isPeriodic(passes.layout.bits, passes.least_bits)) {
-            const has_table = passes.optimizer.matches.has_table;
-            if (has_table) passes.parse(narrow) else passes.consider(passes.search());
-            passes.returnToBest();
-            if (has_table) passes.parse(narrow);
+            passes.consider(passes.search());
+            if (passes.optimizer.matches.has_table) for (0..2) |_| {
+                passes.parse(narrow);
+                passes.returnToBest();
+            };
         }
         passes.returnToBest();
     }
 
-    fn tryFast(passes: *Passes) watch.Error!void {
+    fn tryFast(passes: *Passes, measure: regular.Measure) watch.Error!void {
         const optimizer, const problem = .{ passes.optimizer, &passes.problem };
         var sink: Parts.Joined = .{ .sequences = .initBuffer(optimizer.sequence_spaces[0]) };
         const range: regular.Range = .{
@@ -298,7 +300,7 @@ const Passes = struct {
             .end = problem.end,
             .latest = problem.offsets.latest[0],
         };
-        const own: regular.Rules = .{ .min_length = format.min_length };
+        const own: regular.Rules = .{ .min_length = format.min_length, .measure = measure };
         _ = try regular.parse(optimizer.allocator, optimizer.matches.task, range, own, &sink);
         passes.consider(sink.sequences.items);
     }
